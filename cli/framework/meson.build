@@ -1,0 +1,20 @@
+framework_deps = [numbers_dep, dependency('threads', native: native)]
+framework_dep = declare_dependency(
+  link_with: static_library(
+    'framework',
+    'arguments.c',
+    'child.c',
+    'cleanup.c',
+    'command.c',
+    'json.c',
+    'memory.c',
+    'output.c',
+    'report.c',
+    'signals.c',
+    'suggest.c',
+    'usage.c',
+    dependencies: framework_deps,
+    kwargs: engine_kwargs,
+  ),
+  dependencies: framework_deps,
+)

@@ -1,0 +1,138 @@
+#include "cli/framework/usage.h"
+
+#include "cli/framework/memory.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LINE_WIDTH = 80, COMMAND_INDENT = 14, OPTION_INDENT = 26, MOST_NOTES = 5 };
+
+/* Appends `more` to *text and releases it. */
+static void append(char **text, char *more) {
+    char *longer = memory_printf("%s%s", *text, more);
+    flint_free(*text);
+    flint_free(more);
+    *text = longer;
+}
+
+static char *value_name(const option *o) {
+    if (o->kind == OPTION_FLAG)
+        return memory_printf("%s", "");
+    if (o->value)
+        return memory_printf(" %s", o->value);
+    char *name = memory_printf(" %s", o->name);
+    for (char *c = name; *c; c++)
+        if (*c >= 'a' && *c <= 'z')
+            *c += 'A' - 'a';
+    return name;
+}
+
+char *usage_synopsis(const program *p, const command *c) {
+    char *text = memory_printf("%s %s", p->name, c->name);
+    if (c->operand.name)
+        append(&text, memory_printf(c->operand.optional ? " [%s%s]" : " %s%s", c->operand.name,
+                                    c->operand.repeatable ? "..." : ""));
+    bool has_optional = false;
+    const option *o = NULL;
+    for (int i = 0; (o = command_option(c, i)); i++) {
+        has_optional |= !o->required;
+        if (o->required) {
+            append(&text,
+                   o->letter ? memory_printf(" -%c", o->letter) : memory_printf(" --%s", o->name));
+            append(&text, value_name(o));
+        }
+    }
+    if (has_optional)
+        append(&text, memory_printf(" [options]"));
+    return text;
+}
+
+char *usage_option_form(const option *o) {
+    char *text =
+        o->letter ? memory_printf("-%c, --%s", o->letter, o->name) : memory_printf("--%s", o->name);
+    append(&text, value_name(o));
+    return text;
+}
+
+char *usage_option_meaning(const option *o) {
+    char *notes[MOST_NOTES + 1] = {0};
+    int count = 0;
+    if (o->kind == OPTION_CHOICE)
+        notes[count++] = memory_join(o->choices, ", ");
+    if ((o->kind == OPTION_INTEGER || o->kind == OPTION_REAL) && isfinite(o->max))
+        notes[count++] = memory_printf("%.15g to %.15g", o->min, o->max);
+    if (o->fallback)
+        notes[count++] = memory_printf("default %s", o->fallback);
+    if (o->repeatable)
+        notes[count++] = memory_printf("may be repeated");
+    if (o->required)
+        notes[count++] = memory_printf("required");
+    char *joined = memory_join((const char *const *)notes, "; ");
+    char *text = count ? memory_printf("%s (%s)", o->help, joined) : memory_printf("%s", o->help);
+    flint_free(joined);
+    for (int i = 0; i < count; i++)
+        flint_free(notes[i]);
+    return text;
+}
+
+/* Fills lines from the column `indent`, where the cursor already stands. */
+static void write_wrapped(FILE *out, const char *text, int indent) {
+    int column = indent;
+    while (*text) {
+        int length = (int)strcspn(text, " \n");
+        if (column > indent && column + 1 + length > LINE_WIDTH)
+            column = fprintf(out, "\n%*s", indent, "") - 1;
+        column += fprintf(out, "%s%.*s", column > indent ? " " : "", length, text);
+        text += length;
+        if (*text == '\n' && text[1])
+            column = fprintf(out, "\n\n%*s", indent, "") - 2;
+        text += strspn(text, " \n");
+    }
+    fputc('\n', out);
+}
+
+static void write_item(FILE *out, const char *term, const char *meaning, int indent) {
+    int column = fprintf(out, "  %s", term);
+    if (column + 2 > indent) {
+        fputc('\n', out);
+        column = 0;
+    }
+    fprintf(out, "%*s", indent - column, "");
+    write_wrapped(out, meaning, indent);
+}
+
+void usage_write_program(FILE *out, const program *p) {
+    fprintf(out, "Usage: %s COMMAND [arguments]\n\n", p->name);
+    write_wrapped(out, p->description, 0);
+    fputs("\nCommands:\n", out);
+    for (const command *const *c = p->commands; *c; c++)
+        write_item(out, (*c)->name, (*c)->summary, COMMAND_INDENT);
+    fputs("\nOptions:\n", out);
+    write_item(out, "-h, --help", "print this help; after a command, its options and an example",
+               COMMAND_INDENT);
+    write_item(out, "--version", "print the version", COMMAND_INDENT);
+}
+
+void usage_write_command(FILE *out, const program *p, const command *c) {
+    char *synopsis = usage_synopsis(p, c);
+    fprintf(out, "Usage: %s\n\n", synopsis);
+    flint_free(synopsis);
+    write_wrapped(out, c->description, 0);
+    fputs("\nArguments:\n", out);
+    if (c->operand.name)
+        write_item(out, c->operand.name, c->operand.help, OPTION_INDENT);
+    const option *o = NULL;
+    for (int i = 0; (o = command_option(c, i)); i++) {
+        char *form = usage_option_form(o), *meaning = usage_option_meaning(o);
+        write_item(out, form, meaning, OPTION_INDENT);
+        flint_free(form);
+        flint_free(meaning);
+    }
+    write_item(out, "-h, --help", "print this help", OPTION_INDENT);
+    fputs("\nExample:\n", out);
+    for (const char *line = c->example; *line; line += *line == '\n') {
+        int length = (int)strcspn(line, "\n");
+        fprintf(out, "  %.*s\n", length, line);
+        line += length;
+    }
+}

@@ -1,0 +1,36 @@
+subdir('framework')
+
+# NAME.c defines `const command command_NAME`. The help lists the commands in this order.
+commands = [
+  'help',
+]
+
+cli_sources = files(
+  'main.c',
+)
+
+cli_deps = [
+  framework_dep,
+]
+
+command_list = []
+foreach name : commands
+  cli_sources += files(name + '.c')
+  command_list += 'X(@0@)'.format(name)
+endforeach
+configure_file(
+  output: 'config.h',
+  configuration: {
+    'COMMANDS(X)': ' '.join(command_list),
+    'VERSION': '"@0@"'.format(meson.project_version()),
+  },
+)
+
+epirkgen = executable(
+  'epirkgen',
+  cli_sources,
+  dependencies: cli_deps,
+  install: not native,
+  kwargs: engine_kwargs,
+)
+meson.override_find_program('epirkgen', epirkgen)

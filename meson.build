@@ -1,0 +1,48 @@
+project(
+  'epirkgen',
+  'c',
+  version: '1.0.0',
+  meson_version: '>=1.0.0',
+  default_options: ['buildtype=release', 'c_std=c11', 'warning_level=3'],
+)
+
+cc = meson.get_compiler('c')
+root_include = include_directories('.')
+m_dep = cc.find_library('m', required: false)
+
+if get_option('generator')
+  # The generator runs during the build, so a cross build makes it for the build machine.
+  native = meson.is_cross_build()
+  add_languages('c', native: true)
+  engine_cc = meson.get_compiler('c', native: native)
+  engine_kwargs = {'native': native, 'include_directories': root_include}
+  add_project_arguments('-D_XOPEN_SOURCE=700', language: 'c', native: native)
+
+  # FLINT 2.9 has no flint.pc and keeps Arb apart; 3.0's flint.pc omits -lflint.
+  number_libraries = [
+    engine_cc.find_library('flint', has_headers: 'flint/flint.h'),
+    dependency('mpfr', native: native),
+    dependency('gmp', native: native),
+    engine_cc.find_library('m', required: false),
+  ]
+  if not engine_cc.has_header('flint/arb.h')
+    arb = engine_cc.find_library('flint-arb', required: false)
+    number_libraries += arb.found() ? arb : engine_cc.find_library('arb')
+  endif
+  numbers_dep = declare_dependency(
+    dependencies: number_libraries,
+    include_directories: root_include,
+  )
+  lapacke_dep = dependency('lapacke', native: native)
+  openmp_dep = dependency('openmp', native: native)
+  embed = find_program('scripts/embed')
+
+  # The engine, each folder after those it uses.
+
+  subdir('cli')
+endif
+
+if get_option('generator') and not native and not meson.is_subproject()
+  subdir('tests')
+  subdir('bench')
+endif

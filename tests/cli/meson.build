@@ -1,0 +1,19 @@
+# Debian's python3-* packages serve /usr/bin/python3, whatever comes first on the PATH.
+python = find_program('/usr/bin/python3', 'python3')
+tap = files('tap.py')
+
+# Each NAME is the unittest file test_NAME.py.
+cli_tests = [
+  'usage',
+]
+
+foreach name : cli_tests
+  test(
+    name,
+    python,
+    args: [tap, files('test_@0@.py'.format(name))],
+    depends: epirkgen,
+    suite: 'cli',
+    kwargs: test_kwargs,
+  )
+endforeach
