@@ -17,7 +17,8 @@ class TapResult(unittest.TestResult):
         failed = len(self.errors) + len(self.failures) > self.faults_before
         skipped = not failed and len(self.skipped) > self.skips_before
         directive = f" # SKIP {self.skipped[-1][1]}" if skipped else ""
-        print(f"{'not ok' if failed else 'ok'} {self.testsRun} - {test.id()}{directive}", flush=True)
+        verdict = "not ok" if failed else "ok"
+        print(f"{verdict} {self.testsRun} - {test.id()}{directive}", flush=True)
 
 
 def main():
