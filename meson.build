@@ -43,6 +43,7 @@ if get_option('generator')
 endif
 
 if get_option('generator') and not native and not meson.is_subproject()
+  subdir('problems')
   subdir('tests')
   subdir('bench')
 endif

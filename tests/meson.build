@@ -15,4 +15,5 @@ test_kwargs = {
   },
 }
 
+subdir('problems')
 subdir('cli')
