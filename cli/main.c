@@ -17,6 +17,14 @@
 
 COMMANDS(DECLARE)
 
+static const variable environment[] = {
+    {"CC", "the C compiler for converge and derive, with any arguments of its own (default cc)"},
+    {"TMPDIR", "where they compile and run the stepper (default /tmp)"},
+    {"OMP_NUM_THREADS", "the number of threads of a search, which does not change its result "
+                        "(default one for each core)"},
+    {0},
+};
+
 static const program epirkgen = {
     .name = "epirkgen",
     .version = VERSION,
@@ -28,6 +36,7 @@ static const program epirkgen = {
         "success, 1 when a claim fails or nothing is found, and 2 for bad usage, bad input or a "
         "fault such as a full disk. Files are written whole or not at all.",
     .commands = (const command *const[]){COMMANDS(ADDRESS) NULL},
+    .environment = environment,
 };
 
 /* If the caller closed stdout, the next file opened would take its place and its output. */

@@ -16,4 +16,5 @@ test_kwargs = {
 }
 
 subdir('problems')
+subdir('framework')
 subdir('cli')

@@ -51,8 +51,13 @@ typedef struct {
 } command;
 
 typedef struct {
+    const char *name, *help;
+} variable;
+
+typedef struct {
     const char *name, *version, *summary, *description;
     const command *const *commands; /* ends with NULL */
+    const variable *environment;    /* ends with {0} */
 } program;
 
 /* The command's options counted through all groups, from 0; NULL past the last. */

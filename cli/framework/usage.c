@@ -47,14 +47,14 @@ char *usage_synopsis(const program *p, const command *c) {
     return text;
 }
 
-char *usage_option_form(const option *o) {
+static char *option_form(const option *o) {
     char *text =
         o->letter ? memory_printf("-%c, --%s", o->letter, o->name) : memory_printf("--%s", o->name);
     append(&text, value_name(o));
     return text;
 }
 
-char *usage_option_meaning(const option *o) {
+static char *option_meaning(const option *o) {
     char *notes[MOST_NOTES + 1] = {0};
     int count = 0;
     if (o->kind == OPTION_CHOICE)
@@ -73,6 +73,19 @@ char *usage_option_meaning(const option *o) {
     for (int i = 0; i < count; i++)
         flint_free(notes[i]);
     return text;
+}
+
+void usage_write_arguments(FILE *out, const command *c,
+                           void (*write)(FILE *out, const char *term, const char *meaning)) {
+    if (c->operand.name)
+        write(out, c->operand.name, c->operand.help);
+    const option *o = NULL;
+    for (int i = 0; (o = command_option(c, i)); i++) {
+        char *form = option_form(o), *meaning = option_meaning(o);
+        write(out, form, meaning);
+        flint_free(form);
+        flint_free(meaning);
+    }
 }
 
 /* Fills lines from the column `indent`, where the cursor already stands. */
@@ -101,6 +114,10 @@ static void write_item(FILE *out, const char *term, const char *meaning, int ind
     write_wrapped(out, meaning, indent);
 }
 
+static void write_argument(FILE *out, const char *term, const char *meaning) {
+    write_item(out, term, meaning, OPTION_INDENT);
+}
+
 void usage_write_program(FILE *out, const program *p) {
     fprintf(out, "Usage: %s COMMAND [arguments]\n\n", p->name);
     write_wrapped(out, p->description, 0);
@@ -119,16 +136,8 @@ void usage_write_command(FILE *out, const program *p, const command *c) {
     flint_free(synopsis);
     write_wrapped(out, c->description, 0);
     fputs("\nArguments:\n", out);
-    if (c->operand.name)
-        write_item(out, c->operand.name, c->operand.help, OPTION_INDENT);
-    const option *o = NULL;
-    for (int i = 0; (o = command_option(c, i)); i++) {
-        char *form = usage_option_form(o), *meaning = usage_option_meaning(o);
-        write_item(out, form, meaning, OPTION_INDENT);
-        flint_free(form);
-        flint_free(meaning);
-    }
-    write_item(out, "-h, --help", "print this help", OPTION_INDENT);
+    usage_write_arguments(out, c, write_argument);
+    write_argument(out, "-h, --help", "print this help");
     fputs("\nExample:\n", out);
     for (const char *line = c->example; *line; line += *line == '\n') {
         int length = (int)strcspn(line, "\n");

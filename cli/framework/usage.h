@@ -9,9 +9,11 @@
 void usage_write_program(FILE *out, const program *p);
 void usage_write_command(FILE *out, const program *p, const command *c);
 
-/* Each returns a new string, to be released with flint_free. */
-char *usage_synopsis(const program *p, const command *c); /* "epirkgen emit METHOD... -o DIR" */
-char *usage_option_form(const option *o);                 /* "-o, --output DIR" */
-char *usage_option_meaning(const option *o); /* the help with choices, range and default */
+/* As in "epirkgen emit METHOD... -o DIR"; to be released with flint_free. */
+char *usage_synopsis(const program *p, const command *c);
+
+/* Passes `write` the operand and each option, as in "-o, --output DIR", with its meaning. */
+void usage_write_arguments(FILE *out, const command *c,
+                           void (*write)(FILE *out, const char *term, const char *meaning));
 
 #endif

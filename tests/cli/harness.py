@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -58,3 +59,13 @@ class CliTest(unittest.TestCase):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
+
+    def commands(self):
+        """The names of all commands, from the program's help."""
+        listing = self.epirkgen("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
+        return re.findall(r"^  (\w+)", listing, re.MULTILINE)
+
+    def shell(self, script, **options):
+        """Runs bash with the program on the PATH."""
+        path = f"{PROGRAM.parent}:{os.environ['PATH']}"
+        return self.execute("bash", "-c", script, env={"PATH": path}, **options)

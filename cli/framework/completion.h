@@ -1,0 +1,12 @@
+/* Completion for bash, from the tables of the commands. */
+#ifndef CLI_FRAMEWORK_COMPLETION_H
+#define CLI_FRAMEWORK_COMPLETION_H
+
+#include "cli/framework/command.h"
+
+#include <stdio.h>
+
+/* An operand completes as a path; one called METHOD also as any of the spaced `method_names`. */
+void completion_write_bash(FILE *out, const program *p, const char *method_names);
+
+#endif
