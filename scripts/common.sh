@@ -4,8 +4,8 @@
 
 : "${root:?}"
 build=${EPIRKGEN_BUILD:-$root/build}
-if [[ -e $build && ! -w $build ]]; then
-    build+=-$(id -u) # an earlier run under sudo owns the usual folder
+if [[ -e $build && ! -O $build ]]; then
+    build+=-$(id -u) # runs with and without sudo must not leave files in each other's folder
 fi
 python=$(PATH=/usr/bin:$PATH command -v python3 || echo /usr/bin/python3) # sees Debian's modules
 not_installed=()
@@ -114,7 +114,7 @@ configure() {
 
 # compile TARGET...
 compile() {
-    [[ $(ninja -C "$build" -n "$@" 2>&1) == *"no work to do"* ]] && return
+    [[ $(ninja -C "$build" -n "$@" 2>&1 </dev/null) == *"no work to do"* ]] && return
     say "building in $build"
     quietly "the build" ninja -C "$build" "$@"
 }

@@ -5,6 +5,7 @@ tap = files('tap.py')
 # Each NAME is the unittest file test_NAME.py.
 cli_tests = [
   'docs',
+  'scripts',
   'usage',
 ]
 
