@@ -38,6 +38,7 @@ if get_option('generator')
   embed = find_program('scripts/embed')
 
   # The engine, each folder after those it uses.
+  subdir('method')
 
   subdir('cli')
 endif

@@ -2,15 +2,20 @@ subdir('framework')
 
 # NAME.c defines `const command command_NAME`. The help lists the commands in this order.
 commands = [
+  'list',
+  'show',
   'help',
 ]
 
 cli_sources = files(
+  'load.c',
   'main.c',
+  'method_json.c',
 )
 
 cli_deps = [
   framework_dep,
+  method_dep,
 ]
 
 command_list = []

@@ -4,6 +4,7 @@
 
 #include "method/diagnostic.h"
 #include "method/expr.h"
+#include "method/limits.h"
 
 typedef enum { FAMILY_NONE, FAMILY_CLASSICAL, FAMILY_K, FAMILY_W } method_family;
 
@@ -26,6 +27,23 @@ typedef struct {
     int count;
 } method_row;
 
+/* The tableau as typed, counted from 0. A method's terms are derived from it. */
+typedef struct {
+    /* Row i of a, then b and bhat, with their rows of g. Absent bhat and ghat repeat the main row.
+     */
+    expr_id a[LIMIT_STAGES + 1][LIMIT_STAGES], g[LIMIT_STAGES + 1][LIMIT_STAGES];
+    expr_id p[LIMIT_STAGES][LIMIT_PHI]; /* p[j][k] multiplies phi_{k+1} in column j */
+    int p_length[LIMIT_STAGES];
+    bool has_bhat, has_ghat;
+} method_tableau;
+
+/* A named constant or unknown. */
+typedef struct {
+    char *name;
+    expr_id id;
+    bool is_written; /* false for an unknown used once, whose value takes its place */
+} method_symbol;
+
 typedef struct {
     char *name, *source;  /* UTF-8, or NULL */
     method_family family; /* the claims: FAMILY_NONE or 0 where there is none */
@@ -36,10 +54,34 @@ typedef struct {
     bool has_embedded;
     expr_id *unknowns; /* in order of declaration; a method with any is a template */
     int unknown_count;
+    method_symbol *symbols; /* in order of definition */
+    int symbol_count;
+    method_tableau *tableau; /* NULL in stage form */
 } method;
 
 void method_copy(method *out, const method *in);
 void method_clear(method *m);
+
+/* The number of `rows`: s, and one more with an embedded solution. */
+int method_row_count(const method *m);
+
+/* The number of entries in a row of the tableau's a or g. */
+int method_row_width(const method *m, int row);
+
+/* "Y1", ..., "ynew" or "yhat", for `row` from 0. */
+typedef struct {
+    char text[32];
+} method_label;
+method_label method_row_name(const method *m, int row);
+
+/* "hf", "hr1", "hd2" and so on. */
+method_label method_vector_name(const method_term *term);
+
+/* "a2_1" for an entry of a matrix, or "b3" with a `row` of -1; both count from 0. */
+method_label method_entry_name(const char *matrix, int row, int column);
+
+/* The constant or unknown called `name`, or NULL. */
+method_symbol *method_find_symbol(const method *m, const char *name);
 
 /* "classical", "K" or "W". */
 const char *method_family_name(method_family family);
@@ -51,5 +93,11 @@ const char *method_family_name(method_family family);
  */
 bool method_set_numbers(method *m, const expr_id *ids, const char *const *texts, int count,
                         diagnostic *error);
+
+/*
+ * Replaces the unknown `id` by the expression `value` of the same pool, which must not contain it.
+ * All ids change. Fails as method_set_numbers does, and m is then fit only to be cleared.
+ */
+bool method_substitute(method *m, expr_id id, expr_id value, diagnostic *error);
 
 #endif

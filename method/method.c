@@ -1,0 +1,192 @@
+#include "method/method.h"
+
+#include "method/text.h"
+
+#include <string.h>
+
+static void *copy_array(const void *items, int count, size_t size) {
+    if (!items || count == 0)
+        return NULL;
+    return memcpy(flint_malloc((size_t)count * size), items, (size_t)count * size);
+}
+
+int method_row_count(const method *m) {
+    return m->stages + m->has_embedded;
+}
+
+int method_row_width(const method *m, int row) {
+    return FLINT_MIN(row + 1, m->stages);
+}
+
+void method_copy(method *out, const method *in) {
+    *out = *in;
+    out->name = text_copy(in->name);
+    out->source = text_copy(in->source);
+    expr_pool_copy(&out->pool, &in->pool);
+    out->rows = copy_array(in->rows, method_row_count(in), sizeof *in->rows);
+    for (int i = 0; i < method_row_count(in); i++)
+        out->rows[i].terms = copy_array(in->rows[i].terms, in->rows[i].count, sizeof(method_term));
+    out->unknowns = copy_array(in->unknowns, in->unknown_count, sizeof *in->unknowns);
+    out->symbols = copy_array(in->symbols, in->symbol_count, sizeof *in->symbols);
+    for (int i = 0; i < in->symbol_count; i++)
+        out->symbols[i].name = text_copy(in->symbols[i].name);
+    out->tableau = copy_array(in->tableau, 1, sizeof *in->tableau);
+}
+
+void method_clear(method *m) {
+    flint_free(m->name);
+    flint_free(m->source);
+    expr_pool_clear(&m->pool);
+    for (int i = 0; m->rows && i < method_row_count(m); i++)
+        flint_free(m->rows[i].terms);
+    flint_free(m->rows);
+    flint_free(m->unknowns);
+    for (int i = 0; i < m->symbol_count; i++)
+        flint_free(m->symbols[i].name);
+    flint_free(m->symbols);
+    flint_free(m->tableau);
+    *m = (method){0};
+}
+
+method_label method_row_name(const method *m, int row) {
+    method_label label;
+    if (row < m->stages - 1)
+        snprintf(label.text, sizeof label.text, "Y%d", row + 1);
+    else
+        snprintf(label.text, sizeof label.text, "%s", row < m->stages ? "ynew" : "yhat");
+    return label;
+}
+
+method_label method_vector_name(const method_term *term) {
+    method_label label = {"hf"};
+    if (term->vector != VECTOR_F)
+        snprintf(label.text, sizeof label.text, "h%c%d",
+                 term->vector == VECTOR_REMAINDER ? 'r' : 'd', term->index);
+    return label;
+}
+
+method_label method_entry_name(const char *matrix, int row, int column) {
+    method_label label;
+    if (row < 0)
+        snprintf(label.text, sizeof label.text, "%s%d", matrix, column + 1);
+    else
+        snprintf(label.text, sizeof label.text, "%s%d_%d", matrix, row + 1, column + 1);
+    return label;
+}
+
+method_symbol *method_find_symbol(const method *m, const char *name) {
+    for (int i = 0; i < m->symbol_count; i++)
+        if (strcmp(m->symbols[i].name, name) == 0)
+            return &m->symbols[i];
+    return NULL;
+}
+
+const char *method_family_name(method_family family) {
+    static const char *const names[] = {"none", "classical", "K", "W"};
+    return names[family];
+}
+
+static void drop_known_unknowns(method *m) {
+    int kept = 0;
+    for (int i = 0; i < m->unknown_count; i++)
+        if (m->unknowns[i] != EXPR_NONE && m->pool.nodes[m->unknowns[i]].kind == EXPR_UNKNOWN)
+            m->unknowns[kept++] = m->unknowns[i];
+    m->unknown_count = kept;
+}
+
+bool method_set_numbers(method *m, const expr_id *ids, const char *const *texts, int count,
+                        diagnostic *error) {
+    expr_pool pool;
+    expr_pool_copy(&pool, &m->pool);
+    pool.work = 0;
+    bool ok = true;
+    for (int i = 0; ok && i < count; i++)
+        ok = expr_set_number(&pool, ids[i], texts[i], error);
+    if (!ok || !expr_refresh(&pool, ids, count, error)) {
+        expr_pool_clear(&pool);
+        return false;
+    }
+    expr_pool_clear(&m->pool);
+    m->pool = pool;
+    drop_known_unknowns(m);
+    return true;
+}
+
+/* A pool being built again, with one unknown left out. */
+typedef struct {
+    const expr_pool *old;
+    expr_pool pool;
+    expr_id *renamed; /* old id to new id */
+    diagnostic *error;
+} rebuild;
+
+static bool rebuild_node(rebuild *r, expr_id id) {
+    const expr_node *node = &r->old->nodes[id];
+    expr_recipe recipe = {.kind = node->kind,
+                          .left = node->left == EXPR_NONE ? EXPR_NONE : r->renamed[node->left],
+                          .right = node->right == EXPR_NONE ? EXPR_NONE : r->renamed[node->right],
+                          .exponent = node->exponent,
+                          .text = node->text,
+                          .line = node->line,
+                          .column = node->column};
+    r->renamed[id] = expr_add(&r->pool, recipe, r->error);
+    if (r->renamed[id] == EXPR_NONE)
+        return false;
+    r->pool.nodes[r->renamed[id]].sign = node->sign;
+    return true;
+}
+
+/* `value` and its operands go first, so that operands still precede their users. */
+static bool rebuild_pool(rebuild *r, expr_id unknown, expr_id value) {
+    bool *early = flint_calloc((size_t)r->old->count, sizeof *early);
+    early[value] = true;
+    expr_mark_operands(early, r->old);
+    bool ok = !early[unknown] || diagnose(r->error, 0, 0, "%s cannot be defined by itself",
+                                          r->old->nodes[unknown].text);
+    for (expr_id id = 0; ok && id <= value; id++)
+        ok = !early[id] || rebuild_node(r, id);
+    r->renamed[unknown] = r->renamed[value];
+    for (expr_id id = 0; ok && id < r->old->count; id++)
+        ok = early[id] || id == unknown || rebuild_node(r, id);
+    flint_free(early);
+    return ok;
+}
+
+static void rename_all(expr_id *ids, int count, const expr_id *renamed) {
+    for (int i = 0; i < count; i++)
+        ids[i] = renamed[ids[i]];
+}
+
+static void rename_users(method *m, const expr_id *renamed) {
+    for (int i = 0; i < method_row_count(m); i++) {
+        for (int j = 0; j < m->rows[i].count; j++) {
+            rename_all(&m->rows[i].terms[j].w, 1, renamed);
+            rename_all(&m->rows[i].terms[j].g, 1, renamed);
+        }
+        if (m->tableau) {
+            rename_all(m->tableau->a[i], method_row_width(m, i), renamed);
+            rename_all(m->tableau->g[i], method_row_width(m, i), renamed);
+        }
+    }
+    for (int j = 0; m->tableau && j < m->stages; j++)
+        rename_all(m->tableau->p[j], m->tableau->p_length[j], renamed);
+    for (int i = 0; i < m->symbol_count; i++)
+        rename_all(&m->symbols[i].id, 1, renamed);
+    rename_all(m->unknowns, m->unknown_count, renamed);
+}
+
+bool method_substitute(method *m, expr_id id, expr_id value, diagnostic *error) {
+    for (int i = 0; i < m->unknown_count; i++)
+        if (m->unknowns[i] == id)
+            m->unknowns[i] = EXPR_NONE;
+    drop_known_unknowns(m);
+    rebuild r = {.old = &m->pool, .error = error};
+    r.renamed = flint_calloc((size_t)m->pool.count, sizeof *r.renamed);
+    bool ok = rebuild_pool(&r, id, value);
+    if (ok)
+        rename_users(m, r.renamed);
+    expr_pool_clear(&m->pool);
+    m->pool = r.pool;
+    flint_free(r.renamed);
+    return ok;
+}

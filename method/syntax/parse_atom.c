@@ -1,0 +1,199 @@
+/* The operands of an expression: numbers, names, functions, brackets and LaTeX's fractions. */
+#include "method/syntax/reader.h"
+
+#include "method/syntax/words.h"
+#include "method/text.h"
+
+#include <string.h>
+
+bool parse_starts_atom(const token *t) {
+    static const int kinds[] = {TOKEN_NUMBER, TOKEN_NAME, TOKEN_FRAC, TOKEN_ROOT, TOKEN_RADICAL,
+                                TOKEN_BEGIN,  '(',        '[',        '{',        '?'};
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (t->kind == kinds[i])
+            return true;
+    return false;
+}
+
+bool parse_fraction(reader *r, value *out, const char *above, const char *below, place at) {
+    text_buffer text = {0};
+    text_add(&text, above);
+    text_add(&text, "/");
+    text_add(&text, below);
+    bool ok = value_set_number(r, out, text.data, at);
+    flint_free(text.data);
+    return ok;
+}
+
+/* TeX gives a command one digit as its argument, so that \frac34 is 3/4. */
+static void take_digit(reader *r, char digit[2]) {
+    char *text = r->at->text;
+    digit[0] = text[0];
+    digit[1] = '\0';
+    if (!text[1]) {
+        r->at++;
+        return;
+    }
+    memmove(text, text + 1, strlen(text));
+    r->at->column++;
+    r->at->after_space = r->at->starts_line = false;
+}
+
+/* An argument of \frac: the text of a bare integer, or else its value. */
+typedef struct {
+    const char *integer;
+    char digit[2];
+    place at;
+    value value;
+} latex_argument;
+
+static bool parse_argument(reader *r, latex_argument *out) {
+    token *t = r->at;
+    out->at = token_place(t);
+    if (token_is_integer(t)) {
+        take_digit(r, out->digit);
+        out->integer = out->digit;
+        return true;
+    }
+    if (t->kind == '{' && token_is_integer(t + 1) && t[2].kind == '}') {
+        out->at = token_place(t + 1);
+        out->integer = t[1].text;
+        r->at += 3;
+        return true;
+    }
+    if (t->kind == '{')
+        return parse_enclosed(r, &out->value, '}', true);
+    if (t->kind == TOKEN_NAME)
+        return parse_atom(r, &out->value);
+    return parse_refuse_token(r, t->kind == '[' ? "a square root" : "an argument in braces");
+}
+
+static bool evaluate_argument(reader *r, latex_argument *argument) {
+    return !argument->integer ||
+           value_set_number(r, &argument->value, argument->integer, argument->at);
+}
+
+static bool parse_frac(reader *r, value *out) {
+    const token *command = r->at++;
+    place at = token_place(command);
+    latex_argument above = {0};
+    latex_argument below = {0};
+    bool ok = parse_argument(r, &above) && parse_argument(r, &below);
+    if (ok && above.integer && below.integer)
+        ok = parse_fraction(r, &above.value, above.integer, below.integer, at);
+    else
+        ok = ok && evaluate_argument(r, &above) && evaluate_argument(r, &below) &&
+             value_combine(r, &above.value, '/', &below.value, at);
+    *out = above.value;
+    value_clear(&below.value);
+    return ok;
+}
+
+static bool parse_latex_root(reader *r, value *out) {
+    place at = token_place(r->at++);
+    latex_argument argument = {0};
+    bool ok = parse_argument(r, &argument) && evaluate_argument(r, &argument);
+    *out = argument.value;
+    return ok && value_sqrt(r, out, at);
+}
+
+/* f(x), or Mathematica's f[x]. */
+static bool parse_call(reader *r, value *out) {
+    if (r->at->kind != '(' && r->at->kind != '[')
+        return parse_refuse_token(r, "an argument in parentheses");
+    return parse_enclosed(r, out, r->at->kind == '(' ? ')' : ']', r->context.in_latex);
+}
+
+/* Rational[1, 2] in Mathematica, Rational(1, 2) in SymPy, Fraction(1, 2) in Python. */
+static bool parse_rational(reader *r, value *out, place at) {
+    token *t = r->at;
+    int minus = t[1].kind == '-';
+    const token *above = t + 1 + minus;
+    if (!token_is_integer(above) || above[1].kind != ',' || !token_is_integer(above + 2) ||
+        above[3].kind != (t->kind == '(' ? ')' : ']'))
+        return REFUSE(r, *t, "expected two integers here, as in Rational[1, 2]");
+    r->at += 5 + minus;
+    return parse_fraction(r, out, above->text, above[2].text, at) &&
+           (!minus || value_negate(r, out, at));
+}
+
+static bool parse_phi_argument(reader *r, product *phi) {
+    value g = {0};
+    bool ok = parse_call(r, &g) && value_need_scalar(r, &g, "the argument of phi");
+    phi->term.g = g.id;
+    value_clear(&g);
+    return ok;
+}
+
+/* hr(Y2) is hr2. */
+static bool parse_remainder(reader *r, value *out, place at) {
+    const token *t = r->at;
+    int index = t[1].kind == TOKEN_NAME ? word_index(t[1].text, "y") : -1;
+    if (index < 0 || t[2].kind != ')')
+        return REFUSE(r, at, "hr takes a stage, as in hr(Y1), which is short for hr1");
+    r->at += 3;
+    method_label name =
+        method_vector_name(&(method_term){.vector = VECTOR_REMAINDER, .index = index});
+    return symbols_look_up(r, out, name.text, at);
+}
+
+static bool parse_name(reader *r, value *out) {
+    const char *name = r->at->text;
+    place at = token_place(r->at++);
+    bool is_call = (r->at->kind == '(' || r->at->kind == '[') && !r->at->starts_line;
+    if (word_is(name, "sqrt"))
+        return parse_call(r, out) && value_sqrt(r, out, at);
+    if (is_call && !method_find_symbol(r->m, name)) {
+        if (word_is(name, "rational") || word_is(name, "fraction"))
+            return parse_rational(r, out, at);
+        if (word_is(name, "transpose"))
+            return parse_call(r, out) && matrix_transpose(r, out, at);
+        if (word_is(name, "hr"))
+            return parse_remainder(r, out, at);
+    }
+    if (!symbols_look_up(r, out, name, at))
+        return false;
+    return !is_call || word_index(name, "phi") < 0 || parse_phi_argument(r, out->products);
+}
+
+static bool parse_by_kind(reader *r, value *out) {
+    token *t = r->at;
+    place at = token_place(t);
+    switch (t->kind) {
+    case TOKEN_NUMBER:
+        r->at++;
+        return value_set_number(r, out, t->text, at);
+    case '?':
+        r->at++;
+        return symbols_add_fresh_unknown(r, out, at);
+    case TOKEN_NAME:
+        return parse_name(r, out);
+    case TOKEN_FRAC:
+        return parse_frac(r, out);
+    case TOKEN_ROOT:
+        return parse_latex_root(r, out);
+    case '(':
+        return parse_enclosed(r, out, ')', r->context.in_latex);
+    case '{':
+        return r->context.in_latex ? parse_enclosed(r, out, '}', true) : parse_matrix(r, out);
+    default:
+        return parse_matrix(r, out);
+    }
+}
+
+bool parse_atom(reader *r, value *out) {
+    const token *t = r->at;
+    if (statement_starts(t))
+        return REFUSE(r, *t, "a value is missing before this statement");
+    if (!parse_starts_atom(t))
+        return parse_refuse_token(r, "a number or a name");
+    bool ok = false;
+    if (parse_accept(r, TOKEN_RADICAL)) {
+        ok = parse_descend(r) && parse_atom(r, out) && value_sqrt(r, out, token_place(t));
+        r->nesting--;
+    } else {
+        ok = parse_by_kind(r, out);
+    }
+    out->at = token_place(t);
+    return ok;
+}

@@ -1,0 +1,77 @@
+/* The settings of a method file: its name and source, and its claims. */
+#include "method/syntax/reader.h"
+
+#include "method/syntax/words.h"
+#include "method/text.h"
+
+#include <string.h>
+
+static const char *const NAMES[SETTING_COUNT] = {"name", "family", "order", "embedded_order",
+                                                 "source"};
+
+setting settings_find(const char *name) {
+    setting which = SETTING_NAME;
+    while (which < SETTING_COUNT && word_distance(name, NAMES[which]) > 0)
+        which++;
+    return which;
+}
+
+bool settings_check_spelling(reader *r, const char *name, place at) {
+    static const struct {
+        const char *typed, *meant;
+        int slips;
+    } near[] = {{"name", "name", 1},
+                {"family", "family", 2},
+                {"order", "order", 1},
+                {"source", "source", 1},
+                {"embedded_order", "embedded_order", 4},
+                {"embedded", "embedded_order", 1},
+                {"order_embedded", "embedded_order", 4},
+                {"order_hat", "embedded_order", 1}};
+    for (size_t i = 0; i < sizeof near / sizeof *near; i++)
+        if (word_distance(name, near[i].typed) <= near[i].slips)
+            return REFUSE(r, at, "%s is no setting; did you mean %s?", name, near[i].meant);
+    return true;
+}
+
+static bool set_text(reader *r, char **out, const char *text, place at) {
+    if (strlen(text) > LIMIT_TEXT_LENGTH)
+        return REFUSE(r, at, "this text is longer than the limit of %d bytes", LIMIT_TEXT_LENGTH);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        bool is_separator = c[0] == 0xE2 && c[1] == 0x80 && (c[2] == 0xA8 || c[2] == 0xA9);
+        if ((*c < ' ' && *c != '\t') || *c == 0x7F || (*c == 0xC2 && c[1] < 0xA0) || is_separator)
+            return REFUSE(r, at, "this text holds a control character or a line break");
+    }
+    *out = *text ? text_copy(text) : NULL;
+    return true;
+}
+
+static bool set_family(reader *r, const char *text, place at) {
+    for (method_family family = FAMILY_CLASSICAL; family <= FAMILY_W; family++) {
+        if (word_distance(text, method_family_name(family)) == 0) {
+            r->m->family = family;
+            return true;
+        }
+    }
+    return REFUSE(r, at, "the family must be W, K or classical");
+}
+
+static bool set_order(reader *r, int *out, const char *text, place at) {
+    *out = strspn(text, "0123456789") == strlen(text) ? word_index(text, "") : -1;
+    if (*out < 1)
+        return REFUSE(r, at, "an order must be a whole number from 1 to %d", LIMIT_ORDER);
+    return *out <= LIMIT_ORDER ||
+           REFUSE(r, at, "this order is beyond the limit of %d", LIMIT_ORDER);
+}
+
+bool settings_set(reader *r, setting which, const char *text, place at, place text_at) {
+    if (r->settings[which].line)
+        return REFUSE(r, at, "%s is already set on line %d", NAMES[which], r->settings[which].line);
+    r->settings[which] = at;
+    if (which == SETTING_FAMILY)
+        return set_family(r, text, text_at);
+    if (which == SETTING_NAME || which == SETTING_SOURCE)
+        return set_text(r, which == SETTING_NAME ? &r->m->name : &r->m->source, text, text_at);
+    return set_order(r, which == SETTING_ORDER ? &r->m->order : &r->m->embedded_order, text,
+                     text_at);
+}

@@ -1,0 +1,162 @@
+/* Statements: `name = value`, and `unknown` with its names. */
+#include "method/syntax/reader.h"
+
+#include "method/syntax/words.h"
+
+static bool is_word(const token *t, const char *word) {
+    return t->kind == TOKEN_NAME && word_is(t->text, word);
+}
+
+static bool starts_declaration(const token *t) {
+    return t->kind == TOKEN_NAME && word_is_declaration(t->text) && t[1].kind == TOKEN_NAME;
+}
+
+/* The number of tokens in "embedded order" or "embedded-order" before =, or 0. */
+static int embedded_order_length(const token *t) {
+    if (!is_word(t, "embedded"))
+        return 0;
+    int last = 1 + (t[1].kind == '-');
+    return is_word(t + last, "order") && t[last + 1].kind == '=' ? last + 1 : 0;
+}
+
+/* Papers stack b on bhat: [b; bhat] = [...]. */
+static bool starts_stacked_weights(const token *t) {
+    return (t->kind == TOKEN_BEGIN || t->kind == '[') && is_word(t + 1, "b") &&
+           (t[2].kind == TOKEN_ROW || t[2].kind == ';') && is_word(t + 3, "bhat") &&
+           (t[4].kind == TOKEN_END_MATRIX || t[4].kind == ']') && t[5].kind == '=';
+}
+
+bool statement_starts(const token *t) {
+    return (t->kind == TOKEN_NAME && t[1].kind == '=') || starts_declaration(t) ||
+           embedded_order_length(t) > 0 || starts_stacked_weights(t);
+}
+
+/* The slot in the reader's stages that `name` spells, which may be out of range; else -2. */
+static int find_stage(const char *name) {
+    if (word_is(name, "ynew") || word_is(name, "ynp1"))
+        return STAGE_YNEW;
+    if (word_is(name, "yhat") || word_is(name, "yhatnp1"))
+        return STAGE_YHAT;
+    int index = word_index(name, "y");
+    return index > STAGE_YNEW ? STAGE_COUNT : index - 1;
+}
+
+static bool store(reader *r, value *slot, const char *name, place at, value *v) {
+    if (slot->kind != VALUE_NONE)
+        return REFUSE(r, at, "%s is already set on line %d", name, slot->at.line);
+    *slot = *v;
+    slot->at = at;
+    *v = (value){0};
+    return true;
+}
+
+bool statement_assign(reader *r, const char *name, place at, value *v) {
+    int stage = find_stage(name);
+    if (stage == -1)
+        return REFUSE(r, at, "stages count from Y1; the step starts from y");
+    if (stage == STAGE_COUNT)
+        return REFUSE(r, at, "%s is beyond the limit of %d stages", name, LIMIT_STAGES);
+    if (stage >= 0 && v->kind != VALUE_SUM)
+        return REFUSE(r, v->at, "%s must be y plus terms of the form w*phi*v", name);
+    if (stage >= 0)
+        return store(r, &r->stages[stage], name, at, v);
+    tableau_part part = tableau_find_part(name);
+    if (v->kind == VALUE_MATRIX && part != PART_COUNT)
+        return store(r, &r->parts[part], name, at, v);
+    if (v->kind == VALUE_MATRIX && v->count != 1)
+        return REFUSE(r, at, "%s is no part of a tableau; those are a, b, bhat, g, ghat and p",
+                      name);
+    if (v->kind == VALUE_SUM)
+        return REFUSE(r, at, "%s is no stage; those are Y1, Y2, ..., ynew and yhat", name);
+    return value_need_scalar(r, v, name) && symbols_define(r, name, v->id, at);
+}
+
+static bool parse_declaration(reader *r) {
+    r->at++;
+    while (r->at->kind == TOKEN_NAME && !statement_starts(r->at)) {
+        if (!symbols_declare_unknown(r, r->at->text, token_place(r->at)))
+            return false;
+        r->at++;
+        parse_accept(r, ',');
+    }
+    return true;
+}
+
+static bool parse_setting(reader *r, setting which, place at) {
+    const token *t = r->at;
+    if (!t->text || statement_starts(t))
+        return REFUSE(r, at, "this setting has no value");
+    if (which == SETTING_FAMILY && is_word(t, "epirk") && t[1].kind == '-' && t[2].text)
+        t += 2;
+    r->at += t - r->at + 1;
+    return settings_set(r, which, t->text, at, token_place(t));
+}
+
+static bool parse_stacked_weights(reader *r) {
+    const token *first = r->at;
+    r->at += 6;
+    value both = {0};
+    value rows[2] = {{0}};
+    bool ok = parse_expression(r, &both);
+    if (ok && (both.kind != VALUE_MATRIX || matrix_rows(&both) != 2))
+        ok = REFUSE(r, both.at, "expected a matrix of two rows, b and bhat");
+    for (int i = 0; ok && i < both.count; i++) {
+        cell item = both.cells[i];
+        value *row = &rows[item.row];
+        item.row = 0;
+        ok = value_add_cell(r, row, item);
+    }
+    ok = ok && statement_assign(r, "b", token_place(first + 1), &rows[0]) &&
+         statement_assign(r, "bhat", token_place(first + 3), &rows[1]);
+    value_clear(&both);
+    value_clear(&rows[0]);
+    value_clear(&rows[1]);
+    return ok;
+}
+
+static bool parse_statement(reader *r) {
+    const token *t = r->at;
+    place at = token_place(t);
+    if (starts_declaration(t))
+        return parse_declaration(r);
+    if (starts_stacked_weights(t))
+        return parse_stacked_weights(r);
+    int length = embedded_order_length(t);
+    setting which = length > 0 ? SETTING_EMBEDDED_ORDER : settings_find(t->text);
+    r->at += FLINT_MAX(length, 1) + 1;
+    if (which != SETTING_COUNT)
+        return parse_setting(r, which, at);
+    value v = {0};
+    bool is_parsed = parse_expression(r, &v);
+    bool ok = is_parsed && statement_assign(r, t->text, at, &v);
+    /* `famly = K` fails on K, but the slip is before it. */
+    if (!is_parsed && r->at <= t + 3)
+        settings_check_spelling(r, t->text, at);
+    value_clear(&v);
+    return ok;
+}
+
+static bool refuse_statement(reader *r, bool is_first) {
+    const token *t = r->at;
+    if (!is_first && t->kind == TOKEN_NUMBER && t[-1].kind == ',')
+        return REFUSE(r, t[-1],
+                      "write a decimal point, not a comma, and put a list of entries in [ ]");
+    if (t->kind == TOKEN_NAME && t[1].kind == '(' && tableau_find_part(t->text) != PART_COUNT)
+        return REFUSE(r, *t, "entries cannot be set one by one; write the whole matrix in [ ]");
+    if (is_first || t->starts_line)
+        return parse_refuse_token(r, "a statement `name = value`, or a comment after # or %");
+    return parse_refuse_token(r, "an operator or the end of the statement");
+}
+
+bool statement_parse_all(reader *r) {
+    for (const token *first = r->at;;) {
+        while (r->at->kind == ';' || r->at->kind == ',' || r->at->kind == '.')
+            r->at++;
+        if (r->at->kind == TOKEN_END)
+            return true;
+        if (!statement_starts(r->at))
+            return refuse_statement(r, r->at == first);
+        if (!parse_statement(r))
+            return false;
+    }
+}

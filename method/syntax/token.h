@@ -1,0 +1,43 @@
+/* The tokens of a method file. Every dialect's spelling of a thing gives the same token. */
+#ifndef METHOD_SYNTAX_TOKEN_H
+#define METHOD_SYNTAX_TOKEN_H
+
+#include "method/diagnostic.h"
+
+#include <stdint.h>
+
+/* Punctuation is its own ASCII character: + - * / ^ = ? , ; . & ( ) [ ] { } */
+enum {
+    TOKEN_END = 0,
+    TOKEN_NUMBER = 256, /* with its text in plain syntax */
+    TOKEN_NAME,
+    TOKEN_TEXT,
+    TOKEN_TRANSPOSE,
+    TOKEN_FRAC,      /* \frac */
+    TOKEN_ROOT,      /* \sqrt */
+    TOKEN_RADICAL,   /* the character for a square root */
+    TOKEN_BEGIN,     /* of a LaTeX matrix */
+    TOKEN_ROW,       /* \\ inside one */
+    TOKEN_END_MATRIX /* its \end */
+};
+
+typedef struct {
+    int kind;
+    char *text; /* of a number, name or text; else NULL */
+    int line, column;
+    bool after_space, starts_line;
+} token;
+
+typedef struct {
+    token *items;
+    int count, capacity;
+} token_list;
+
+/*
+ * Splits `text`, which starts at `line` and `column`, into tokens that end with TOKEN_END.
+ * The list starts zeroed and must be cleared whatever the outcome.
+ */
+bool tokens_scan(token_list *out, const uint32_t *text, int line, int column, diagnostic *error);
+void tokens_clear(token_list *list);
+
+#endif

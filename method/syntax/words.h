@@ -1,0 +1,22 @@
+/* The words of the file format. They match in any letter case and with any underscores. */
+#ifndef METHOD_SYNTAX_WORDS_H
+#define METHOD_SYNTAX_WORDS_H
+
+#include <stdbool.h>
+
+/* Whether `name` spells `word`, which is in lower case without underscores. */
+bool word_is(const char *name, const char *word);
+
+/* The n if `name` spells `prefix` and then the number n, capped at a million; else -1. */
+int word_index(const char *name, const char *prefix);
+
+/* How many slips of typing lie between `name` and `word`. */
+int word_distance(const char *name, const char *word);
+
+/* Whether `name` has a meaning of its own in a stage: y, hf, phi2, hr1, sqrt and so on. */
+bool word_is_reserved(const char *name);
+
+/* Whether `name` declares unknowns, as `unknown` and MATLAB's `syms` do. */
+bool word_is_declaration(const char *name);
+
+#endif

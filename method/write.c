@@ -1,0 +1,275 @@
+/* Plain syntax and MATLAB, which differ in quotes, statement ends, padding and line breaks. */
+#include "method/write.h"
+
+#include "method/format.h"
+
+#include <string.h>
+
+enum { LINE_WIDTH = 100 };
+
+typedef struct {
+    FILE *out;
+    const method *m;
+    bool is_matlab;
+    int column; /* of the line being written */
+} writer;
+
+static method_matrix get_vector(const char *name, const expr_id *entries, int length) {
+    return (method_matrix){name, true, 1, length, {entries}, {length}};
+}
+
+int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
+    const method_tableau *t = m->tableau;
+    if (!t)
+        return 0;
+    int s = m->stages;
+    method_matrix a = {.name = "a", .rows = s - 1, .width = s};
+    method_matrix g = {.name = "g", .rows = s, .width = s};
+    method_matrix p = {.name = "p", .rows = s};
+    for (int i = 0; i < s; i++) {
+        a.entries[i] = t->a[i];
+        g.entries[i] = t->g[i];
+        p.entries[i] = t->p[i];
+        a.lengths[i] = g.lengths[i] = i + 1;
+        p.lengths[i] = t->p_length[i];
+        p.width = FLINT_MAX(p.width, p.lengths[i]);
+    }
+    int count = 0;
+    if (s > 1)
+        out[count++] = a;
+    out[count++] = get_vector("b", t->a[s - 1], s);
+    if (t->has_bhat)
+        out[count++] = get_vector("bhat", t->a[s], s);
+    out[count++] = g;
+    if (t->has_ghat)
+        out[count++] = get_vector("ghat", t->g[s], s);
+    out[count++] = p;
+    return count;
+}
+
+static void put(writer *w, const char *text) {
+    fputs(text, w->out);
+    w->column += (int)strlen(text);
+}
+
+static void start_statement(writer *w, const char *name) {
+    put(w, name);
+    put(w, " = ");
+}
+
+static void end_line(writer *w, const char *ending, int indent) {
+    fprintf(w->out, "%s\n%*s", ending, indent, "");
+    w->column = indent;
+}
+
+static void end_statement(writer *w) {
+    end_line(w, w->is_matlab ? ";" : "", 0);
+}
+
+/* Writes a space, or starts a new line if `length` more characters do not fit. */
+static void make_room(writer *w, size_t length, int indent) {
+    if (w->column > indent && (size_t)w->column + length + 5 >= LINE_WIDTH)
+        end_line(w, w->is_matlab ? " ..." : "", indent);
+    else
+        put(w, " ");
+}
+
+static void put_wrapped(writer *w, const char *text, int indent) {
+    make_room(w, strlen(text), indent);
+    put(w, text);
+}
+
+static void write_text(writer *w, const char *setting, const char *text, bool may_be_bare) {
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+    const char *quote = w->is_matlab ? "'" : "\"";
+    if (!w->is_matlab && may_be_bare && !text[strspn(text, plain)])
+        quote = "";
+    start_statement(w, setting);
+    put(w, quote);
+    for (; *text; text++) {
+        if (w->is_matlab ? *text == '\'' : *text == '"' || *text == '\\')
+            fputc(w->is_matlab ? '\'' : '\\', w->out);
+        fputc(*text, w->out);
+    }
+    put(w, quote);
+    end_statement(w);
+}
+
+static void write_order(writer *w, const char *setting, int order) {
+    if (order == 0)
+        return;
+    fprintf(w->out, "%s = %d", setting, order);
+    end_statement(w);
+}
+
+static void write_settings(writer *w) {
+    const method *m = w->m;
+    if (m->name)
+        write_text(w, "name", m->name, true);
+    if (m->family != FAMILY_NONE)
+        write_text(w, "family", method_family_name(m->family), true);
+    write_order(w, "order", m->order);
+    write_order(w, "embedded_order", m->embedded_order);
+    if (m->source)
+        write_text(w, "source", m->source, false);
+    if (m->name || m->family != FAMILY_NONE || m->order || m->embedded_order || m->source)
+        end_line(w, "", 0);
+}
+
+static void write_symbols(writer *w) {
+    const method *m = w->m;
+    for (int i = 0; i < m->unknown_count; i++) {
+        put(w, i > 0 ? "" : w->is_matlab ? "syms" : "unknown");
+        put(w, i > 0 && !w->is_matlab ? "," : "");
+        put_wrapped(w, m->pool.nodes[m->unknowns[i]].text, 4);
+    }
+    if (m->unknown_count > 0)
+        end_line(w, "", 0);
+    for (int i = 0; i < m->symbol_count; i++) {
+        if (!format_has_definition(m, i))
+            continue;
+        char *text = format_definition(m, i, NOTATION_PLAIN);
+        start_statement(w, m->symbols[i].name);
+        put(w, text);
+        end_statement(w);
+        flint_free(text);
+    }
+}
+
+static void write_matrix(writer *w, const method_matrix *matrix) {
+    char *texts[LIMIT_STAGES][LIMIT_PHI];
+    size_t total = 0;
+    for (int i = 0; i < matrix->rows; i++) {
+        for (int j = 0; j < matrix->lengths[i]; j++) {
+            texts[i][j] = format_expression(w->m, matrix->entries[i][j], NOTATION_PLAIN);
+            total += strlen(texts[i][j]) + 2;
+        }
+    }
+    start_statement(w, matrix->name);
+    put(w, "[");
+    int indent = w->column;
+    for (int i = 0; i < matrix->rows; i++) {
+        if (i > 0 && (w->is_matlab || total + (size_t)indent + 5 >= LINE_WIDTH))
+            end_line(w, ";", indent);
+        else if (i > 0)
+            put(w, "; ");
+        for (int j = 0; j < (w->is_matlab ? matrix->width : matrix->lengths[i]); j++) {
+            const char *text = j < matrix->lengths[i] ? texts[i][j] : "0";
+            put(w, j > 0 ? "," : text);
+            if (j > 0)
+                put_wrapped(w, text, indent + (matrix->is_vector ? 0 : 2));
+        }
+        for (int j = 0; j < matrix->lengths[i]; j++)
+            flint_free(texts[i][j]);
+    }
+    put(w, "]");
+    end_statement(w);
+}
+
+/* MATLAB gets h Delta^n r as the sum over j of (-1)^(n-j) C(n, j) hr(Yj), which it can run. */
+static void add_vector(text_buffer *out, const writer *w, const method_term *term) {
+    int n = term->index;
+    if (!w->is_matlab || term->vector == VECTOR_F) {
+        text_add(out, method_vector_name(term).text);
+        return;
+    }
+    int last = term->vector == VECTOR_DIFFERENCE ? 1 : n;
+    text_add(out, last < n ? "(" : "");
+    for (int j = n, binomial = 1; j >= last; binomial = binomial * j / (n - j + 1), j--) {
+        char text[48];
+        if (j == n)
+            snprintf(text, sizeof text, "hr(Y%d)", j);
+        else
+            snprintf(text, sizeof text, " %c %d*hr(Y%d)", (n - j) % 2 ? '-' : '+', binomial, j);
+        text_add(out, text);
+    }
+    text_add(out, last < n ? ")" : "");
+}
+
+/* Adds w*phi(g) without its sign, and returns whether that is a minus. */
+static bool add_coefficient(text_buffer *out, const writer *w, const method_term *term) {
+    bool is_negative = format_add_weight(out, w->m, term->w, NOTATION_PLAIN);
+    char phi[16];
+    snprintf(phi, sizeof phi, "phi%d", term->k);
+    text_add(out, phi);
+    if (w->is_matlab || !format_is_implied(w->m, term->g)) {
+        char *g = format_expression(w->m, term->g, NOTATION_PLAIN);
+        text_add(out, "(");
+        text_add(out, g);
+        text_add(out, ")");
+        flint_free(g);
+    }
+    return is_negative;
+}
+
+/* Term i of the `count` that share a vector, which are written as (w*phi + w*phi)*v. */
+static char *format_piece(const writer *w, const method_term *terms, int i, int count) {
+    text_buffer coefficient = {0};
+    text_buffer piece = {0};
+    bool is_negative = add_coefficient(&coefficient, w, &terms[i]);
+    if (i == 0 && count > 1)
+        text_add(&piece, is_negative ? "+ (-" : "+ (");
+    else
+        text_add(&piece, is_negative ? "- " : "+ ");
+    text_add(&piece, coefficient.data);
+    flint_free(coefficient.data);
+    if (i == count - 1) {
+        text_add(&piece, count > 1 ? ")*" : "*");
+        add_vector(&piece, w, terms);
+    }
+    return text_finish(&piece);
+}
+
+/* A group that does not fit on its line starts a new one. */
+static void write_group(writer *w, const method_term *terms, int count, int indent) {
+    char **pieces = flint_malloc((size_t)count * sizeof *pieces);
+    size_t total = 0;
+    for (int i = 0; i < count; i++) {
+        pieces[i] = format_piece(w, terms, i, count);
+        total += strlen(pieces[i]) + 1;
+    }
+    make_room(w, total, indent);
+    for (int i = 0; i < count; i++) {
+        if (i > 0)
+            make_room(w, strlen(pieces[i]), indent + 3);
+        put(w, pieces[i]);
+        flint_free(pieces[i]);
+    }
+    flint_free(pieces);
+}
+
+static void write_stage(writer *w, int index) {
+    const method_row *row = &w->m->rows[index];
+    start_statement(w, method_row_name(w->m, index).text);
+    put(w, "y");
+    int indent = w->column + 1;
+    for (int first = 0, count = 0; first < row->count; first += count) {
+        count = format_group_length(row, first);
+        write_group(w, row->terms + first, count, indent);
+    }
+    end_statement(w);
+}
+
+static void write_method(writer *w) {
+    write_settings(w);
+    write_symbols(w);
+    method_matrix matrices[METHOD_MATRICES];
+    int count = method_get_matrices(matrices, w->m);
+    for (int i = 0; i < count; i++)
+        write_matrix(w, &matrices[i]);
+    for (int i = 0; !w->m->tableau && i < method_row_count(w->m); i++)
+        write_stage(w, i);
+}
+
+void method_write(FILE *out, const method *m) {
+    write_method(&(writer){.out = out, .m = m});
+}
+
+void method_write_matlab(FILE *out, const method *m) {
+    if (!m->tableau)
+        fputs(
+            "% One step from y. Define first: hf = h*f(y), hr = @(Y) h*(f(Y) - f(y) - A*(Y - y)),\n"
+            "% and each phiK = @(g) the matrix phi_K(g*h*A).\n",
+            out);
+    write_method(&(writer){.out = out, .m = m, .is_matlab = true});
+}

@@ -1,0 +1,187 @@
+/* A method as a LaTeX document, in the notation of the EPIRK papers. */
+#include "method/write.h"
+
+#include "method/escape.h"
+#include "method/format.h"
+
+#include <string.h>
+
+/* About as many digits as fit across the page. */
+enum { PAGE_WIDTH = 80 };
+
+static void put_and_free(FILE *out, char *text) {
+    fputs(text, out);
+    flint_free(text);
+}
+
+static void put_name(FILE *out, const char *name) {
+    text_buffer text = {0};
+    format_add_name(&text, name, NOTATION_LATEX);
+    put_and_free(out, text_finish(&text));
+}
+
+/* A rough width in digits: commands and braces take none, and a fraction its upper half. */
+static int estimate_width(const char *text) {
+    int width = 0;
+    while (*text) {
+        if (*text == '\\')
+            text += 1 + strspn(text + 1, "abcdefghijklmnopqrstuvwxyz");
+        else if (strncmp(text, "}{", 2) == 0)
+            text += 2 + strspn(text + 2, "0123456789");
+        else
+            width += strchr("{}_^, ", *text++) == NULL;
+    }
+    return width + 2;
+}
+
+static int expression_width(const method *m, expr_id id) {
+    char *text = format_expression(m, id, NOTATION_LATEX);
+    int width = estimate_width(text);
+    flint_free(text);
+    return width;
+}
+
+/* Set in running text, where a long number can break across lines. */
+static void write_definition(FILE *out, const char *name, char *value) {
+    fputs("\\noindent $", out);
+    put_name(out, name);
+    fputs(" = ", out);
+    put_and_free(out, value);
+    fputs("$\n\n", out);
+}
+
+static void write_heading(FILE *out, const method *m) {
+    const char *texts[] = {m->name, m->source};
+    const char *commands[] = {"\\section*{", "\\paragraph{\\textmd{Source: "};
+    for (int i = 0; i < 2; i++) {
+        if (!texts[i])
+            continue;
+        fputs(commands[i], out);
+        escape_latex(out, texts[i]);
+        fputs(i == 0 ? "}\n" : "}}\\mbox{}\n\n", out);
+    }
+    if (m->family == FAMILY_NONE && !m->order && !m->embedded_order)
+        return;
+    fputs("\\[\n", out);
+    if (m->family != FAMILY_NONE)
+        fprintf(out, "\\text{family} = \\text{%s} \\qquad\n", method_family_name(m->family));
+    if (m->order)
+        fprintf(out, "\\text{order} = %d \\qquad\n", m->order);
+    if (m->embedded_order)
+        fprintf(out, "\\text{embedded order} = %d\n", m->embedded_order);
+    fputs("\\]\n", out);
+}
+
+static void write_symbols(FILE *out, const method *m) {
+    for (int i = 0; i < m->unknown_count; i++) {
+        fputs(i == 0 ? "\\noindent Unknown $" : ",\n$", out);
+        put_name(out, m->pool.nodes[m->unknowns[i]].text);
+        fputs(i + 1 < m->unknown_count ? "$" : "$.\n\n", out);
+    }
+    for (int i = 0; i < m->symbol_count; i++)
+        if (format_has_definition(m, i))
+            write_definition(out, m->symbols[i].name, format_definition(m, i, NOTATION_LATEX));
+}
+
+static method_label entry_name(const method_matrix *matrix, int i, int j) {
+    return method_entry_name(matrix->name, matrix->is_vector ? -1 : i, j);
+}
+
+/* An entry too wide for its column is given on a line of its own, under its name. */
+static void write_matrix(FILE *out, const method *m, const method_matrix *matrix) {
+    bool is_named[LIMIT_STAGES][LIMIT_PHI] = {{false}};
+    int room = FLINT_MAX(PAGE_WIDTH / matrix->width, 10);
+    for (int i = 0; i < matrix->rows; i++) {
+        for (int j = 0; j < matrix->lengths[i]; j++) {
+            expr_id id = matrix->entries[i][j];
+            is_named[i][j] = expression_width(m, id) > room;
+            if (is_named[i][j])
+                write_definition(out, entry_name(matrix, i, j).text,
+                                 format_expression(m, id, NOTATION_LATEX));
+        }
+    }
+    fputs("\\[\n", out);
+    put_name(out, matrix->name);
+    fputs(" = \\begin{bmatrix}\n", out);
+    for (int i = 0; i < matrix->rows; i++) {
+        for (int j = 0; j < matrix->width; j++) {
+            fputs(j > 0 ? " & " : "  ", out);
+            if (j >= matrix->lengths[i])
+                fputs("0", out);
+            else if (is_named[i][j])
+                put_name(out, entry_name(matrix, i, j).text);
+            else
+                put_and_free(out, format_expression(m, matrix->entries[i][j], NOTATION_LATEX));
+        }
+        fputs(i + 1 < matrix->rows ? " \\\\\n" : "\n", out);
+    }
+    fputs("\\end{bmatrix}\n\\]\n", out);
+}
+
+static char *format_term(const method *m, const method_term *term) {
+    text_buffer body = {0};
+    text_buffer text = {0};
+    char piece[64];
+    bool is_negative = format_add_weight(&body, m, term->w, NOTATION_LATEX);
+    snprintf(piece, sizeof piece, "\\varphi_{%d}\\!\\left(", term->k);
+    text_add(&body, piece);
+    text_buffer g = {0};
+    text_add(&body, format_add_weight(&g, m, term->g, NOTATION_LATEX) ? "-" : "");
+    text_add(&g, "hA\\right)");
+    text_add(&body, g.data);
+    if (term->vector == VECTOR_F)
+        snprintf(piece, sizeof piece, " h f(y_n)");
+    else if (term->vector == VECTOR_REMAINDER)
+        snprintf(piece, sizeof piece, " h r(Y_{%d})", term->index);
+    else
+        snprintf(piece, sizeof piece, " h \\Delta^{(%d)} r(y_n)", term->index);
+    text_add(&text, is_negative ? " - " : " + ");
+    text_add(&text, body.data);
+    text_add(&text, piece);
+    flint_free(g.data);
+    flint_free(body.data);
+    return text_finish(&text);
+}
+
+static void write_stages(FILE *out, const method *m) {
+    fputs("\\begin{align*}\n", out);
+    for (int i = 0; i < method_row_count(m); i++) {
+        if (i < m->stages - 1)
+            fprintf(out, "Y_{%d} &= y_n", i + 1);
+        else
+            fputs(i < m->stages ? "y_{n+1} &= y_n" : "\\widehat{y}_{n+1} &= y_n", out);
+        for (int j = 0, used = 0; j < m->rows[i].count; j++) {
+            char *text = format_term(m, &m->rows[i].terms[j]);
+            int width = estimate_width(text) + 8;
+            bool wraps = used > 0 && used + width > PAGE_WIDTH - 8;
+            fputs(wraps ? " \\\\\n  &\\quad" : "", out);
+            used = wraps ? width : used + width;
+            put_and_free(out, text);
+        }
+        fputs(i + 1 < method_row_count(m) ? " \\\\\n" : "\n", out);
+    }
+    fputs("\\end{align*}\n", out);
+}
+
+void method_write_latex(FILE *out, const method *m) {
+    fprintf(out,
+            "\\documentclass{article}\n"
+            "\\usepackage{amsmath}\n"
+            "\\setlength{\\oddsidemargin}{0in}\n"
+            "\\setlength{\\textwidth}{6.5in}\n"
+            "\\setcounter{MaxMatrixCols}{%d}\n"
+            "\\renewcommand{\\arraystretch}{1.4}\n"
+            "\\allowdisplaybreaks\n"
+            "\\begin{document}\n"
+            "\\raggedright\n",
+            LIMIT_PHI);
+    write_heading(out, m);
+    write_symbols(out, m);
+    method_matrix matrices[METHOD_MATRICES];
+    int count = method_get_matrices(matrices, m);
+    for (int i = 0; i < count; i++)
+        write_matrix(out, m, &matrices[i]);
+    if (!m->tableau)
+        write_stages(out, m);
+    fputs("\\end{document}\n", out);
+}
