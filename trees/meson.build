@@ -1,0 +1,9 @@
+trees_dep = declare_dependency(
+  link_with: static_library(
+    'trees',
+    files('count.c', 'forest.c', 'name.c', 'recolour.c'),
+    dependencies: numbers_dep,
+    kwargs: engine_kwargs,
+  ),
+  dependencies: numbers_dep,
+)
