@@ -38,7 +38,10 @@ if get_option('generator')
   embed = find_program('scripts/embed')
 
   # The engine, each folder after those it uses.
+  subdir('trees')
   subdir('method')
+  subdir('bseries')
+  subdir('solver')
 
   subdir('cli')
 endif

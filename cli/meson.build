@@ -2,6 +2,9 @@ subdir('framework')
 
 # NAME.c defines `const command command_NAME`. The help lists the commands in this order.
 commands = [
+  'trees',
+  'conditions',
+  'verify',
   'list',
   'show',
   'help',
@@ -11,11 +14,16 @@ cli_sources = files(
   'load.c',
   'main.c',
   'method_json.c',
+  'polynomial.c',
+  'shape.c',
+  'spell.c',
+  'verdict.c',
 )
 
 cli_deps = [
   framework_dep,
   method_dep,
+  solver_dep,
 ]
 
 command_list = []

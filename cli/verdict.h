@@ -1,0 +1,15 @@
+/* The orders of a method and its warnings, as text and as JSON. */
+#ifndef CLI_VERDICT_H
+#define CLI_VERDICT_H
+
+#include "cli/framework/json.h"
+#include "solver/orders.h"
+
+/* With `all_trees`, lists the first failing trees in every family and not only of a failed claim.
+ */
+void verdict_print(const char *name, const method *m, const method_orders *orders, bool all_trees);
+
+/* Writes the members of the verdict into an open object. */
+void verdict_write_json(json *j, const char *name, const method *m, const method_orders *orders);
+
+#endif

@@ -1,0 +1,17 @@
+solver_sources = files(
+  'orders.c',
+  'residuals.c',
+  'warnings.c',
+)
+
+solver_dep = declare_dependency(
+  link_with: static_library(
+    'solver',
+    solver_sources,
+    # No fused multiply-adds, so that a seed gives the same result on every processor.
+    c_args: engine_cc.get_supported_arguments('-ffp-contract=off'),
+    dependencies: [bseries_dep, lapacke_dep, openmp_dep],
+    kwargs: engine_kwargs,
+  ),
+  dependencies: [bseries_dep, lapacke_dep, openmp_dep],
+)
