@@ -42,9 +42,12 @@ if get_option('generator')
   subdir('method')
   subdir('bseries')
   subdir('solver')
+  subdir('codegen')
 
   subdir('cli')
 endif
+
+subdir('generated')
 
 if get_option('generator') and not native and not meson.is_subproject()
   subdir('problems')

@@ -5,6 +5,7 @@ commands = [
   'trees',
   'conditions',
   'verify',
+  'emit',
   'list',
   'show',
   'help',
@@ -22,6 +23,7 @@ cli_sources = files(
 
 cli_deps = [
   framework_dep,
+  codegen_dep,
   method_dep,
   solver_dep,
 ]

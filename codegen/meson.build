@@ -1,0 +1,22 @@
+subdir('runtime')
+
+runtime_text = custom_target(
+  input: [joined_runtime, runtime_header],
+  output: 'runtime.inc',
+  command: [embed, '@OUTPUT@', '@INPUT@'],
+)
+
+codegen_dep = declare_dependency(
+  link_with: static_library(
+    'codegen',
+    'constant.c',
+    'identifier.c',
+    'scheme.c',
+    'stepper.c',
+    'support.c',
+    runtime_text,
+    dependencies: method_dep,
+    kwargs: engine_kwargs,
+  ),
+  dependencies: method_dep,
+)

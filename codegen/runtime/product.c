@@ -1,0 +1,144 @@
+/* Adaptive Krylov products with substeps. */
+#include "codegen/runtime/product.h"
+
+#include "codegen/runtime/basis.h"
+
+/* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
+enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
+
+/* The error row needs only a digit. An error in the carry goes on through every term. */
+static double product_measure(const epirk_solver *s, const projection *p) {
+    double worst = 0;
+    for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
+        const double size = fabs(krylov_row(s, row)[p->dim]);
+        if (!is_finite(size))
+            return HUGE_VAL;
+        const bool is_error = row > s->plan.solution_row && row < s->plan.rows;
+        worst = larger(worst, is_error ? size / 8 : size);
+    }
+    return worst;
+}
+
+EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
+    combination sum = solver_combination(s, slot, s->products.sums + row * s->stride);
+    combination_add(&sum, s->products.started[row], sum.out);
+    s->products.started[row] = true;
+    return sum;
+}
+
+/* One pass over the basis serves every row, and the carry if there is one. */
+static void accumulate(epirk_solver *s, const projection *p, double *carry) {
+    combination *jobs = s->products.jobs;
+    int count = 0;
+    for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
+        jobs[count] =
+            row < s->plan.rows ? product_row(s, row, count) : solver_combination(s, count, carry);
+        basis_expand(p->space, p->dim, jobs + count, 1, krylov_row(s, row));
+    }
+    if (count > 0)
+        vector_combine(jobs, count, s->length);
+    s->krylov.error += p->error;
+}
+
+/* A march along u(t) = exp(t h A) v, from t = 0 towards `end`, on one side of 0. */
+typedef struct {
+    const column *terms;
+    double sign, end;
+    double t, tau; /* magnitudes: how far it has come, and the substep */
+} march;
+
+/*
+ * g^k phi_k(g h A) v is the integral of u(x) (g - x)^(k-1) / (k-1)! over [0, g]. The part over
+ * [t, t + d] is the sum over j = 1..k of (g - t - d)^(k-j) / (k-j)! d^j phi_j(d h A) u(t).
+ */
+static void add_part(column *piece, const term *whole, const march *m) {
+    const double g = fabs(whole->g), d = smaller(m->tau, g - m->t);
+    const double rest = g <= m->t + m->tau ? 0 : g - m->t - m->tau;
+    if (g == 0 || whole->k == 0) {
+        if (rest == 0)
+            column_add(piece, whole->w, whole->k, m->sign * d, whole->row);
+        return;
+    }
+    for (int j = 1; j <= whole->k; j++) {
+        const double share = pow(rest / g, whole->k - j) * pow(d / g, j);
+        column_add(piece, whole->w * share * piece->inverse_factorial[whole->k - j], j, m->sign * d,
+                   whole->row);
+    }
+}
+
+/* The terms of one substep, applied to u(t). The carry is u(t + tau) times the column's weight. */
+static void cut_piece(epirk_solver *s, const march *m) {
+    column *piece = &s->products.piece;
+    column_clear(piece);
+    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++)
+        if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
+            add_part(piece, t, m);
+    if (m->t + m->tau < m->end)
+        column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
+}
+
+static double piece_tolerance(const epirk_solver *s, const march *m) {
+    return s->krylov.tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
+}
+
+/* Finds a dimension for the substep, and shortens the substep if the largest is too small. */
+static int fit_piece(epirk_solver *s, projection *p, march *m) {
+    cut_piece(s, m);
+    p->tolerance = piece_tolerance(s, m);
+    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1, 1, s->krylov.limit));
+    for (int tries = 0; p->error > p->tolerance; tries++) {
+        if (tries == 50)
+            return RETRY_KRYLOV;
+        m->tau *= krylov_shortening(p);
+        cut_piece(s, m);
+        p->tolerance = piece_tolerance(s, m);
+        krylov_evaluate(s, p);
+    }
+    return EPIRK_OK;
+}
+
+static int run_march(epirk_solver *s, projection p, march m) {
+    const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
+    p.terms = &s->products.piece;
+    for (int count = 0; count < most; count++) {
+        double *carry = s->products.carry[count % 2];
+        if (m.t + 1.1 * m.tau >= m.end)
+            m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
+        EPIRK_TRY(fit_piece(s, &p, &m));
+        accumulate(s, &p, carry);
+        m.t += m.tau;
+        if (m.t >= m.end)
+            return EPIRK_OK;
+        m.tau *= p.dim < s->krylov.limit ? 1.5 : krylov_shortening(&p);
+        p.space = &s->krylov.scratch;
+        p.scale = 1 / m.terms->weight;
+        EPIRK_TRY(basis_start(s, p.space, carry, false));
+    }
+    return RETRY_KRYLOV;
+}
+
+static march plan_march(const projection *p, double sign) {
+    march m = {p->terms, sign, 0, 0, 0};
+    for (int i = 0; i < p->terms->count; i++)
+        m.end = larger(m.end, sign * p->terms->terms[i].g);
+    m.tau = m.end * smaller(0.5, krylov_shortening(p));
+    return m;
+}
+
+EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
+    p->measure = product_measure;
+    EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
+    if (p->error <= p->tolerance) {
+        accumulate(s, p, NULL);
+        return EPIRK_OK;
+    }
+    if (p->space->invariant && !is_finite(p->error))
+        return RETRY_NOT_FINITE;
+    const march backward = plan_march(p, -1);
+    EPIRK_TRY(run_march(s, *p, plan_march(p, 1)));
+    if (backward.end == 0)
+        return EPIRK_OK;
+    p->space = &s->krylov.scratch;
+    EPIRK_TRY(basis_start(s, p->space, v, false));
+    return run_march(s, *p, backward);
+}

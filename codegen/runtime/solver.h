@@ -1,0 +1,177 @@
+/* The state of a solver. */
+#ifndef EPIRK_SOLVER_H
+#define EPIRK_SOLVER_H
+
+#include "codegen/runtime/dense.h"
+#include "codegen/runtime/plan.h"
+
+/* One way of applying the phi functions of A. linearise and begin may be NULL. */
+typedef struct {
+    void (*reserve)(epirk_solver *s, arena *memory);
+    /* Work that depends on (t, y) but not on h, and so survives a rejected step. */
+    int (*linearise)(epirk_solver *s);
+    /* Begins a step of length s->h. */
+    int (*begin)(epirk_solver *s);
+    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
+    int (*form_rows)(epirk_solver *s, int first, int end);
+    /* Vector j = h r(Y), given stage j's Y and f(Y). */
+    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
+} engine;
+
+/* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
+typedef struct {
+    const double **vectors;
+    double *storage, *scales;
+    double *hessenberg; /* by columns, dense.pitch apart */
+    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
+    double norm;        /* of the starting vector */
+    int dim, band;      /* m, and the diagonals of H above the main one */
+    bool invariant;     /* the space holds all that A can reach */
+    bool orthogonal;    /* the vectors are to be kept orthogonal */
+    bool short_recurrence;
+} basis;
+
+/* What the last search for a Krylov dimension found, from which the next one starts. */
+typedef struct {
+    double dim, span; /* the dimension that just met the tolerance, and its |g h| */
+    double rate;      /* the fall in log(error) for each added dimension */
+} dimension_hint;
+
+typedef struct {
+    int capacity, limit; /* of a dimension: what memory allows, and what is worth using */
+    basis of_f, scratch;
+    dense small;
+    dimension_hint *hints; /* one for each vector, and one for substeps */
+    double *coefficients;  /* a small vector for each row, and one for a substep's carry */
+    double *unit, *dots;   /* small vectors */
+    double *drift;         /* A f + f_t */
+    int absorbed;          /* vectors whose terms have been added to the rows */
+    double tolerance;      /* for one product, in the weighted norm */
+    double negligible;     /* an error in the 2-norm that is far below that */
+    double error;          /* estimated for this step, in the weighted norm */
+} krylov_state;
+
+typedef struct {
+    int dim;          /* M in this step */
+    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
+    double *outside;  /* a number for each vector */
+} kform_state;
+
+typedef struct {
+    double *sums; /* of the products so far, for each row */
+    bool *started;
+    double *carry[2], *folded[2];
+    column piece, single;
+    combination *jobs;
+    bool fold; /* project once for each row and g, and not once for each vector */
+} product_state;
+
+typedef struct {
+    double *diagonal, *z; /* z = h diagonal */
+    double radius;        /* the largest |diagonal| */
+    bool uniform;         /* then A = scalar I */
+    double scalar;
+    int series_length; /* Taylor terms that give full precision; 0 if h A is too large */
+    double *phi;
+} pointwise_state;
+
+typedef struct {
+    double *storage; /* the callback's inputs and output */
+    const double **inputs;
+} user_phi_state;
+
+typedef struct {
+    double step;                        /* the next |h|, or 0 if there is none yet */
+    double log_error;                   /* of the last accepted step */
+    double max_growth;                  /* of the step, which the K-form may lower */
+    bool may_shorten;                   /* the K-form may cut s->h before the stages */
+    double *coarse, *start_y, *start_f; /* for step doubling */
+} control_state;
+
+/* Error weights 1 / (atol + rtol |y|), with their RMS and that of y under them. */
+typedef struct {
+    double *values;
+    double rms, y_norm;
+} error_weights;
+
+struct epirk_solver {
+    const epirk_method *method;
+    epirk_system system;
+    epirk_options options;
+    plan plan;
+    const engine *engine;
+    void *allocation;
+    epirk_stats stats;
+    double dimension_sum, dimension_squares;
+
+    size_t length, stride; /* n padded to the grain, and the distance between vectors */
+    double size;           /* n over all processes */
+    bool sum_failed;
+
+    double t, h, t_new;
+    double *y, *f, *y_new, *f_new;
+    double *stage, *work, *error;
+    double *vectors; /* vector j >= 1 of the plan, before any projection */
+    double *f_t;
+    double *perturbed, *perturbation_weights; /* for finite differences */
+    error_weights weights, new_weights;
+    double squares;    /* of the row just formed, on this process */
+    double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
+    bool drifts;       /* f_t is in use and is not zero */
+    bool has_f_new;
+    const double **sum_vectors; /* room for combinations */
+    double *sum_weights;
+    int sum_capacity;
+
+    control_state control;
+    krylov_state krylov;
+    kform_state kform;
+    product_state products;
+    pointwise_state pointwise;
+    user_phi_state user_phi;
+};
+
+static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
+    return arena_take(memory, s->stride, count * sizeof(double));
+}
+
+/* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
+ */
+static inline combination solver_combination(const epirk_solver *s, int slot, double *out) {
+    const int start = slot * s->sum_capacity;
+    return (combination){out, s->sum_vectors + start, s->sum_weights + start, 0};
+}
+
+/* Vector j of the plan is solver_scale times solver_vector. Here the drift is h^2 f_t. */
+static inline double *solver_vector(const epirk_solver *s, int j) {
+    return j == 0 ? s->f : j == s->plan.drift ? s->f_t : s->vectors + (j - 1) * s->stride;
+}
+
+static inline double solver_scale(const epirk_solver *s, int j) {
+    return j == 0 ? s->h : j != s->plan.drift ? 1 : s->drifts ? s->h * s->h : 0;
+}
+
+static inline double *solver_row_output(const epirk_solver *s, int row) {
+    return row < s->plan.solution_row    ? s->stage
+           : row == s->plan.solution_row ? s->y_new
+                                         : s->error;
+}
+
+/* Ends a row's sum with y, unless it is the error. Adding y last rounds at its size only once. */
+static inline void solver_end_row(const epirk_solver *s, combination *sum, int row) {
+    if (row <= s->plan.solution_row)
+        combination_add(sum, 1, s->y);
+}
+
+/* Stage j is at t + node h. Stage s is ynew. */
+static inline double solver_node(const epirk_solver *s, int j) {
+    return j < s->method->stages ? s->method->nodes[j - 1] : 1;
+}
+
+static inline void swap_vectors(double **a, double **b) {
+    double *const kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+#endif

@@ -1,0 +1,191 @@
+/* Calling the user's system. */
+#include "codegen/runtime/system.h"
+
+#define ROOT_EPSILON 0x1p-26
+
+EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
+    if (!s->system.global_sum)
+        return;
+    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
+        s->sum_failed = true;
+        for (int i = 0; i < count; i++)
+            values[i] = NAN;
+    }
+}
+
+EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
+    double votes[] = {(returned < 0), (returned > 0)};
+    for (size_t i = s->system.n; i < s->length; i++)
+        output[i] = 0;
+    system_sum(s, votes, 2);
+    if (s->sum_failed || votes[0] > 0)
+        return EPIRK_CALLBACK_FAILED;
+    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
+}
+
+/* The root of the global sum of squares over `count`, measured again at another scale if need be.
+ */
+static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
+                        double count) {
+    system_sum(s, &squares, 1);
+    if (is_finite(squares) && squares > 1e-250)
+        return sqrt(squares / count);
+    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
+    squares = vector_squares(x, weights, factor, s->length);
+    system_sum(s, &squares, 1);
+    return sqrt(squares / count) / factor;
+}
+
+EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
+    return safe_root(s, x, NULL, squares, 1);
+}
+
+EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
+    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
+}
+
+/* No component can be asked for less than a few roundings, nor weigh infinitely. */
+#define MIN_RTOL (4 * DBL_EPSILON)
+#define MIN_ATOL 1e-290
+
+static double rtol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
+}
+
+static double atol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_ATOL, options->atol_vector ? options->atol_vector[i] : options->atol);
+}
+
+static void weigh_uniformly(double *restrict weights, const double *restrict y, double rtol,
+                            double atol, size_t length) {
+    for (size_t i = 0; i < length; i += GRAIN)
+        for (int lane = 0; lane < GRAIN; lane++)
+            weights[i + lane] = 1 / (atol + rtol * fabs(y[i + lane]));
+}
+
+EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
+    const epirk_options *options = &s->options;
+    double *values = weights->values;
+    if (options->rtol_vector || options->atol_vector) {
+        for (size_t i = 0; i < s->system.n; i++)
+            values[i] = 1 / (atol_at(options, i) + rtol_at(options, i) * fabs(y[i]));
+    } else {
+        weigh_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
+    }
+    for (size_t i = s->system.n; i < s->length; i++)
+        values[i] = 0;
+    weights->rms = system_rms(s, values, NULL);
+    weights->y_norm = system_rms(s, y, values);
+}
+
+EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
+    s->stats.rhs_evals++;
+    return system_status(s, s->system.rhs(t, y, f, s->system.user), f);
+}
+
+static bool uses_jacobian(const epirk_solver *s) {
+    return s->plan.matrix == EPIRK_KRYLOV || s->plan.matrix == EPIRK_JACOBIAN;
+}
+
+EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
+    return uses_jacobian(s) && !s->system.jvp;
+}
+
+/* The identity and zero stand for no part of J, so they get no column for t either. */
+static bool uses_time(const epirk_solver *s) {
+    return !s->system.autonomous && s->plan.matrix != EPIRK_IDENTITY &&
+           s->plan.matrix != EPIRK_ZERO;
+}
+
+EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
+    if (uses_time(s))
+        s->f_t = solver_take_vectors(s, memory, 1);
+    if (system_uses_differences(s)) {
+        s->perturbed = solver_take_vectors(s, memory, 1);
+        s->perturbation_weights = solver_take_vectors(s, memory, 1);
+    }
+}
+
+/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
+static void weigh_perturbations(epirk_solver *s) {
+    const double floor = 1e-8 * system_rms(s, s->y, NULL);
+    for (size_t i = 0; i < s->system.n; i++) {
+        const double typical =
+            atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
+        s->perturbation_weights[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
+    }
+    for (size_t i = s->system.n; i < s->length; i++)
+        s->perturbation_weights[i] = 0;
+}
+
+/*
+ * f_t to second order, from two points a little way into the step, so that f is never asked about
+ * the far side of an output time. If the first gives f again, then f_t = 0.
+ */
+static int difference_in_time(epirk_solver *s) {
+    const double wanted = larger(fabs(s->h) / 2048, 2 * DBL_EPSILON * fabs(s->t));
+    const double near = s->t + copysign(wanted, s->h), far = s->t + copysign(2 * wanted, s->h);
+    const double a = near - s->t, b = far - s->t;
+    EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
+    const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
+    s->drifts = system_norm(s, s->f_t, squares) != 0;
+    if (!s->drifts)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(s, far, s->y, s->work));
+    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
+    vector_mix(s->f_t, b / a / (b - a), s->f_t, -a / b / (b - a), s->work, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_linearise(epirk_solver *s) {
+    if (system_uses_differences(s))
+        weigh_perturbations(s);
+    if (!uses_time(s))
+        return EPIRK_OK;
+    if (!s->system.dfdt)
+        return difference_in_time(s);
+    EPIRK_TRY(system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t));
+    s->drifts = system_rms(s, s->f_t, NULL) != 0;
+    return EPIRK_OK;
+}
+
+/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
+static int difference_along(epirk_solver *s, const double *v, double *out) {
+    const double size = system_rms(s, v, s->perturbation_weights);
+    if (!is_finite(size))
+        return RETRY_NOT_FINITE;
+    if (size < 1e-300) {
+        memset(out, 0, s->length * sizeof *out);
+        return EPIRK_OK;
+    }
+    const double sigma = ROOT_EPSILON / size;
+    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
+    vector_mix(out, 1 / sigma, out, -1 / sigma, s->f, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+    if (!uses_jacobian(s)) {
+        s->stats.apply_evals++;
+        return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
+    }
+    s->stats.jvp_evals++;
+    if (!s->system.jvp)
+        return difference_along(s, v, out);
+    return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
+}
+
+/* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
+EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    combination sum = solver_combination(s, 0, solver_vector(s, j));
+    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
+    EPIRK_TRY(system_apply(s, s->stage, sum.out));
+    combination_add(&sum, -s->h, sum.out);
+    combination_add(&sum, s->h, f);
+    combination_add(&sum, -s->h, s->f);
+    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
+    vector_combine(&sum, 1, s->length);
+    return EPIRK_OK;
+}

@@ -1,0 +1,137 @@
+#include "codegen/scheme.h"
+
+#include "method/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+long scheme_binomial(int n, int k) {
+    long result = 1;
+    for (int i = 1; i <= k; i++)
+        result = result * (n - k + i) / i;
+    return result;
+}
+
+static ulong factorial(int k) {
+    ulong result = 1;
+    for (int i = 2; i <= k; i++)
+        result *= i;
+    return result;
+}
+
+static void term_clear(scheme_term *t) {
+    constant_clear(&t->w);
+    constant_clear(&t->g);
+}
+
+static int compare_terms(const void *left, const void *right) {
+    const epirk_term *a = &((const scheme_term *)left)->value;
+    const epirk_term *b = &((const scheme_term *)right)->value;
+    if (a->vector != b->vector)
+        return a->vector - b->vector;
+    return a->g < b->g ? -1 : a->g > b->g ? 1 : a->k - b->k;
+}
+
+/* Adds multiple * t on `vector`. At g = 0 every phi_k is the number 1 / k!, written as phi_0. */
+static void add_term(scheme_row *row, const method *m, const method_term *t, int vector,
+                     long multiple) {
+    scheme_term added = {.value.vector = vector};
+    constant_init(&added.w);
+    constant_init(&added.g);
+    constant_add(&added.g, &m->pool, t->g, 1, 1);
+    added.value.g = constant_round(&added.g);
+    added.value.k = added.value.g == 0 ? 0 : t->k;
+    int at = 0;
+    while (at < row->count && compare_terms(&row->terms[at], &added) != 0)
+        at++;
+    if (at == row->count) {
+        row->terms = array_grow(row->terms, row->count, &row->capacity, sizeof *row->terms);
+        row->terms[row->count++] = added;
+    } else {
+        term_clear(&added);
+    }
+    const ulong divisor = row->terms[at].value.g == 0 ? factorial(t->k) : 1;
+    constant_add(&row->terms[at].w, &m->pool, t->w, multiple, divisor);
+    if (vector == EPIRK_HF)
+        constant_add(&row->node, &m->pool, t->w, multiple, factorial(t->k));
+}
+
+static bool is_zero(const method *m, const method_term *t) {
+    return expr_equals(&m->pool, t->w, 0);
+}
+
+/* Delta^j r is the sum of (-1)^(j - i) binomial(j, i) r(Y_i) over i = 1..j. */
+static void add_row(scheme_row *row, const method *m, const method_row *source, bool differences,
+                    int sign) {
+    for (const method_term *t = source->terms; t < source->terms + source->count; t++) {
+        if (is_zero(m, t))
+            continue;
+        if (t->vector != VECTOR_DIFFERENCE || differences) {
+            add_term(row, m, t, t->index, sign);
+            continue;
+        }
+        for (int i = 1; i <= t->index; i++)
+            add_term(row, m, t, i,
+                     ((t->index - i) % 2 ? -sign : sign) * scheme_binomial(t->index, i));
+    }
+}
+
+/* Rounds the weights and drops those that vanish. False if anything overflows. */
+static bool finish_row(scheme_row *row) {
+    bool finite = isfinite(constant_round(&row->node));
+    int kept = 0;
+    for (scheme_term *t = row->terms; t < row->terms + row->count; t++) {
+        t->value.w = constant_round(&t->w);
+        if (t->value.w == 0) {
+            term_clear(t);
+            continue;
+        }
+        finite = finite && isfinite(t->value.w) && isfinite(t->value.g);
+        row->terms[kept++] = *t;
+    }
+    row->count = kept;
+    if (kept > 1)
+        qsort(row->terms, kept, sizeof *row->terms, compare_terms);
+    return finite;
+}
+
+/* The first difference and the first remainder are the same vector. */
+static bool uses_beyond_first(const method *m, vector_kind kind) {
+    for (int i = 0; i < m->stages + m->has_embedded; i++)
+        for (const method_term *t = m->rows[i].terms; t < m->rows[i].terms + m->rows[i].count; t++)
+            if (t->vector == kind && t->index > 1 && !is_zero(m, t))
+                return true;
+    return false;
+}
+
+bool scheme_init(scheme *out, const method *m, diagnostic *error) {
+    if (m->unknown_count > 0)
+        return diagnose(error, 0, 0, "the method has unknowns; find them with 'solve' first");
+    *out = (scheme){.stages = m->stages, .row_count = m->stages + m->has_embedded};
+    out->differences =
+        uses_beyond_first(m, VECTOR_DIFFERENCE) && !uses_beyond_first(m, VECTOR_REMAINDER);
+    out->rows = flint_calloc(out->row_count, sizeof *out->rows);
+    bool finite = true;
+    for (int i = 0; i < out->row_count; i++) {
+        scheme_row *row = &out->rows[i];
+        constant_init(&row->node);
+        if (i == m->stages)
+            add_row(row, m, &m->rows[i - 1], out->differences, 1);
+        add_row(row, m, &m->rows[i], out->differences, i == m->stages ? -1 : 1);
+        finite = finish_row(row) && finite;
+    }
+    if (finite)
+        return true;
+    scheme_clear(out);
+    return diagnose(error, 0, 0, "a coefficient is too large for double precision");
+}
+
+void scheme_clear(scheme *s) {
+    for (scheme_row *row = s->rows; row < s->rows + s->row_count; row++) {
+        for (int i = 0; i < row->count; i++)
+            term_clear(&row->terms[i]);
+        constant_clear(&row->node);
+        flint_free(row->terms);
+    }
+    flint_free(s->rows);
+}

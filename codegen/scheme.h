@@ -1,0 +1,37 @@
+/* A method as its stepper runs it: like terms merged, zero terms gone, constants rounded. */
+#ifndef CODEGEN_SCHEME_H
+#define CODEGEN_SCHEME_H
+
+#include "codegen/constant.h"
+#include "codegen/runtime/epirk.h"
+#include "method/method.h"
+
+typedef struct {
+    epirk_term value;
+    constant w, g;
+} scheme_term;
+
+/* Terms in order of vector, then g, then k. */
+typedef struct {
+    scheme_term *terms;
+    int count, capacity;
+    constant node; /* the weight of hf at A = 0 */
+} scheme_row;
+
+typedef struct {
+    int stages;
+    int row_count; /* the stages, ynew, and ynew - yhat if there is an embedded solution */
+    scheme_row *rows;
+    /* Vector j is h Delta^j r, and not h r(Y_j). A method that uses both is rewritten in the
+     * latter. */
+    bool differences;
+} scheme;
+
+/* Fails, with nothing to clear, for a template or a coefficient beyond the range of double. */
+bool scheme_init(scheme *out, const method *m, diagnostic *error);
+void scheme_clear(scheme *s);
+
+/* n! / (k! (n - k)!), for 0 <= k <= n <= LIMIT_STAGES. */
+long scheme_binomial(int n, int k);
+
+#endif

@@ -1,0 +1,3149 @@
+/*
+ * The runtime of epirkgen's steppers; epirk.h is its interface.
+ * Generated from the files of codegen/runtime/. Do not edit.
+ */
+#include "epirk.h"
+
+#if !defined(EPIRK_VERSION) || EPIRK_VERSION != 10000
+#error "epirk.c and epirk.h come from different versions of epirkgen; run epirkgen emit again"
+#endif
+
+#define EPIRK_LOCAL static
+
+/* ---- vector.c ---- */
+/* Fused vector kernels. */
+
+/* ---- vector.h ---- */
+/*
+ * Fused vector kernels. Every length is a multiple of GRAIN and vectors are padded with zeros, so
+ * no loop has a remainder. Sums are split over lanes by hand, which needs no -ffast-math.
+ */
+#ifndef EPIRK_VECTOR_H
+#define EPIRK_VECTOR_H
+
+
+/* ---- base.h ---- */
+/* What all files of the runtime share: linkage, recoverable failures and the one allocation. */
+#ifndef EPIRK_BASE_H
+#define EPIRK_BASE_H
+
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The joined epirk.c defines this as static, so that only the API has external linkage. */
+#ifndef EPIRK_LOCAL
+#define EPIRK_LOCAL
+#endif
+
+/* Failures that a shorter step may cure. The API's statuses are negative. */
+enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
+
+/* Reads the exponent, because -ffast-math turns isfinite into true. */
+static inline bool is_finite(double x) {
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    return (bits >> 52 & 0x7ff) != 0x7ff;
+}
+
+/* Unlike fmax and fmin these compile inline. A NaN in the second argument passes through. */
+static inline double larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline int clamp_int(int value, int low, int high) {
+    return value > high ? high : value < low ? low : value;
+}
+
+/* Hands out one block of memory. With no block it only measures, so a layout is written once. */
+typedef struct {
+    char *block;
+    size_t used; /* SIZE_MAX once the total has overflowed */
+} arena;
+
+enum { CACHE_LINE = 64 };
+
+/* Room for count items, aligned as the block is. NULL while measuring. */
+static inline void *arena_take(arena *memory, size_t count, size_t size) {
+    const size_t start = memory->used;
+    if (start > SIZE_MAX / 4 || count > SIZE_MAX / 4 / size) {
+        memory->used = SIZE_MAX;
+        return NULL;
+    }
+    memory->used += (count * size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+    return memory->block ? memory->block + start : NULL;
+}
+
+static inline double *arena_doubles(arena *memory, size_t count) {
+    return arena_take(memory, count, sizeof(double));
+}
+
+#endif
+
+/* A pack is one SIMD register where the compiler has vector types, and else one double. */
+#if defined(__GNUC__) && !defined(EPIRK_SCALAR)
+#ifdef __AVX__
+#define LANES 4
+#else
+#define LANES 2
+#endif
+typedef double pack __attribute__((vector_size(LANES * sizeof(double))));
+#define KERNEL static inline __attribute__((always_inline))
+#else
+#define LANES 1
+typedef double pack;
+#define KERNEL static inline
+#endif
+
+enum { GRAIN = 2 * LANES };
+
+KERNEL pack pack_load(const double *x) {
+    pack p;
+    memcpy(&p, x, sizeof p);
+    return p;
+}
+
+KERNEL void pack_store(double *x, pack p) {
+    memcpy(x, &p, sizeof p);
+}
+
+KERNEL size_t vector_padded(size_t n) {
+    return (n + GRAIN - 1) / GRAIN * GRAIN;
+}
+
+/* out = sum of weights[j] vectors[j]. Only vectors[0] may be out itself. */
+typedef struct {
+    double *out;
+    const double **vectors;
+    double *weights;
+    int count;
+} combination;
+
+/* Appends a vector, unless its weight is zero. */
+static inline void combination_add(combination *sum, double weight, const double *vector) {
+    if (weight != 0) {
+        sum->vectors[sum->count] = vector;
+        sum->weights[sum->count++] = weight;
+    }
+}
+
+/* Forms the sums block by block, so that shared vectors are fetched once. Returns |sums[0]|^2. */
+EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n);
+
+/* out = a x + b y; out may be x or y. Returns |out|^2. */
+EPIRK_LOCAL double vector_mix(double *out, double a, const double *x, double b, const double *y,
+                              size_t n);
+
+/* dots[j] = x . vectors[j] */
+EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const *vectors, int count,
+                             size_t n);
+
+/* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
+EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
+
+/* out_i += factor x_i p(z_i), where p has `count` > 0 coefficients from the constant one up. */
+EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
+                                       const double *coefficients, int count, size_t n);
+
+#endif
+
+/* A block of a few vectors stays in the first cache. GROUP vectors share one pass over it. */
+enum { BLOCK = 1024, GROUP = 5 };
+
+KERNEL double pack_total(pack p) {
+    double lanes[LANES], total = 0;
+    pack_store(lanes, p);
+    for (int i = 0; i < LANES; i++)
+        total += lanes[i];
+    return total;
+}
+
+typedef struct {
+    const double *v0, *v1, *v2, *v3, *v4;
+    double w0, w1, w2, w3, w4;
+} group;
+
+KERNEL pack group_at(const group *g, int count, size_t i) {
+    pack sum = g->w0 * pack_load(g->v0 + i);
+    if (count > 1)
+        sum += g->w1 * pack_load(g->v1 + i);
+    if (count > 2)
+        sum += g->w2 * pack_load(g->v2 + i);
+    if (count > 3)
+        sum += g->w3 * pack_load(g->v3 + i);
+    if (count > 4)
+        sum += g->w4 * pack_load(g->v4 + i);
+    return sum;
+}
+
+/* Callers pass constants for count and measure, which leaves a loop without branches. */
+KERNEL double group_store(double *out, const group *g, int count, bool measure, size_t from,
+                          size_t to) {
+    pack even = {0}, odd = {0};
+    for (size_t i = from; i < to; i += GRAIN) {
+        const pack a = group_at(g, count, i), b = group_at(g, count, i + LANES);
+        pack_store(out + i, a);
+        pack_store(out + i + LANES, b);
+        if (measure) {
+            even += a * a;
+            odd += b * b;
+        }
+    }
+    return pack_total(even + odd);
+}
+
+/* out = weight first + the `count` - 1 vectors v with weights w. */
+KERNEL double group_combine(double *out, double weight, const double *first, const double *w,
+                            const double *const *v, int count, bool measure, size_t from,
+                            size_t to) {
+    const group g = {first,
+                     count > 1 ? v[0] : NULL,
+                     count > 2 ? v[1] : NULL,
+                     count > 3 ? v[2] : NULL,
+                     count > 4 ? v[3] : NULL,
+                     weight,
+                     count > 1 ? w[0] : 0,
+                     count > 2 ? w[1] : 0,
+                     count > 3 ? w[2] : 0,
+                     count > 4 ? w[3] : 0};
+    return group_store(out, &g, count, measure, from, to);
+}
+
+static double combine_block(const combination *sum, size_t from, size_t to) {
+    double *out = sum->out;
+    int left = sum->count;
+    if (left == 0) {
+        memset(out + from, 0, (to - from) * sizeof *out);
+        return 0;
+    }
+    const double *first = sum->vectors[0], *w = sum->weights + 1;
+    const double *const *v = sum->vectors + 1;
+    double weight = sum->weights[0];
+    for (; left > GROUP; left -= GROUP - 1, v += GROUP - 1, w += GROUP - 1) {
+        group_combine(out, weight, first, w, v, GROUP, false, from, to);
+        first = out;
+        weight = 1;
+    }
+    switch (left) {
+    case 1:
+        return group_combine(out, weight, first, w, v, 1, true, from, to);
+    case 2:
+        return group_combine(out, weight, first, w, v, 2, true, from, to);
+    case 3:
+        return group_combine(out, weight, first, w, v, 3, true, from, to);
+    case 4:
+        return group_combine(out, weight, first, w, v, 4, true, from, to);
+    default:
+        return group_combine(out, weight, first, w, v, GROUP, true, from, to);
+    }
+}
+
+EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) {
+    double squares = 0;
+    for (size_t from = 0; from < n; from += BLOCK) {
+        const size_t to = from + BLOCK < n ? from + BLOCK : n;
+        squares += combine_block(sums, from, to);
+        for (int i = 1; i < count; i++)
+            combine_block(sums + i, from, to);
+    }
+    return squares;
+}
+
+EPIRK_LOCAL double vector_mix(double *out, double a, const double *x, double b, const double *y,
+                              size_t n) {
+    return group_combine(out, a, x, &b, &y, 2, true, 0, n);
+}
+
+KERNEL pack dot_at(pack a, pack b, const double *v) {
+    return a * pack_load(v) + b * pack_load(v + LANES);
+}
+
+/* Adds up to four dot products; count is a constant. */
+KERNEL void dots_block(double *dots, const double *x, const double *const *v, int count,
+                       size_t from, size_t to) {
+    pack d0 = {0}, d1 = {0}, d2 = {0}, d3 = {0};
+    for (size_t i = from; i < to; i += GRAIN) {
+        const pack a = pack_load(x + i), b = pack_load(x + i + LANES);
+        d0 += dot_at(a, b, v[0] + i);
+        if (count > 1)
+            d1 += dot_at(a, b, v[1] + i);
+        if (count > 2)
+            d2 += dot_at(a, b, v[2] + i);
+        if (count > 3)
+            d3 += dot_at(a, b, v[3] + i);
+    }
+    dots[0] += pack_total(d0);
+    if (count > 1)
+        dots[1] += pack_total(d1);
+    if (count > 2)
+        dots[2] += pack_total(d2);
+    if (count > 3)
+        dots[3] += pack_total(d3);
+}
+
+EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const *vectors, int count,
+                             size_t n) {
+    for (int j = 0; j < count; j++)
+        dots[j] = 0;
+    for (size_t from = 0; from < n; from += BLOCK) {
+        const size_t to = from + BLOCK < n ? from + BLOCK : n;
+        int j = 0;
+        for (; j + 4 <= count; j += 4)
+            dots_block(dots + j, x, vectors + j, 4, from, to);
+        if (count - j == 3)
+            dots_block(dots + j, x, vectors + j, 3, from, to);
+        else if (count - j == 2)
+            dots_block(dots + j, x, vectors + j, 2, from, to);
+        else if (count - j == 1)
+            dots_block(dots + j, x, vectors + j, 1, from, to);
+    }
+}
+
+EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+    pack even = {0}, odd = {0};
+    for (size_t i = 0; i < n; i += GRAIN) {
+        pack a = pack_load(x + i), b = pack_load(x + i + LANES);
+        if (weights) {
+            a *= pack_load(weights + i);
+            b *= pack_load(weights + i + LANES);
+        }
+        a *= factor;
+        b *= factor;
+        even += a * a;
+        odd += b * b;
+    }
+    return pack_total(even + odd);
+}
+
+EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
+                                       const double *coefficients, int count, size_t n) {
+    const pack zero = {0};
+    for (size_t i = 0; i < n; i += GRAIN) {
+        const size_t j = i + LANES;
+        const pack za = pack_load(z + i), zb = pack_load(z + j);
+        pack a = zero + coefficients[count - 1], b = a;
+        for (int d = count - 2; d >= 0; d--) {
+            a = a * za + coefficients[d];
+            b = b * zb + coefficients[d];
+        }
+        pack_store(out + i, pack_load(out + i) + factor * a * pack_load(x + i));
+        pack_store(out + j, pack_load(out + j) + factor * b * pack_load(x + j));
+    }
+}
+
+/* ---- phi.c ---- */
+/* The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. */
+
+/* k! phi_k(z) for |z| < k, where the terms only shrink. */
+static double scaled_phi_series(double z, int k) {
+    double sum = 0, term = 1;
+    for (int i = k + 1; fabs(term) > DBL_EPSILON / 8; i++) {
+        term *= z / i;
+        sum += term;
+    }
+    return 1 + sum;
+}
+
+/*
+ * With psi_k = k! phi_k, the recurrence is psi_{k-1} = 1 + psi_k z / k. It is stable upward while
+ * k <= |z| and downward while k > |z|, so each direction is used on its own side.
+ */
+void epirk_phi(double z, int count, double *values) {
+    if (count < 1)
+        return;
+    const int upward = fabs(z) < count ? (int)fabs(z) : count - 1;
+    values[0] = exp(z);
+    for (int k = 1; k <= upward; k++)
+        values[k] = (values[k - 1] - 1) * (k / z);
+    if (upward < count - 1)
+        values[count - 1] = scaled_phi_series(z, count - 1);
+    for (int k = count - 1; k > upward + 1; k--)
+        values[k - 1] = 1 + values[k] * (z / k);
+    double factorial = 1;
+    for (int k = 2; k < count; k++) {
+        factorial *= k;
+        values[k] /= factorial;
+    }
+}
+
+/* ---- column.c ---- */
+/* Columns of terms and their Taylor series. */
+
+/* ---- column.h ---- */
+/* A column: all terms w phi_k(g Z) v that act on one vector v, each feeding one row. */
+#ifndef EPIRK_COLUMN_H
+#define EPIRK_COLUMN_H
+
+
+enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
+
+typedef struct {
+    double w, g;
+    int k, vector, row;
+} term;
+
+typedef struct {
+    term *terms;
+    int count;
+    int first_row, end_row; /* the rows fed lie in [first_row, end_row) */
+    int lowest, highest;    /* k */
+    double reach;           /* the largest |g| */
+    double weight;          /* the sum of |w| / k! */
+    double *series;         /* Taylor coefficients in Z, SERIES_LENGTH for each row */
+    int expanded;           /* how many of them are known */
+    const double *inverse_factorial;
+} column;
+
+/* inverse_factorial[i] = 1 / i! must reach SERIES_LENGTH beyond the highest k. */
+EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
+                                 const double *inverse_factorial);
+
+EPIRK_LOCAL void column_clear(column *c);
+
+/* Adds a term, merged with a like one if there is one. */
+EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row);
+
+/* Makes `length` Taylor coefficients of every row known. */
+EPIRK_LOCAL void column_expand(column *c, int length);
+
+static inline bool column_feeds(const column *c, int row) {
+    return row >= c->first_row && row < c->end_row;
+}
+
+/* The Taylor coefficients of a row that the column feeds. */
+static inline const double *column_series(const column *c, int row) {
+    return c->series + row * SERIES_LENGTH;
+}
+
+/* The sum of w / k! in a row, which is its weight at Z = 0. The column must be expanded. */
+static inline double column_at_zero(const column *c, int row) {
+    return column_feeds(c, row) ? column_series(c, row)[0] : 0;
+}
+
+#endif
+
+EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
+                                 const double *inverse_factorial) {
+    column c = {0};
+    c.terms = arena_take(memory, capacity, sizeof(term));
+    c.series = arena_doubles(memory, (size_t)rows * SERIES_LENGTH);
+    c.inverse_factorial = inverse_factorial;
+    return c;
+}
+
+EPIRK_LOCAL void column_clear(column *c) {
+    c->count = c->first_row = c->end_row = c->lowest = c->highest = c->expanded = 0;
+    c->reach = c->weight = 0;
+}
+
+EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
+    if (w == 0)
+        return;
+    if (c->count == 0 || row < c->first_row)
+        c->first_row = row;
+    if (row >= c->end_row)
+        c->end_row = row + 1;
+    if (c->count == 0 || k < c->lowest)
+        c->lowest = k;
+    if (k > c->highest)
+        c->highest = k;
+    c->reach = larger(c->reach, fabs(g));
+    c->weight += fabs(w) * c->inverse_factorial[k];
+    c->expanded = 0;
+    for (term *t = c->terms; t < c->terms + c->count; t++) {
+        if (t->row == row && t->k == k && t->g == g) {
+            t->w += w;
+            return;
+        }
+    }
+    c->terms[c->count++] = (term){.w = w, .g = g, .k = k, .row = row};
+}
+
+/* Coefficient i of a row is the sum of w g^i / (i + k)! over its terms. */
+EPIRK_LOCAL void column_expand(column *c, int length) {
+    if (length <= c->expanded)
+        return;
+    if (c->expanded > 0) /* a series that grows once tends to grow again */
+        length = clamp_int(length + 8, 1, SERIES_LENGTH);
+    for (int row = c->first_row; row < c->end_row; row++)
+        memset(c->series + row * SERIES_LENGTH, 0, length * sizeof(double));
+    for (const term *t = c->terms; t < c->terms + c->count; t++) {
+        double *series = c->series + t->row * SERIES_LENGTH, power = t->w;
+        for (int i = 0; i < length; i++) {
+            series[i] += power * c->inverse_factorial[i + t->k];
+            power *= t->g;
+        }
+    }
+    c->expanded = length;
+}
+
+/* ---- dense.c ---- */
+/* Phi functions of a small matrix: a Taylor series when it is mild, else repeated doubling. */
+
+/* ---- dense.h ---- */
+/*
+ * Phi functions of a small Hessenberg matrix, applied to a vector. All terms of a column share the
+ * work, so that many distinct g and k cost little more than one.
+ *
+ * The matrix is Z = h [H 0; beta e_m' 0], of order m + 1. Its last row makes the last entry of
+ * phi_k(g Z) e_1 the leading coefficient of the Krylov error (Saad's corrected scheme).
+ */
+#ifndef EPIRK_DENSE_H
+#define EPIRK_DENSE_H
+
+
+typedef struct {
+    int pitch;         /* doubles in any small vector, and between the rows of a result */
+    int order, length; /* of Z, and that padded to the grain */
+    int band;          /* diagonals of Z above the main one */
+    double norm;       /* the 1-norm of Z */
+    double *z;         /* by columns, `length` apart */
+    double *powers;    /* Z^i v */
+    double *rungs;     /* exp(2^l tau Z) - I for successive l */
+    int known_rungs;
+    double rung_tau;
+    double *bases, *states, *work; /* small vectors: one for each k, one for each term, one */
+    double *progress;              /* two numbers for each term */
+} dense;
+
+/* For m up to max_dim, and columns of up to max_terms terms with k up to max_k. */
+EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k);
+
+/* Sets Z from the first m columns of a Hessenberg matrix, stored `pitch` apart. */
+EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h);
+
+/* out = Z v */
+EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
+
+/*
+ * Adds each term of the column, applied to v, to its row of `rows`. An error of `negligible` in the
+ * 2-norm is allowed. v is zero from entry m up to d->length. Z must be finite.
+ */
+EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v, double negligible);
+
+#endif
+
+enum {
+    KEPT_RUNGS = 12,  /* rungs that later columns reuse; higher ones alternate in two more slots */
+    RUNG_SERIES = 12, /* Taylor terms on the lowest rung, where |tau Z| <= 1/4 */
+};
+
+EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
+    dense d = {0};
+    const size_t pitch = vector_padded((size_t)max_dim + 1);
+    d.pitch = (int)pitch;
+    d.z = arena_doubles(memory, pitch * pitch);
+    d.powers = arena_doubles(memory, pitch * SERIES_LENGTH);
+    d.bases = arena_doubles(memory, pitch * (max_k + 1));
+    d.states = arena_doubles(memory, pitch * max_terms);
+    d.work = arena_doubles(memory, pitch);
+    d.progress = arena_doubles(memory, 2 * (size_t)max_terms);
+    d.rungs = arena_take(memory, pitch * pitch, (KEPT_RUNGS + 2) * sizeof(double));
+    return d;
+}
+
+EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h) {
+    d->order = m + 1;
+    d->length = (int)vector_padded(d->order);
+    d->band = band;
+    d->known_rungs = 0;
+    d->norm = 0;
+    memset(d->z, 0, (size_t)d->length * d->order * sizeof(double));
+    for (int j = 0; j < m; j++) {
+        double sum = 0;
+        for (int i = j > band ? j - band : 0; i <= j + 1; i++) {
+            const double entry = h * hessenberg[j * d->pitch + i];
+            d->z[j * d->length + i] = entry;
+            sum += fabs(entry);
+        }
+        d->norm = larger(d->norm, sum);
+    }
+}
+
+/* out = factor A v, for A with `below` and `above` diagonals beside the main one. */
+KERNEL void band_multiply(const dense *d, double *out, double factor, const double *a, int below,
+                          int above, const double *v) {
+    const int length = d->length, order = d->order;
+    for (int i = 0; i < length; i += GRAIN) {
+        const int from = i > below ? i - below : 0;
+        const int to = i + GRAIN + above < order ? i + GRAIN + above : order;
+        const double *entries = a + from * length + i;
+        pack upper = {0}, lower = {0};
+        for (int j = from; j < to; j++, entries += length) {
+            upper += v[j] * pack_load(entries);
+            lower += v[j] * pack_load(entries + LANES);
+        }
+        pack_store(out + i, factor * upper);
+        pack_store(out + i + LANES, factor * lower);
+    }
+}
+
+static void scaled_multiply(const dense *d, double *out, double factor, const double *v) {
+    band_multiply(d, out, factor, d->z, 1, d->band, v);
+}
+
+static void full_multiply(const dense *d, double *out, const double *a, const double *v) {
+    band_multiply(d, out, 1, a, d->order, d->order, v);
+}
+
+EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v) {
+    scaled_multiply(d, out, 1, v);
+}
+
+/* out = keep out + the sum of weights[i] times vector i of `vectors`, stored `length` apart. */
+static void small_combine(const dense *d, double *out, double keep, const double *weights,
+                          const double *vectors, int count) {
+    for (int i = 0; i < d->length; i += GRAIN) {
+        const double *entries = vectors + i;
+        pack upper = {0}, lower = {0};
+        for (int j = 0; j < count; j++, entries += d->length) {
+            upper += weights[j] * pack_load(entries);
+            lower += weights[j] * pack_load(entries + LANES);
+        }
+        if (keep != 0) {
+            upper += keep * pack_load(out + i);
+            lower += keep * pack_load(out + i + LANES);
+        }
+        pack_store(out + i, upper);
+        pack_store(out + i + LANES, lower);
+    }
+}
+
+static void small_add(const dense *d, double *out, double weight, const double *v) {
+    small_combine(d, out, 1, &weight, v, 1);
+}
+
+static double small_size(const dense *d, const double *v) {
+    double sum = 0;
+    for (int i = 0; i < d->order; i++)
+        sum += fabs(v[i]);
+    return sum;
+}
+
+/* The powers Z^i v serve every g and k; only their scalar weights differ between rows. */
+static void apply_series(dense *d, double *rows, column *c, const double *v, double negligible) {
+    const double spread = d->norm * c->reach;
+    double *power = d->powers, bound = c->weight;
+    int count = 1;
+    memcpy(power, v, d->length * sizeof *v);
+    for (; count < SERIES_LENGTH; count++, power += d->length) {
+        const int divisor = count + c->lowest; /* the next term is at most spread / divisor times */
+        if (spread < divisor &&
+            bound * small_size(d, power) * spread <= negligible * (divisor - spread))
+            break;
+        scaled_multiply(d, power + d->length, 1, power);
+        bound *= c->reach / divisor;
+    }
+    column_expand(c, count);
+    for (int row = c->first_row; row < c->end_row; row++)
+        small_combine(d, rows + row * d->pitch, 1, column_series(c, row), d->powers, count);
+}
+
+static double *rung_slot(const dense *d, int level) {
+    const int slot = level < KEPT_RUNGS ? level : KEPT_RUNGS + level % 2;
+    return d->rungs + (size_t)slot * d->length * d->order;
+}
+
+/* exp(tau Z) - I by Horner's rule, a column at a time. */
+static void first_rung(const dense *d, double *rung, double tau) {
+    for (int j = 0; j < d->order; j++) {
+        double *from = rung + j * d->length, *to = d->work;
+        memset(from, 0, d->length * sizeof *from);
+        for (int i = RUNG_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
+            from[j] += 1;
+            scaled_multiply(d, to, tau / i, from);
+            double *const result = to;
+            to = from;
+            from = result;
+        }
+    }
+}
+
+/* F = exp(2^level tau Z) - I. Squaring as 2 F + F^2 keeps slow modes that I + F would round off. */
+static const double *climb(dense *d, int level, double tau) {
+    double *rung = rung_slot(d, level);
+    if (d->known_rungs > 0 && d->rung_tau != tau)
+        d->known_rungs = 0;
+    if (level < d->known_rungs)
+        return rung;
+    if (level == 0) {
+        first_rung(d, rung, tau);
+    } else {
+        const double *below = rung_slot(d, level - 1);
+        for (int j = 0; j < d->order; j++) {
+            full_multiply(d, rung + j * d->length, below, below + j * d->length);
+            small_add(d, rung + j * d->length, 2, below + j * d->length);
+        }
+    }
+    d->rung_tau = tau;
+    if (level < KEPT_RUNGS)
+        d->known_rungs = level + 1;
+    return rung;
+}
+
+/*
+ * Takes x from phi_k(t Z) v to phi_k((t + u) Z) v, given F = exp(u Z) - I and the bases
+ * phi_j(u Z) v. With a = t / (t + u) and b = u / (t + u),
+ *     x <- a^k (I + F) x + sum over j = 1..k of a^(k-j) b^j / (k-j)! phi_j(u Z) v.
+ * x may be basis k itself.
+ */
+static void lengthen(dense *d, double *x, int k, double a, double b, const double *rung,
+                     const double *inverse_factorial) {
+    double *const weights = d->powers; /* which the ladder needs only at its foot */
+    double power = 1;
+    for (int j = 0; j < k; j++)
+        weights[j] = power *= b;
+    power = 1;
+    for (int j = k - 1; j >= 0; j--) {
+        weights[j] *= power * inverse_factorial[k - 1 - j];
+        power *= a;
+    }
+    full_multiply(d, d->work, rung, x);
+    small_add(d, d->work, 1, x);
+    small_combine(d, d->work, power, weights, d->bases + d->length, k);
+    memcpy(x, d->work, d->length * sizeof *x);
+}
+
+/* x = phi_k(fraction tau Z) v, from the powers of tau Z. */
+static void start_state(const dense *d, double *x, int k, double fraction,
+                        const double *inverse_factorial) {
+    double weights[RUNG_SERIES], power = 1;
+    for (int i = 0; i < RUNG_SERIES; i++) {
+        weights[i] = power * inverse_factorial[i + k];
+        power *= fraction;
+    }
+    small_combine(d, x, 0, weights, d->powers, RUNG_SERIES);
+}
+
+static bool on_side(const term *t, double tau) {
+    return (t->g < 0) == (tau < 0);
+}
+
+/*
+ * For the terms whose g has the sign of tau. Each g is a fraction of tau plus a binary number of
+ * taus, and takes the rung 2^l tau where that number has a one, so all g share the squarings.
+ */
+static void apply_ladder(dense *d, double *rows, const column *c, const double *v, double tau) {
+    double *const done = d->progress, *const left = d->progress + c->count; /* in rungs */
+    bool climbing = false;
+    memcpy(d->powers, v, d->length * sizeof *v);
+    for (int i = 1; i < RUNG_SERIES; i++)
+        scaled_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
+    for (int k = 1; k <= c->highest; k++)
+        start_state(d, d->bases + k * d->length, k, 1, c->inverse_factorial);
+    for (int i = 0; i < c->count; i++) {
+        const double taus = on_side(c->terms + i, tau) ? c->terms[i].g / tau : 0;
+        left[i] = floor(taus);
+        done[i] = taus - left[i];
+        climbing |= left[i] > 0;
+        start_state(d, d->states + i * d->length, c->terms[i].k, done[i], c->inverse_factorial);
+    }
+    for (int level = 0; climbing; level++) {
+        const double *rung = climb(d, level, tau);
+        climbing = false;
+        for (int i = 0; i < c->count; i++) {
+            const double pairs = floor(left[i] / 2);
+            if (left[i] > 2 * pairs) {
+                const double b = 1 / (done[i] + 1);
+                lengthen(d, d->states + i * d->length, c->terms[i].k, done[i] * b, b, rung,
+                         c->inverse_factorial);
+                done[i] += 1;
+            }
+            done[i] /= 2;
+            left[i] = pairs;
+            climbing |= pairs > 0;
+        }
+        for (int k = c->highest; climbing && k > 0; k--)
+            lengthen(d, d->bases + k * d->length, k, 0.5, 0.5, rung, c->inverse_factorial);
+    }
+    for (int i = 0; i < c->count; i++)
+        if (on_side(c->terms + i, tau))
+            small_add(d, rows + c->terms[i].row * d->pitch, c->terms[i].w,
+                      d->states + i * d->length);
+}
+
+EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
+                             double negligible) {
+    /* The series loses up to exp(spread) roundings to cancellation. */
+    const double rounding = DBL_EPSILON / 4 * c->weight * small_size(d, v);
+    const double spread = d->norm * c->reach;
+    if (spread <= (negligible > 2e4 * rounding ? 10 : 3)) {
+        apply_series(d, rows, c, v, larger(negligible, rounding));
+        return;
+    }
+    int exponent;
+    frexp(d->norm, &exponent);
+    const double tau = ldexp(1, -exponent - 2);
+    bool forward = false, backward = false;
+    for (int i = 0; i < c->count; i++) {
+        forward |= on_side(c->terms + i, tau);
+        backward |= on_side(c->terms + i, -tau);
+    }
+    if (forward)
+        apply_ladder(d, rows, c, v, tau);
+    if (backward)
+        apply_ladder(d, rows, c, v, -tau);
+}
+
+/* ---- plan.c ---- */
+/* Choosing the error estimate, and arranging a method's terms. */
+
+/* ---- plan.h ---- */
+/* A method arranged for one solver: its error estimate chosen, its terms by rows and by columns. */
+#ifndef EPIRK_PLAN_H
+#define EPIRK_PLAN_H
+
+
+typedef enum {
+    ESTIMATE_NONE,     /* fixed steps */
+    ESTIMATE_EMBEDDED, /* ynew - yhat */
+    ESTIMATE_ENDPOINT, /* ynew - (y + phi1 hf + 2 phi3 h r(ynew)), of order 3 with J or its K-form
+                        */
+    ESTIMATE_DOUBLING
+} estimate_kind;
+
+/*
+ * With s stages, rows 0 to s - 2 are the stages, row s - 1 is ynew, and row s, if any, is the
+ * error. Vector 0 is hf, vector j comes from stage j (ynew being stage s), and vector s + 1 is the
+ * drift.
+ *
+ * Treating t as an unknown turns each phi_k(g h A) hf into itself plus g phi_{k+1}(g h A) h^2 f_t,
+ * which is also hf / k! + g phi_{k+1}(g h A) h^2 (A f + f_t). The drift is the last factor of
+ * either.
+ */
+typedef struct {
+    epirk_matrix matrix;
+    estimate_kind estimate;
+    int order;          /* of the solution */
+    double error_power; /* the estimate goes as h to this power */
+    int rows, solution_row, drift;
+    int highest;   /* k */
+    int max_terms; /* in a column, even when a substep splits each term */
+    term *terms;   /* by row, then g, then k */
+    int *row_start;
+    column *columns;
+    double *inverse_factorial;
+} plan;
+
+/* Makes the choices. The arguments have passed epirk_check. */
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options);
+
+/* Takes the plan's memory and, unless only measuring, fills in the terms. */
+EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory);
+
+/* The end of the run of terms that share the row and g of `first`. */
+EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first);
+
+static inline const term *plan_row(const plan *p, int row) {
+    return p->terms + p->row_start[row];
+}
+
+/* Whether the embedded solution differs from the main one where A = 0. */
+EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method);
+
+/* Turns values[j] = r_j into Delta^j r, given the earlier differences in values[1..j-1]. */
+EPIRK_LOCAL void plan_difference(double *values, int j);
+
+#endif
+
+static double term_at_zero(const epirk_term *t) {
+    double value = t->w;
+    for (int i = 2; i <= t->k; i++)
+        value /= i;
+    return value;
+}
+
+/* Whether ynew - yhat is nonzero at A = 0 when vector j is value(method, j, parameter). */
+static bool pair_sees(const epirk_method *method, double (*value)(const epirk_method *, int, int),
+                      int parameter) {
+    const epirk_row *error = method->rows + method->stages;
+    double sum = 0, size = 0;
+    for (int i = 0; i < error->count; i++) {
+        const epirk_term *t = error->terms + i;
+        const double part = term_at_zero(t) * value(method, t->vector, parameter);
+        sum += part;
+        size += fabs(part);
+    }
+    return fabs(sum) > 1e-6 * size;
+}
+
+static double only_vector(const epirk_method *method, int j, int chosen) {
+    (void)method;
+    return j == chosen;
+}
+
+/* Vector j of a step of length 1 on y' = t^power from t = 0. */
+static double monomial_vector(const epirk_method *method, int j, int power) {
+    double sum = 0, weight = 1;
+    for (int i = j; i > 0 && (i == j || method->differences); i--) {
+        double value = weight;
+        for (int n = 0; n < power; n++)
+            value *= method->nodes[i - 1];
+        sum += value;
+        weight *= -(double)i / (j - i + 1);
+    }
+    return sum;
+}
+
+EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method) {
+    for (int j = 0; j < method->stages; j++)
+        if (pair_sees(method, only_vector, j))
+            return true;
+    return false;
+}
+
+/* A pair that differs only in g, or only between stages at one node, estimates 0 on y' = g(t). */
+static bool pair_sees_quadrature(const epirk_method *method) {
+    for (int power = 2; power <= method->stages + 1; power++)
+        if (pair_sees(method, monomial_vector, power))
+            return true;
+    return false;
+}
+
+static int order_with(const epirk_orders *orders, const epirk_method *method, epirk_matrix matrix,
+                      int fixed_dim) {
+    if (matrix == EPIRK_JACOBIAN)
+        return orders->jacobian;
+    if (matrix == EPIRK_KRYLOV && (fixed_dim == 0 || fixed_dim >= method->krylov_dim))
+        return orders->krylov;
+    return matrix == EPIRK_ZERO ? orders->zero : orders->any;
+}
+
+/* The K-form and a user's matrix may come as near to J as they like, so J must do as well. */
+static bool pair_is_sound(const epirk_method *method, const plan *p, int embedded_order) {
+    if (!method->has_embedded || embedded_order >= p->order || !pair_sees_quadrature(method))
+        return false;
+    return p->matrix == EPIRK_ZERO || method->embedded_order.jacobian < method->order.jacobian;
+}
+
+static estimate_kind choose_estimate(const epirk_method *method, const epirk_options *options,
+                                     const plan *p, int embedded_order) {
+    if (options->fixed_step > 0)
+        return ESTIMATE_NONE;
+    if (options->estimator == EPIRK_DOUBLING)
+        return ESTIMATE_DOUBLING;
+    if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
+        return ESTIMATE_EMBEDDED;
+    const bool near_jacobian =
+        p->matrix == EPIRK_JACOBIAN ||
+        (p->matrix == EPIRK_KRYLOV && (options->krylov_dim == 0 || options->krylov_dim >= 3));
+    return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
+}
+
+static double error_power(const epirk_method *method, const plan *p, int embedded_order) {
+    if (p->estimate == ESTIMATE_ENDPOINT)
+        return 4;
+    int order = p->order, with_jacobian = method->order.jacobian;
+    if (p->estimate == ESTIMATE_EMBEDDED) {
+        order = clamp_int(embedded_order, 0, order);
+        with_jacobian = clamp_int(method->embedded_order.jacobian, 0, with_jacobian);
+    }
+    /* Where A happens to be J, a power under half the true one would make the steps oscillate. */
+    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
+}
+
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
+    plan p = {0};
+    p.matrix = options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
+    p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
+    const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
+    p.estimate = choose_estimate(method, options, &p, embedded);
+    p.error_power = error_power(method, &p, embedded);
+    p.solution_row = method->stages - 1;
+    p.drift = method->stages + 1;
+    p.rows = method->stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
+    return p;
+}
+
+/* Keeps the row in order of g, then k. Without memory it only counts. */
+static void insert_term(plan *p, int *count, term added) {
+    int at = (*count)++;
+    if (added.k > p->highest)
+        p->highest = added.k;
+    if (!p->terms)
+        return;
+    for (; at > p->row_start[added.row]; at--) {
+        const term *before = p->terms + at - 1;
+        if (before->g < added.g || (before->g == added.g && before->k <= added.k))
+            break;
+        p->terms[at] = *before;
+    }
+    p->terms[at] = added;
+}
+
+static void insert_row(plan *p, int *count, int row, const epirk_row *source) {
+    for (int i = 0; i < source->count; i++) {
+        const epirk_term *t = source->terms + i;
+        insert_term(p, count, (term){t->w, t->g, t->k, t->vector, row});
+        if (t->vector == EPIRK_HF && t->g != 0)
+            insert_term(p, count, (term){t->w * t->g, t->g, t->k + 1, p->drift, row});
+    }
+}
+
+static int list_terms(plan *p, const epirk_method *method) {
+    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(method->stages)}};
+    int count = 0;
+    for (int row = 0; row < p->rows; row++) {
+        if (row > p->solution_row && p->estimate == ESTIMATE_ENDPOINT) {
+            insert_row(p, &count, row, method->rows + p->solution_row);
+            insert_row(p, &count, row, &(epirk_row){third_order, 2});
+        } else {
+            insert_row(p, &count, row, method->rows + row);
+        }
+        if (p->terms)
+            p->row_start[row + 1] = count;
+    }
+    return count;
+}
+
+EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
+    p->terms = NULL;
+    const int count = list_terms(p, method), factorials = p->highest + SERIES_LENGTH;
+    p->max_terms = count + p->rows * p->highest + 1;
+    p->terms = arena_take(memory, count, sizeof(term));
+    p->row_start = arena_take(memory, p->rows + 1, sizeof(int));
+    p->columns = arena_take(memory, p->drift + 1, sizeof(column));
+    p->inverse_factorial = arena_doubles(memory, factorials);
+    for (int j = 0; j <= p->drift; j++) {
+        const column empty = column_create(memory, count, p->rows, p->inverse_factorial);
+        if (p->columns)
+            p->columns[j] = empty;
+    }
+    if (!p->terms || !p->row_start || !p->columns || !p->inverse_factorial)
+        return;
+    double factorial = 1;
+    for (int i = 0; i < factorials; factorial *= ++i)
+        p->inverse_factorial[i] = 1 / factorial;
+    p->row_start[0] = 0;
+    list_terms(p, method);
+    for (const term *t = p->terms; t < p->terms + count; t++)
+        column_add(p->columns + t->vector, t->w, t->k, t->g, t->row);
+    for (int j = 0; j <= p->drift; j++)
+        column_expand(p->columns + j, 1);
+}
+
+EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first) {
+    const term *end = first, *const row_end = plan_row(p, first->row + 1);
+    while (end < row_end && end->g == first->g)
+        end++;
+    return end;
+}
+
+/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
+EPIRK_LOCAL void plan_difference(double *values, int j) {
+    double binomial = j;
+    for (int i = 1; i < j; i++) {
+        values[j] -= binomial * values[i];
+        binomial *= (double)(j - i) / (i + 1);
+    }
+}
+
+/* ---- system.c ---- */
+/* Calling the user's system. */
+
+/* ---- system.h ---- */
+/*
+ * The user's system: counted callbacks, finite differences for those that are missing, and norms.
+ * Statuses and norms are the same on every process, so all of them take the same branches.
+ */
+#ifndef EPIRK_SYSTEM_H
+#define EPIRK_SYSTEM_H
+
+
+/* ---- solver.h ---- */
+/* The state of a solver. */
+#ifndef EPIRK_SOLVER_H
+#define EPIRK_SOLVER_H
+
+
+/* One way of applying the phi functions of A. linearise and begin may be NULL. */
+typedef struct {
+    void (*reserve)(epirk_solver *s, arena *memory);
+    /* Work that depends on (t, y) but not on h, and so survives a rejected step. */
+    int (*linearise)(epirk_solver *s);
+    /* Begins a step of length s->h. */
+    int (*begin)(epirk_solver *s);
+    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
+    int (*form_rows)(epirk_solver *s, int first, int end);
+    /* Vector j = h r(Y), given stage j's Y and f(Y). */
+    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
+} engine;
+
+/* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
+typedef struct {
+    const double **vectors;
+    double *storage, *scales;
+    double *hessenberg; /* by columns, dense.pitch apart */
+    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
+    double norm;        /* of the starting vector */
+    int dim, band;      /* m, and the diagonals of H above the main one */
+    bool invariant;     /* the space holds all that A can reach */
+    bool orthogonal;    /* the vectors are to be kept orthogonal */
+    bool short_recurrence;
+} basis;
+
+/* What the last search for a Krylov dimension found, from which the next one starts. */
+typedef struct {
+    double dim, span; /* the dimension that just met the tolerance, and its |g h| */
+    double rate;      /* the fall in log(error) for each added dimension */
+} dimension_hint;
+
+typedef struct {
+    int capacity, limit; /* of a dimension: what memory allows, and what is worth using */
+    basis of_f, scratch;
+    dense small;
+    dimension_hint *hints; /* one for each vector, and one for substeps */
+    double *coefficients;  /* a small vector for each row, and one for a substep's carry */
+    double *unit, *dots;   /* small vectors */
+    double *drift;         /* A f + f_t */
+    int absorbed;          /* vectors whose terms have been added to the rows */
+    double tolerance;      /* for one product, in the weighted norm */
+    double negligible;     /* an error in the 2-norm that is far below that */
+    double error;          /* estimated for this step, in the weighted norm */
+} krylov_state;
+
+typedef struct {
+    int dim;          /* M in this step */
+    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
+    double *outside;  /* a number for each vector */
+} kform_state;
+
+typedef struct {
+    double *sums; /* of the products so far, for each row */
+    bool *started;
+    double *carry[2], *folded[2];
+    column piece, single;
+    combination *jobs;
+    bool fold; /* project once for each row and g, and not once for each vector */
+} product_state;
+
+typedef struct {
+    double *diagonal, *z; /* z = h diagonal */
+    double radius;        /* the largest |diagonal| */
+    bool uniform;         /* then A = scalar I */
+    double scalar;
+    int series_length; /* Taylor terms that give full precision; 0 if h A is too large */
+    double *phi;
+} pointwise_state;
+
+typedef struct {
+    double *storage; /* the callback's inputs and output */
+    const double **inputs;
+} user_phi_state;
+
+typedef struct {
+    double step;                        /* the next |h|, or 0 if there is none yet */
+    double log_error;                   /* of the last accepted step */
+    double max_growth;                  /* of the step, which the K-form may lower */
+    bool may_shorten;                   /* the K-form may cut s->h before the stages */
+    double *coarse, *start_y, *start_f; /* for step doubling */
+} control_state;
+
+/* Error weights 1 / (atol + rtol |y|), with their RMS and that of y under them. */
+typedef struct {
+    double *values;
+    double rms, y_norm;
+} error_weights;
+
+struct epirk_solver {
+    const epirk_method *method;
+    epirk_system system;
+    epirk_options options;
+    plan plan;
+    const engine *engine;
+    void *allocation;
+    epirk_stats stats;
+    double dimension_sum, dimension_squares;
+
+    size_t length, stride; /* n padded to the grain, and the distance between vectors */
+    double size;           /* n over all processes */
+    bool sum_failed;
+
+    double t, h, t_new;
+    double *y, *f, *y_new, *f_new;
+    double *stage, *work, *error;
+    double *vectors; /* vector j >= 1 of the plan, before any projection */
+    double *f_t;
+    double *perturbed, *perturbation_weights; /* for finite differences */
+    error_weights weights, new_weights;
+    double squares;    /* of the row just formed, on this process */
+    double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
+    bool drifts;       /* f_t is in use and is not zero */
+    bool has_f_new;
+    const double **sum_vectors; /* room for combinations */
+    double *sum_weights;
+    int sum_capacity;
+
+    control_state control;
+    krylov_state krylov;
+    kform_state kform;
+    product_state products;
+    pointwise_state pointwise;
+    user_phi_state user_phi;
+};
+
+static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
+    return arena_take(memory, s->stride, count * sizeof(double));
+}
+
+/* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
+ */
+static inline combination solver_combination(const epirk_solver *s, int slot, double *out) {
+    const int start = slot * s->sum_capacity;
+    return (combination){out, s->sum_vectors + start, s->sum_weights + start, 0};
+}
+
+/* Vector j of the plan is solver_scale times solver_vector. Here the drift is h^2 f_t. */
+static inline double *solver_vector(const epirk_solver *s, int j) {
+    return j == 0 ? s->f : j == s->plan.drift ? s->f_t : s->vectors + (j - 1) * s->stride;
+}
+
+static inline double solver_scale(const epirk_solver *s, int j) {
+    return j == 0 ? s->h : j != s->plan.drift ? 1 : s->drifts ? s->h * s->h : 0;
+}
+
+static inline double *solver_row_output(const epirk_solver *s, int row) {
+    return row < s->plan.solution_row    ? s->stage
+           : row == s->plan.solution_row ? s->y_new
+                                         : s->error;
+}
+
+/* Ends a row's sum with y, unless it is the error. Adding y last rounds at its size only once. */
+static inline void solver_end_row(const epirk_solver *s, combination *sum, int row) {
+    if (row <= s->plan.solution_row)
+        combination_add(sum, 1, s->y);
+}
+
+/* Stage j is at t + node h. Stage s is ynew. */
+static inline double solver_node(const epirk_solver *s, int j) {
+    return j < s->method->stages ? s->method->nodes[j - 1] : 1;
+}
+
+static inline void swap_vectors(double **a, double **b) {
+    double *const kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+#endif
+
+/* Sums over all processes. After a failure the values are NaN and s->sum_failed is set. */
+EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count);
+
+/* The status for what a callback returned. Also clears the padding of its output. */
+EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
+
+/* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
+EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
+
+/* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
+EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
+
+EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y);
+
+EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
+
+/* Whether products with A are finite differences, good to only half the digits. */
+EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s);
+
+EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
+
+/* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
+EPIRK_LOCAL int system_linearise(epirk_solver *s);
+
+/* out = A v, where A is J or the user's operator. */
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
+
+/* An engine's remainder for such an A. */
+EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
+
+#endif
+
+#define ROOT_EPSILON 0x1p-26
+
+EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
+    if (!s->system.global_sum)
+        return;
+    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
+        s->sum_failed = true;
+        for (int i = 0; i < count; i++)
+            values[i] = NAN;
+    }
+}
+
+EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
+    double votes[] = {(returned < 0), (returned > 0)};
+    for (size_t i = s->system.n; i < s->length; i++)
+        output[i] = 0;
+    system_sum(s, votes, 2);
+    if (s->sum_failed || votes[0] > 0)
+        return EPIRK_CALLBACK_FAILED;
+    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
+}
+
+/* The root of the global sum of squares over `count`, measured again at another scale if need be.
+ */
+static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
+                        double count) {
+    system_sum(s, &squares, 1);
+    if (is_finite(squares) && squares > 1e-250)
+        return sqrt(squares / count);
+    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
+    squares = vector_squares(x, weights, factor, s->length);
+    system_sum(s, &squares, 1);
+    return sqrt(squares / count) / factor;
+}
+
+EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
+    return safe_root(s, x, NULL, squares, 1);
+}
+
+EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
+    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
+}
+
+/* No component can be asked for less than a few roundings, nor weigh infinitely. */
+#define MIN_RTOL (4 * DBL_EPSILON)
+#define MIN_ATOL 1e-290
+
+static double rtol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
+}
+
+static double atol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_ATOL, options->atol_vector ? options->atol_vector[i] : options->atol);
+}
+
+static void weigh_uniformly(double *restrict weights, const double *restrict y, double rtol,
+                            double atol, size_t length) {
+    for (size_t i = 0; i < length; i += GRAIN)
+        for (int lane = 0; lane < GRAIN; lane++)
+            weights[i + lane] = 1 / (atol + rtol * fabs(y[i + lane]));
+}
+
+EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
+    const epirk_options *options = &s->options;
+    double *values = weights->values;
+    if (options->rtol_vector || options->atol_vector) {
+        for (size_t i = 0; i < s->system.n; i++)
+            values[i] = 1 / (atol_at(options, i) + rtol_at(options, i) * fabs(y[i]));
+    } else {
+        weigh_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
+    }
+    for (size_t i = s->system.n; i < s->length; i++)
+        values[i] = 0;
+    weights->rms = system_rms(s, values, NULL);
+    weights->y_norm = system_rms(s, y, values);
+}
+
+EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
+    s->stats.rhs_evals++;
+    return system_status(s, s->system.rhs(t, y, f, s->system.user), f);
+}
+
+static bool uses_jacobian(const epirk_solver *s) {
+    return s->plan.matrix == EPIRK_KRYLOV || s->plan.matrix == EPIRK_JACOBIAN;
+}
+
+EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
+    return uses_jacobian(s) && !s->system.jvp;
+}
+
+/* The identity and zero stand for no part of J, so they get no column for t either. */
+static bool uses_time(const epirk_solver *s) {
+    return !s->system.autonomous && s->plan.matrix != EPIRK_IDENTITY &&
+           s->plan.matrix != EPIRK_ZERO;
+}
+
+EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
+    if (uses_time(s))
+        s->f_t = solver_take_vectors(s, memory, 1);
+    if (system_uses_differences(s)) {
+        s->perturbed = solver_take_vectors(s, memory, 1);
+        s->perturbation_weights = solver_take_vectors(s, memory, 1);
+    }
+}
+
+/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
+static void weigh_perturbations(epirk_solver *s) {
+    const double floor = 1e-8 * system_rms(s, s->y, NULL);
+    for (size_t i = 0; i < s->system.n; i++) {
+        const double typical =
+            atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
+        s->perturbation_weights[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
+    }
+    for (size_t i = s->system.n; i < s->length; i++)
+        s->perturbation_weights[i] = 0;
+}
+
+/*
+ * f_t to second order, from two points a little way into the step, so that f is never asked about
+ * the far side of an output time. If the first gives f again, then f_t = 0.
+ */
+static int difference_in_time(epirk_solver *s) {
+    const double wanted = larger(fabs(s->h) / 2048, 2 * DBL_EPSILON * fabs(s->t));
+    const double near = s->t + copysign(wanted, s->h), far = s->t + copysign(2 * wanted, s->h);
+    const double a = near - s->t, b = far - s->t;
+    EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
+    const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
+    s->drifts = system_norm(s, s->f_t, squares) != 0;
+    if (!s->drifts)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(s, far, s->y, s->work));
+    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
+    vector_mix(s->f_t, b / a / (b - a), s->f_t, -a / b / (b - a), s->work, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_linearise(epirk_solver *s) {
+    if (system_uses_differences(s))
+        weigh_perturbations(s);
+    if (!uses_time(s))
+        return EPIRK_OK;
+    if (!s->system.dfdt)
+        return difference_in_time(s);
+    EPIRK_TRY(system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t));
+    s->drifts = system_rms(s, s->f_t, NULL) != 0;
+    return EPIRK_OK;
+}
+
+/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
+static int difference_along(epirk_solver *s, const double *v, double *out) {
+    const double size = system_rms(s, v, s->perturbation_weights);
+    if (!is_finite(size))
+        return RETRY_NOT_FINITE;
+    if (size < 1e-300) {
+        memset(out, 0, s->length * sizeof *out);
+        return EPIRK_OK;
+    }
+    const double sigma = ROOT_EPSILON / size;
+    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
+    vector_mix(out, 1 / sigma, out, -1 / sigma, s->f, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+    if (!uses_jacobian(s)) {
+        s->stats.apply_evals++;
+        return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
+    }
+    s->stats.jvp_evals++;
+    if (!s->system.jvp)
+        return difference_along(s, v, out);
+    return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
+}
+
+/* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
+EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    combination sum = solver_combination(s, 0, solver_vector(s, j));
+    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
+    EPIRK_TRY(system_apply(s, s->stage, sum.out));
+    combination_add(&sum, -s->h, sum.out);
+    combination_add(&sum, s->h, f);
+    combination_add(&sum, -s->h, s->f);
+    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
+    vector_combine(&sum, 1, s->length);
+    return EPIRK_OK;
+}
+
+/* ---- basis.c ---- */
+/* Building Krylov bases. */
+
+/* ---- basis.h ---- */
+/*
+ * Building Krylov bases of A, by Arnoldi, Lanczos or incomplete orthogonalisation. The vectors are
+ * stored unnormalised, which saves a pass over each.
+ */
+#ifndef EPIRK_BASIS_H
+#define EPIRK_BASIS_H
+
+
+/* Needs s->krylov.capacity and s->krylov.small. */
+EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory);
+
+/*
+ * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
+ * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
+ */
+EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal);
+
+/* Extends the basis until it has `dim` dimensions or is invariant. */
+EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim);
+
+/* coordinates = V_m' x */
+EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
+                               const double *x);
+
+/* Adds factor V_m coordinates to a sum. */
+EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
+                              const double *coordinates);
+
+#endif
+
+
+/* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
+enum { FEW_VECTORS = 8 };
+
+EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
+    const int count = s->krylov.capacity + 1;
+    const size_t pitch = s->krylov.small.pitch;
+    basis b = {0};
+    b.vectors = arena_take(memory, count, sizeof(const double *));
+    b.scales = arena_doubles(memory, count);
+    b.overlaps = arena_doubles(memory, 2 * pitch);
+    b.hessenberg = arena_doubles(memory, pitch * pitch);
+    b.storage = solver_take_vectors(s, memory, count);
+    return b;
+}
+
+static bool is_symmetric(const epirk_solver *s) {
+    if (s->plan.matrix == EPIRK_OPERATOR)
+        return s->system.apply_symmetric;
+    return s->system.symmetric && !system_uses_differences(s);
+}
+
+/* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
+static void place_vector(const epirk_solver *s, basis *b, int j, const double *x, double norm) {
+    b->vectors[j] = x;
+    b->scales[j] = 1 / norm;
+    if (norm < 1e-30 || norm > 1e30) {
+        double *slot = b->storage + j * s->stride;
+        for (size_t i = 0; i < s->length; i++)
+            slot[i] = x[i] / norm;
+        b->vectors[j] = slot;
+        b->scales[j] = 1;
+    }
+}
+
+EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal) {
+    b->norm = system_norm(s, v, vector_squares(v, NULL, 1, s->length));
+    if (!is_finite(b->norm))
+        return RETRY_NOT_FINITE;
+    b->dim = 0;
+    b->band = 1;
+    b->invariant = b->norm == 0;
+    /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
+    const bool can_fill = s->size <= s->krylov.limit;
+    b->orthogonal = orthogonal || can_fill;
+    b->short_recurrence = !can_fill && (is_symmetric(s) || !orthogonal);
+    if (!b->invariant)
+        place_vector(s, b, 0, v, b->norm);
+    return EPIRK_OK;
+}
+
+/* Vectors [first, end) only. */
+static void project_range(epirk_solver *s, const basis *b, int first, int end, double *coordinates,
+                          const double *x) {
+    vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
+    system_sum(s, coordinates + first, end - first);
+    for (int i = first; i < end; i++)
+        coordinates[i] *= b->scales[i];
+}
+
+EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
+                               const double *x) {
+    project_range(s, b, 0, m, coordinates, x);
+}
+
+EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
+                              const double *coordinates) {
+    for (int i = 0; i < m; i++)
+        combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
+}
+
+/*
+ * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
+ * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
+ * Under Lanczos the part along v_{j-1} is known from the column before.
+ */
+static double sweep(epirk_solver *s, basis *b, int first, bool lanczos, double *w, double factor,
+                    double *taken) {
+    const int j = b->dim, pitch = s->krylov.small.pitch;
+    double *parts = s->krylov.dots, *h = b->hessenberg + j * pitch, squares = 0;
+    combination sum = solver_combination(s, 0, w);
+    project_range(s, b, lanczos ? j : first, j + 1, parts, w);
+    combination_add(&sum, factor, w);
+    for (int i = first; i <= j; i++) {
+        const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
+        h[i] += part;
+        squares += part * part;
+        combination_add(&sum, -part * b->scales[i], b->vectors[i]);
+    }
+    *taken = sqrt(squares);
+    return system_norm(s, w, vector_combine(&sum, 1, s->length));
+}
+
+/* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
+static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
+    const int j = b->dim;
+    const double *h = b->hessenberg, *now = b->overlaps + j % 2 * pitch;
+    double *next = b->overlaps + (j + 1) % 2 * pitch; /* holds the overlaps of v_{j-1} */
+    const double alpha = h[j * pitch + j], before = j > 0 ? h[j * pitch + j - 1] : 0;
+    const double noise = 2 * DBL_EPSILON * (fabs(alpha) + before + beta);
+    double worst = next[j] = noise / beta;
+    for (int i = 0; i < j; i++) {
+        const double *entries = h + i * pitch + i;
+        double sum = (entries[0] - alpha) * now[i];
+        if (i > 0)
+            sum += entries[-1] * now[i - 1];
+        if (i < j - 1) /* at j - 1 these two are both beta_j, and cancel */
+            sum += entries[1] * now[i + 1] - before * next[i];
+        next[i] = (sum + copysign(noise, sum)) / beta;
+        worst = larger(worst, fabs(next[i]));
+    }
+    return worst < 1e-9;
+}
+
+/* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
+static double orthogonalise(epirk_solver *s, basis *b, double *w, double factor) {
+    const int j = b->dim;
+    double norm, taken;
+    if (b->short_recurrence || j >= FEW_VECTORS) {
+        const bool lanczos = b->short_recurrence && is_symmetric(s);
+        norm = sweep(s, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
+        if (norm == 0 || !b->orthogonal ||
+            (lanczos && lanczos_is_orthogonal(b, s->krylov.small.pitch, norm)))
+            return norm;
+        b->short_recurrence = false;
+        factor = 1;
+    }
+    b->band = j > 1 ? j : 1;
+    norm = sweep(s, b, 0, false, w, factor, &taken);
+    if (!(norm < taken / 4))
+        return norm;
+    /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
+    norm = sweep(s, b, 0, false, w, 1, &taken);
+    return norm < taken ? 0 : norm;
+}
+
+EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim) {
+    while (b->dim < dim && !b->invariant) {
+        const int j = b->dim;
+        double *w = b->storage + (j + 1) * s->stride;
+        double *h = b->hessenberg + j * s->krylov.small.pitch;
+        EPIRK_TRY(system_apply(s, b->vectors[j], w));
+        memset(h, 0, (j + 1) * sizeof *h);
+        const double norm = orthogonalise(s, b, w, b->scales[j]);
+        if (!is_finite(norm))
+            return RETRY_NOT_FINITE;
+        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= s->size);
+        h[j + 1] = b->invariant ? 0 : norm;
+        if (!b->invariant)
+            place_vector(s, b, j + 1, w, norm);
+        b->dim = j + 1;
+        s->stats.projections += j == 0;
+        s->dimension_sum += 1;
+        s->dimension_squares += 2 * j + 1;
+        if (b->dim > s->stats.krylov_max)
+            s->stats.krylov_max = b->dim;
+    }
+    return EPIRK_OK;
+}
+
+/* ---- krylov.c ---- */
+/* Krylov approximations and their dimension. */
+
+/* ---- krylov.h ---- */
+/* Approximating a column's terms on a Krylov space, and finding the dimension that suffices. */
+#ifndef EPIRK_KRYLOV_H
+#define EPIRK_KRYLOV_H
+
+
+/* The terms of `terms`, applied to `scale` times the vector that `space` was started on. */
+typedef struct projection {
+    basis *space;
+    column *terms;
+    double scale, h;
+    double tolerance; /* in the weighted norm */
+    /* The coefficient of v_{m+1} in the error, from s->krylov.coefficients. */
+    double (*measure)(const epirk_solver *s, const struct projection *p);
+    int dim;      /* m */
+    double error; /* in the weighted norm; infinite if the small problem overflowed */
+} projection;
+
+EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory);
+
+/* Starts the basis of f, or of A f + f_t if the system drifts. */
+EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal);
+
+/* Sets the tolerances of a step in which a product may use `fraction` of the error by default. */
+EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction);
+
+/* The projection of a step's first column on the basis of f, for a step of length h. */
+EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h);
+
+static inline double *krylov_row(const epirk_solver *s, int row) {
+    return s->krylov.coefficients + row * s->krylov.small.pitch;
+}
+
+/* Sets every krylov_row and p->error for p->dim dimensions, which the basis must have. */
+EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p);
+
+/* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
+EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+                              int most);
+
+/* A factor for h or a substep that should bring the error of p to its tolerance. */
+EPIRK_LOCAL double krylov_shortening(const projection *p);
+
+#endif
+
+
+EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
+    krylov_state *k = &s->krylov;
+    const int hints = s->plan.drift + 2;
+    k->small = dense_create(memory, k->capacity, s->plan.max_terms, s->plan.highest);
+    k->hints = arena_take(memory, hints, sizeof *k->hints);
+    for (int i = 0; k->hints && i < hints; i++)
+        k->hints[i] = (dimension_hint){.rate = 1};
+    k->coefficients = arena_doubles(memory, (size_t)k->small.pitch * (s->plan.rows + 1));
+    k->unit = arena_doubles(memory, k->small.pitch);
+    k->dots = arena_doubles(memory, k->small.pitch);
+    k->of_f = basis_create(s, memory);
+    if (!s->system.autonomous)
+        k->drift = solver_take_vectors(s, memory, 1);
+}
+
+EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
+    krylov_state *k = &s->krylov;
+    if (s->drifts) {
+        EPIRK_TRY(system_apply(s, s->f, k->drift));
+        vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
+    }
+    return basis_start(s, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
+}
+
+EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
+    krylov_state *k = &s->krylov;
+    k->tolerance = fraction;
+    if (s->options.krylov_tol > 0)
+        k->tolerance = s->options.krylov_tol;
+    else if (s->plan.estimate == ESTIMATE_NONE)
+        k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
+    k->negligible = 0.01 * k->tolerance / s->weights.rms;
+    k->absorbed = 1;
+}
+
+EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h) {
+    return (projection){.space = &s->krylov.of_f,
+                        .terms = s->plan.columns + (s->drifts ? s->plan.drift : 0),
+                        .scale = s->drifts ? h * h : h,
+                        .h = h,
+                        .tolerance = s->krylov.tolerance};
+}
+
+EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p) {
+    krylov_state *k = &s->krylov;
+    const basis *b = p->space;
+    const double start = p->scale * b->norm;
+    dense_set(&k->small, b->hessenberg, p->dim, b->band, p->h);
+    const size_t bytes = k->small.length * sizeof(double);
+    for (int row = 0; row <= s->plan.rows; row++)
+        memset(krylov_row(s, row), 0, bytes);
+    p->error = p->dim == 0 ? 0 : HUGE_VAL;
+    if (p->dim == 0 || !is_finite(k->small.norm) || k->small.norm * p->terms->reach > 1e290)
+        return;
+    memset(k->unit, 0, bytes);
+    k->unit[0] = start;
+    dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
+    const double coefficient = p->measure(s, p);
+    if (!is_finite(coefficient))
+        return;
+    /* Below the rounding of the product itself, more dimensions gain nothing. */
+    p->error = 0;
+    if (coefficient > DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
+        p->error =
+            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+}
+
+/* log(error / tolerance), kept within what a few dimensions can plausibly change. */
+static double log_excess(const projection *p) {
+    if (p->error == 0)
+        return -5;
+    return p->error < 1e30 * p->tolerance ? larger(-5, log(p->error / p->tolerance)) : 70;
+}
+
+/*
+ * An evaluation can cost as much as many Krylov vectors, so the search starts where the last one
+ * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
+ */
+EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+                              int most) {
+    const double span = fabs(p->h) * p->terms->reach;
+    double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
+    double excess = 0;
+    for (int before = 0;; before = p->dim) {
+        const int dim = clamp_int((int)(guess + 0.8), least, most);
+        EPIRK_TRY(basis_extend(s, p->space, dim));
+        p->dim = clamp_int(p->space->dim, 0, dim);
+        krylov_evaluate(s, p);
+        const double excess_before = excess;
+        excess = log_excess(p);
+        if (before > 0 && p->error > 0) {
+            const double rate = (excess_before - excess) / (p->dim - before);
+            hint->rate = larger(0.1, smaller(rate, 4));
+        }
+        guess = p->dim + smaller(excess / hint->rate, 2 + p->dim / 2.0);
+        if (p->error <= p->tolerance || p->dim == most ||
+            (p->space->invariant && p->dim == p->space->dim))
+            break;
+        least = p->dim + 1;
+    }
+    hint->dim = larger(guess, 0.7 * p->dim);
+    hint->span = span;
+    return EPIRK_OK;
+}
+
+/* The error goes as h^m when hA is small, and as a power nearer m / 4 when the limit is met. */
+EPIRK_LOCAL double krylov_shortening(const projection *p) {
+    const double power = larger(p->dim / 4.0, smaller(p->dim, 6));
+    return larger(0.2, 0.95 * exp(-log_excess(p) / larger(power, 1)));
+}
+
+/* ---- kform.c ---- */
+/*
+ * The K-form: Algorithm 2 of Narayanamurthi, Tranquilli, Sandu and Tokman, "EPIRK-W and EPIRK-K
+ * time discretization methods". With A = V H V',
+ *     phi_k(g h A) v = V phi_k(g h H) V' v + (v - V V' v) / k!.
+ * Here lambda and the vectors are taken relative to y and f(y), which avoids cancellation.
+ */
+
+/* ---- engines.h ---- */
+/* The ways of applying the phi functions of A. */
+#ifndef EPIRK_ENGINES_H
+#define EPIRK_ENGINES_H
+
+
+/* A = V V' J V V', on one Krylov space for the whole step. */
+EPIRK_LOCAL const engine *kform_engine(void);
+
+/* The K-form keeps part of each vector in the small space; this differences that part. */
+EPIRK_LOCAL void kform_difference(epirk_solver *s, int j, const double *weights);
+
+/* A is J or the user's operator, and each product is computed to a tolerance. */
+EPIRK_LOCAL const engine *operator_engine(void);
+
+/* A is diagonal, the identity or zero. */
+EPIRK_LOCAL const engine *pointwise_engine(void);
+
+/* The user applies the phi functions. */
+EPIRK_LOCAL const engine *user_phi_engine(void);
+
+#endif
+
+/* The share of the tolerance for the Krylov error, with M adaptive and with M fixed. */
+#define KFORM_SHARE 0.3
+#define KFORM_FIXED_SHARE 0.5
+
+static void kform_reserve(epirk_solver *s, arena *memory) {
+    krylov_reserve(s, memory);
+    const size_t count = (size_t)s->krylov.small.pitch * s->plan.drift;
+    s->kform.eta = arena_doubles(memory, count);
+    s->kform.mu = arena_doubles(memory, count);
+    s->kform.outside = arena_doubles(memory, s->plan.drift);
+}
+
+static int kform_linearise(epirk_solver *s) {
+    return krylov_linearise(s, true);
+}
+
+static double *kform_eta(const epirk_solver *s, int j) {
+    return s->kform.eta + j * s->krylov.small.pitch;
+}
+
+static double *kform_mu(const epirk_solver *s, int j) {
+    return s->kform.mu + j * s->krylov.small.pitch;
+}
+
+/*
+ * What the space misses even on a linear problem, where an embedded pair may see nothing. Each
+ * stage leaks a residual along v_{M+1}. Later stages treat it explicitly, so each multiplies it by
+ * about hJ. This follows that through the rows, with hJ as a negative number of the size of hH.
+ */
+static double kform_measure(const epirk_solver *s, const projection *p) {
+    const dense *small = &s->krylov.small;
+    const int m = p->dim, stages = s->method->stages;
+    const double leak = small->z[(m - 1) * small->length + m], z = -0.7 * small->norm;
+    double *outside = s->kform.outside, worst = 0;
+    for (int row = 0; row < s->plan.rows; row++) {
+        double sum = 0;
+        for (int j = 1; j <= row; j++)
+            sum += column_at_zero(s->plan.columns + j, row) * outside[j];
+        if (row >= s->plan.solution_row)
+            worst += fabs(sum - krylov_row(s, row)[m]) + fabs(krylov_row(s, row)[m]);
+        outside[row + 1] = leak * krylov_row(s, row)[m - 1] + z * sum;
+        if (s->method->differences && row + 1 < stages)
+            plan_difference(outside, row + 1);
+    }
+    return worst;
+}
+
+static projection kform_projection(epirk_solver *s, double h, int dim) {
+    projection p = krylov_of_f(s, h);
+    p.measure = kform_measure;
+    p.dim = dim;
+    return p;
+}
+
+static int least_dimension(const epirk_solver *s) {
+    return clamp_int(s->method->krylov_dim, 1, s->krylov.limit);
+}
+
+/* The work of a step, in passes over a vector, taking a callback as six. */
+static double step_work(const epirk_solver *s, int dim) {
+    const double stages = s->method->stages;
+    const double sweeps = s->krylov.of_f.short_recurrence ? 0 : dim * (dim + 1.0);
+    return 12 * stages + dim * (12 + 2 * stages) + sweeps;
+}
+
+/*
+ * Longer steps need more dimensions, whose cost grows faster than they do. If a step shorter by a
+ * quarter would do with under three quarters of the work, the next one should be shorter.
+ */
+static void weigh_dimension(epirk_solver *s, int dim) {
+    int cheaper = dim;
+    while (cheaper > 0 && step_work(s, cheaper) > 0.75 * step_work(s, dim))
+        cheaper--;
+    if (cheaper < 12 || cheaper < least_dimension(s))
+        return;
+    projection shorter = kform_projection(s, 0.75 * s->h, cheaper);
+    krylov_evaluate(s, &shorter);
+    s->control.max_growth =
+        smaller(s->control.max_growth, shorter.error <= shorter.tolerance ? 0.85 : 1.5);
+}
+
+/* Cuts the step until the dimension suffices. No stage has been computed, so that costs little. */
+static void shorten_step(epirk_solver *s, projection *p) {
+    const double shortest = larger(s->options.min_step, 16 * DBL_EPSILON * fabs(s->t));
+    for (int tries = 0; tries < 50 && p->error > p->tolerance; tries++) {
+        const double h = s->h * krylov_shortening(p);
+        if (fabs(h) <= shortest)
+            break;
+        s->t_new = s->t + h;
+        s->h = s->t_new - s->t;
+        s->control.max_growth = 1.25;
+        *p = kform_projection(s, s->h, p->dim);
+        krylov_evaluate(s, p);
+    }
+}
+
+/* Lines 3 to 5, and the terms in hf of every lambda_i on line 9. */
+static int kform_begin(epirk_solver *s) {
+    krylov_state *k = &s->krylov;
+    const bool fixed = s->options.krylov_dim > 0, controlled = s->plan.estimate != ESTIMATE_NONE;
+    const bool guarded = !fixed || (controlled && s->options.estimator != EPIRK_EMBEDDED);
+    krylov_begin(s, fixed ? KFORM_FIXED_SHARE : KFORM_SHARE);
+    projection p = kform_projection(s, s->h, 0);
+    EPIRK_TRY(krylov_search(s, &p, k->hints, fixed ? k->limit : least_dimension(s), k->limit));
+    if (guarded && s->control.may_shorten)
+        shorten_step(s, &p);
+    s->kform.dim = p.dim;
+    k->error = guarded ? p.error : 0;
+    if (!is_finite(p.error))
+        return RETRY_NOT_FINITE;
+    return k->error > larger(1, p.tolerance) ? RETRY_KRYLOV : EPIRK_OK;
+}
+
+/* Line 12, and the terms in d_j = eta_j - h H lambda_j (line 7) of every later lambda_i. */
+static void absorb_vector(epirk_solver *s, int j) {
+    krylov_state *k = &s->krylov;
+    const int m = s->kform.dim;
+    double *eta = kform_eta(s, j), *d = k->unit;
+    if (m == 0 || s->plan.columns[j].count == 0)
+        return;
+    basis_project(s, &k->of_f, m, eta, solver_vector(s, j));
+    for (int i = 0; i < k->small.length; i++)
+        d[i] = i < m ? eta[i] - kform_mu(s, j)[i] : 0;
+    dense_apply(&k->small, k->coefficients, s->plan.columns + j, d, k->negligible);
+}
+
+/* Line 10: y + V lambda, plus the parts D_j - V eta_j outside the space (line 8) at A = 0. */
+static combination kform_row(epirk_solver *s, int row, int slot) {
+    const int m = s->kform.dim;
+    double *inside = s->krylov.unit;
+    combination sum = solver_combination(s, slot, solver_row_output(s, row));
+    memcpy(inside, krylov_row(s, row), m * sizeof *inside);
+    for (int j = 1; j <= row && m < s->size; j++) {
+        const double weight = column_at_zero(s->plan.columns + j, row), *eta = kform_eta(s, j);
+        combination_add(&sum, weight, solver_vector(s, j));
+        for (int i = 0; weight != 0 && i < m; i++)
+            inside[i] -= weight * eta[i];
+    }
+    basis_expand(&s->krylov.of_f, m, &sum, 1, inside);
+    if (s->drifts)
+        combination_add(&sum, s->h * column_at_zero(s->plan.columns, row), s->f);
+    solver_end_row(s, &sum, row);
+    return sum;
+}
+
+static int kform_form_rows(epirk_solver *s, int first, int end) {
+    combination sums[2];
+    for (; s->krylov.absorbed <= first; s->krylov.absorbed++)
+        absorb_vector(s, s->krylov.absorbed);
+    for (int row = first; row < end; row++)
+        sums[row - first] = kform_row(s, row, row - first);
+    s->squares = vector_combine(sums, end - first, s->length);
+    if (end == s->plan.rows && s->control.may_shorten && s->options.krylov_dim == 0)
+        weigh_dimension(s, s->kform.dim); /* now that the small matrix is free */
+    return EPIRK_OK;
+}
+
+/* h r(Y_j) = D_j - V mu_j stays in these two parts, which saves a pass over V. */
+static int kform_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    (void)stage;
+    double *mu = kform_mu(s, j);
+    vector_mix(solver_vector(s, j), s->h, f, -s->h, s->f, s->length);
+    dense_multiply(&s->krylov.small, mu, krylov_row(s, j - 1));
+    if (s->drifts)
+        mu[0] += solver_node(s, j) * s->h * s->h * s->krylov.of_f.norm;
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL void kform_difference(epirk_solver *s, int j, const double *weights) {
+    double *mu = kform_mu(s, j);
+    for (int earlier = 1; earlier < j; earlier++)
+        for (int i = 0; i < s->kform.dim; i++)
+            mu[i] += weights[earlier - 1] * kform_mu(s, earlier)[i];
+}
+
+EPIRK_LOCAL const engine *kform_engine(void) {
+    static const engine kform = {kform_reserve, kform_linearise, kform_begin, kform_form_rows,
+                                 kform_remainder};
+    return &kform;
+}
+
+/* ---- product.c ---- */
+/* Adaptive Krylov products with substeps. */
+
+/* ---- product.h ---- */
+/*
+ * Adaptive products phi(h A) v, after KIOPS (Gaudreault, Rainwater and Tokman): short recurrences,
+ * an adaptive dimension, and substeps when the largest dimension is not enough.
+ */
+#ifndef EPIRK_PRODUCT_H
+#define EPIRK_PRODUCT_H
+
+
+/* Adds p's terms to the sums of their rows. p->space has been started on v, and p->measure is set
+ * here. */
+EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint);
+
+/* The sum of a row so far, ready for more to be added; slot as for solver_combination. */
+EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot);
+
+#endif
+
+
+/* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
+enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
+
+/* The error row needs only a digit. An error in the carry goes on through every term. */
+static double product_measure(const epirk_solver *s, const projection *p) {
+    double worst = 0;
+    for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
+        const double size = fabs(krylov_row(s, row)[p->dim]);
+        if (!is_finite(size))
+            return HUGE_VAL;
+        const bool is_error = row > s->plan.solution_row && row < s->plan.rows;
+        worst = larger(worst, is_error ? size / 8 : size);
+    }
+    return worst;
+}
+
+EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
+    combination sum = solver_combination(s, slot, s->products.sums + row * s->stride);
+    combination_add(&sum, s->products.started[row], sum.out);
+    s->products.started[row] = true;
+    return sum;
+}
+
+/* One pass over the basis serves every row, and the carry if there is one. */
+static void accumulate(epirk_solver *s, const projection *p, double *carry) {
+    combination *jobs = s->products.jobs;
+    int count = 0;
+    for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
+        jobs[count] =
+            row < s->plan.rows ? product_row(s, row, count) : solver_combination(s, count, carry);
+        basis_expand(p->space, p->dim, jobs + count, 1, krylov_row(s, row));
+    }
+    if (count > 0)
+        vector_combine(jobs, count, s->length);
+    s->krylov.error += p->error;
+}
+
+/* A march along u(t) = exp(t h A) v, from t = 0 towards `end`, on one side of 0. */
+typedef struct {
+    const column *terms;
+    double sign, end;
+    double t, tau; /* magnitudes: how far it has come, and the substep */
+} march;
+
+/*
+ * g^k phi_k(g h A) v is the integral of u(x) (g - x)^(k-1) / (k-1)! over [0, g]. The part over
+ * [t, t + d] is the sum over j = 1..k of (g - t - d)^(k-j) / (k-j)! d^j phi_j(d h A) u(t).
+ */
+static void add_part(column *piece, const term *whole, const march *m) {
+    const double g = fabs(whole->g), d = smaller(m->tau, g - m->t);
+    const double rest = g <= m->t + m->tau ? 0 : g - m->t - m->tau;
+    if (g == 0 || whole->k == 0) {
+        if (rest == 0)
+            column_add(piece, whole->w, whole->k, m->sign * d, whole->row);
+        return;
+    }
+    for (int j = 1; j <= whole->k; j++) {
+        const double share = pow(rest / g, whole->k - j) * pow(d / g, j);
+        column_add(piece, whole->w * share * piece->inverse_factorial[whole->k - j], j, m->sign * d,
+                   whole->row);
+    }
+}
+
+/* The terms of one substep, applied to u(t). The carry is u(t + tau) times the column's weight. */
+static void cut_piece(epirk_solver *s, const march *m) {
+    column *piece = &s->products.piece;
+    column_clear(piece);
+    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++)
+        if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
+            add_part(piece, t, m);
+    if (m->t + m->tau < m->end)
+        column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
+}
+
+static double piece_tolerance(const epirk_solver *s, const march *m) {
+    return s->krylov.tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
+}
+
+/* Finds a dimension for the substep, and shortens the substep if the largest is too small. */
+static int fit_piece(epirk_solver *s, projection *p, march *m) {
+    cut_piece(s, m);
+    p->tolerance = piece_tolerance(s, m);
+    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1, 1, s->krylov.limit));
+    for (int tries = 0; p->error > p->tolerance; tries++) {
+        if (tries == 50)
+            return RETRY_KRYLOV;
+        m->tau *= krylov_shortening(p);
+        cut_piece(s, m);
+        p->tolerance = piece_tolerance(s, m);
+        krylov_evaluate(s, p);
+    }
+    return EPIRK_OK;
+}
+
+static int run_march(epirk_solver *s, projection p, march m) {
+    const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
+    p.terms = &s->products.piece;
+    for (int count = 0; count < most; count++) {
+        double *carry = s->products.carry[count % 2];
+        if (m.t + 1.1 * m.tau >= m.end)
+            m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
+        EPIRK_TRY(fit_piece(s, &p, &m));
+        accumulate(s, &p, carry);
+        m.t += m.tau;
+        if (m.t >= m.end)
+            return EPIRK_OK;
+        m.tau *= p.dim < s->krylov.limit ? 1.5 : krylov_shortening(&p);
+        p.space = &s->krylov.scratch;
+        p.scale = 1 / m.terms->weight;
+        EPIRK_TRY(basis_start(s, p.space, carry, false));
+    }
+    return RETRY_KRYLOV;
+}
+
+static march plan_march(const projection *p, double sign) {
+    march m = {p->terms, sign, 0, 0, 0};
+    for (int i = 0; i < p->terms->count; i++)
+        m.end = larger(m.end, sign * p->terms->terms[i].g);
+    m.tau = m.end * smaller(0.5, krylov_shortening(p));
+    return m;
+}
+
+EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
+    p->measure = product_measure;
+    EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
+    if (p->error <= p->tolerance) {
+        accumulate(s, p, NULL);
+        return EPIRK_OK;
+    }
+    if (p->space->invariant && !is_finite(p->error))
+        return RETRY_NOT_FINITE;
+    const march backward = plan_march(p, -1);
+    EPIRK_TRY(run_march(s, *p, plan_march(p, 1)));
+    if (backward.end == 0)
+        return EPIRK_OK;
+    p->space = &s->krylov.scratch;
+    EPIRK_TRY(basis_start(s, p->space, v, false));
+    return run_march(s, *p, backward);
+}
+
+/* ---- operator.c ---- */
+/*
+ * Steps in which A is J or the user's operator. One projection always serves a whole linear
+ * combination: either all terms on one vector, in every row, or all terms of a row that share g.
+ */
+
+#define PRODUCT_SHARE 0.1 /* of the tolerance, for each product */
+
+static bool is_remainder(const plan *p, const term *t) {
+    return t->vector != 0 && t->vector != p->drift;
+}
+
+/* Whether going by rows needs fewer projections. Those for the error are cheap and count half. */
+static bool folding_pays(const plan *p) {
+    double by_vectors = 0, by_rows = 0;
+    for (int j = 1; j < p->drift; j++)
+        if (p->columns[j].reach > 0)
+            by_vectors += p->columns[j].first_row > p->solution_row ? 0.5 : 1;
+    for (const term *run = p->terms, *end; run < plan_row(p, p->rows); run = end) {
+        bool needed = false;
+        end = plan_run_end(p, run);
+        for (const term *t = run; t < end; t++)
+            needed |= t->g != 0 && is_remainder(p, t);
+        if (needed)
+            by_rows += run->row > p->solution_row ? 0.5 : 1;
+    }
+    return by_rows < by_vectors;
+}
+
+static void operator_reserve(epirk_solver *s, arena *memory) {
+    product_state *state = &s->products;
+    const plan *p = &s->plan;
+    krylov_reserve(s, memory);
+    state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
+    state->single = column_create(memory, 1, p->rows, p->inverse_factorial);
+    state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
+    state->started = arena_take(memory, p->rows, sizeof *state->started);
+    state->sums = solver_take_vectors(s, memory, p->rows);
+    for (int i = 0; i < 2; i++) {
+        state->carry[i] = solver_take_vectors(s, memory, 1);
+        state->folded[i] = solver_take_vectors(s, memory, 1);
+    }
+    s->krylov.scratch = basis_create(s, memory);
+    state->fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+}
+
+static int operator_linearise(epirk_solver *s) {
+    return krylov_linearise(s, false);
+}
+
+static int operator_begin(epirk_solver *s) {
+    krylov_begin(s, PRODUCT_SHARE);
+    memset(s->products.started, 0, s->plan.rows * sizeof *s->products.started);
+    projection p = krylov_of_f(s, s->h);
+    return product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints);
+}
+
+static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
+    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0};
+    EPIRK_TRY(basis_start(s, p.space, v, false));
+    return product_add(s, &p, v, s->krylov.hints + hint);
+}
+
+/* Adds phi_k(g h A) v to the row of `like`, which also gives g. */
+static int add_single(epirk_solver *s, const term *like, int k, const double *v) {
+    column_clear(&s->products.single);
+    column_add(&s->products.single, 1, k, like->g, like->row);
+    return add_column(s, &s->products.single, v, like->row);
+}
+
+static void add_plain(epirk_solver *s, int row, double weight, const double *v) {
+    combination sum = product_row(s, row, 0);
+    combination_add(&sum, weight, v);
+    vector_combine(&sum, 1, s->length);
+}
+
+/*
+ * The sum of phi_k(Z) v_k over a run of terms, from one projection. phi_k(Z) u is
+ * u / k! + phi_{k+1}(Z) Z u, so the lower terms fold into the highest. If powers of Z grow so large
+ * that their rounding would show, what has been folded gets a projection of its own.
+ */
+static int add_folded(epirk_solver *s, const term *t, const term *end) {
+    double *u = s->products.folded[0], *next = s->products.folded[1];
+    const double *inverse_factorial = s->plan.inverse_factorial, gh = t->g * s->h;
+    while (end > t && !is_remainder(&s->plan, end - 1))
+        end--;
+    const term *const first = t;
+    bool holding = false;
+    for (int k = t->k; t < end; k++) {
+        combination sum = solver_combination(s, 1, next);
+        if (holding && gh != 0) {
+            EPIRK_TRY(system_apply(s, u, next));
+            const double size = fabs(gh) * system_rms(s, next, s->weights.values);
+            holding = 4 * DBL_EPSILON * size * inverse_factorial[k] < s->krylov.tolerance;
+            if (!holding)
+                EPIRK_TRY(add_single(s, first, k - 1, u));
+        }
+        if (holding) {
+            add_plain(s, first->row, inverse_factorial[k - 1], u);
+            sum = solver_combination(s, 1, next);
+            combination_add(&sum, gh, next);
+        }
+        for (; t < end && t->k == k; t++)
+            if (is_remainder(&s->plan, t))
+                combination_add(&sum, t->w, solver_vector(s, t->vector));
+        holding = sum.count > 0;
+        vector_combine(&sum, 1, s->length);
+        swap_vectors(&u, &next);
+    }
+    if (holding && gh == 0)
+        add_plain(s, first->row, inverse_factorial[end[-1].k], u);
+    return holding && gh != 0 ? add_single(s, first, end[-1].k, u) : EPIRK_OK;
+}
+
+static int complete_row(epirk_solver *s, int row) {
+    const plan *p = &s->plan;
+    if (s->products.fold) {
+        for (const term *run = plan_row(p, row); run < plan_row(p, row + 1);
+             run = plan_run_end(p, run))
+            EPIRK_TRY(add_folded(s, run, plan_run_end(p, run)));
+        return EPIRK_OK;
+    }
+    for (; s->krylov.absorbed <= row; s->krylov.absorbed++) {
+        const int j = s->krylov.absorbed;
+        if (p->columns[j].reach > 0)
+            EPIRK_TRY(add_column(s, p->columns + j, solver_vector(s, j), j));
+    }
+    return EPIRK_OK;
+}
+
+static int operator_form_rows(epirk_solver *s, int first, int end) {
+    const column *columns = s->plan.columns;
+    for (int row = end - 1; row >= first; row--) {
+        EPIRK_TRY(complete_row(s, row));
+        combination sum = product_row(s, row, 0);
+        sum.out = solver_row_output(s, row);
+        for (int j = 1; j <= row && !s->products.fold; j++)
+            if (columns[j].reach == 0)
+                combination_add(&sum, column_at_zero(columns + j, row), solver_vector(s, j));
+        if (s->drifts)
+            combination_add(&sum, s->h * column_at_zero(columns, row), s->f);
+        solver_end_row(s, &sum, row);
+        s->squares = vector_combine(&sum, 1, s->length);
+    }
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const engine *operator_engine(void) {
+    static const engine products = {operator_reserve, operator_linearise, operator_begin,
+                                    operator_form_rows, system_remainder};
+    return &products;
+}
+
+/* ---- pointwise.c ---- */
+/* Steps in which A is diagonal, so that the phi functions are scalar. */
+
+#define SERIES_RADIUS 2 /* up to this |g h d| a Taylor series loses under a digit */
+
+static void pointwise_reserve(epirk_solver *s, arena *memory) {
+    pointwise_state *a = &s->pointwise;
+    a->phi = arena_doubles(memory, s->plan.highest + 1);
+    a->uniform = true;
+    a->radius = a->scalar = s->plan.matrix == EPIRK_IDENTITY;
+    if (s->plan.matrix == EPIRK_DIAGONAL) {
+        a->diagonal = solver_take_vectors(s, memory, 1);
+        a->z = solver_take_vectors(s, memory, 1);
+    }
+}
+
+static int pointwise_linearise(epirk_solver *s) {
+    pointwise_state *a = &s->pointwise;
+    if (s->plan.matrix != EPIRK_DIAGONAL)
+        return EPIRK_OK;
+    const double *d = a->diagonal;
+    const int returned = s->system.diagonal(s->t, s->y, a->diagonal, s->system.user);
+    EPIRK_TRY(system_status(s, returned, a->diagonal));
+    if (!is_finite(system_rms(s, d, NULL)))
+        return RETRY_NOT_FINITE;
+    double low = d[0], high = d[0];
+    for (size_t i = 1; i < s->system.n; i++) {
+        low = smaller(low, d[i]);
+        high = larger(high, d[i]);
+    }
+    a->uniform = low == high;
+    a->scalar = low;
+    a->radius = larger(-low, high);
+    return EPIRK_OK;
+}
+
+static int pointwise_begin(epirk_solver *s) {
+    pointwise_state *a = &s->pointwise;
+    double reach = 0;
+    for (int j = 0; j <= s->plan.drift; j++)
+        reach = larger(reach, s->plan.columns[j].reach);
+    const double spread = fabs(s->h) * a->radius * reach;
+    a->series_length = 0;
+    if (spread <= SERIES_RADIUS) {
+        for (double term_size = 1; term_size > DBL_EPSILON / 4;)
+            term_size *= spread / ++a->series_length;
+        for (int j = 0; j <= s->plan.drift; j++)
+            column_expand(s->plan.columns + j, a->series_length);
+    }
+    if (!a->uniform)
+        vector_mix(a->z, s->h, a->diagonal, 0, a->diagonal, s->length);
+    return EPIRK_OK;
+}
+
+/* The weight of each vector in a row, when A is a multiple of the identity. */
+static void uniform_weights(const epirk_solver *s, int row, double *weights) {
+    const plan *p = &s->plan;
+    const pointwise_state *a = &s->pointwise;
+    const double z = s->h * a->scalar;
+    for (int j = 0; j <= p->drift; j++) {
+        double weight = 0;
+        if (column_feeds(p->columns + j, row))
+            for (int i = a->series_length - 1; i >= 0; i--)
+                weight = weight * z + column_series(p->columns + j, row)[i];
+        weights[j] = weight;
+    }
+    for (const term *t = plan_row(p, row); a->series_length == 0 && t < plan_row(p, row + 1);) {
+        const term *end = plan_run_end(p, t);
+        epirk_phi(t->g * z, end[-1].k + 1, a->phi);
+        for (; t < end; t++)
+            weights[t->vector] += t->w * a->phi[t->k];
+    }
+}
+
+/* All terms on one vector make one polynomial in z, however many distinct g and k they have. */
+static void add_by_series(const epirk_solver *s, int row, double *out) {
+    for (int j = 0; j <= s->plan.drift; j++)
+        if (column_feeds(s->plan.columns + j, row) && solver_scale(s, j) != 0)
+            vector_add_polynomial(out, solver_scale(s, j), solver_vector(s, j), s->pointwise.z,
+                                  column_series(s->plan.columns + j, row),
+                                  s->pointwise.series_length, s->length);
+}
+
+/* Adds a run of terms that share g, from one exponential for each component. */
+static void add_by_exponentials(const epirk_solver *s, const term *run, const term *end,
+                                double *out) {
+    const double *z = s->pointwise.z;
+    double *phi = s->pointwise.phi;
+    for (size_t i = 0; i < s->system.n; i++) {
+        if (i == 0 || run->g * z[i] != run->g * z[i - 1])
+            epirk_phi(run->g * z[i], end[-1].k + 1, phi);
+        for (const term *t = run; t < end; t++) {
+            const double scale = solver_scale(s, t->vector);
+            if (scale != 0)
+                out[i] += t->w * phi[t->k] * scale * solver_vector(s, t->vector)[i];
+        }
+    }
+}
+
+static combination pointwise_row(epirk_solver *s, int row) {
+    const plan *p = &s->plan;
+    combination sum = solver_combination(s, 0, solver_row_output(s, row));
+    if (s->pointwise.uniform) {
+        double *weights = solver_combination(s, 1, NULL).weights;
+        uniform_weights(s, row, weights);
+        for (int j = 0; j <= p->drift; j++)
+            if (solver_scale(s, j) != 0)
+                combination_add(&sum, weights[j] * solver_scale(s, j), solver_vector(s, j));
+        return sum;
+    }
+    memset(sum.out, 0, s->length * sizeof(double));
+    if (s->pointwise.series_length > 0)
+        add_by_series(s, row, sum.out);
+    else
+        for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
+            add_by_exponentials(s, t, plan_run_end(p, t), sum.out);
+    combination_add(&sum, 1, sum.out);
+    return sum;
+}
+
+static int pointwise_form_rows(epirk_solver *s, int first, int end) {
+    for (int row = end - 1; row >= first; row--) {
+        combination sum = pointwise_row(s, row);
+        solver_end_row(s, &sum, row);
+        s->squares = vector_combine(&sum, 1, s->length);
+    }
+    return EPIRK_OK;
+}
+
+/* h r(Y) = h (f(Y) - f(y) - c h f_t) - z (Y - y) */
+static int pointwise_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    const pointwise_state *a = &s->pointwise;
+    combination sum = solver_combination(s, 0, solver_vector(s, j));
+    combination_add(&sum, s->h, f);
+    combination_add(&sum, -s->h, s->f);
+    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
+    if (a->radius > 0)
+        vector_mix(s->stage, 1, stage, -1, s->y, s->length);
+    if (a->uniform)
+        combination_add(&sum, -s->h * a->scalar, s->stage);
+    vector_combine(&sum, 1, s->length);
+    if (!a->uniform)
+        vector_add_polynomial(sum.out, -1, s->stage, a->z, (const double[]){0, 1}, 2, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const engine *pointwise_engine(void) {
+    static const engine pointwise = {pointwise_reserve, pointwise_linearise, pointwise_begin,
+                                     pointwise_form_rows, pointwise_remainder};
+    return &pointwise;
+}
+
+/* ---- user_phi.c ---- */
+/* Steps in which the user's callback applies the phi functions, once for each row and g. */
+
+static void user_phi_reserve(epirk_solver *s, arena *memory) {
+    s->user_phi.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
+    s->user_phi.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+}
+
+/* Sets inputs[k] to the sum of what phi_k acts on in a run of terms, and returns how many k. */
+static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
+    int count = 0;
+    for (int k = 0; t < end; k++) {
+        combination sum = solver_combination(s, 1, s->user_phi.storage + k * s->stride);
+        for (; t < end && t->k == k; t++)
+            combination_add(&sum, t->w * solver_scale(s, t->vector), solver_vector(s, t->vector));
+        s->user_phi.inputs[k] = sum.count > 0 ? sum.out : NULL;
+        if (sum.count > 0) {
+            vector_combine(&sum, 1, s->length);
+            count = k + 1;
+        }
+    }
+    return count;
+}
+
+/* Adds a run of terms that share g to `sum`, and forms it. */
+static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
+    const double **inputs = s->user_phi.inputs;
+    const int count = gather_inputs(s, run, end);
+    if (run->g == 0) {
+        for (int k = 0; k < count; k++)
+            if (inputs[k])
+                combination_add(sum, s->plan.inverse_factorial[k], inputs[k]);
+    } else if (count > 0) {
+        s->stats.phi_evals++;
+        const int returned =
+            s->system.phi(s->t, s->y, run->g * s->h, inputs, count, s->work, s->system.user);
+        EPIRK_TRY(system_status(s, returned, s->work));
+        combination_add(sum, 1, s->work);
+    }
+    vector_combine(sum, 1, s->length);
+    sum->count = 0;
+    combination_add(sum, 1, sum->out);
+    return EPIRK_OK;
+}
+
+static int user_phi_form_rows(epirk_solver *s, int first, int end) {
+    const plan *p = &s->plan;
+    for (int row = end - 1; row >= first; row--) {
+        combination sum = solver_combination(s, 0, solver_row_output(s, row));
+        for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
+            EPIRK_TRY(add_run(s, &sum, t, plan_run_end(p, t)));
+        solver_end_row(s, &sum, row);
+        s->squares = vector_combine(&sum, 1, s->length);
+    }
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const engine *user_phi_engine(void) {
+    static const engine user_phi = {user_phi_reserve, NULL, NULL, user_phi_form_rows,
+                                    system_remainder};
+    return &user_phi;
+}
+
+/* ---- step.c ---- */
+/* The operations from which a generated stepper builds its step. */
+
+/* ---- step.h ---- */
+/* One step of the method, from (s->t, s->y) to (s->t_new, s->y_new). */
+#ifndef EPIRK_STEP_H
+#define EPIRK_STEP_H
+
+
+/* Runs the generated stepper. The K-form may bring s->t_new nearer, if s->control allows. */
+EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
+
+/* Sets s->f_new, unless it is known. A state is accepted only once f has accepted it too. */
+EPIRK_LOCAL int step_evaluate_end(epirk_solver *s);
+
+/* Makes the end of the step the current state. */
+EPIRK_LOCAL void step_move(epirk_solver *s);
+
+#endif
+
+
+/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
+static bool is_linearised(const epirk_solver *s) {
+    const bool looked_ahead = s->drifts && !s->system.dfdt;
+    return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
+}
+
+int epirk_step_project(epirk_solver *solver) {
+    if (!is_linearised(solver)) {
+        solver->linearised = 0;
+        EPIRK_TRY(system_linearise(solver));
+        if (solver->engine->linearise)
+            EPIRK_TRY(solver->engine->linearise(solver));
+        solver->linearised = fabs(solver->h);
+    }
+    return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
+}
+
+/* No callback is ever shown a state that is not finite. */
+static int form_state(epirk_solver *s, int first, int end) {
+    EPIRK_TRY(s->engine->form_rows(s, first, end));
+    const double norm = system_norm(s, solver_row_output(s, first), s->squares);
+    return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+int epirk_step_stage(epirk_solver *solver, int j) {
+    return form_state(solver, j - 1, j);
+}
+
+int epirk_step_remainder(epirk_solver *solver, int j) {
+    const double node = solver_node(solver, j);
+    const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
+    EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
+    return solver->engine->remainder(solver, j, solver->stage, solver->work);
+}
+
+void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
+    combination sum = solver_combination(solver, 0, solver_vector(solver, j));
+    combination_add(&sum, 1, sum.out);
+    for (int earlier = 1; earlier < j; earlier++)
+        combination_add(&sum, weights[earlier - 1], solver_vector(solver, earlier));
+    vector_combine(&sum, 1, solver->length);
+    if (solver->plan.matrix == EPIRK_KRYLOV)
+        kform_difference(solver, j, weights);
+}
+
+int epirk_step_finish(epirk_solver *solver) {
+    const plan *p = &solver->plan;
+    const int stages = solver->method->stages;
+    if (p->estimate != ESTIMATE_ENDPOINT)
+        return form_state(solver, p->solution_row, p->rows);
+    EPIRK_TRY(form_state(solver, p->solution_row, stages));
+    EPIRK_TRY(step_evaluate_end(solver));
+    EPIRK_TRY(solver->engine->remainder(solver, stages, solver->y_new, solver->f_new));
+    return solver->engine->form_rows(solver, stages, p->rows);
+}
+
+EPIRK_LOCAL int step_take(epirk_solver *s, double t_new) {
+    s->t_new = t_new;
+    s->h = t_new - s->t;
+    s->has_f_new = false;
+    return s->method->step(s);
+}
+
+EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
+    if (s->has_f_new)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
+    s->has_f_new = is_finite(system_rms(s, s->f_new, NULL));
+    return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+EPIRK_LOCAL void step_move(epirk_solver *s) {
+    s->t = s->t_new;
+    swap_vectors(&s->y, &s->y_new);
+    swap_vectors(&s->f, &s->f_new);
+    s->linearised = 0;
+}
+
+/* ---- control.c ---- */
+/* Error control. */
+
+/* ---- control.h ---- */
+/* Error control: choosing step sizes, and accepting or rejecting steps. */
+#ifndef EPIRK_CONTROL_H
+#define EPIRK_CONTROL_H
+
+
+/*
+ * Finds one acceptable step towards t_end, and leaves its end in s->t_new, s->y_new, s->f_new and
+ * s->new_weights. If there is none, returns the last obstacle, which may be a RETRY code.
+ */
+EPIRK_LOCAL int control_step(epirk_solver *s, double t_end);
+
+#endif
+
+
+#define SAFETY 0.9
+#define MAX_GROWTH 10
+#define MAX_SHRINK 0.1
+#define RETRY_SHRINK 0.25
+#define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
+
+enum { MAX_ATTEMPTS = 100 }; /* at one step */
+
+static double shortest_step(const epirk_solver *s) {
+    return larger(larger(s->options.min_step, 1e-300), 4 * DBL_EPSILON * fabs(s->t));
+}
+
+/* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
+static int choose_first_step(epirk_solver *s, double span) {
+    const double *weights = s->weights.values;
+    const double size = s->weights.y_norm, slope = system_rms(s, s->f, weights);
+    double h = size > 1e-5 && slope > 1e-5 / fabs(span) ? 0.01 * size / slope : 1e-6 * fabs(span);
+    h = smaller(larger(h, shortest_step(s)), fabs(span));
+    if (s->options.max_step > 0)
+        h = smaller(h, s->options.max_step);
+    vector_mix(s->stage, 1, s->y, copysign(h, span), s->f, s->length);
+    const int status = system_rhs(s, s->t + copysign(h, span), s->stage, s->work);
+    s->control.step = h;
+    if (status != EPIRK_OK)
+        return status < 0 ? status : EPIRK_OK;
+    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
+    const double change = system_rms(s, s->work, weights);
+    if (!is_finite(change))
+        return EPIRK_OK;
+    /* If f changes by its own size in a time T, the error is about slope T (h / T)^power. */
+    const double moving = larger(slope, change);
+    const double time = change > 1e-3 * moving ? h * moving / change : 1e3 * h;
+    const double wanted = time * pow(larger(moving * time, 1), -1 / s->plan.error_power);
+    s->control.step = smaller(100 * h, 0.5 * wanted);
+    return EPIRK_OK;
+}
+
+/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
+static void swap_start(epirk_solver *s) {
+    swap_vectors(&s->y, &s->control.start_y);
+    swap_vectors(&s->f, &s->control.start_f);
+}
+
+/* One step against two half steps, whose result is then extrapolated. The first two share A. */
+static int take_doubled(epirk_solver *s, double t_new) {
+    const double start = s->t;
+    EPIRK_TRY(step_take(s, t_new));
+    t_new = s->t_new;
+    s->control.may_shorten = false;
+    s->krylov.error = 0;
+    swap_vectors(&s->y_new, &s->control.coarse);
+    const double middle = start + s->h / 2;
+    if (middle == start || middle == t_new) { /* the step is one rounding of t */
+        swap_vectors(&s->y_new, &s->control.coarse);
+        memset(s->error, 0, s->length * sizeof(double));
+        return EPIRK_OK;
+    }
+    EPIRK_TRY(step_take(s, middle));
+    EPIRK_TRY(step_evaluate_end(s));
+    swap_start(s);
+    step_move(s);
+    const int status = step_take(s, t_new);
+    swap_start(s);
+    s->t = start;
+    s->linearised = 0;
+    EPIRK_TRY(status);
+    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
+    if (s->plan.order > 0)
+        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
+    return EPIRK_OK;
+}
+
+/*
+ * The error under the new state's weights. Rounding and Krylov errors were in proportion to the
+ * old state, so they count as well if the solution has fallen by orders of magnitude.
+ */
+static double measure_error(epirk_solver *s) {
+    system_weigh(s, &s->new_weights, s->y_new);
+    const double error = system_rms(s, s->error, s->new_weights.values);
+    const double fall = system_rms(s, s->y, s->new_weights.values) / larger(s->weights.y_norm, 1);
+    if (!(fall > 4))
+        return error;
+    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * s->weights.y_norm), error);
+}
+
+static int attempt(epirk_solver *s, double t_new, double *error) {
+    s->control.may_shorten = true;
+    s->krylov.error = 0;
+    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
+    *error = measure_error(s);
+    if (!is_finite(*error))
+        return RETRY_NOT_FINITE;
+    return *error <= 1 ? step_evaluate_end(s) : EPIRK_OK;
+}
+
+/* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
+static double aim(const epirk_solver *s, double h, double t_end) {
+    const double left = t_end - s->t, longest = s->options.max_step;
+    if (fabs(left) <= (longest > 0 ? smaller(1.05 * h, longest) : 1.05 * h))
+        return t_end;
+    if (fabs(left) < 2 * h && fabs(left) >= 2 * shortest_step(s))
+        return s->t + left / 2;
+    return s->t + copysign(h, left);
+}
+
+/* A proportional-integral controller, after Gustafsson. */
+static void plan_next_step(epirk_solver *s, double error, double wanted, double aimed) {
+    control_state *c = &s->control;
+    const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
+    const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
+    const double factor = SAFETY * exp(exponent / s->plan.error_power);
+    c->step = h * smaller(factor, c->max_growth);
+    if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
+        c->step = larger(c->step, wanted); /* an output time cut this step short */
+    c->log_error = larger(log_error, -4);
+}
+
+EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
+    control_state *c = &s->control;
+    if (c->step == 0) {
+        c->step = s->options.first_step;
+        c->log_error = -1;
+    }
+    if (c->step == 0)
+        EPIRK_TRY(choose_first_step(s, t_end - s->t));
+    for (int attempts = 1;; attempts++) {
+        const double shortest = shortest_step(s);
+        double h = larger(c->step, shortest), error = 0;
+        if (s->options.max_step > 0)
+            h = smaller(h, s->options.max_step);
+        const double aimed = aim(s, h, t_end);
+        if (aimed == s->t)
+            return EPIRK_STEP_TOO_SMALL;
+        c->max_growth = attempts == 1 ? MAX_GROWTH : 1;
+        const int status = attempt(s, aimed, &error);
+        if (status == EPIRK_OK && error <= 1) {
+            plan_next_step(s, error, h, aimed);
+            return EPIRK_OK;
+        }
+        if (status < 0 || s->sum_failed)
+            return status;
+        s->stats.rejected++;
+        h = smaller(h, fabs((status == EPIRK_OK ? s->t_new : aimed) - s->t));
+        if (h <= shortest || attempts == MAX_ATTEMPTS)
+            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
+        c->step = h * (status != EPIRK_OK
+                           ? RETRY_SHRINK
+                           : larger(MAX_SHRINK, SAFETY * pow(error, -1 / s->plan.error_power)));
+    }
+}
+
+/* ---- advance.c ---- */
+/* The driver: from one output time to the next. */
+
+#define DEFAULT_MAX_STEPS 1000000L
+
+/*
+ * The largest Krylov dimension worth using. Beyond about sqrt(n), the small matrix of a product
+ * costs more than a further substep would.
+ */
+static int krylov_limit(const epirk_solver *s) {
+    const int capacity = s->krylov.capacity;
+    if (s->size <= capacity)
+        return (int)s->size;
+    if (s->plan.matrix == EPIRK_KRYLOV || s->options.max_krylov_dim > 0)
+        return capacity;
+    return (int)smaller(capacity, larger(32, sqrt(s->size)));
+}
+
+static int load_state(epirk_solver *s, const double *y) {
+    s->sum_failed = false;
+    s->size = (double)s->system.n;
+    system_sum(s, &s->size, 1);
+    if (s->sum_failed || s->size < 1)
+        return EPIRK_INVALID;
+    s->krylov.limit = krylov_limit(s);
+    s->linearised = 0;
+    for (size_t i = 0; i < s->length; i++)
+        s->y[i] = i < s->system.n ? y[i] : 0;
+    if (!is_finite(system_rms(s, s->y, NULL)))
+        return EPIRK_NOT_FINITE;
+    system_weigh(s, &s->weights, s->y);
+    EPIRK_TRY(system_rhs(s, s->t, s->y, s->f));
+    return is_finite(system_rms(s, s->f, NULL)) ? EPIRK_OK : EPIRK_NOT_FINITE;
+}
+
+/* Step `number` from `start`. Times are multiples of h, so that rounding does not build up. */
+static int take_fixed_step(epirk_solver *s, double start, long number, double t_end) {
+    const double span = t_end - start, h = s->options.fixed_step;
+    const double slack = smaller(h / 2, 1e-9 * h + 4 * DBL_EPSILON * (fabs(start) + fabs(t_end)));
+    const double distance = (double)number * h;
+    const double t_new = distance >= fabs(span) - slack ? t_end : start + copysign(distance, span);
+    if (t_new == s->t)
+        return EPIRK_STEP_TOO_SMALL;
+    s->control.step = h;
+    EPIRK_TRY(step_take(s, t_new));
+    system_weigh(s, &s->new_weights, s->y_new);
+    return step_evaluate_end(s);
+}
+
+static int run_steps(epirk_solver *s, double t_end) {
+    const long most = s->options.max_steps > 0 ? s->options.max_steps : DEFAULT_MAX_STEPS;
+    const double start = s->t;
+    for (long taken = 0; s->t != t_end; taken++) {
+        if (taken == most)
+            return EPIRK_TOO_MANY_STEPS;
+        EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(s, start, taken + 1, t_end)
+                                                    : control_step(s, t_end));
+        const error_weights old = s->weights;
+        s->weights = s->new_weights;
+        s->new_weights = old;
+        s->stats.steps++;
+        s->stats.last_step = fabs(s->t_new - s->t);
+        step_move(s);
+    }
+    return EPIRK_OK;
+}
+
+static int public_status(const epirk_solver *s, int status) {
+    if (s->sum_failed || status == RETRY_CALLBACK)
+        return EPIRK_CALLBACK_FAILED;
+    if (status == RETRY_NOT_FINITE)
+        return EPIRK_NOT_FINITE;
+    return status == RETRY_KRYLOV ? EPIRK_KRYLOV_FAILED : status;
+}
+
+int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
+    if (!solver || !t || (!y && solver->system.n > 0) || !is_finite(t_end - *t))
+        return EPIRK_INVALID;
+    if (*t == t_end)
+        return EPIRK_OK;
+    solver->t = *t;
+    int status = load_state(solver, y);
+    if (status == EPIRK_OK) {
+        status = run_steps(solver, t_end);
+        *t = solver->t;
+        for (size_t i = 0; i < solver->system.n; i++)
+            y[i] = solver->y[i];
+    }
+    if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS)
+        epirk_reset(solver); /* the step that failure drove down says nothing of the next call */
+    return public_status(solver, status);
+}
+
+void epirk_reset(epirk_solver *solver) {
+    if (solver)
+        solver->control.step = 0;
+}
+
+/* ---- options.c ---- */
+/* Defaults, the checking of arguments, and the words for each status. */
+
+enum { MIN_PRODUCT_DIM = 4, MAX_DIM = 4096 };
+
+epirk_options epirk_defaults(void) {
+    const epirk_options options = {.rtol = 1e-6, .atol = 1e-6};
+    return options;
+}
+
+int epirk_version(void) {
+    return EPIRK_VERSION;
+}
+
+static bool is_magnitude(double x) {
+    return is_finite(x) && x >= 0;
+}
+
+static const char *check_tolerances(const epirk_options *o, size_t n) {
+    const size_t count = o->rtol_vector || o->atol_vector ? n : 1;
+    for (size_t i = 0; i < count; i++) {
+        const double rtol = o->rtol_vector ? o->rtol_vector[i] : o->rtol;
+        const double atol = o->atol_vector ? o->atol_vector[i] : o->atol;
+        if (!is_magnitude(rtol) || !is_magnitude(atol))
+            return "rtol and atol must be finite and not negative";
+        if (rtol == 0 && atol == 0)
+            return "rtol and atol must not both be zero; start from epirk_defaults()";
+    }
+    if (!is_magnitude(o->krylov_tol) || o->krylov_tol > 1)
+        return "krylov_tol must lie between 0 and 1";
+    return NULL;
+}
+
+static const char *check_steps(const epirk_options *o) {
+    if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
+        return "fixed_step, first_step and min_step must be finite and not negative";
+    if (!is_magnitude(o->max_step) && o->max_step != HUGE_VAL)
+        return "max_step must be a number that is not negative";
+    if (o->max_step > 0 && o->min_step > o->max_step)
+        return "min_step exceeds max_step";
+    return o->max_steps < 0 ? "max_steps must not be negative" : NULL;
+}
+
+static const char *check_matrix(const epirk_system *system, const epirk_options *o) {
+    if ((unsigned)o->matrix > EPIRK_PHI)
+        return "options.matrix is not an epirk_matrix";
+    if (o->matrix == EPIRK_DIAGONAL && !system->diagonal)
+        return "EPIRK_DIAGONAL needs system.diagonal";
+    if (o->matrix == EPIRK_OPERATOR && !system->apply)
+        return "EPIRK_OPERATOR needs system.apply";
+    if (o->matrix == EPIRK_PHI && (!system->apply || !system->phi))
+        return "EPIRK_PHI needs system.apply and system.phi";
+    if (o->krylov_dim < 0 || (o->krylov_dim > MAX_DIM && system->n > MAX_DIM))
+        return "krylov_dim must lie between 0 and 4096";
+    if (o->max_krylov_dim != 0 && o->max_krylov_dim < MIN_PRODUCT_DIM)
+        return "max_krylov_dim must be 0 or at least 4";
+    if (o->max_krylov_dim > MAX_DIM && system->n > MAX_DIM)
+        return "max_krylov_dim must be at most 4096";
+    return NULL;
+}
+
+static const char *check_estimator(const epirk_method *method, const epirk_options *o) {
+    if ((unsigned)o->estimator > EPIRK_DOUBLING)
+        return "options.estimator is not an epirk_estimator";
+    if (o->estimator != EPIRK_EMBEDDED || o->fixed_step > 0)
+        return NULL;
+    if (!method->has_embedded)
+        return "EPIRK_EMBEDDED needs a method with an embedded solution";
+    if (o->matrix == EPIRK_ZERO && !plan_pair_differs_at_zero(method))
+        return "with EPIRK_ZERO this method's embedded solution equals its main one";
+    return NULL;
+}
+
+const char *epirk_check(const epirk_method *method, const epirk_system *system,
+                        const epirk_options *options) {
+    const epirk_options defaults = epirk_defaults(), *o = options ? options : &defaults;
+    if (!method || !system)
+        return "the method and the system must not be NULL";
+    if (method->version / 10000 != EPIRK_VERSION / 10000 || method->version > EPIRK_VERSION)
+        return "the stepper was generated for another version of the runtime";
+    if (!system->rhs)
+        return "system.rhs is required";
+    if (system->n == 0 && !system->global_sum)
+        return "system.n must be at least 1";
+    if (!o->allocate != !o->release)
+        return "allocate and release must be given together";
+    const char *fault = check_tolerances(o, system->n);
+    fault = fault ? fault : check_steps(o);
+    fault = fault ? fault : check_matrix(system, o);
+    return fault ? fault : check_estimator(method, o);
+}
+
+const char *epirk_strerror(int status) {
+    switch (status) {
+    case EPIRK_OK:
+        return "success";
+    case EPIRK_INVALID:
+        return "invalid argument or option (epirk_check names a fault in the options)";
+    case EPIRK_NO_MEMORY:
+        return "out of memory";
+    case EPIRK_CALLBACK_FAILED:
+        return "a callback reported an error";
+    case EPIRK_NOT_FINITE:
+        return "the state, a callback or the step gave an infinity or NaN";
+    case EPIRK_STEP_TOO_SMALL:
+        return "the step size became too small; the solution may blow up here";
+    case EPIRK_TOO_MANY_STEPS:
+        return "max_steps were taken before the end of the interval";
+    case EPIRK_KRYLOV_FAILED:
+        return "the fixed step is too long for the largest Krylov dimension";
+    default:
+        return "unknown status";
+    }
+}
+
+/* ---- create.c ---- */
+/* A solver's memory: laid out once, in one block. */
+
+enum { DEFAULT_MAX_DIM = 64, LARGEST_DIM = 4096 };
+
+static const engine *engine_for(epirk_matrix matrix) {
+    if (matrix == EPIRK_KRYLOV)
+        return kform_engine();
+    if (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR)
+        return operator_engine();
+    return matrix == EPIRK_PHI ? user_phi_engine() : pointwise_engine();
+}
+
+static int krylov_capacity(const epirk_solver *s) {
+    int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
+    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0)
+        capacity = s->options.krylov_dim;
+    else if (s->plan.matrix == EPIRK_KRYLOV && capacity < s->method->krylov_dim)
+        capacity = s->method->krylov_dim;
+    if (!s->system.global_sum && s->system.n < (size_t)capacity)
+        capacity = (int)s->system.n;
+    return clamp_int(capacity, 1, LARGEST_DIM);
+}
+
+static const double *keep_copy(const epirk_solver *s, arena *memory, const double *values) {
+    double *copy = values ? arena_doubles(memory, s->length) : NULL;
+    return copy ? memcpy(copy, values, s->system.n * sizeof *copy) : values;
+}
+
+static void lay_out(epirk_solver *s, arena *memory) {
+    double **const vectors[] = {&s->y,
+                                &s->f,
+                                &s->y_new,
+                                &s->f_new,
+                                &s->stage,
+                                &s->error,
+                                &s->work,
+                                &s->weights.values,
+                                &s->new_weights.values};
+    plan_build(&s->plan, s->method, memory);
+    s->sum_capacity = s->krylov.capacity + 2 * s->plan.drift + s->plan.highest + 4;
+    const size_t room = (size_t)s->sum_capacity * (s->plan.rows + 1);
+    s->sum_vectors = arena_take(memory, room, sizeof(const double *));
+    s->sum_weights = arena_doubles(memory, room);
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = solver_take_vectors(s, memory, 1);
+    s->vectors = solver_take_vectors(s, memory, s->method->stages);
+    if (s->plan.estimate == ESTIMATE_DOUBLING) {
+        s->control.coarse = solver_take_vectors(s, memory, 1);
+        s->control.start_y = solver_take_vectors(s, memory, 1);
+        s->control.start_f = solver_take_vectors(s, memory, 1);
+    }
+    s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
+    s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
+    system_reserve(s, memory);
+    s->engine->reserve(s, memory);
+}
+
+int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_system *system,
+                 const epirk_options *options) {
+    if (solver)
+        *solver = NULL;
+    if (!solver || epirk_check(method, system, options))
+        return EPIRK_INVALID;
+    if (system->n > SIZE_MAX / 64)
+        return EPIRK_NO_MEMORY;
+    epirk_solver draft = {.method = method, .system = *system};
+    draft.options = options ? *options : epirk_defaults();
+    draft.plan = plan_choose(method, &draft.options);
+    draft.engine = engine_for(draft.plan.matrix);
+    draft.krylov.capacity = krylov_capacity(&draft);
+    draft.length = vector_padded(system->n > 0 ? system->n : 1);
+    /* Vectors a power of two apart would compete for the same cache sets. */
+    draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;
+
+    arena memory = {NULL, 0};
+    arena_take(&memory, 1, sizeof draft);
+    const size_t header = memory.used;
+    lay_out(&draft, &memory);
+    if (memory.used == SIZE_MAX)
+        return EPIRK_NO_MEMORY;
+    const size_t bytes = memory.used + CACHE_LINE;
+    char *block =
+        draft.options.allocate ? draft.options.allocate(bytes, system->user) : malloc(bytes);
+    if (!block)
+        return EPIRK_NO_MEMORY;
+
+    memory = (arena){block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, header};
+    draft.allocation = block;
+    draft.stats.bytes = bytes;
+    lay_out(&draft, &memory);
+    *solver = memcpy(memory.block, &draft, sizeof draft);
+    return EPIRK_OK;
+}
+
+epirk_stats epirk_get_stats(const epirk_solver *solver) {
+    epirk_stats stats = {0};
+    if (!solver)
+        return stats;
+    stats = solver->stats;
+    stats.next_step = solver->control.step;
+    if (stats.projections > 0) {
+        stats.krylov_mean = solver->dimension_sum / (double)stats.projections;
+        stats.krylov_rms = sqrt(solver->dimension_squares / (double)stats.projections);
+    }
+    return stats;
+}
+
+void epirk_free(epirk_solver *solver) {
+    if (solver && solver->options.release)
+        solver->options.release(solver->allocation, solver->system.user);
+    else if (solver)
+        free(solver->allocation);
+}
