@@ -1,4 +1,5 @@
 subdir('framework')
+subdir('convergence')
 
 # NAME.c defines `const command command_NAME`. The help lists the commands in this order.
 commands = [
@@ -6,6 +7,7 @@ commands = [
   'conditions',
   'verify',
   'emit',
+  'converge',
   'list',
   'show',
   'help',
@@ -44,6 +46,7 @@ configure_file(
 epirkgen = executable(
   'epirkgen',
   cli_sources,
+  convergence_sources,
   dependencies: cli_deps,
   install: not native,
   kwargs: engine_kwargs,

@@ -1,0 +1,98 @@
+#include "cli/convergence/study.h"
+
+#include "cli/convergence/harness.h"
+#include "cli/framework/report.h"
+#include "solver/orders.h"
+
+#include <math.h>
+
+const char *const study_matrix_names[] = {"krylov", "jacobian", "diagonal", "identity",
+                                          "zero",   "operator", NULL};
+
+/* Well above the rounding error of a few hundred steps, which is about 3e-15. */
+static const double rounding_noise = 1e-13;
+
+/* A coefficient that is off by d, having been rounded, disturbs the solution by a few d. */
+static const double noise_per_residual = 30;
+
+/* Without a claim, the widest family in which the method has its classical order. */
+static method_family family_of(const method *m, const solution_orders *orders) {
+    if (m->family != FAMILY_NONE)
+        return m->family;
+    if (orders->w.order == orders->classical.order)
+        return FAMILY_W;
+    return orders->k.order == orders->classical.order ? FAMILY_K : FAMILY_CLASSICAL;
+}
+
+static unsigned suited_to(method_family family) {
+    unsigned others = family == FAMILY_W
+                          ? 1U << STUDY_DIAGONAL | 1U << STUDY_IDENTITY | 1U << STUDY_ZERO
+                      : family == FAMILY_K ? 1U << STUDY_KRYLOV
+                                           : 0;
+    return 1U << STUDY_JACOBIAN | others;
+}
+
+static const attained_order *order_with(const solution_orders *orders, study_matrix matrix) {
+    switch (matrix) {
+    case STUDY_KRYLOV:
+        return &orders->k;
+    case STUDY_JACOBIAN:
+        return &orders->classical;
+    case STUDY_ZERO:
+        return &orders->zero;
+    default:
+        return &orders->w;
+    }
+}
+
+static int claim_with(const method *m, study_matrix matrix) {
+    bool covered = m->family == FAMILY_W || matrix == STUDY_JACOBIAN ||
+                   (m->family == FAMILY_K && matrix == STUDY_KRYLOV);
+    return covered ? m->order : 0;
+}
+
+static const char *judge(const study_series *s) {
+    if (s->claimed > s->predicted)
+        return "the order conditions do not bear out the claimed order";
+    if (s->predicted == 0)
+        return "the method does not converge";
+    if (isnan(s->fit.order))
+        return "too few runs give an error that can be measured";
+    if (s->fit.order < s->predicted - STUDY_SLACK)
+        return "the observed order falls short";
+    return NULL;
+}
+
+static void run_series(study_series *out, const char *driver, const method *m,
+                       const solution_orders *orders, study_matrix matrix) {
+    const attained_order *order = order_with(orders, matrix);
+    *out = (study_series){.matrix = matrix,
+                          .krylov = matrix == STUDY_KRYLOV ? orders->krylov : 0,
+                          .predicted = order->order,
+                          .claimed = claim_with(m, matrix)};
+    report_progress("measuring with the matrix %s", study_matrix_names[matrix]);
+    harness_measure(out, driver);
+    double noise = fmax(rounding_noise, noise_per_residual * pow(10, order->log10_residual));
+    out->fit = fit_order(out->samples, out->count, noise);
+    out->failure = judge(out);
+}
+
+void study_run(study *out, const method *m, const char *name, unsigned matrices) {
+    *out = (study){.name = name, .passed = true};
+    method_orders orders;
+    method_orders_init(&orders, m, TOLERANCE_DEFAULT, 0);
+    if (!matrices)
+        matrices = suited_to(family_of(m, &orders.main));
+    report_progress("compiling the stepper");
+    char *driver = harness_build(m, &orders);
+    for (study_matrix matrix = 0; matrix < STUDY_MATRICES; matrix++) {
+        if (!(matrices & 1U << matrix))
+            continue;
+        study_series *series = &out->series[out->count++];
+        run_series(series, driver, m, &orders.main, matrix);
+        out->passed &= !series->failure;
+    }
+    report_erase_progress();
+    flint_free(driver);
+    method_orders_clear(&orders);
+}
