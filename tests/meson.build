@@ -16,5 +16,6 @@ test_kwargs = {
 }
 
 subdir('problems')
+subdir('steppers')
 subdir('framework')
 subdir('cli')

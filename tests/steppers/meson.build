@@ -1,0 +1,24 @@
+trial_deps = [steppers_dep, cmocka_dep, m_dep, dependency('threads')]
+trial = static_library(
+  'trial',
+  'models.c',
+  'trial.c',
+  include_directories: root_include,
+  dependencies: trial_deps,
+)
+
+foreach name : ['features', 'hard_cases', 'faults', 'parallel']
+  test(
+    name,
+    executable(
+      'test_' + name,
+      'test_@0@.c'.format(name),
+      include_directories: root_include,
+      link_with: trial,
+      link_args: name == 'faults' ? '-Wl,--wrap=malloc,--wrap=calloc' : [],
+      dependencies: trial_deps,
+    ),
+    suite: 'steppers',
+    kwargs: test_kwargs,
+  )
+endforeach
