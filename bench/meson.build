@@ -1,1 +1,2 @@
 # Benchmarks are built on request, by bench/run.
+subdir('steppers')

@@ -1,0 +1,21 @@
+sundials_deps = []
+foreach part : ['cvode', 'arkode', 'nvecserial', 'sunlinsolspgmr', 'sunlinsolpcg']
+  sundials_deps += cc.find_library('sundials_' + part, required: false, disabler: true)
+endforeach
+
+vector_kernels_dep = declare_dependency(
+  sources: 'vector_kernels.c',
+  compile_args: '-fopenmp-simd',
+  dependencies: sundials_deps,
+)
+
+# It exports the runtime, for the steppers that compare.py has it load.
+executable(
+  'measure',
+  'measure.c',
+  'run_stepper.c',
+  'run_sundials.c',
+  dependencies: [vector_kernels_dep, problems_dep, steppers_dep, dependency('dl')],
+  export_dynamic: true,
+  build_by_default: false,
+)

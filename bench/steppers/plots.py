@@ -1,0 +1,62 @@
+"""Work-precision diagrams as SVG."""
+
+import math
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from runs import Run
+
+Curves = dict[str, list[Run]]
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#777777")
+EXPERIMENT_STYLES = [(SKY, "v:"), (SKY, "s--"), (BLUE, "^:"), (BLUE, "D--"), ("black", "o-"),
+                     (GREEN, "o-"), (ORANGE, "s-"), (ORANGE, "x--"), (RED, "^-"), (PURPLE, "D-")]
+RACE_STYLES = [(BLUE, "o-"), (RED, "s-"), (GREY, "^--")]
+
+
+def draw(axes: Axes, curves: Curves, styles: list[tuple[str, str]], x: str, y: str) -> None:
+    """Two fields of the finished runs against each other, in order of tolerance."""
+    for (label, runs), (colour, style) in zip(curves.items(), styles, strict=True):
+        done = sorted((run for run in runs if math.isfinite(run.error)), key=lambda r: r.tolerance)
+        axes.plot([getattr(run, x) for run in done], [getattr(run, y) for run in done], style,
+                  color=colour, label=label, markersize=3.5, linewidth=1.2)
+    axes.set_xscale("log")
+    axes.set_yscale("log")
+    axes.invert_xaxis()
+    axes.grid(color="#e4e4e4")
+
+
+def save(figure: Figure, path: Path) -> None:
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "epirkgen"}):
+        figure.savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def plot_race(path: Path, panels: dict[str, Curves]) -> None:
+    figure = Figure(figsize=(9, 6), layout="constrained")
+    for axes, (title, curves) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+        draw(axes, curves, RACE_STYLES, "error", "seconds")
+        axes.set(title=title, xlabel="relative error", ylabel="seconds")
+        axes.legend(fontsize="small", frameon=False)
+    save(figure, path)
+
+
+def plot_experiment(path: Path, title: str, curves: Curves) -> None:
+    figure = Figure(figsize=(11, 6.8), layout="constrained")
+    figure.suptitle(title)
+    (time, steps), (rejected, dimension) = figure.subplots(2, 2)
+    for axes, x, y, label in ((time, "error", "seconds", "seconds"),
+                              (steps, "error", "steps", "accepted steps"),
+                              (rejected, "tolerance", "rejected", "rejected steps"),
+                              (dimension, "tolerance", "krylov_rms", "RMS Krylov dimension")):
+        draw(axes, curves, EXPERIMENT_STYLES, x, y)
+        axes.set(xlabel="relative error" if x == "error" else x, ylabel=label)
+    rejected.set_yscale("symlog", linthresh=1)
+    rejected.set_ylim(bottom=-0.2)
+    dimension.set_yscale("log", nonpositive="mask")
+    steps.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False).set_in_layout(True)
+    save(figure, path)

@@ -1,0 +1,130 @@
+"""Timed integrations through the `measure` program, one process each."""
+
+import hashlib
+import json
+import math
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("EPIRKGEN_BUILD", ROOT / "build")).resolve()
+
+
+@dataclass(frozen=True)
+class Problem:
+    title: str
+    kind: str
+    side: int = 0
+    symmetric: bool = False
+
+    @property
+    def options(self) -> list[str]:
+        return ["--problem", self.kind, "--side", str(self.side)]
+
+
+PROBLEMS = {
+    "lorenz96": Problem("Lorenz-96", "lorenz96"),
+    "shallow-water": Problem("Shallow water", "shallow-water"),
+    "allen-cahn-64": Problem("Allen-Cahn 64²", "allen-cahn", 64, symmetric=True),
+    "allen-cahn-256": Problem("Allen-Cahn 256²", "allen-cahn", 256, symmetric=True),
+    "flame-64": Problem("Stirred flame 64²", "flame", 64),
+    "flame-200": Problem("Stirred flame 200²", "flame", 200),
+}
+
+
+@dataclass(frozen=True)
+class Integrator:
+    label: str
+    options: tuple[str, ...]
+
+    def variant(self, note: str, *options: str) -> "Integrator":
+        return Integrator(f"{self.label}, {note}", self.options + options)
+
+
+def named(name: str) -> Integrator:
+    """A catalogue stepper, `cvode` or `dormand-prince`, with its defaults."""
+    return Integrator(name, ("--integrator", name))
+
+
+@dataclass
+class Run:
+    tolerance: float
+    status: str  # "ok", "capped", or why the integrator gave up
+    error: float = math.inf
+    seconds: float = math.inf
+    steps: int = 0
+    rejected: int = 0
+    rhs_evals: int = 0
+    jvp_evals: int = 0
+    krylov_rms: float = 0
+    states: int = 0
+    memory_bytes: int = 0
+
+
+def output_of(*command: str | Path) -> str:
+    """Runs a command, and ends the benchmark with its messages if it fails."""
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+    except OSError as error:
+        sys.exit(f"cannot run {command[0]}: {error.strerror}")
+    if done.returncode:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+class Bench:
+    """Builds `measure`, and keeps reference solutions beside it until problems/ changes."""
+
+    def __init__(self) -> None:
+        target = "bench/steppers/measure"
+        output_of("ninja", "-C", BUILD, target)
+        self.program = BUILD / target
+        sources = b"".join(path.read_bytes() for path in sorted(ROOT.glob("problems/*.[ch]")))
+        self.version = hashlib.sha256(sources).hexdigest()[:12]
+
+    def catalogue(self) -> list[str]:
+        return output_of(self.program, "--list").split()
+
+    def compiler(self) -> list[str]:
+        """The compiler and the code-generation flags that `measure` was built with."""
+        entries = json.loads((BUILD / "compile_commands.json").read_text())
+        words = next(shlex.split(entry["command"]) for entry in entries
+                     if entry["file"].endswith("steppers/measure.c"))
+        driver = words[:next(i for i, word in enumerate(words) if word.startswith("-"))]
+        return driver + [word for word in words if word.startswith(("-O", "-m", "-std", "-ffp"))]
+
+    def machine(self) -> str:
+        info = Path("/proc/cpuinfo")
+        model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+        compiler = self.compiler()
+        version = output_of(*compiler, "--version").splitlines()[0]
+        flags = " ".join(word for word in compiler if word.startswith("-"))
+        return f"Measured on {model[1] if model else 'an unnamed processor'}: {version}, `{flags}`."
+
+    def reference(self, problem: Problem) -> Path:
+        path = self.program.with_name(f"{problem.kind}-{problem.side}-{self.version}.reference")
+        if not path.exists():
+            draft = path.with_suffix(".draft")
+            output_of(self.program, *problem.options, "--write-reference", draft)
+            draft.replace(path)
+        return path
+
+    def run(self, problem: Problem, integrator: Integrator, tolerance: float, cap: float,
+            with_error: bool = True) -> Run:
+        """One measurement, stopped after `cap` seconds of processor time."""
+        command = [str(self.program), *problem.options, *integrator.options,
+                   "--tolerance", repr(tolerance), "--cap", repr(cap)]
+        if with_error:
+            command += ["--reference", str(self.reference(problem))]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode == -signal.SIGPROF:
+            return Run(tolerance, "capped")
+        if done.returncode:
+            sys.exit(f"{' '.join(command)} ended with status {done.returncode}:\n{done.stderr}")
+        return Run(tolerance, **json.loads(done.stdout))
