@@ -6,9 +6,13 @@ project(
   default_options: ['buildtype=release', 'c_std=c11', 'warning_level=3'],
 )
 
+fs = import('fs')
 cc = meson.get_compiler('c')
 root_include = include_directories('.')
 m_dep = cc.find_library('m', required: false)
+
+installing = not meson.is_subproject()
+header_folder = get_option('includedir') / 'epirk'
 
 if get_option('generator')
   # The generator runs during the build, so a cross build makes it for the build machine.
@@ -48,6 +52,11 @@ if get_option('generator')
 endif
 
 subdir('generated')
+meson.override_dependency('epirk', steppers_dep)
+
+if installing
+  subdir('packaging')
+endif
 
 if get_option('generator') and not native and not meson.is_subproject()
   subdir('problems')

@@ -27,7 +27,7 @@ static int run(const arguments *args) {
     else if (format == FORMAT_MARKDOWN)
         manual_write_markdown(stdout, p);
     else if (format == FORMAT_BASH)
-        completion_write_bash(stdout, p, "");
+        completion_write_bash(stdout, p);
     else if (args->operand_count > 0)
         usage_write_command(stdout, p, command_find(p, args->operands[0]));
     else

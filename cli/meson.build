@@ -48,7 +48,7 @@ epirkgen = executable(
   cli_sources,
   convergence_sources,
   dependencies: cli_deps,
-  install: not native,
+  install: installing and not native,
   kwargs: engine_kwargs,
 )
 meson.override_find_program('epirkgen', epirkgen)

@@ -1,5 +1,7 @@
 #include "cli/framework/completion.h"
 
+#include "method/catalogue.h"
+
 #include <string.h>
 
 static const struct {
@@ -36,26 +38,28 @@ static void write_options(FILE *out, const command *c) {
     }
 }
 
-static void write_operand(FILE *out, const program *p, const command *c, const char *method_names) {
+static void write_operand(FILE *out, const program *p, const command *c) {
     fprintf(out, "    '%s OPERAND:", c->name);
     if (strcmp(c->operand.name, "COMMAND") == 0) {
         fputc(':', out);
         for (const command *const *other = p->commands; *other; other++)
             fprintf(out, " %s", (*other)->name);
     } else {
-        fprintf(out, "file:%s", strcmp(c->operand.name, "METHOD") == 0 ? method_names : "");
+        fputs("file:", out);
+        for (int i = 0; strcmp(c->operand.name, "METHOD") == 0 && i < catalogue_count(); i++)
+            fprintf(out, " %s", catalogue_name(i));
     }
     fputs("'\n", out);
 }
 
-void completion_write_bash(FILE *out, const program *p, const char *method_names) {
+void completion_write_bash(FILE *out, const program *p) {
     fprintf(out, "# Completion for %s %s, written by `%s help --format bash`.\n\n", p->name,
             p->version, p->name);
     fprintf(out, "declare -ga _%s_values=(\n", p->name);
     for (const command *const *c = p->commands; *c; c++) {
         write_options(out, *c);
         if ((*c)->operand.name)
-            write_operand(out, p, *c, method_names);
+            write_operand(out, p, *c);
     }
     fprintf(out, ")\n\n%s", script[0].text);
 }

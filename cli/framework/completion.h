@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/* An operand completes as a path; one called METHOD also as any of the spaced `method_names`. */
-void completion_write_bash(FILE *out, const program *p, const char *method_names);
+/* An operand completes as a path; one called METHOD also as a name in the catalogue. */
+void completion_write_bash(FILE *out, const program *p);
 
 #endif

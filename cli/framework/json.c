@@ -1,35 +1,26 @@
 #include "cli/framework/json.h"
 
+#include "method/text.h"
+
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* The length of the well-formed character beyond ASCII at s (RFC 3629), or 0. */
-static int utf8_length(const unsigned char *s) {
-    if (s[0] < 0xC2 || s[0] > 0xF4)
-        return 0;
-    int length = 2 + (s[0] >= 0xE0) + (s[0] >= 0xF0);
-    for (int i = 1; i < length; i++)
-        if ((s[i] & 0xC0) != 0x80)
-            return 0;
-    bool overlong = (s[0] == 0xE0 && s[1] < 0xA0) || (s[0] == 0xF0 && s[1] < 0x90);
-    bool no_character = (s[0] == 0xED && s[1] > 0x9F) || (s[0] == 0xF4 && s[1] > 0x8F);
-    return overlong || no_character ? 0 : length;
-}
-
-/* The number of bytes at s that need no escape. */
-static size_t plain_length(const unsigned char *s) {
-    size_t length = 0;
-    for (int step = 1; step > 0; length += (size_t)step) {
-        unsigned char c = s[length];
-        step = c < 0x80 ? c >= ' ' && c != '"' && c != '\\' : utf8_length(s + length);
+/* The number of bytes from s on that need no escape. */
+static size_t plain_length(const char *s, const char *end) {
+    const char *c = s;
+    for (int step = 1; step > 0 && c < end; c += step) {
+        uint32_t character = (unsigned char)*c;
+        step = character < 0x80 ? character >= ' ' && character != '"' && character != '\\'
+                                : text_decode_utf8(&character, c, (size_t)(end - c));
     }
-    return length;
+    return (size_t)(c - s);
 }
 
 static void write_string(FILE *out, const char *text) {
     fputc('"', out);
-    for (const unsigned char *s = (const unsigned char *)text;; s++) {
-        size_t length = plain_length(s);
+    for (const char *s = text, *end = text + strlen(text);; s++) {
+        size_t length = plain_length(s, end);
         fwrite(s, 1, length, out);
         s += length;
         if (!*s)
@@ -39,7 +30,7 @@ static void write_string(FILE *out, const char *text) {
         else if (*s == '\n')
             fputs("\\n", out);
         else
-            fprintf(out, "\\u%04x", *s < ' ' ? *s : 0xFFFDU);
+            fprintf(out, "\\u%04x", (unsigned char)*s < ' ' ? *s : 0xFFFD);
     }
     fputc('"', out);
 }

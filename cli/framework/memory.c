@@ -1,6 +1,7 @@
 #include "cli/framework/memory.h"
 
 #include "cli/framework/report.h"
+#include "method/text.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -47,11 +48,10 @@ char *memory_printf(const char *format, ...) {
 }
 
 char *memory_join(const char *const *words, const char *separator) {
-    char *text = memory_printf("%s", words[0] ? words[0] : "");
-    for (int i = 1; words[0] && words[i]; i++) {
-        char *longer = memory_printf("%s%s%s", text, separator, words[i]);
-        flint_free(text);
-        text = longer;
+    text_buffer text = {0};
+    for (int i = 0; words[i]; i++) {
+        text_add(&text, i > 0 ? separator : "");
+        text_add(&text, words[i]);
     }
-    return text;
+    return text_finish(&text);
 }

@@ -1,57 +1,57 @@
 #include "cli/framework/usage.h"
 
 #include "cli/framework/memory.h"
+#include "method/text.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
 enum { LINE_WIDTH = 80, COMMAND_INDENT = 14, OPTION_INDENT = 26, MOST_NOTES = 5 };
 
-/* Appends `more` to *text and releases it. */
-static void append(char **text, char *more) {
-    char *longer = memory_printf("%s%s", *text, more);
-    flint_free(*text);
-    flint_free(more);
-    *text = longer;
-}
-
-static char *value_name(const option *o) {
+static void add_value_name(text_buffer *text, const option *o) {
     if (o->kind == OPTION_FLAG)
-        return memory_printf("%s", "");
+        return;
+    text_add(text, " ");
     if (o->value)
-        return memory_printf(" %s", o->value);
-    char *name = memory_printf(" %s", o->name);
-    for (char *c = name; *c; c++)
-        if (*c >= 'a' && *c <= 'z')
-            *c += 'A' - 'a';
-    return name;
+        text_add(text, o->value);
+    else
+        for (const char *c = o->name; *c; c++)
+            text_add_character(text, (uint32_t)toupper(*c));
 }
 
 char *usage_synopsis(const program *p, const command *c) {
-    char *text = memory_printf("%s %s", p->name, c->name);
-    if (c->operand.name)
-        append(&text, memory_printf(c->operand.optional ? " [%s%s]" : " %s%s", c->operand.name,
-                                    c->operand.repeatable ? "..." : ""));
+    text_buffer text = {0};
+    text_add(&text, p->name);
+    text_add(&text, " ");
+    text_add(&text, c->name);
+    if (c->operand.name) {
+        text_add(&text, c->operand.optional ? " [" : " ");
+        text_add(&text, c->operand.name);
+        text_add(&text, c->operand.repeatable ? "..." : "");
+        text_add(&text, c->operand.optional ? "]" : "");
+    }
     bool has_optional = false;
     const option *o = NULL;
     for (int i = 0; (o = command_option(c, i)); i++) {
         has_optional |= !o->required;
         if (o->required) {
-            append(&text,
-                   o->letter ? memory_printf(" -%c", o->letter) : memory_printf(" --%s", o->name));
-            append(&text, value_name(o));
+            text_add(&text, o->letter ? " -" : " --");
+            text_add(&text, o->letter ? (char[]){o->letter, '\0'} : o->name);
+            add_value_name(&text, o);
         }
     }
-    if (has_optional)
-        append(&text, memory_printf(" [options]"));
-    return text;
+    text_add(&text, has_optional ? " [options]" : "");
+    return text_finish(&text);
 }
 
 static char *option_form(const option *o) {
-    char *text =
-        o->letter ? memory_printf("-%c, --%s", o->letter, o->name) : memory_printf("--%s", o->name);
-    append(&text, value_name(o));
-    return text;
+    text_buffer text = {0};
+    text_add(&text, o->letter ? (char[]){'-', o->letter, ',', ' ', '\0'} : "");
+    text_add(&text, "--");
+    text_add(&text, o->name);
+    add_value_name(&text, o);
+    return text_finish(&text);
 }
 
 static char *option_meaning(const option *o) {

@@ -23,7 +23,7 @@ class TapResult(unittest.TestResult):
 
 def main():
     path = Path(sys.argv[1]).resolve()
-    sys.path.insert(0, str(path.parent))
+    sys.path.append(str(path.parent))
     result = TapResult()
     unittest.defaultTestLoader.loadTestsFromModule(importlib.import_module(path.stem)).run(result)
     print(f"1..{result.testsRun}")

@@ -67,3 +67,10 @@ class Completion(CliTest):
         self.assertEqual(self.complete("help", "--f"), ["--format"])
         self.assertEqual(self.complete("help", "--format", "ma"), ["man", "markdown"])
         self.assertEqual(self.complete("help", "--format", "=", "b"), ["bash"])
+
+    def test_methods_and_paths(self):
+        self.write("epirkw3 mine/a.epirk", "")
+        self.write("epirkw3.epirk", "")
+        self.assertLess({"epirkw3b", "epirkw3 mine", "epirkw3.epirk"},
+                        set(self.complete("emit", "epirkw3")))
+        self.assertEqual(self.complete("emit", "epirkk4", "-o", "epirkw3"), ["epirkw3 mine"])

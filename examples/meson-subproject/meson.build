@@ -1,0 +1,15 @@
+project('logistic', 'c', default_options: ['buildtype=release'])
+
+# subprojects/epirkgen.wrap provides both: the generator for the build machine, and libepirk for
+# the machine that the program will run on.
+subproject('epirkgen')
+epirkgen = find_program('epirkgen', native: true)
+epirk = dependency('epirk')
+
+stepper = custom_target(
+  input: 'rosenbrock.epirk',
+  output: ['rosenbrock.c', 'rosenbrock.h'],
+  command: [epirkgen, 'emit', '@INPUT@', '--name', 'rosenbrock', '--no-runtime', '-o', '@OUTDIR@'],
+)
+
+executable('logistic', 'logistic.c', stepper, dependencies: epirk)

@@ -1,0 +1,11 @@
+project('logistic', 'c', default_options: ['buildtype=release'])
+
+epirkgen = find_program('epirkgen', native: true)
+stepper = custom_target(
+  input: 'rosenbrock.epirk',
+  output: ['rosenbrock.c', 'rosenbrock.h', 'epirk.c', 'epirk.h'],
+  command: [epirkgen, 'emit', '@INPUT@', '--name', 'rosenbrock', '-o', '@OUTDIR@'],
+)
+
+m = meson.get_compiler('c').find_library('m', required: false)
+executable('logistic', 'logistic.c', stepper, dependencies: m)

@@ -1,0 +1,12 @@
+# These build the last commit several times over, so they run only with `--suite consumers`.
+add_test_setup('default', exclude_suites: 'consumers', is_default: true)
+
+foreach name : ['archive', 'git']
+  test(
+    name,
+    python,
+    args: [tap, files('test_@0@.py'.format(name))],
+    suite: 'consumers',
+    kwargs: test_kwargs,
+  )
+endforeach
