@@ -60,6 +60,6 @@ endif
 
 if get_option('generator') and not native and not meson.is_subproject()
   subdir('problems')
-  subdir('tests')
   subdir('bench')
+  subdir('tests')
 endif

@@ -1,0 +1,36 @@
+"""The examples with FFTW and Open MPI. Each compares its own runs and fails if they differ."""
+
+import os
+import re
+
+from harness import BUILD, CliTest
+
+PROGRAMS = BUILD / "tests" / "examples"
+
+# Shared memory and loopback only, also as root and with fewer cores than ranks.
+LOCAL_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_plm": "isolated",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0",  # Open MPI's own
+}
+
+
+class Examples(CliTest):
+    def transform_steps(self, cells):
+        output = self.execute(PROGRAMS / "allen_cahn", cells).stdout
+        return int(re.search(r"by transforms: +(\d+) steps", output)[1])
+
+    def test_with_the_laplacian_as_a_a_stiffer_grid_takes_no_more_steps(self):
+        self.assertLess(self.transform_steps(48), 1.2 * self.transform_steps(24))
+
+    def test_two_ranks_agree_with_the_serial_run(self):
+        output = self.execute("mpirun", "--oversubscribe", "--bind-to", "none", "-np", 2,
+                              PROGRAMS / "burgers",
+                              env={**LOCAL_MPI, "TMPDIR": str(self.folder)}).stdout
+        self.assertRegex(output, r"2 ranks: (\d+) steps; serial: \1 steps")
