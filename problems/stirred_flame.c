@@ -72,10 +72,11 @@ problem *stirred_flame_create(size_t side) {
         p->tables[i] = sin(PROBLEM_PI * grid_coordinate(side, i));
         p->tables[side + i] = cos(PROBLEM_PI * grid_coordinate(side, i));
     }
-    for (size_t cell = 0; cell < p->n; cell++) {
-        double x = grid_coordinate(side, cell % side) - 0.5;
-        double y = grid_coordinate(side, cell / side) - 0.75;
-        p->y0[cell] = exp(-40 * (x * x + y * y));
-    }
+    for (size_t j = 0; j < side; j++)
+        for (size_t i = 0; i < side; i++) {
+            double x = grid_coordinate(side, i) - 0.5;
+            double y = grid_coordinate(side, j) - 0.75;
+            p->y0[j * side + i] = exp(-40 * (x * x + y * y));
+        }
     return p;
 }

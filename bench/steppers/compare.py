@@ -43,9 +43,11 @@ def load(method: str, epirkgen: Path, compiler: list[str], folder: Path) -> Inte
     return Integrator(Path(method).stem, ("--integrator", "candidate", "--library", str(library)))
 
 
-def rank(bench: Bench, case: Case, methods: list[Integrator], cap: float, spare: int) -> list[float]:
+def rank(bench: Bench, case: Case, methods: list[Integrator], cap: float,
+         spare: int) -> list[float]:
     """Prints the case's table, and returns each method's speed over the first."""
-    ladders = [Ladder(bench, PROBLEMS[case.problem], method.variant("", "--matrix", case.matrix), cap)
+    problem = PROBLEMS[case.problem]
+    ladders = [Ladder(bench, problem, method.variant("", "--matrix", case.matrix), cap)
                for method in methods]
     for ladder in ladders:
         ladder.climb(case.error, spare)

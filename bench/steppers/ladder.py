@@ -38,7 +38,7 @@ def read_off(runs: list[Run], error: float) -> Reach | None:
         return None
     meets = min(meeting, key=lambda run: run.seconds)
     faster = [run for run in runs if run.seconds < meets.seconds and math.isfinite(run.error)]
-    return Reach(error, meets, min(faster, key=lambda run: run.error, default=None))
+    return Reach(error, meets, min(faster, key=lambda run: run.error) if faster else None)
 
 
 class Ladder:

@@ -6,6 +6,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from runs import Run
 
@@ -26,8 +27,17 @@ def draw(axes: Axes, curves: Curves, styles: list[tuple[str, str]], x: str, y: s
         axes.plot([getattr(run, x) for run in done], [getattr(run, y) for run in done], style,
                   color=colour, label=label, markersize=3.5, linewidth=1.2)
     axes.set_xscale("log")
-    axes.set_yscale("log")
+    axes.xaxis.set_major_formatter(lambda value, _: f"1e{round(math.log10(value))}")
     axes.invert_xaxis()
+    if y == "rejected":
+        axes.set_yscale("symlog", linthresh=1, linscale=0.3)
+        axes.set_ylim(bottom=-0.3)
+    else:
+        axes.set_yscale("log", nonpositive="mask")
+        low, high = axes.get_ylim()
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value * (1e3 if y == 'seconds' else 1):g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
     axes.grid(color="#e4e4e4")
 
 
@@ -40,7 +50,7 @@ def plot_race(path: Path, panels: dict[str, Curves]) -> None:
     figure = Figure(figsize=(9, 6), layout="constrained")
     for axes, (title, curves) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
         draw(axes, curves, RACE_STYLES, "error", "seconds")
-        axes.set(title=title, xlabel="relative error", ylabel="seconds")
+        axes.set(title=title, xlabel="relative error", ylabel="milliseconds")
         axes.legend(fontsize="small", frameon=False)
     save(figure, path)
 
@@ -49,14 +59,11 @@ def plot_experiment(path: Path, title: str, curves: Curves) -> None:
     figure = Figure(figsize=(11, 6.8), layout="constrained")
     figure.suptitle(title)
     (time, steps), (rejected, dimension) = figure.subplots(2, 2)
-    for axes, x, y, label in ((time, "error", "seconds", "seconds"),
+    for axes, x, y, label in ((time, "error", "seconds", "milliseconds"),
                               (steps, "error", "steps", "accepted steps"),
                               (rejected, "tolerance", "rejected", "rejected steps"),
                               (dimension, "tolerance", "krylov_rms", "RMS Krylov dimension")):
         draw(axes, curves, EXPERIMENT_STYLES, x, y)
         axes.set(xlabel="relative error" if x == "error" else x, ylabel=label)
-    rejected.set_yscale("symlog", linthresh=1)
-    rejected.set_ylim(bottom=-0.2)
-    dimension.set_yscale("log", nonpositive="mask")
-    steps.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False).set_in_layout(True)
+    steps.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
     save(figure, path)

@@ -107,8 +107,8 @@ def all_times(heats: list[Heat]) -> str:
         for ladder in heat.ladders():
             row = rows.setdefault(ladder.integrator.label, [""] * len(columns))
             row[column] = pages.milliseconds(ladder.seconds(error))
-    return pages.table(["Time in ms", *(f"{h.problem.title}, {pages.power(e)}" for h, e in columns)],
-                       ([label, *row] for label, row in rows.items()))
+    titles = [f"{heat.problem.title}, {pages.power(error)}" for heat, error in columns]
+    return pages.table(["Time in ms", *titles], ([label, *row] for label, row in rows.items()))
 
 
 def work(heats: list[Heat]) -> str:
@@ -151,7 +151,8 @@ def publish(heats: list[Heat], sections: dict[str, str]) -> None:
                                       for ladder in shown}
     pages.write_csv(pages.RESULTS / "race.csv",
                     ((heat.problem.title, ladder.integrator.label, ladder.runs[rung])
-                     for heat in heats for ladder in heat.ladders() for rung in sorted(ladder.runs)))
+                     for heat in heats for ladder in heat.ladders()
+                     for rung in sorted(ladder.runs)))
     plot_race(pages.RESULTS / "race.svg", panels)
     pages.refresh(pages.DOCS / "race.md", sections)
 

@@ -6,29 +6,37 @@
 
 enum { WIDTH = 760, HEIGHT = 460, LEFT = 70, RIGHT = 510, TOP = 44, BOTTOM = 404 };
 
-/* The decades on the axes. Errors beyond them are left out. */
-enum { LEAST_ERROR = -16, MOST_ERROR = 0 };
+/* The axes, in decades. Errors run from `least_error` up to 1; larger ones are left out. */
 static const double least_step = -3.25, most_step = -0.75;
+
+static int least_error_of(const study *s) {
+    double least = 1e-3;
+    for (const study_series *series = s->series; series < s->series + s->count; series++)
+        for (int i = 0; i < series->count; i++)
+            least = fmin(least, series->samples[i].error);
+    return 2 * (int)floor(log10(fmax(least, 1e-17)) / 2);
+}
 
 static double x_of(double log_step) {
     return LEFT + (RIGHT - LEFT) * (log_step - least_step) / (most_step - least_step);
 }
 
-static double y_of(double log_error) {
-    return TOP + (BOTTOM - TOP) * (MOST_ERROR - log_error) / (MOST_ERROR - LEAST_ERROR);
+static double y_of(double log_error, int least_error) {
+    return TOP + (BOTTOM - TOP) * log_error / least_error;
 }
 
-static void write_axes(FILE *out) {
+static void write_axes(FILE *out, int least_error) {
     for (int decade = (int)ceil(least_step); decade <= most_step; decade++)
         fprintf(out,
                 "<path d=\"M%.1f %dV%d\" stroke=\"#ddd\"/>\n"
                 "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">1e%d</text>\n",
                 x_of(decade), TOP, BOTTOM, x_of(decade), BOTTOM + 18, decade);
-    for (int decade = LEAST_ERROR; decade <= MOST_ERROR; decade += 2)
+    for (int decade = least_error; decade <= 0; decade += 2)
         fprintf(out,
                 "<path d=\"M%d %.1fH%d\" stroke=\"#ddd\"/>\n"
                 "<text x=\"%d\" y=\"%.1f\" text-anchor=\"end\">1e%d</text>\n",
-                LEFT, y_of(decade), RIGHT, LEFT - 6, y_of(decade) + 4, decade);
+                LEFT, y_of(decade, least_error), RIGHT, LEFT - 6, y_of(decade, least_error) + 4,
+                decade);
     fprintf(out,
             "<path d=\"M%d %dH%dV%dH%dZ\" fill=\"none\" stroke=\"black\"/>\n"
             "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">step size</text>\n"
@@ -37,24 +45,25 @@ static void write_axes(FILE *out) {
             LEFT, TOP, RIGHT, BOTTOM, LEFT, (LEFT + RIGHT) / 2, BOTTOM + 40, (TOP + BOTTOM) / 2);
 }
 
-/* Whether sample i lies within the axes, and where. */
-static bool place(double *x, double *y, const study_series *series, int i) {
-    *x = x_of(log10(STUDY_DURATION / series->samples[i].steps));
-    *y = y_of(log10(series->samples[i].error));
+/* Whether a sample lies within the axes, and where. */
+static bool place(double *x, double *y, error_sample sample, int least_error) {
+    *x = x_of(log10(STUDY_DURATION / sample.steps));
+    *y = y_of(log10(sample.error), least_error);
     return *y >= TOP && *y <= BOTTOM;
 }
 
-static void write_curve(FILE *out, const study_series *series, const char *colour) {
+static void write_curve(FILE *out, const study_series *series, const char *colour,
+                        int least_error) {
     double x;
     double y;
     fprintf(out, "<g stroke=\"%s\" stroke-width=\"1.5\">\n<polyline fill=\"none\" points=\"",
             colour);
     for (int i = 0; i < series->count; i++)
-        if (place(&x, &y, series, i))
+        if (place(&x, &y, series->samples[i], least_error))
             fprintf(out, "%.1f,%.1f ", x, y);
     fputs("\"/>\n", out);
     for (int i = 0; i < series->count; i++)
-        if (place(&x, &y, series, i))
+        if (place(&x, &y, series->samples[i], least_error))
             fprintf(out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\" fill=\"%s\"/>\n", x, y,
                     fit_uses(&series->fit, i) ? colour : "white");
     fputs("</g>\n", out);
@@ -85,10 +94,11 @@ void study_write_svg(FILE *out, const study *s) {
             WIDTH, HEIGHT, WIDTH, HEIGHT, LEFT);
     escape_xml(out, s->name);
     fputs(" on Lorenz-96</text>\n", out);
-    write_axes(out);
+    int least_error = least_error_of(s);
+    write_axes(out, least_error);
     for (int k = 0; k < s->count; k++) {
         const study_series *series = &s->series[k];
-        write_curve(out, series, colours[series->matrix]);
+        write_curve(out, series, colours[series->matrix], least_error);
         write_legend(out, series, colours[series->matrix], TOP + 14 + 44 * k);
     }
     fputs("</svg>\n", out);
