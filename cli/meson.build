@@ -8,16 +8,19 @@ commands = [
   'verify',
   'emit',
   'converge',
+  'solve',
   'list',
   'show',
   'help',
 ]
 
 cli_sources = files(
+  'design.c',
   'load.c',
   'main.c',
   'method_json.c',
   'polynomial.c',
+  'request.c',
   'shape.c',
   'spell.c',
   'verdict.c',

@@ -1,6 +1,21 @@
 solver_sources = files(
+  'box.c',
+  'constraints.c',
+  'descent.c',
+  'exact.c',
+  'finish.c',
+  'fractions.c',
+  'lanes.c',
+  'newton.c',
   'orders.c',
+  'quality.c',
+  'rank.c',
+  'refine.c',
   'residuals.c',
+  'search.c',
+  'solve.c',
+  'stability.c',
+  'system.c',
   'warnings.c',
 )
 

@@ -1,0 +1,163 @@
+#include "cli/design.h"
+
+#include "cli/framework/report.h"
+#include "cli/framework/signals.h"
+#include "solver/orders.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    double began, limit;
+} stopwatch;
+
+static bool poll_search(void *user, const search_progress *progress) {
+    const stopwatch *watch = user;
+    double elapsed = omp_get_wtime() - watch->began;
+    if (progress->solved > 0)
+        report_progress("%.0f s: %ld of %ld starts converged, best error norm %.6g", elapsed,
+                        progress->solved, progress->starts, progress->error_norm);
+    else
+        report_progress("%.0f s: none of %ld starts converged", elapsed, progress->starts);
+    return signals_stop_requested() || elapsed >= watch->limit;
+}
+
+static void warn_if_misprinted(const method *m, int krylov) {
+    method_orders orders;
+    diagnostic cause;
+    method_orders_init(&orders, m, TOLERANCE_DEFAULT, krylov);
+    if (!method_claims_hold(m, &orders, &cause))
+        report_warning("before the change, %s; if that is a misprint, `verify` may find the one "
+                       "wrong number",
+                       cause.message);
+    method_orders_clear(&orders);
+}
+
+static void write_counts(json *j, const solve_result *result, bool found) {
+    json_bool(j, "found", found);
+    json_integer(j, "starts", result->progress.starts);
+    json_integer(j, "solved", result->progress.solved);
+    json_bool(j, "stopped", result->stopped);
+    json_real(j, "error_norm", found ? result->error_norm : NAN);
+}
+
+static void report_failure(const solve_result *result, const request *r, const diagnostic *cause,
+                           bool as_json) {
+    const method *m = &r->shapes[0];
+    report_error("no %s%s method of order %d with %d stage%s%s: %s",
+                 r->settings.exact ? "exact " : "", method_family_name(m->family), m->order,
+                 m->stages, m->stages == 1 ? "" : "s",
+                 result->stopped ? " was found before the search was stopped" : " was found",
+                 cause->message);
+    if (as_json) {
+        json j = {.out = stdout};
+        json_object(&j, NULL);
+        write_counts(&j, result, false);
+        json_string(&j, "reason", cause->message);
+        json_end(&j);
+    }
+}
+
+int design_run(solve_result *result, request *r, const arguments *args, bool as_json) {
+    stopwatch watch = {omp_get_wtime(), HUGE_VAL};
+    if (arguments_has(args, "time-limit"))
+        watch.limit = arguments_real(args, "time-limit");
+    solve_settings settings = r->settings;
+    settings.poll = poll_search;
+    settings.user = &watch;
+
+    diagnostic cause;
+    bool complete = r->goals[0].count == 0;
+    if (complete)
+        warn_if_misprinted(&r->shapes[0], r->goals[0].krylov);
+    signals_defer(!complete);
+    solve_status status = complete ? solve_from_method(result, r->goals, &settings, &cause)
+                                   : solve(result, r->goals, r->count, &settings, &cause);
+    signals_defer(false);
+    report_erase_progress();
+
+    if (status == SOLVE_REFUSED)
+        return report_diagnostic(NULL, &cause);
+    if (status == SOLVE_NOT_FOUND) {
+        report_failure(result, r, &cause, as_json);
+        return STATUS_FAILED;
+    }
+    if (result->stopped)
+        report_note("the search was stopped; this is the best method so far");
+    if (!result->exact && result->digits < settings.digits)
+        report_warning("the conditions hold to %d digits only, as far as the rounded numbers in "
+                       "the template allow; solve again from the result to polish those too",
+                       result->digits);
+    if (!complete && result->standing.attempt % r->count > 0 && !r->goals[1].sound_pair)
+        report_warning("this template gave no pair with an error estimate of a useful size for "
+                       "every A; see what `verify` says of it");
+    return STATUS_OK;
+}
+
+void design_print(FILE *out, const solve_result *result) {
+    const method *m = &result->method;
+    fprintf(out, "%s: %s order %d", m->name, method_family_name(m->family), m->order);
+    if (m->embedded_order > 0)
+        fprintf(out, "(%d)", m->embedded_order);
+    fprintf(out, " with %d stage%s, error norm %.6g\n", m->stages, m->stages == 1 ? "" : "s",
+            result->error_norm);
+    if (result->from_method)
+        fprintf(out, "  the largest change to a number is %.2g\n", result->largest_change);
+    else
+        fprintf(out, "  %ld of %ld starts converged, with coefficients up to %g\n",
+                result->progress.solved, result->progress.starts, result->coefficient);
+    const solution_rank *rank = &result->rank;
+    fprintf(out, "  %d conditions of rank %d in %d unknowns leave %d free parameters\n",
+            result->equations, rank->total, result->unknowns, result->unknowns - rank->total);
+    if (rank->jacobian < rank->total)
+        fprintf(out, "  the solution is a double root, where the Jacobian alone has rank %d\n",
+                rank->jacobian);
+    if (result->exact)
+        fputs("  verified as written: exact\n", out);
+    else
+        fprintf(out, "  verified as written: the conditions hold to %d digits\n", result->digits);
+}
+
+void design_write_json(json *j, const solve_result *result) {
+    write_counts(j, result, true);
+    json_string(j, "name", result->method.name);
+    json_bool(j, "exact", result->exact);
+    if (result->exact)
+        json_null(j, "digits");
+    else
+        json_integer(j, "digits", result->digits);
+    json_integer(j, "conditions", result->equations);
+    json_integer(j, "unknowns", result->unknowns);
+    json_integer(j, "rank", result->rank.total);
+    json_integer(j, "jacobian_rank", result->rank.jacobian);
+    json_integer(j, "free_parameters", result->unknowns - result->rank.total);
+    json_real(j, "largest_change", result->from_method ? result->largest_change : NAN);
+}
+
+static const char *const standing_words[] = {"# Search: attempt ", ", start ", ", score "};
+
+void design_write_file(FILE *out, const solve_result *result) {
+    const standing *s = &result->standing;
+    if (!result->from_method)
+        fprintf(out, "%s%d%s%ld%s%.17g\n", standing_words[0], s->attempt, standing_words[1],
+                s->start, standing_words[2], s->error_norm);
+    fputs(result->text, out);
+}
+
+bool design_read_standing(standing *out, const char *text) {
+    double values[3];
+    for (int i = 0; i < 3; i++) {
+        size_t length = strlen(standing_words[i]);
+        if (strncmp(text, standing_words[i], length) != 0)
+            return false;
+        char *end;
+        values[i] = strtod(text + length, &end);
+        if (!(values[i] >= 0 && values[i] < (i == 0 ? 1e3 : 1e18)))
+            return false;
+        text = end;
+    }
+    *out = (standing){(int)values[0], values[2], (long)values[1]};
+    return true;
+}

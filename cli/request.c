@@ -1,0 +1,281 @@
+#include "cli/request.h"
+
+#include "cli/framework/memory.h"
+#include "cli/framework/report.h"
+#include "method/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const option goal_options[] = {
+    {"embedded", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER - 1,
+     .help = "also find an embedded solution of this order and no more"},
+    {"ghat", .kind = OPTION_FLAG,
+     .help = "give the embedded solution its own row of g from the start, not only as a fallback"},
+    {"estimate", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0.05:2",
+     .help = "the size of the error estimate, relative to the exact solution's terms of its order"},
+    {"minimize", .kind = OPTION_FLAG, .help = "lower the principal error norm"},
+    {"exact", .kind = OPTION_FLAG, .help = "find small fractions and prove them"},
+    {"digits", .kind = OPTION_INTEGER, .value = "D", .fallback = "50", .min = 6, .max = 10000,
+     .help = "the digits to which the conditions hold"},
+    {"horizontal", .kind = OPTION_FLAG, .help = "use one g in each row"},
+    {"linear-exact", .kind = OPTION_FLAG,
+     .help = "make each stage exact on linear problems: aI_1*p1_1 = gI_1"},
+    {"bound", .kind = OPTION_TEXT, .value = "NAME=LOW:HIGH", .repeatable = true,
+     .help = "bound an unknown, in place of its default bounds; an end may be left out"},
+    {"g-range", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0:1",
+     .help = "bound each g"},
+    {"node-range", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0:1",
+     .help = "bound the nodes"},
+    {"max-coefficient", .kind = OPTION_REAL, .value = "C", .min = 1e-3, .max = 1e9,
+     .help = "bound the other unknowns by C, and weights of phi_k in stage form by C k!; "
+             "otherwise 4, 64 and 1024 are tried in turn"},
+    {"min-interval", .kind = OPTION_REAL, .value = "X", .min = 0, .max = 1000,
+     .help = "the least real stability interval with A = 0"},
+    {"min-ratio", .kind = OPTION_REAL, .value = "R", .min = 0, .max = 1,
+     .help = "the least |mu/lambda| to be stable in the stiff limit"},
+    {"name", .kind = OPTION_TEXT, .value = "NAME", .help = "the name of the method"},
+    {0},
+};
+
+const option search_options[] = {
+    {"seed", .kind = OPTION_INTEGER, .value = "N", .fallback = "1", .min = 0, .max = 9e15,
+     .help = "picks the random starts"},
+    {"starts", .kind = OPTION_INTEGER, .value = "N", .min = 1, .max = 1e15,
+     .help = "run this many starts and keep the best, and do not stop at the first success"},
+    {"shard", .kind = OPTION_TEXT, .value = "I/N",
+     .help = "run part I of N of those starts, counted from 0 or from 1; `pick` joins the parts"},
+    {"time-limit", .kind = OPTION_REAL, .value = "SECONDS", .min = 0.001, .max = 1e9,
+     .help = "end the search then, and keep the best so far"},
+    {0},
+};
+
+/* A number or a fraction up to `stop`, or `fallback` if there is nothing. Returns what follows. */
+static const char *parse_end(double *value, const char *text, char stop, double fallback) {
+    char *end = NULL;
+    text += strspn(text, " ");
+    *value = *text == stop ? fallback : strtod(text, &end);
+    if (end && end > text && *end == '/') {
+        const char *below = end + 1;
+        *value /= strtod(below, &end);
+        *value = isfinite(*value) ? *value : NAN;
+    }
+    text = end ? end + strspn(end, " ") : text;
+    return *text == stop ? text + 1 : NULL;
+}
+
+static range parse_range(const char *text, const char *option) {
+    range r = {NAN, NAN};
+    const char *second = parse_end(&r.low, text, ':', -HUGE_VAL);
+    if (!second || !parse_end(&r.high, second, '\0', HUGE_VAL) || isnan(r.low) || isnan(r.high))
+        report_fatal("--%s takes a range such as 0:1/2, not '%s'", option, text);
+    if (r.low > r.high || r.low == HUGE_VAL || r.high == -HUGE_VAL)
+        report_fatal("--%s: the range %s is empty", option, text);
+    return r;
+}
+
+static range range_option(const arguments *args, const char *option) {
+    return parse_range(arguments_text(args, option), option);
+}
+
+/* The index of an unknown, or -1. */
+static int find_unknown(const method *m, const char *name) {
+    int index = m->unknown_count - 1;
+    while (index >= 0 && strcmp(m->pool.nodes[m->unknowns[index]].text, name) != 0)
+        index--;
+    return index;
+}
+
+/*
+ * The full tableau's first column can be scaled against p1_1 without changing the method. Unless
+ * the user has a say in it, p1_1 is 1, and then the entries of that column are the nodes.
+ */
+static void fix_scale(range *bounds, const method *m, const goal *g) {
+    const method_tableau *t = m->tableau;
+    for (int j = 0; j < m->unknown_count; j++) {
+        if (m->unknowns[j] == t->p[0][0])
+            bounds[j] = (range){1, 1};
+        for (int row = 0; row < m->stages - 1; row++)
+            bounds[j] = m->unknowns[j] == t->a[row][0] ? g->nodes : bounds[j];
+    }
+}
+
+static bool scale_is_free(const range *bounds, const method *m, const arguments *args) {
+    if (!m->tableau || args->operand_count > 0)
+        return false;
+    for (int row = 0; row <= method_row_count(m); row++) {
+        expr_id id = row < method_row_count(m) ? m->tableau->a[row][0] : m->tableau->p[0][0];
+        int uses = 0;
+        for (int j = 0; j < m->unknown_count; j++)
+            uses += m->unknowns[j] == id && isnan(bounds[j].low);
+        for (int i = 0; uses == 1 && i < arguments_count(args, "set"); i++)
+            uses += strstr(arguments_text_at(args, "set", i), m->pool.nodes[id].text) != NULL;
+        if (uses != 1)
+            return false;
+    }
+    return true;
+}
+
+static range *read_bounds(const method *m, const goal *g, const arguments *args) {
+    range *bounds = flint_malloc(((size_t)m->unknown_count + 1) * sizeof *bounds);
+    for (int j = 0; j < m->unknown_count; j++)
+        bounds[j] = (range){NAN, NAN};
+    for (int i = 0; i < arguments_count(args, "bound"); i++) {
+        const char *text = arguments_text_at(args, "bound", i), *ends;
+        char *name = shape_split_assignment(&ends, text, "bound");
+        int index = find_unknown(m, name);
+        if (index < 0)
+            report_fatal(
+                "--bound %s: there is no unknown '%s'; `conditions --format json` lists them", text,
+                name);
+        if (!isnan(bounds[index].low))
+            report_fatal("--bound %s: '%s' is bounded twice", text, name);
+        bounds[index] = parse_range(ends, "bound");
+        flint_free(name);
+    }
+    if (scale_is_free(bounds, m, args))
+        fix_scale(bounds, m, g);
+    return bounds;
+}
+
+static void add_word(text_buffer *line, const char *word) {
+    bool plain = *word != '\0';
+    for (const char *c = word; *c; c++)
+        plain = plain && (isalnum((unsigned char)*c) || strchr("_-+=/:.,", *c));
+    text_add(line, plain ? " " : " '");
+    for (const char *c = word; *c; c++)
+        text_add(line, *c == '\'' ? "'\\''" : (char[]){*c, '\0'});
+    text_add(line, plain ? "" : "'");
+}
+
+/* The command that finds the same method, without folders and what does not affect the result. */
+static char *describe_command(const arguments *args, const char *earlier_source) {
+    text_buffer line = {0};
+    if (earlier_source) {
+        text_add(&line, earlier_source);
+        text_add(&line, "; then ");
+    }
+    text_add(&line, "epirkgen solve");
+    if (args->operand_count > 0) {
+        const char *slash = strrchr(args->operands[0], '/');
+        add_word(&line, slash ? slash + 1 : args->operands[0]);
+    }
+    for (const given_option *o = args->given; o < args->given + args->given_count; o++) {
+        char *flag = memory_printf("--%s", o->option->name);
+        if (!strstr("--output --format --shard --time-limit", flag)) {
+            add_word(&line, flag);
+            if (o->text)
+                add_word(&line, o->text);
+        }
+        flint_free(flag);
+    }
+    if (line.length > LIMIT_TEXT_LENGTH)
+        report_fatal("the command is too long to record as the method's source: the limit is %d "
+                     "characters; move --set into a template",
+                     LIMIT_TEXT_LENGTH);
+    return text_finish(&line);
+}
+
+static void label_shape(method *m, const arguments *args) {
+    if (arguments_has(args, "name")) {
+        flint_free(m->name);
+        m->name = text_copy(arguments_text(args, "name"));
+    } else if (!m->name) {
+        m->name = memory_printf("epirk%c%ds%d", tolower(*method_family_name(m->family)), m->order,
+                                m->stages);
+    }
+    char *source = describe_command(args, m->source);
+    flint_free(m->source);
+    m->source = source;
+}
+
+static void claim_embedded(method *m, const arguments *args) {
+    if (arguments_has(args, "embedded"))
+        m->embedded_order = (int)arguments_integer(args, "embedded");
+    if (m->embedded_order > 0 && !m->has_embedded)
+        report_fatal("the template has no embedded solution: add bhat or yhat to it");
+    if (m->has_embedded && m->embedded_order == 0 && m->unknown_count > 0)
+        report_fatal("the template has an embedded solution: give its order with --embedded Q");
+    if (m->embedded_order >= m->order && (arguments_has(args, "embedded") || m->unknown_count > 0))
+        report_fatal("the embedded order, %d, must be below the order, %d", m->embedded_order,
+                     m->order);
+}
+
+static void add_goal(request *r, const arguments *args, embedded_rows rows, bool sound_pair) {
+    method *m = &r->shapes[r->count];
+    goal *g = &r->goals[r->count];
+    if (r->count > 0 && args->operand_count > 0) {
+        method_copy(m, &r->shapes[0]);
+    } else {
+        shape_load(m, args, rows);
+        claim_embedded(m, args);
+        label_shape(m, args);
+    }
+    bool bounded = arguments_has(args, "max-coefficient");
+    *g = (goal){m,
+                (int)arguments_integer(args, "krylov"),
+                m->unknowns,
+                m->unknown_count,
+                .g = range_option(args, "g-range"),
+                .nodes = range_option(args, "node-range"),
+                .coefficient = bounded ? arguments_real(args, "max-coefficient") : 4,
+                .horizontal = arguments_has(args, "horizontal"),
+                .linear_exact = arguments_has(args, "linear-exact"),
+                .sound_pair = sound_pair && m->embedded_order > 0 && m->embedded_order < m->order,
+                .estimate = range_option(args, "estimate"),
+                .min_interval = arguments_real(args, "min-interval"),
+                .min_ratio = arguments_real(args, "min-ratio"),
+                .minimize = arguments_has(args, "minimize")};
+    if (g->estimate.low < 0)
+        g->estimate.low = 0;
+    g->bounds = r->bounds[r->count++] = read_bounds(m, g, args);
+}
+
+/* A pair first shares the main row of g, which is cheaper. A template's pair may be unsound. */
+static void add_goals(request *r, const arguments *args) {
+    bool pair = arguments_has(args, "embedded"), own_g = arguments_has(args, "ghat");
+    if (own_g && (!pair || args->operand_count > 0))
+        report_fatal("--ghat goes with --embedded and --stages");
+    add_goal(r, args, own_g ? EMBEDDED_GHAT : pair ? EMBEDDED_BHAT : EMBEDDED_NONE, true);
+    goal *first = &r->goals[0];
+    if (first->count == 0 && !pair && !first->minimize)
+        first->sound_pair = false;
+    if (pair && !own_g && args->operand_count == 0)
+        add_goal(r, args, EMBEDDED_GHAT, true);
+    else if (!pair && first->sound_pair && first->count > 0)
+        add_goal(r, args, EMBEDDED_NONE, false);
+}
+
+static void read_shard(solve_settings *settings, const char *text) {
+    char *end;
+    long part = strtol(text, &end, 10), parts = 0;
+    if (end > text && *end == '/')
+        parts = strtol(end + 1, &end, 10);
+    if (*end != '\0' || parts < 1 || parts > 1000000000 || part < 0 || part > parts)
+        report_fatal("--shard takes a part and the number of parts, such as 3/8, not '%s'", text);
+    if (settings->starts == 0)
+        report_fatal("--shard needs --starts, the number of starts in all parts together");
+    settings->shard = (int)(part % parts);
+    settings->shards = (int)parts;
+}
+
+void request_init(request *r, const arguments *args) {
+    *r = (request){.settings = {.seed = (uint64_t)arguments_integer(args, "seed"),
+                                .starts = arguments_integer(args, "starts"),
+                                .shards = 1,
+                                .digits = (int)arguments_integer(args, "digits"),
+                                .exact = arguments_has(args, "exact"),
+                                .widen = !arguments_has(args, "max-coefficient")}};
+    if (arguments_has(args, "shard"))
+        read_shard(&r->settings, arguments_text(args, "shard"));
+    add_goals(r, args);
+}
+
+void request_clear(request *r) {
+    for (int i = 0; i < r->count; i++) {
+        method_clear(&r->shapes[i]);
+        flint_free(r->bounds[i]);
+    }
+}

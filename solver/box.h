@@ -1,0 +1,20 @@
+/* The bounds on a goal's variables, and where a search starts within them. */
+#ifndef SOLVER_BOX_H
+#define SOLVER_BOX_H
+
+#include "solver/constraints.h"
+
+/* What a variable is; in this order they are pinned to simple fractions. */
+typedef enum { ROLE_NODE, ROLE_G, ROLE_WEIGHT } variable_role;
+
+typedef struct {
+    range *bounds, *starts;
+    variable_role *roles;
+    bool widens; /* some bound comes from goal.coefficient */
+} box;
+
+/* The coefficient bound is `widening` times the goal's. */
+void box_init(box *b, constraints *c, double widening);
+void box_clear(box *b);
+
+#endif
