@@ -70,9 +70,7 @@ static binding binding_of(const formatter *f, expr_id id) {
         return BINDS_SIGNED;
     if (node->kind == EXPR_NUMBER)
         return strpbrk(node->text, f->is_latex ? "/eE" : "/") ? BINDS_PRODUCT : BINDS_ATOM;
-    if (node->kind == EXPR_DIV && f->is_latex)
-        return BINDS_PRODUCT;
-    return binding_of(f, node->left) == BINDS_SIGNED ? BINDS_SIGNED : BINDS_PRODUCT;
+    return BINDS_PRODUCT;
 }
 
 static void add_latex_number(text_buffer *out, const char *text) {
@@ -112,7 +110,9 @@ static void add_around(const formatter *f, const char *before, expr_id id, bindi
     text_add(f->out, after);
 }
 
-static void add_operation(const formatter *f, const expr_node *node) {
+/* A product may start with a minus only where `least` allows one. */
+static void add_operation(const formatter *f, const expr_node *node, binding least) {
+    binding first = least > BINDS_SIGNED ? BINDS_PRODUCT : BINDS_SIGNED;
     char power[24];
     switch (node->kind) {
     case EXPR_NEG:
@@ -124,7 +124,7 @@ static void add_operation(const formatter *f, const expr_node *node) {
         add_expression(f, node->right, BINDS_PRODUCT);
         break;
     case EXPR_MUL:
-        add_around(f, "", node->left, BINDS_SIGNED, f->is_latex ? " \\cdot " : "*");
+        add_around(f, "", node->left, first, f->is_latex ? " \\cdot " : "*");
         add_expression(f, node->right, BINDS_PRODUCT);
         break;
     case EXPR_DIV:
@@ -132,7 +132,7 @@ static void add_operation(const formatter *f, const expr_node *node) {
             add_around(f, "\\frac{", node->left, BINDS_SUM, "}");
             add_around(f, "{", node->right, BINDS_SUM, "}");
         } else {
-            add_around(f, "", node->left, BINDS_SIGNED, "/");
+            add_around(f, "", node->left, first, "/");
             add_expression(f, node->right, BINDS_POWER);
         }
         break;
@@ -154,7 +154,7 @@ static void add_expression(const formatter *f, expr_id id, binding least) {
     if (name)
         format_add_name(f->out, name, f->is_latex ? NOTATION_LATEX : NOTATION_PLAIN);
     else if (binding_of(f, id) >= least)
-        add_operation(f, &f->m->pool.nodes[id]);
+        add_operation(f, &f->m->pool.nodes[id], least);
     else
         add_around(f, f->is_latex ? "\\left(" : "(", id, BINDS_SUM, f->is_latex ? "\\right)" : ")");
 }

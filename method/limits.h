@@ -3,7 +3,7 @@
 #define METHOD_LIMITS_H
 
 enum {
-    LIMIT_FILE_BYTES = 8 << 20,
+    LIMIT_FILE_BYTES = 4 << 20,
     LIMIT_TOKENS = 100000,
     LIMIT_NESTING = 64,         /* brackets and signs inside one another */
     LIMIT_DEPTH = 1000,         /* operations that depend on one another in a chain */

@@ -33,6 +33,7 @@ method_sources = files(
   'number.c',
   'read.c',
   'syntax/decode.c',
+  'syntax/formulas.c',
   'syntax/json.c',
   'syntax/json_method.c',
   'syntax/matrix.c',

@@ -30,6 +30,8 @@ static bool parse_text(reader *r, const uint32_t *text) {
         return json_method_parse(r, text);
     token_list tokens = {0};
     bool ok = tokens_scan(&tokens, text, 1, 1, r->error);
+    if (ok)
+        formulas_rewrite(&tokens);
     r->at = tokens.items;
     ok = ok && statement_parse_all(r);
     tokens_clear(&tokens);

@@ -10,7 +10,7 @@ void method_write(FILE *out, const method *m);
 /* A MATLAB script, with the matrices padded. It reads back as the same method. */
 void method_write_matlab(FILE *out, const method *m);
 
-/* A whole LaTeX document that needs only amsmath. A tableau reads back as the same method. */
+/* A whole LaTeX document that needs only amsmath. It reads back as the same method. */
 void method_write_latex(FILE *out, const method *m);
 
 /* One matrix of a tableau. */

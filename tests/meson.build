@@ -17,6 +17,7 @@ test_kwargs = {
 
 subdir('problems')
 subdir('steppers')
+subdir('method')
 subdir('framework')
 subdir('cli')
 subdir('consumers')

@@ -80,7 +80,7 @@ static bool decode_all(uint32_t *text, decoder *d, diagnostic *error) {
             continue;
         if (c == 0)
             return diagnose(error, line, (int)(count - line_start) + 1,
-                            "this is not a text file, or it is cut short in a character");
+                            "a zero character: this is not a text file, or it is cut short");
         text[count++] = is_line_end(c) ? '\n' : c;
         if (is_line_end(c)) {
             line++;

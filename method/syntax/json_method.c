@@ -42,11 +42,12 @@ static bool get_members(reader *r, const json_node **members, const json_node *o
         int k = 0;
         while (keys[k] && !node_is(key, keys[k]))
             k++;
-        if (!keys[k])
-            return REFUSE(r, *key,
-                          "this key has no meaning here; `show --format json` has a model");
-        if (members[k])
-            return REFUSE(r, *key, "%s is already set on line %d", keys[k], members[k]->line);
+        if (!keys[k] || members[k]) {
+            REFUSE(r, *key,
+                   keys[k] ? "this key is already set"
+                           : "this key has no meaning here; `show --format json` has a model");
+            return false;
+        }
         members[k] = key[1].kind == JSON_NULL ? NULL : key + 1;
     }
     for (int k = 0; k < required; k++) {

@@ -16,9 +16,9 @@ const cell *matrix_row(const value *matrix, int row, int *length) {
 }
 
 bool matrix_transpose(reader *r, value *matrix, place at) {
-    if (matrix->kind != VALUE_MATRIX || matrix->count == 0)
+    int rows = matrix->kind == VALUE_MATRIX ? matrix_rows(matrix) : 0;
+    if (rows == 0)
         return REFUSE(r, at, "only a matrix with entries can be transposed");
-    int rows = matrix_rows(matrix);
     int width = matrix->count / rows;
     for (int i = 0; i < matrix->count; i++)
         if (matrix->cells[i].row != i / width)

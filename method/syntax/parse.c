@@ -7,12 +7,6 @@
 
 #include "method/syntax/words.h"
 
-#include <string.h>
-
-bool token_is_integer(const token *t) {
-    return t->kind == TOKEN_NUMBER && !strpbrk(t->text, "./e");
-}
-
 bool parse_accept(reader *r, int kind) {
     if (r->at->kind != kind)
         return false;
@@ -53,7 +47,7 @@ static bool accept_transpose(reader *r) {
         return parse_accept(r, TOKEN_TRANSPOSE);
     int braces = r->at[1].kind == '{';
     const token *mark = r->at + 1 + braces;
-    if (mark->kind != TOKEN_NAME || !word_is(mark->text, "t") || (braces && mark[1].kind != '}'))
+    if (!token_is_word(mark, "t") || (braces && mark[1].kind != '}'))
         return false;
     r->at += 2 + 2 * braces;
     return true;
@@ -87,10 +81,11 @@ static bool parse_power(reader *r, value *out) {
 
 /* Tells the number typed right after the sign t, if there is one, about that sign. */
 static void note_sign(reader *r, const token *t, expr_id first_node, bool is_binary) {
-    if (first_node >= r->m->pool.count || t[1].kind != TOKEN_NUMBER || t[2].kind == '^')
+    if (first_node >= r->m->pool.count || t[1].kind == TOKEN_END || t[2].kind == '^')
         return;
     expr_node *node = &r->m->pool.nodes[first_node];
-    node->sign = (expr_sign){(char)t->kind, is_binary, t->line, t->column};
+    if (node->kind == EXPR_NUMBER && node->line == t[1].line && node->column == t[1].column)
+        node->sign = (expr_sign){(char)t->kind, is_binary, t->line, t->column};
 }
 
 /* After a / there is no folding of fractions, as x/2/3 is not x/(2/3). */

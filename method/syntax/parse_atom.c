@@ -125,18 +125,6 @@ static bool parse_phi_argument(reader *r, product *phi) {
     return ok;
 }
 
-/* hr(Y2) is hr2. */
-static bool parse_remainder(reader *r, value *out, place at) {
-    const token *t = r->at;
-    int index = t[1].kind == TOKEN_NAME ? word_index(t[1].text, "y") : -1;
-    if (index < 0 || t[2].kind != ')')
-        return REFUSE(r, at, "hr takes a stage, as in hr(Y1), which is short for hr1");
-    r->at += 3;
-    method_label name =
-        method_vector_name(&(method_term){.vector = VECTOR_REMAINDER, .index = index});
-    return symbols_look_up(r, out, name.text, at);
-}
-
 static bool parse_name(reader *r, value *out) {
     const char *name = r->at->text;
     place at = token_place(r->at++);
@@ -148,8 +136,6 @@ static bool parse_name(reader *r, value *out) {
             return parse_rational(r, out, at);
         if (word_is(name, "transpose"))
             return parse_call(r, out) && matrix_transpose(r, out, at);
-        if (word_is(name, "hr"))
-            return parse_remainder(r, out, at);
     }
     if (!symbols_look_up(r, out, name, at))
         return false;

@@ -99,7 +99,7 @@ static bool parse_brackets(reader *r, builder *b, const token *opening) {
             return false;
     }
     matrix_layout *layout = &b->matrix->layout;
-    if (layout->has_bare_spaces && r->context.spaced_sign.line)
+    if (r->context.spaced_sign.line && (layout->has_bare_spaces || !layout->has_spaced_commas))
         layout->spaced_sign = r->context.spaced_sign;
     if (layout->has_bare_spaces && layout->digit_comma.line)
         return REFUSE(r, layout->digit_comma,

@@ -83,6 +83,9 @@ static inline place token_place(const token *t) {
     return (place){t->line, t->column};
 }
 
+/* formulas.c: rewrites stages as papers print them */
+void formulas_rewrite(token_list *tokens);
+
 /* value.c: arithmetic on scalars, sums and matrices, in place */
 void value_clear(value *v);
 bool value_set_node(reader *r, value *out, expr_recipe recipe);
@@ -109,8 +112,6 @@ bool parse_accept(reader *r, int kind);
 bool parse_refuse_token(reader *r, const char *expected);
 /* Refuses the token at the reader, where the bracket `opening` should have closed. */
 bool parse_refuse_unclosed(reader *r, const token *opening, const char *expected);
-bool token_is_integer(const token *t);
-
 /* parse_atom.c: numbers, names, functions and brackets */
 bool parse_atom(reader *r, value *out);
 bool parse_starts_atom(const token *t);

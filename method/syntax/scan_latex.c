@@ -153,5 +153,6 @@ bool scan_command(scanner *s) {
     if (is_listed(word, "top intercal"))
         return scan_emit_name(s, "T");
     const char *letter = strncmp(word, "var", 3) == 0 ? word + 3 : word;
-    return text_is_greek(letter) ? scan_emit_name(s, letter) : scan_layout(s, word);
+    return text_is_greek(letter) || is_listed(word, "Delta") ? scan_emit_name(s, letter)
+                                                             : scan_layout(s, word);
 }

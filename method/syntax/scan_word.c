@@ -5,13 +5,13 @@
 
 #include <string.h>
 
-enum { G_HAT = 0x11D, Y_HAT = 0x177 };
+enum { CAPITAL_DELTA = 0x394, G_HAT = 0x11D, Y_HAT = 0x177 };
 enum { COMBINING_HAT = 0x302, SUBSCRIPT_ZERO = 0x2080 };
 
 static const char *spell_letter(uint32_t c) {
     if (c == G_HAT || c == Y_HAT)
         return c == G_HAT ? "ghat" : "yhat";
-    return text_spell_greek(c);
+    return c == CAPITAL_DELTA ? "Delta" : text_spell_greek(c);
 }
 
 static bool is_name_character(uint32_t c) {
@@ -141,13 +141,13 @@ static bool ends_statement(scanner s) {
 bool scan_bare_text(scanner *s) {
     text_buffer text = {0};
     size_t trimmed = 0;
-    for (; *s->at && *s->at != '\n' && text.length <= LIMIT_TEXT_LENGTH; scan_advance(s, 1)) {
+    for (; *s->at && *s->at != '\n'; scan_advance(s, 1)) {
         bool after_space = trimmed < text.length;
         if ((after_space && (scan_is_one_of(*s->at, "#%") || scan_sees(s, "(*"))) ||
             (scan_is_one_of(*s->at, ";,") && ends_statement(*s)))
             break;
         text_add_character(&text, *s->at);
-        if (scan_peek(s, 0) != ' ' || text.length > LIMIT_TEXT_LENGTH)
+        if (scan_peek(s, 0) != ' ')
             trimmed = text.length;
     }
     char *value = text_finish(&text);

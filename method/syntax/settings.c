@@ -4,6 +4,7 @@
 #include "method/syntax/words.h"
 #include "method/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const char *const NAMES[SETTING_COUNT] = {"name", "family", "order", "embedded_order",
@@ -57,10 +58,13 @@ static bool set_family(reader *r, const char *text, place at) {
 }
 
 static bool set_order(reader *r, int *out, const char *text, place at) {
-    *out = strspn(text, "0123456789") == strlen(text) ? word_index(text, "") : -1;
-    if (*out < 1)
+    char *end = NULL;
+    long order = strtol(text, &end, 10);
+    end += *end == '.' ? 1 + strspn(end + 1, "0") : 0;
+    if (*end || order < 1)
         return REFUSE(r, at, "an order must be a whole number from 1 to %d", LIMIT_ORDER);
-    return *out <= LIMIT_ORDER ||
+    *out = (int)FLINT_MIN(order, LIMIT_ORDER);
+    return order <= LIMIT_ORDER ||
            REFUSE(r, at, "this order is beyond the limit of %d", LIMIT_ORDER);
 }
 

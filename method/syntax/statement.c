@@ -3,26 +3,22 @@
 
 #include "method/syntax/words.h"
 
-static bool is_word(const token *t, const char *word) {
-    return t->kind == TOKEN_NAME && word_is(t->text, word);
-}
-
 static bool starts_declaration(const token *t) {
     return t->kind == TOKEN_NAME && word_is_declaration(t->text) && t[1].kind == TOKEN_NAME;
 }
 
 /* The number of tokens in "embedded order" or "embedded-order" before =, or 0. */
 static int embedded_order_length(const token *t) {
-    if (!is_word(t, "embedded"))
+    if (!token_is_word(t, "embedded"))
         return 0;
     int last = 1 + (t[1].kind == '-');
-    return is_word(t + last, "order") && t[last + 1].kind == '=' ? last + 1 : 0;
+    return token_is_word(t + last, "order") && t[last + 1].kind == '=' ? last + 1 : 0;
 }
 
 /* Papers stack b on bhat: [b; bhat] = [...]. */
 static bool starts_stacked_weights(const token *t) {
-    return (t->kind == TOKEN_BEGIN || t->kind == '[') && is_word(t + 1, "b") &&
-           (t[2].kind == TOKEN_ROW || t[2].kind == ';') && is_word(t + 3, "bhat") &&
+    return (t->kind == TOKEN_BEGIN || t->kind == '[') && token_is_word(t + 1, "b") &&
+           (t[2].kind == TOKEN_ROW || t[2].kind == ';') && token_is_word(t + 3, "bhat") &&
            (t[4].kind == TOKEN_END_MATRIX || t[4].kind == ']') && t[5].kind == '=';
 }
 
@@ -86,7 +82,7 @@ static bool parse_setting(reader *r, setting which, place at) {
     const token *t = r->at;
     if (!t->text || statement_starts(t))
         return REFUSE(r, at, "this setting has no value");
-    if (which == SETTING_FAMILY && is_word(t, "epirk") && t[1].kind == '-' && t[2].text)
+    if (which == SETTING_FAMILY && token_is_word(t, "epirk") && t[1].kind == '-' && t[2].text)
         t += 2;
     r->at += t - r->at + 1;
     return settings_set(r, which, t->text, at, token_place(t));

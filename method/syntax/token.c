@@ -4,13 +4,23 @@
 #include "method/syntax/scanner.h"
 #include "method/syntax/words.h"
 
-enum { RADICAL = 0x221A, SUPERSCRIPT_T = 0x1D40 };
+#include <string.h>
+
+enum { ESCAPE = 0x1B, RADICAL = 0x221A, SUPERSCRIPT_T = 0x1D40 };
+
+bool token_is_integer(const token *t) {
+    return t->kind == TOKEN_NUMBER && !strpbrk(t->text, "./e");
+}
+
+bool token_is_word(const token *t, const char *word) {
+    return t->kind == TOKEN_NAME && word_is(t->text, word);
+}
 
 /* Whether the tokens so far end in `name =` or `source =`, with the value on the same line. */
 static bool expects_text(const scanner *s) {
     const token *target = scan_previous(s, 2);
-    return scan_previous(s, 1)->kind == '=' && target->kind == TOKEN_NAME && !s->next.starts_line &&
-           (word_is(target->text, "name") || word_is(target->text, "source"));
+    return scan_previous(s, 1)->kind == '=' && !s->next.starts_line &&
+           (token_is_word(target, "name") || token_is_word(target, "source"));
 }
 
 static bool sees_transpose(const scanner *s) {
@@ -21,6 +31,8 @@ static bool sees_transpose(const scanner *s) {
 
 static bool refuse_character(scanner *s) {
     uint32_t c = *s->at;
+    if (c == ESCAPE)
+        return scan_refuse(s, "the text holds a terminal's colour codes; save it without them");
     if (c > ' ' && c < 0x7F)
         return diagnose(s->error, s->line, s->column, "unexpected character '%c'", (char)c);
     return diagnose(s->error, s->line, s->column, "unexpected character U+%04X", (unsigned)c);

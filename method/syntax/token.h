@@ -40,4 +40,9 @@ typedef struct {
 bool tokens_scan(token_list *out, const uint32_t *text, int line, int column, diagnostic *error);
 void tokens_clear(token_list *list);
 
+bool token_is_integer(const token *t);
+
+/* Whether t is a name that spells `word`, as word_is sees it. */
+bool token_is_word(const token *t, const char *word);
+
 #endif

@@ -7,6 +7,7 @@ cli_tests = [
   'converge',
   'docs',
   'scripts',
+  'show',
   'usage',
 ]
 

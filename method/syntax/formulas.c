@@ -1,0 +1,132 @@
+/*
+ * Stages as papers print them. The tokens of h f(y_n), h r(Y_2), h Delta^(2) r(y_n) and
+ * phi_3(hA/2) are rewritten as those of hf, hr2, hd2 and phi3(1/2).
+ */
+#include "method/syntax/reader.h"
+
+#include "method/syntax/words.h"
+#include "method/text.h"
+
+#include <string.h>
+
+/* The kind of a token that is to be taken out. */
+enum { TOKEN_DROPPED = -1 };
+
+static bool is_state(const token *t) {
+    return token_is_word(t, "y") || token_is_word(t, "yn");
+}
+
+static int index_after(const token *t, const char *prefix) {
+    return t->kind == TOKEN_NAME ? word_index(t->text, prefix) : -1;
+}
+
+/* If t begins "h`name`", "h `name`" or "h*`name`", the token after that; else NULL. */
+static token *after_h_times(token *t, const char *name) {
+    method_label joined;
+    snprintf(joined.text, sizeof joined.text, "h%s", name);
+    if (token_is_word(t, joined.text))
+        return t + 1;
+    if (!token_is_word(t, "h"))
+        return NULL;
+    t += 1 + (t[1].kind == '*');
+    return token_is_word(t, name) ? t + 1 : NULL;
+}
+
+static void drop(token *first, const token *end) {
+    for (; first < end; first++) {
+        flint_free(first->text);
+        first->text = NULL;
+        first->kind = TOKEN_DROPPED;
+    }
+}
+
+static void replace(token *first, const token *end, int kind, const char *text) {
+    drop(first, end);
+    first->kind = kind;
+    first->text = text_copy(text);
+}
+
+/* Passes over ^2, ^{2}, ^(2) or ^{(2)} and returns the 2, or 1 if there is no power. */
+static int read_difference_order(token **at) {
+    token *t = *at;
+    if (t->kind != '^')
+        return 1;
+    int depth = 0;
+    for (t++; depth < 2 && (t->kind == '{' || t->kind == '('); t++)
+        depth++;
+    int order = token_is_integer(t) ? word_index(t->text, "") : -1;
+    for (; order >= 0 && depth > 0; depth--)
+        if ((++t)->kind != '}' && t->kind != ')')
+            return -1;
+    *at = t + (order >= 0);
+    return order;
+}
+
+static void rewrite_vector(token *t) {
+    method_term term = {.vector = VECTOR_F};
+    token *call = after_h_times(t, "f");
+    if (!call) {
+        term.vector = VECTOR_REMAINDER;
+        call = after_h_times(t, "r");
+    }
+    if (!call) {
+        term.vector = VECTOR_DIFFERENCE;
+        call = after_h_times(t, "delta");
+        term.index = call ? read_difference_order(&call) : -1;
+        if (term.index < 0 || !token_is_word(call++, "r"))
+            return;
+    }
+    if (call->kind != '(' || call[1].kind != TOKEN_NAME || call[2].kind != ')')
+        return;
+    if (term.vector == VECTOR_REMAINDER)
+        term.index = index_after(call + 1, "y");
+    if (term.vector == VECTOR_REMAINDER ? term.index >= 0 : is_state(call + 1))
+        replace(t, call + 3, TOKEN_NAME, method_vector_name(&term).text);
+}
+
+static token *after_matrix(token *t) {
+    static const char *const names[] = {"a", "j", "an", "jn"};
+    token *end = NULL;
+    for (size_t i = 0; !end && i < sizeof names / sizeof *names; i++)
+        end = after_h_times(t, names[i]);
+    /* A small a is a coefficient. */
+    return end && strpbrk(end[-1].text, "AJ") ? end : NULL;
+}
+
+/* hA goes only where it is one factor of the whole argument, which starts at `first`. */
+static void rewrite_argument(token *first) {
+    token *factor = NULL;
+    int depth = 0;
+    for (token *t = first; depth > 0 || t->kind != ')'; t++) {
+        bool is_sum = depth == 0 && t > first && (t->kind == '+' || t->kind == '-');
+        if (is_sum || t->kind == TOKEN_END || index_after(t, "phi") >= 0)
+            return;
+        depth += (t->kind == '(' || t->kind == '{') - (t->kind == ')' || t->kind == '}');
+        if (depth == 0 && !factor && after_matrix(t))
+            factor = t;
+    }
+    if (!factor)
+        return;
+    token *end = after_matrix(factor);
+    int before = factor[-1].kind;
+    if (before == '/' || before == '^' || end->kind == '^')
+        return;
+    if (before == '(' || before == '-')
+        replace(factor, end, TOKEN_NUMBER, "1");
+    else if (end->kind == ')' || end->kind == '/' || end->kind == '*')
+        drop(factor - (before == '*'), end);
+}
+
+void formulas_rewrite(token_list *tokens) {
+    int kept = 0;
+    for (int i = 0; i < tokens->count; i++) {
+        token *t = &tokens->items[i];
+        if (index_after(t, "phi") >= 0 && t[1].kind == '(')
+            rewrite_argument(t + 2);
+        else if (t->kind == TOKEN_NAME)
+            rewrite_vector(t);
+        if (t->kind != TOKEN_DROPPED)
+            tokens->items[kept++] = *t;
+    }
+    tokens->count = kept;
+}

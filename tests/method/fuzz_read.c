@@ -1,0 +1,48 @@
+/* A libFuzzer harness for the reader; scripts/fuzz runs it. What is read must also write back. */
+#include "method/read.h"
+#include "method/write.h"
+#include "tests/method/support.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void require(bool holds, const char *what, const char *text) {
+    if (holds)
+        return;
+    fprintf(stderr, "%s:\n%s\n", what, text);
+    abort();
+}
+
+static void check_round_trip(const method *m) {
+    char *text = written_text(method_write, m);
+    method again;
+    diagnostic error;
+    if (method_read(&again, text, strlen(text), &error)) {
+        require(methods_agree(m, &again), "this reads back as another method", text);
+        method_clear(&again);
+    } else {
+        /* Multiplying out can take a method past a limit. */
+        require(strstr(error.message, "limit") != NULL, error.message, text);
+    }
+    free(text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    method m;
+    diagnostic error = {0};
+    if (!method_read(&m, (const char *)data, size, &error)) {
+        require(error.line > 0 && error.column > 0, "a refusal has no place", error.message);
+        return 0;
+    }
+    check_round_trip(&m);
+    free(written_text(method_write_matlab, &m));
+    free(written_text(method_write_latex, &m));
+    if (m.unknown_count > 0)
+        method_define(&m, m.pool.nodes[m.unknowns[0]].text, "1/2 - sqrt(2)", &error);
+    check_round_trip(&m);
+    method_clear(&m);
+    return 0;
+}
