@@ -66,10 +66,12 @@ static char *follow_links(const char *path) {
 static void create_folders_of(char *path) {
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
-        if (mkdir(path, 0777) == 0)
-            cleanup_add(CLEANUP_EMPTY_FOLDER, path);
-        else if (errno != EEXIST && access(path, F_OK) != 0)
-            report_fatal("cannot create the folder '%s': %s", path, strerror(errno));
+        if (access(path, F_OK) != 0) {
+            if (mkdir(path, 0777) == 0)
+                cleanup_add(CLEANUP_EMPTY_FOLDER, path);
+            else if (errno != EEXIST)
+                report_fatal("cannot create the folder '%s': %s", path, strerror(errno));
+        }
         *slash = '/';
     }
 }

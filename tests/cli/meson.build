@@ -6,6 +6,7 @@ tap = files('tap.py')
 cli_tests = [
   'converge',
   'docs',
+  'faults',
   'scripts',
   'show',
   'usage',
