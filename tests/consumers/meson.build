@@ -10,3 +10,15 @@ foreach name : ['archive', 'git']
     kwargs: test_kwargs,
   )
 endforeach
+
+# The examples' program is compiled here too, for the warnings and the linter.
+executable(
+  'logistic',
+  '../../examples/logistic.c',
+  custom_target(
+    input: '../../examples/rosenbrock.epirk',
+    output: ['rosenbrock.c', 'rosenbrock.h'],
+    command: [epirkgen, 'emit', '@INPUT@', '--no-runtime', '-o', '@OUTDIR@'],
+  ),
+  dependencies: steppers_dep,
+)
