@@ -138,15 +138,23 @@ void design_write_json(json *j, const solve_result *result) {
 
 static const char *const standing_words[] = {"# Search: attempt ", ", start ", ", score "};
 
+void design_write_standing(FILE *out, const standing *s) {
+    fprintf(out, "%s%d%s%ld%s%.17g\n", standing_words[0], s->attempt, standing_words[1], s->start,
+            standing_words[2], s->error_norm);
+}
+
 void design_write_file(FILE *out, const solve_result *result) {
-    const standing *s = &result->standing;
     if (!result->from_method)
-        fprintf(out, "%s%d%s%ld%s%.17g\n", standing_words[0], s->attempt, standing_words[1],
-                s->start, standing_words[2], s->error_norm);
+        design_write_standing(out, &result->standing);
     fputs(result->text, out);
 }
 
-bool design_read_standing(standing *out, const char *text) {
+bool design_read_standing(standing *out, const char *path) {
+    char line[128] = "";
+    FILE *file = fopen(path, "rb");
+    const char *text = file && fgets(line, sizeof line, file) ? line : "";
+    if (file)
+        fclose(file);
     double values[3];
     for (int i = 0; i < 3; i++) {
         size_t length = strlen(standing_words[i]);

@@ -19,7 +19,8 @@ void design_write_json(json *j, const solve_result *result);
 /* The method file. Its first line is a comment with its standing in the search. */
 void design_write_file(FILE *out, const solve_result *result);
 
-/* Reads that line; false if the file has none. */
-bool design_read_standing(standing *out, const char *text);
+/* That line alone. Reading fails if the file has none. */
+void design_write_standing(FILE *out, const standing *s);
+bool design_read_standing(standing *out, const char *path);
 
 #endif

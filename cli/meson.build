@@ -6,9 +6,12 @@ commands = [
   'trees',
   'conditions',
   'verify',
+  'solve',
+  'pick',
+  'derive',
+  'stability',
   'emit',
   'converge',
-  'solve',
   'list',
   'show',
   'help',
@@ -23,6 +26,7 @@ cli_sources = files(
   'request.c',
   'shape.c',
   'spell.c',
+  'stability_plot.c',
   'verdict.c',
 )
 

@@ -19,23 +19,35 @@ static double exact_norm(const forest *f) {
     return sqrt(sum);
 }
 
-static void add_estimate(constraints *c, tree_family family, double high, const char *matrix) {
-    const method *m = c->goal->shape;
+/* Keeps the 2-norm of difference / symmetry over the trees [first, end) in range, in units of
+ * `unit`. */
+static void add_norm(constraints *c, const forest *f, const value_id *difference, int first,
+                     int end, double high, double unit, const char *where) {
     line_program *p = &c->recording.program;
+    value_id sum = program_double(p, 0x1p-100); /* keeps the root's derivative finite */
+    for (int t = first; t < end; t++) {
+        value_id term = program_mul(p, difference[t], program_fraction(p, 1, f->trees[t].symmetry));
+        sum = program_add(p, sum, program_mul(p, term, term));
+    }
+    double low = c->goal->estimate.low, room = fmin(margin * low, (high - low) / 4);
+    constraints_add(c, program_sqrt(p, sum), (range){(low + room) * unit, (high - room) * unit}, 1,
+                    "the size of the error estimate %s", where);
+}
+
+static void add_estimate(constraints *c, tree_family family, double high, const char *where) {
+    const method *m = c->goal->shape;
     forest f;
     forest_init(&f, family, m->embedded_order + 1);
     value_id *difference = step_conditions(&c->recording, &f, SOLUTION_ESTIMATE);
-    /* Only a W pair keeps its order with A = 0; any other differs there from order 2 on. */
+    int bush = f.first[f.order];
+    /* Only a W pair keeps its order with A = 0; any other may differ there from order 2 on. */
     bool all_orders = family.kind == TREES_EXPLICIT && m->family != FAMILY_W;
-    value_id sum = program_double(p, 0x1p-100); /* keeps the root's derivative finite */
-    for (int t = all_orders ? 0 : f.first[f.order]; t < f.count; t++) {
-        value_id term = program_mul(p, difference[t], program_fraction(p, 1, f.trees[t].symmetry));
-        sum = program_add(p, sum, program_mul(p, term, term));
-    }
-    double unit = exact_norm(&f), low = c->goal->estimate.low;
-    double room = fmin(margin * low, (high - low) / 4);
-    constraints_add(c, program_sqrt(p, sum), (range){(low + room) * unit, (high - room) * unit}, 1,
-                    "the size of the error estimate %s", matrix);
+    add_norm(c, &f, difference, all_orders ? 0 : bush, f.count, high, exact_norm(&f), where);
+    /* The bushy tree is all that y' = f(t) has, for any A. Its term of order n is 1 / n!. */
+    if (family.kind == TREES_EXPLICIT && f.order > 2)
+        add_norm(c, &f, difference, bush, bush + 1, high,
+                 1 / ((double)f.trees[bush].density * (double)f.trees[bush].symmetry),
+                 "on y' = f(t)");
     flint_free(difference);
     forest_clear(&f);
 }

@@ -47,7 +47,17 @@ static void keep(search *s, long start, double error_norm, const double *x) {
     s->best[place] = (candidate){start, error_norm, memcpy(copy, x, dimension(s) * sizeof *x)};
 }
 
-static void report(search *s, long start, const point *p) {
+static void note_failure(search *s, long start, assessment a, bool half_solved) {
+    if (half_solved && s->half_solved++ == 0)
+        s->nearest.violation = HUGE_VAL;
+    if ((half_solved || s->half_solved == 0) &&
+        precedes(a.violation, start, s->nearest.violation, s->nearest_start)) {
+        s->nearest = a;
+        s->nearest_start = start;
+    }
+}
+
+static void report(search *s, long start, const point *p, bool half_solved) {
     assessment a = systems_assess(s->systems, p->x);
 #pragma omp critical(search)
     {
@@ -55,9 +65,8 @@ static void report(search *s, long start, const point *p) {
             s->progress.solved++;
             s->progress.error_norm = fmin(s->progress.error_norm, a.error_norm);
             keep(s, start, a.error_norm, p->x);
-        } else if (precedes(a.violation, start, s->nearest.violation, s->nearest_start)) {
-            s->nearest = a;
-            s->nearest_start = start;
+        } else {
+            note_failure(s, start, a, half_solved);
         }
         s->progress.starts += p->solved || !s->stopped;
     }
@@ -85,13 +94,14 @@ static void descend(search *s, double *coordinates, int count, long first, long 
     for (int i = 0; i < count; i++)
         points[i] = (point){coordinates + i * spacing, false};
     descent_solve(&d, ROW_BOUND, points, count);
+    int survivors = gather_solved(points, count);
     if (c->end[ROW_QUALITY] > c->end[ROW_BOUND])
-        descent_solve(&d, ROW_QUALITY, points, gather_solved(points, count));
+        descent_solve(&d, ROW_QUALITY, points, survivors);
     if (c->goal->minimize)
-        descent_minimize(&d, points, gather_solved(points, count));
+        descent_minimize(&d, points, gather_solved(points, survivors));
     for (int i = 0; i < count; i++)
         report(s, first + stride * (long)((size_t)(points[i].x - coordinates) / spacing),
-               &points[i]);
+               &points[i], i < survivors);
 }
 
 static void run_chunk(search *s, long first, long stride, int count) {

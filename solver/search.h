@@ -30,7 +30,8 @@ typedef struct {
     bool stopped;
     candidate best[SEARCH_KEPT]; /* by error norm, then start */
     int kept;
-    assessment nearest; /* of the starts that failed */
+    long half_solved;   /* starts that met the equations and bounds, but not the rest */
+    assessment nearest; /* of those, or if there are none, of all that failed */
     long nearest_start;
 } search;
 

@@ -15,6 +15,12 @@ static long affordable_starts(const equation_system *s, double budget, long leas
 static void explain_failure(const search *s, diagnostic *cause) {
     if (s->progress.starts == 0 || isinf(s->nearest.violation))
         diagnose(cause, 0, 0, "none of %ld starts converged", s->progress.starts);
+    else if (s->half_solved > 0)
+        diagnose(cause, 0, 0,
+                 "%ld of %ld starts met the order conditions, but none also what is asked of the "
+                 "error estimate or of stability; the nearest misses %s by %.2g",
+                 s->half_solved, s->progress.starts,
+                 s->systems->constraints->rows[s->nearest.worst_row].label, s->nearest.violation);
     else
         diagnose(cause, 0, 0, "none of %ld starts converged; the nearest misses %s by %.2g",
                  s->progress.starts, s->systems->constraints->rows[s->nearest.worst_row].label,
@@ -25,7 +31,7 @@ static void explain_failure(const search *s, diagnostic *cause) {
 static bool search_in_rounds(solve_result *out, const problem *p, search *s,
                              const solve_settings *settings, bool widened, diagnostic *cause) {
     const equation_system *constrained = &p->systems.up_to[ROW_QUALITY];
-    long limit = affordable_starts(constrained, widened ? 2.5e8 : 2e9, 256, widened ? 4096 : 32768);
+    long limit = affordable_starts(constrained, widened ? 1e8 : 1e9, 256, widened ? 2048 : 8192);
     long length =
         p->constraints.goal->minimize ? affordable_starts(constrained, 1.5e8, 256, 4096) : 256;
     bool found = false;
