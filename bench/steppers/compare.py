@@ -44,14 +44,14 @@ def load(method: str, epirkgen: Path, compiler: list[str], folder: Path) -> Inte
 
 
 def rank(bench: Bench, case: Case, methods: list[Integrator], cap: float,
-         spare: int) -> list[float]:
+         thorough: bool) -> list[float]:
     """Prints the case's table, and returns each method's speed over the first."""
     problem = PROBLEMS[case.problem]
     ladders = [Ladder(bench, problem, method.variant("", "--matrix", case.matrix), cap)
                for method in methods]
     for ladder in ladders:
-        ladder.climb(case.error, spare)
-    for ladder in ladders * (2 * spare):
+        ladder.climb(case.error, thorough)
+    for ladder in ladders * (2 if thorough else 0):
         ladder.retime(case.error)
     speeds = [ladders[0].seconds(case.error) / ladder.seconds(case.error) for ladder in ladders]
     rows = []
@@ -94,7 +94,7 @@ def main() -> None:
         methods = list(pool.map(lambda i, method: load(method, epirkgen, compiler,
                                                        Path(scratch, str(i))),
                                 range(len(args.methods)), args.methods))
-        speeds = [rank(bench, case, methods, args.cap, 0 if args.quick else 1) for case in cases]
+        speeds = [rank(bench, case, methods, args.cap, not args.quick) for case in cases]
     if len(cases) > 1:
         pages.show({f"Speed over {methods[0].label}": summary(cases, methods, speeds)})
 

@@ -77,12 +77,16 @@ class Ladder:
                 rung += RUNGS_PER_DECADE
         return min(tight, TIGHTEST)
 
-    def climb(self, error: float, spare: int = 0) -> Reach | None:
-        """Errors do not fall evenly with the tolerance: `spare` more rungs on each side are run."""
+    def climb(self, error: float, thorough: bool = False) -> Reach | None:
+        """A thorough climb allows for errors and times that do not follow the tolerance."""
         rung = self.first_to_meet(error)
-        if self.at(rung).error <= error:
-            for near in range(max(rung - 1 - spare, LOOSEST), min(rung + spare, TIGHTEST) + 1):
-                self.at(near)
+        if self.at(rung).error > error:
+            return None
+        for looser in range(max(rung - (2 if thorough else 1), LOOSEST), rung):
+            self.at(looser)
+        while (thorough and rung < TIGHTEST
+               and self.at(rung + 1).seconds < 0.99 * self.at(rung).seconds):
+            rung += 1
         return self.reach(error)
 
     def survey(self, error: float) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from runs import Run
@@ -47,11 +48,11 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def plot_race(path: Path, panels: dict[str, Curves]) -> None:
-    figure = Figure(figsize=(9, 6), layout="constrained")
+    figure = Figure(figsize=(9, 6.2), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, 0.94)))
     for axes, (title, curves) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
         draw(axes, curves, RACE_STYLES, "error", "seconds")
         axes.set(title=title, xlabel="relative error", ylabel="milliseconds")
-        axes.legend(fontsize="small", frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="upper center", ncols=3, frameon=False)
     save(figure, path)
 
 

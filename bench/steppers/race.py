@@ -20,19 +20,27 @@ TARGETS: dict[str, dict[float, float | None]] = {
 }
 PEER_CAP = 30  # seconds
 STEPPER_CAP = 2  # times the slowest of CVODE's times to beat
-RETIMINGS = 3
+RETIMINGS = 2
 
 GRAM_SCHMIDT = {"classical": ("--classical-gram-schmidt",), "modified": ()}
 DORMAND_PRINCE = Integrator("Dormand-Prince", named("dormand-prince").options)
 
 
 def cvode(maxl: int, solver: str, *options: str) -> Integrator:
-    return Integrator(f"CVODE, {solver}, maxl {maxl}",
+    return Integrator(f"CVODE, maxl {maxl}, {solver}",
                       (*named("cvode").options, "--krylov-dim", str(maxl), *options))
 
 
 def fastest(ladders: list[Ladder], error: float) -> Ladder:
     return min(ladders, key=lambda ladder: ladder.seconds(error))
+
+
+def settle(ladders: list[Ladder], error: float) -> None:
+    """Runs more tolerances, and times the deciding runs again, the integrators taking turns."""
+    for ladder in ladders:
+        ladder.climb(error, thorough=True)
+    for ladder in ladders * RETIMINGS:
+        ladder.retime(error)
 
 
 @dataclass
@@ -54,28 +62,26 @@ class Heat:
         return ladder
 
     def qualify(self, steppers: list[Integrator], variants: dict[str, tuple[str, ...]]) -> None:
-        self.cvodes = [self.enter(cvode(maxl, f"{name} GMRES", *options), PEER_CAP)
+        self.cvodes = [self.enter(cvode(maxl, f"{name} Gram-Schmidt", *options), PEER_CAP)
                        for maxl in (5, 30) for name, options in variants.items()]
         to_beat = max(fastest(self.cvodes, error).seconds(error) for error in self.targets)
         self.steppers = [self.enter(stepper, max(STEPPER_CAP * to_beat, 0.2))
                          for stepper in steppers]
 
-    def add_others(self) -> None:
-        self.others = [self.enter(DORMAND_PRINCE, PEER_CAP)]
+    def finish(self) -> None:
+        """Settles the two fastest of each side, then any other entrant that comes close."""
+        for error in self.targets:
+            settle([ladder for side in (self.cvodes, self.steppers)
+                    for ladder in sorted(side, key=lambda entry: entry.seconds(error))[:2]], error)
+        best = fastest(self.steppers, min(self.targets))
+        others = [DORMAND_PRINCE]
         if self.problem.symmetric:
-            best = fastest(self.steppers, min(self.targets)).integrator
-            self.others += [
-                self.enter(cvode(30, "conjugate gradients", "--conjugate-gradients"), PEER_CAP),
-                self.enter(best.variant("not told of symmetry", "--hide-symmetry"), PEER_CAP)]
-
-    def settle(self, error: float) -> None:
-        """The two fastest of each side get more tolerances, and are timed again in turn."""
-        finalists = [ladder for side in (self.cvodes, self.steppers)
-                     for ladder in sorted(side, key=lambda entry: entry.seconds(error))[:2]]
-        for ladder in finalists:
-            ladder.climb(error, spare=1)
-        for ladder in finalists * (RETIMINGS - 1):
-            ladder.retime(error)
+            others += [cvode(30, "conjugate gradients", "--conjugate-gradients"),
+                       best.integrator.variant("not told of symmetry", "--hide-symmetry")]
+        self.others = [self.enter(other, PEER_CAP) for other in others]
+        for error in self.targets:
+            settle([ladder for ladder in self.others
+                    if ladder.seconds(error) < 2 * best.seconds(error)], error)
 
     def ladders(self) -> list[Ladder]:
         return self.steppers + self.cvodes + self.others
@@ -144,11 +150,14 @@ def publish(heats: list[Heat], sections: dict[str, str]) -> None:
     panels = {}
     for heat in heats:
         error = min(heat.targets)
-        shown = [fastest(heat.steppers, error), fastest(heat.cvodes, error), heat.others[0]]
-        for ladder in shown[:2]:
-            ladder.survey(error)
-        panels[heat.problem.title] = {ladder.integrator.label: list(ladder.runs.values())
-                                      for ladder in shown}
+        best = fastest(heat.steppers, error)
+        shown = {"epirkgen": best, "CVODE (BDF, GMRES)": fastest(heat.cvodes, error),
+                 "ERKStep (Dormand-Prince)": heat.others[0]}
+        for ladder in shown.values():
+            if ladder.seconds(error) < 1:
+                ladder.survey(error)
+        panels[f"{heat.problem.title}: {best.integrator.label}"] = {
+            label: list(ladder.runs.values()) for label, ladder in shown.items()}
     pages.write_csv(pages.RESULTS / "race.csv",
                     ((heat.problem.title, ladder.integrator.label, ladder.runs[rung])
                      for heat in heats for ladder in heat.ladders()
@@ -176,9 +185,7 @@ def main() -> None:
         heat.qualify(steppers, {"classical": GRAM_SCHMIDT["classical"]} if args.quick
                      else GRAM_SCHMIDT)
         if not args.quick:
-            for error in heat.targets:
-                heat.settle(error)
-            heat.add_others()
+            heat.finish()
 
     sections = {"Result": headline(heats), "Work": work(heats), "All times": all_times(heats)}
     if not args.quick:

@@ -29,8 +29,8 @@ class TimeToReach(unittest.TestCase):
             self.assertAlmostEqual(made.climb(1e-7).seconds, 1e-7 ** -0.25, msg=slack)
 
     def test_a_tighter_run_counts_if_it_is_faster(self):
-        made = Made(lambda tol: 0.9 * tol, lambda tol: 1 + 1e6 * tol)
-        self.assertAlmostEqual(made.climb(1e-6, spare=1).seconds, 1 + 10 ** -0.5)
+        made = Made(lambda tol: 0.9 * tol, lambda tol: 1 + abs(math.log10(tol) + 8))
+        self.assertAlmostEqual(made.climb(1e-6, thorough=True).seconds, 1)
 
     def test_errors_out_of_reach(self):
         for made in (Made(lambda tol: tol + 1e-5, lambda tol: 1),
