@@ -19,11 +19,15 @@ commands = [
 
 cli_sources = files(
   'design.c',
+  'drawing/layout.c',
+  'drawing/sheet_latex.c',
+  'drawing/sheet_svg.c',
   'load.c',
   'main.c',
   'method_json.c',
   'polynomial.c',
   'request.c',
+  'repairs.c',
   'shape.c',
   'spell.c',
   'stability_plot.c',

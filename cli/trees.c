@@ -1,4 +1,5 @@
 /* The trees command: lists or counts the trees of a family. */
+#include "cli/drawing/sheet.h"
 #include "cli/framework/json.h"
 #include "cli/framework/report.h"
 #include "cli/shape.h"
@@ -10,8 +11,8 @@
 #include <flint/fmpz_vec.h>
 #include <inttypes.h>
 
-enum { FORMAT_TEXT, FORMAT_JSON };
-enum { MAX_COUNTED_ORDER = 200, MAX_LISTED_TREES = 16000000 };
+enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_SVG, FORMAT_LATEX };
+enum { MAX_COUNTED_ORDER = 200, MAX_LISTED_TREES = 16000000, MAX_DRAWN_TREES = 20000 };
 
 /* The trees, and with --recolour the tree that each becomes. */
 typedef struct {
@@ -80,23 +81,36 @@ static void print_json(const listing *l) {
     json_end(&j);
 }
 
-static void check_listable(tree_family family, int order) {
+static void draw(const forest *f, method_family family, int format) {
+    char title[80], krylov[32] = "";
+    if (f->family.krylov > 0)
+        snprintf(krylov, sizeof krylov, " with M = %d", f->family.krylov);
+    snprintf(title, sizeof title, "The %s trees%s up to order %d", method_family_name(family),
+             krylov, f->order);
+    (format == FORMAT_SVG ? sheet_write_svg : sheet_write_latex)(stdout, f, title);
+}
+
+static void check_size(tree_family family, int order, bool is_drawing) {
     double size = forest_size(family, order);
-    if (order > TREE_MAX_ORDER || size > MAX_LISTED_TREES)
-        report_fatal("up to order %d there are %.3g trees, and the limit for a list is %d; "
+    int limit = is_drawing ? MAX_DRAWN_TREES : MAX_LISTED_TREES;
+    if (order > TREE_MAX_ORDER || size > limit)
+        report_fatal("up to order %d there are %.3g trees, and the limit for a %s is %d; "
                      "--count gives their number",
-                     order, size, MAX_LISTED_TREES);
+                     order, size, is_drawing ? "drawing" : "list", limit);
 }
 
 static int run(const arguments *args) {
     method_family name = shape_family(args, FAMILY_NONE);
     tree_family family = shape_trees(args, name);
     int order = (int)arguments_integer(args, "order"), format = arguments_choice(args, "format");
+    bool is_drawing = format == FORMAT_SVG || format == FORMAT_LATEX;
+    if (is_drawing && (arguments_has(args, "count") || arguments_has(args, "recolour")))
+        report_fatal("--count and --recolour go with --format text or json");
     if (arguments_has(args, "count")) {
         print_counts(family, order, format);
         return STATUS_OK;
     }
-    check_listable(family, order);
+    check_size(family, order, is_drawing);
     listing l = {0};
     forest_init(&l.trees, family, order);
     if (arguments_has(args, "recolour")) {
@@ -105,7 +119,10 @@ static int run(const arguments *args) {
         l.image = flint_malloc((size_t)l.trees.count * sizeof(int));
         forest_recolour(l.image, &l.recoloured, &l.trees);
     }
-    (format == FORMAT_JSON ? print_json : print_text)(&l);
+    if (is_drawing)
+        draw(&l.trees, name, format);
+    else
+        (format == FORMAT_JSON ? print_json : print_text)(&l);
     forest_clear(&l.trees);
     forest_clear(&l.recoloured);
     flint_free(l.image);
@@ -118,8 +135,8 @@ static const option options[] = {
     {"count", .kind = OPTION_FLAG, .help = "print only how many trees each order has"},
     {"recolour", .kind = OPTION_CHOICE, .choices = CHOICES("K", "classical"),
      .help = "show the tree that each one becomes in this family"},
-    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
-     .help = "how to write the trees"},
+    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json", "svg", "latex"),
+     .fallback = "text", .help = "a table, JSON, or pictures as an SVG sheet or a LaTeX document"},
     {0},
 };
 
@@ -131,6 +148,7 @@ const command command_trees = {
                    "Up to order 4 the numbers are the paper's.",
     .groups = OPTION_GROUPS(family_options, options),
     .example = "epirkgen trees --family K --order 4\n"
-               "epirkgen trees --family W --order 10 --count",
+               "epirkgen trees --family W --order 10 --count\n"
+               "epirkgen trees --family W --order 4 --format svg > trees.svg",
     .run = run,
 };

@@ -41,9 +41,9 @@ void escape_latex(FILE *out, const char *text) {
     while (*text) {
         uint32_t c = next_character(&text);
         const char *greek = text_spell_greek(c);
-        if (c < 0x80 && strchr("#$%&", (int)c))
+        if (c < 0x80 && strchr("#%&", (int)c))
             fprintf(out, "\\%c", (int)c);
-        else if (c < 0x80 && strchr("\\{}_^~<>|\"`", (int)c))
+        else if (c < 0x80 && strchr("$\\{}_^~<>|\"`", (int)c))
             fprintf(out, "\\texttt{\\symbol{%d}}", (int)c);
         else if ((c == '-' || c == '\'') && *text == (char)c) /* no ligature */
             fprintf(out, "%c{}", (int)c);

@@ -118,15 +118,45 @@ static void write_matrix(FILE *out, const method *m, const method_matrix *matrix
     fputs("\\end{bmatrix}\n\\]\n", out);
 }
 
-static char *format_term(const method *m, const method_term *term) {
+/* What a term calls its w or g: a name if that is too long for the line, else nothing. */
+static method_label factor_name(const method *m, int row, int index, bool is_g) {
+    const method_term *term = &m->rows[row].terms[index];
+    if (expression_width(m, is_g ? term->g : term->w) <= PAGE_WIDTH / 3)
+        return (method_label){""};
+    return method_entry_name(is_g ? "g" : "w", row, index);
+}
+
+static void write_long_factors(FILE *out, const method *m, int row) {
+    for (int j = 0; j < m->rows[row].count; j++) {
+        const expr_id factors[] = {m->rows[row].terms[j].w, m->rows[row].terms[j].g};
+        for (int is_g = 0; is_g < 2; is_g++) {
+            method_label name = factor_name(m, row, j, is_g);
+            if (*name.text)
+                write_definition(out, name.text,
+                                 format_expression(m, factors[is_g], NOTATION_LATEX));
+        }
+    }
+}
+
+/* As format_add_weight, but by name if there is one. */
+static bool add_factor(text_buffer *out, const method *m, expr_id id, method_label name) {
+    if (!*name.text)
+        return format_add_weight(out, m, id, NOTATION_LATEX);
+    format_add_name(out, name.text, NOTATION_LATEX);
+    text_add(out, "\\,");
+    return false;
+}
+
+static char *format_term(const method *m, int row, int index) {
+    const method_term *term = &m->rows[row].terms[index];
     text_buffer body = {0};
     text_buffer text = {0};
     char piece[64];
-    bool is_negative = format_add_weight(&body, m, term->w, NOTATION_LATEX);
+    bool is_negative = add_factor(&body, m, term->w, factor_name(m, row, index, false));
     snprintf(piece, sizeof piece, "\\varphi_{%d}\\!\\left(", term->k);
     text_add(&body, piece);
     text_buffer g = {0};
-    text_add(&body, format_add_weight(&g, m, term->g, NOTATION_LATEX) ? "-" : "");
+    text_add(&body, add_factor(&g, m, term->g, factor_name(m, row, index, true)) ? "-" : "");
     text_add(&g, "hA\\right)");
     text_add(&body, g.data);
     if (term->vector == VECTOR_F)
@@ -144,6 +174,8 @@ static char *format_term(const method *m, const method_term *term) {
 }
 
 static void write_stages(FILE *out, const method *m) {
+    for (int i = 0; i < method_row_count(m); i++)
+        write_long_factors(out, m, i);
     fputs("\\begin{align*}\n", out);
     for (int i = 0; i < method_row_count(m); i++) {
         if (i < m->stages - 1)
@@ -151,7 +183,7 @@ static void write_stages(FILE *out, const method *m) {
         else
             fputs(i < m->stages ? "y_{n+1} &= y_n" : "\\widehat{y}_{n+1} &= y_n", out);
         for (int j = 0, used = 0; j < m->rows[i].count; j++) {
-            char *text = format_term(m, &m->rows[i].terms[j]);
+            char *text = format_term(m, i, j);
             int width = estimate_width(text) + 8;
             bool wraps = used > 0 && used + width > PAGE_WIDTH - 8;
             fputs(wraps ? " \\\\\n  &\\quad" : "", out);
@@ -171,6 +203,7 @@ void method_write_latex(FILE *out, const method *m) {
             "\\setlength{\\textwidth}{6.5in}\n"
             "\\setcounter{MaxMatrixCols}{%d}\n"
             "\\renewcommand{\\arraystretch}{1.4}\n"
+            "\\setlength{\\jot}{6pt}\n"
             "\\allowdisplaybreaks\n"
             "\\begin{document}\n"
             "\\raggedright\n",

@@ -6,7 +6,10 @@ tap = files('tap.py')
 cli_tests = [
   'converge',
   'docs',
+  'drawings',
   'faults',
+  'forms',
+  'repair',
   'scripts',
   'show',
   'usage',

@@ -78,7 +78,7 @@ class Limits(CliTest):
             "too long": "x0 = 3/7\n" + "".join(f"x{i + 1} = x{i}*x{i}\n" for i in range(99)),
             "too large": "x0 = sqrt(3)\n" + "".join(f"x{i + 1} = x{i}^99\n" for i in range(99)),
             "exact arithmetic": f"u = {long}1/3^19999\nv = 5^19999/{long}3\nx = "
-                                + "u*v/v*" * 300,
+                                + "u" + "*v/v" * 300,
             "constants and unknowns": "".join(f"x{i} = 1\n" for i in range(2000)),
             "name is longer": "x" * 4000000,
             "text is longer": "source = " + "x" * 4000000,

@@ -107,7 +107,8 @@ void random_expressions_keep_their_value(void **state) {
 
 static void add_entry(generator *g) {
     static const char *const forms[] = {
-        "%d", "-%d/%d", "0.%d%d", "%d.%de-3", "%d - sqrt(%d)", "%d*c/%d", "-w^2 + %d", "?"};
+        "%d",      "-%d/%d",    "0.%d%d", "%d.1234567890123456789012345%de-3", "%d - sqrt(%d)",
+        "%d*c/%d", "-w^2 + %d", "?"};
     const char *form = forms[draw(g, g->has_names ? 8 : 5)];
     int first = draw(g, 1000);
     add(g, form, first, draw(g, 100000) + 1);
