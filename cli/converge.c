@@ -67,8 +67,9 @@ const command command_converge = {
     .description =
         "Emits the stepper, compiles it with $CC, and runs it with ever smaller fixed steps "
         "against a Taylor-series solution. The observed order is the slope through the three "
-        "finest runs above rounding error. The exit status is 1 if it is more than 0.35 below the "
-        "order that the conditions predict, or if that is below the order that the file claims.\n"
+        "finest runs whose errors rounding cannot explain, that of the coefficients included. The "
+        "exit status is 1 if it is more than 0.35 below the order that the conditions predict, or "
+        "if that is below the order that the file claims.\n"
         "A W method runs with A = J, diag J, I and 0; a K method in the K-form (krylov), at the "
         "smallest dimension that keeps its order, and with J; any other with J. On Lorenz-96 "
         "diag J is -I, so `operator` offers a fixed matrix that does not commute with J.",

@@ -57,7 +57,7 @@ static const char *judge(const study_series *s) {
     if (s->predicted == 0)
         return "the method does not converge";
     if (isnan(s->fit.order))
-        return "too few runs give an error that can be measured";
+        return "too few runs are stable and above the rounding of the coefficients";
     if (s->fit.order < s->predicted - STUDY_SLACK)
         return "the observed order falls short";
     return NULL;
