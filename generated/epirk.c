@@ -149,14 +149,25 @@ EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const 
 /* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
 EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
 
+/* x_i = 1 / x_i */
+EPIRK_LOCAL void vector_invert(double *x, size_t n);
+
+/* out_i = weights_i^2 x_i */
+EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n);
+
+/* out_i += factor x_i y_i */
+EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
+                                    size_t n);
+
 /* out_i += factor x_i p(z_i), where p has `count` > 0 coefficients from the constant one up. */
 EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
                                        const double *coefficients, int count, size_t n);
 
 #endif
 
-/* A block of a few vectors stays in the first cache. GROUP vectors share one pass over it. */
-enum { BLOCK = 1024, GROUP = 5 };
+/* A block is long enough to prefetch well, and its sum stays in the cache. GROUP vectors share one
+ * pass over it. */
+enum { BLOCK = 8192, GROUP = 5 };
 
 KERNEL double pack_total(pack p) {
     double lanes[LANES], total = 0;
@@ -323,6 +334,22 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
     return pack_total(even + odd);
 }
 
+EPIRK_LOCAL void vector_invert(double *x, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(x + i, 1 / pack_load(x + i));
+}
+
+EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(out + i, pack_load(x + i) * pack_load(weights + i) * pack_load(weights + i));
+}
+
+EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
+                                    size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(out + i, pack_load(out + i) + factor * pack_load(x + i) * pack_load(y + i));
+}
+
 EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
                                        const double *coefficients, int count, size_t n) {
     const pack zero = {0};
@@ -342,6 +369,24 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
 /* ---- phi.c ---- */
 /* The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. */
 
+/* ---- phi.h ---- */
+/* The scalar phi functions of many arguments at once. epirk_phi takes them one at a time. */
+#ifndef EPIRK_PHI_H
+#define EPIRK_PHI_H
+
+
+enum { PHI_CHUNK = 64 };
+
+/*
+ * table[k PHI_CHUNK + i] = phi_k(g z[i]) for k <= max(top, 1) and i < size, a multiple of the grain
+ * up to PHI_CHUNK. phi_0 is accurate relative to 1 at least, and the others relative to themselves.
+ */
+EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
+                              const double *inverse_factorial);
+
+#endif
+
+
 /* k! phi_k(z) for |z| < k, where the terms only shrink. */
 static double scaled_phi_series(double z, int k) {
     double sum = 0, term = 1;
@@ -353,25 +398,78 @@ static double scaled_phi_series(double z, int k) {
 }
 
 /*
- * With psi_k = k! phi_k, the recurrence is psi_{k-1} = 1 + psi_k z / k. It is stable upward while
- * k <= |z| and downward while k > |z|, so each direction is used on its own side.
+ * The recurrence phi_{k-1} = 1 / (k-1)! + z phi_k is stable upward while k <= |z| and downward
+ * while k > |z|, so each direction is used on its own side.
  */
 void epirk_phi(double z, int count, double *values) {
     if (count < 1)
         return;
-    const int upward = fabs(z) < count ? (int)fabs(z) : count - 1;
-    values[0] = exp(z);
-    for (int k = 1; k <= upward; k++)
-        values[k] = (values[k - 1] - 1) * (k / z);
-    if (upward < count - 1)
-        values[count - 1] = scaled_phi_series(z, count - 1);
-    for (int k = count - 1; k > upward + 1; k--)
+    const int top = count - 1, upward = fabs(z) < count ? (int)fabs(z) : top;
+    double factorial = 1; /* (k-1)! */
+    values[0] = z == 0 ? 1 : z < -750 ? 0 : exp(z);
+    if (upward > 0) {
+        const double inverse = 1 / z;
+        for (int k = 1; k <= upward; factorial *= k++)
+            values[k] = (values[k - 1] - 1 / factorial) * inverse;
+    }
+    if (upward == top)
+        return;
+    values[top] = scaled_phi_series(z, top);
+    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
         values[k - 1] = 1 + values[k] * (z / k);
-    double factorial = 1;
-    for (int k = 2; k < count; k++) {
+    for (int k = upward + 1; k <= top; k++) {
         factorial *= k;
         values[k] /= factorial;
     }
+}
+
+enum { TABLE_SERIES = 14 }; /* terms, for arguments up to 1/2 */
+
+/* Fills the table for the small arguments `factor` z, with exp - 1 in place of phi_0. */
+static void tabulate_small(double *table, double factor, const double *z, size_t size, int top,
+                           const double *inverse_factorial) {
+    const pack zero = {0};
+    for (size_t i = 0; i < size; i += LANES) {
+        const pack x = factor * pack_load(z + i);
+        pack phi = zero;
+        for (int k = top + TABLE_SERIES - 1; k > top; k--)
+            phi = phi * x + inverse_factorial[k];
+        for (int k = top; k > 0; k--) {
+            phi = phi * x + inverse_factorial[k];
+            pack_store(table + k * PHI_CHUNK + i, phi);
+        }
+        pack_store(table + i, phi * x);
+    }
+}
+
+/* 2^k phi_k(2 x) = (exp(x) + 1) phi_k(x) + the sum over j = 1..k-1 of phi_j(x) / (k - j)! */
+static void double_arguments(double *table, size_t size, int top, const double *inverse_factorial) {
+    double scale = ldexp(1, -top);
+    for (int k = top; k >= 0; k--) {
+        for (size_t i = 0; i < size; i += LANES) {
+            pack sum = (2 + pack_load(table + i)) * pack_load(table + k * PHI_CHUNK + i);
+            for (int j = 1; j < k; j++)
+                sum += inverse_factorial[k - j] * pack_load(table + j * PHI_CHUNK + i);
+            pack_store(table + k * PHI_CHUNK + i, scale * sum);
+        }
+        scale *= 2;
+    }
+}
+
+EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
+                              const double *inverse_factorial) {
+    double largest = 0;
+    int exponent = 0;
+    for (size_t i = 0; i < size; i++)
+        largest = larger(largest, fabs(g * z[i]));
+    frexp(smaller(DBL_MAX, largest), &exponent);
+    const int halvings = exponent < 0 ? 0 : exponent + 1;
+    top = top > 0 ? top : 1;
+    tabulate_small(table, ldexp(g, -halvings), z, size, top, inverse_factorial);
+    for (int i = 0; i < halvings; i++)
+        double_arguments(table, size, top, inverse_factorial);
+    for (size_t i = 0; i < size; i++)
+        table[i] += 1;
 }
 
 /* ---- column.c ---- */
@@ -1080,7 +1178,8 @@ typedef struct {
 /* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
     const double **vectors;
-    double *storage, *scales;
+    double *scales;
+    int first_slot;     /* where its vectors begin in the pool */
     double *hessenberg; /* by columns, dense.pitch apart */
     double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
     double norm;        /* of the starting vector */
@@ -1097,12 +1196,18 @@ typedef struct {
 } dimension_hint;
 
 typedef struct {
-    int capacity, limit; /* of a dimension: what memory allows, and what is worth using */
+    int capacity;   /* the largest dimension that memory allows */
+    int limit;      /* the largest in use so far */
+    int shortfalls; /* substeps or shortened steps that it has caused since it was chosen */
+    double *pool;   /* vectors that both bases share */
+    int slots;
     basis of_f, scratch;
     dense small;
     dimension_hint *hints; /* one for each vector, and one for substeps */
     double *coefficients;  /* a small vector for each row, and one for a substep's carry */
     double *unit, *dots;   /* small vectors */
+    const double *metric;  /* weights of the inner product, or NULL for the Euclidean one */
+    double *weighted;      /* a vector times their squares */
     double *drift;         /* A f + f_t */
     int absorbed;          /* vectors whose terms have been added to the rows */
     double tolerance;      /* for one product, in the weighted norm */
@@ -1117,12 +1222,14 @@ typedef struct {
 } kform_state;
 
 typedef struct {
-    double *sums; /* of the products so far, for each row */
+    double *sums; /* of the products so far, for the stages after the first */
     bool *started;
-    double *carry[2], *folded[2];
+    double *carry, *folded;
     column piece, single;
     combination *jobs;
-    bool fold; /* project once for each row and g, and not once for each vector */
+    int work_of_f;
+    bool carry_counts; /* a phi_0 lies ahead, which needs the carry itself to be accurate */
+    bool fold;         /* project once for each row and g, and not once for each vector */
 } product_state;
 
 typedef struct {
@@ -1130,8 +1237,8 @@ typedef struct {
     double radius;        /* the largest |diagonal| */
     bool uniform;         /* then A = scalar I */
     double scalar;
-    int series_length; /* Taylor terms that give full precision; 0 if h A is too large */
-    double *phi;
+    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
+    double *phi, *table; /* phi_k of one component, and of a chunk of them */
 } pointwise_state;
 
 typedef struct {
@@ -1140,10 +1247,11 @@ typedef struct {
 } user_phi_state;
 
 typedef struct {
-    double step;                        /* the next |h|, or 0 if there is none yet */
-    double log_error;                   /* of the last accepted step */
-    double max_growth;                  /* of the step, which the K-form may lower */
-    bool may_shorten;                   /* the K-form may cut s->h before the stages */
+    double step;       /* the next |h|, or 0 if there is none yet */
+    double log_error;  /* of the last accepted step */
+    double caution;    /* divides the gain; raised by rejections, and 0 before the first step */
+    double max_growth; /* of the step, which the K-form may lower */
+    bool may_shorten;  /* the K-form may cut s->h before the stages */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
 
@@ -1151,6 +1259,7 @@ typedef struct {
 typedef struct {
     double *values;
     double rms, y_norm;
+    double scale; /* the RMS of their inverses */
 } error_weights;
 
 struct epirk_solver {
@@ -1172,7 +1281,8 @@ struct epirk_solver {
     double *stage, *work, *error;
     double *vectors; /* vector j >= 1 of the plan, before any projection */
     double *f_t;
-    double *perturbed, *perturbation_weights; /* for finite differences */
+    double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
+    double *perturbed;
     error_weights weights, new_weights;
     double squares;    /* of the row just formed, on this process */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
@@ -1254,7 +1364,13 @@ EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f
 /* Whether products with A are finite differences, good to only half the digits. */
 EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s);
 
+/* Whether products with A are symmetric to rounding, which finite differences are not. */
+EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
+
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
+
+/* Sets s->inverse_scales at (t, y). */
+EPIRK_LOCAL void system_find_scales(epirk_solver *s);
 
 /* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
 EPIRK_LOCAL int system_linearise(epirk_solver *s);
@@ -1279,10 +1395,14 @@ EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
     }
 }
 
+static void clear_padding(const epirk_solver *s, double *x) {
+    for (size_t i = s->system.n; i < s->length; i++)
+        x[i] = 0;
+}
+
 EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
-    for (size_t i = s->system.n; i < s->length; i++)
-        output[i] = 0;
+    clear_padding(s, output);
     system_sum(s, votes, 2);
     if (s->sum_failed || votes[0] > 0)
         return EPIRK_CALLBACK_FAILED;
@@ -1322,11 +1442,11 @@ static double atol_at(const epirk_options *options, size_t i) {
     return larger(MIN_ATOL, options->atol_vector ? options->atol_vector[i] : options->atol);
 }
 
-static void weigh_uniformly(double *restrict weights, const double *restrict y, double rtol,
+static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
                             double atol, size_t length) {
     for (size_t i = 0; i < length; i += GRAIN)
         for (int lane = 0; lane < GRAIN; lane++)
-            weights[i + lane] = 1 / (atol + rtol * fabs(y[i + lane]));
+            scales[i + lane] = atol + rtol * fabs(y[i + lane]);
 }
 
 EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
@@ -1334,12 +1454,16 @@ EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const dou
     double *values = weights->values;
     if (options->rtol_vector || options->atol_vector) {
         for (size_t i = 0; i < s->system.n; i++)
-            values[i] = 1 / (atol_at(options, i) + rtol_at(options, i) * fabs(y[i]));
+            values[i] = atol_at(options, i) + rtol_at(options, i) * fabs(y[i]);
     } else {
-        weigh_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
+        scale_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
     }
+    clear_padding(s, values);
+    weights->scale = system_rms(s, values, NULL);
     for (size_t i = s->system.n; i < s->length; i++)
-        values[i] = 0;
+        values[i] = 1; /* so that nothing divides by zero */
+    vector_invert(values, s->length);
+    clear_padding(s, values);
     weights->rms = system_rms(s, values, NULL);
     weights->y_norm = system_rms(s, y, values);
 }
@@ -1357,6 +1481,10 @@ EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
     return uses_jacobian(s) && !s->system.jvp;
 }
 
+EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s) {
+    return uses_jacobian(s) ? s->system.symmetric && s->system.jvp : s->system.apply_symmetric;
+}
+
 /* The identity and zero stand for no part of J, so they get no column for t either. */
 static bool uses_time(const epirk_solver *s) {
     return !s->system.autonomous && s->plan.matrix != EPIRK_IDENTITY &&
@@ -1366,23 +1494,20 @@ static bool uses_time(const epirk_solver *s) {
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
     if (uses_time(s))
         s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s)) {
+    if (system_uses_differences(s))
         s->perturbed = solver_take_vectors(s, memory, 1);
-        s->perturbation_weights = solver_take_vectors(s, memory, 1);
-    }
 }
 
 /* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-static void weigh_perturbations(epirk_solver *s) {
+EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
     const double floor = 1e-8 * system_rms(s, s->y, NULL);
     for (size_t i = 0; i < s->system.n; i++) {
         const double typical =
             atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
         const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->perturbation_weights[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
     }
-    for (size_t i = s->system.n; i < s->length; i++)
-        s->perturbation_weights[i] = 0;
+    clear_padding(s, s->inverse_scales);
 }
 
 /*
@@ -1406,7 +1531,7 @@ static int difference_in_time(epirk_solver *s) {
 
 EPIRK_LOCAL int system_linearise(epirk_solver *s) {
     if (system_uses_differences(s))
-        weigh_perturbations(s);
+        system_find_scales(s);
     if (!uses_time(s))
         return EPIRK_OK;
     if (!s->system.dfdt)
@@ -1418,7 +1543,7 @@ EPIRK_LOCAL int system_linearise(epirk_solver *s) {
 
 /* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
 static int difference_along(epirk_solver *s, const double *v, double *out) {
-    const double size = system_rms(s, v, s->perturbation_weights);
+    const double size = system_rms(s, v, s->inverse_scales);
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
     if (size < 1e-300) {
@@ -1494,6 +1619,8 @@ EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double fa
 /* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
 enum { FEW_VECTORS = 8 };
 
+enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
+
 EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
     const int count = s->krylov.capacity + 1;
     const size_t pitch = s->krylov.small.pitch;
@@ -1502,22 +1629,42 @@ EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
     b.scales = arena_doubles(memory, count);
     b.overlaps = arena_doubles(memory, 2 * pitch);
     b.hessenberg = arena_doubles(memory, pitch * pitch);
-    b.storage = solver_take_vectors(s, memory, count);
     return b;
 }
 
 static bool is_symmetric(const epirk_solver *s) {
-    if (s->plan.matrix == EPIRK_OPERATOR)
-        return s->system.apply_symmetric;
-    return s->system.symmetric && !system_uses_differences(s);
+    return system_is_symmetric(s) && !s->krylov.metric;
+}
+
+/* The norm of the inner product, given this process's plain sum of squares. */
+static double metric_norm(epirk_solver *s, const double *x, double squares) {
+    if (s->krylov.metric)
+        return sqrt(s->size) * system_rms(s, x, s->krylov.metric);
+    return system_norm(s, x, squares);
+}
+
+/*
+ * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
+ * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
+ * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
+ */
+static double *claim_slot(epirk_solver *s, const basis *b, int j) {
+    const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
+    const int slots = thrifty ? s->krylov.limit + 1 : s->krylov.slots;
+    int slot = b->first_slot + j;
+    if (slot >= slots) {
+        slot -= slots;
+        s->linearised = 0;
+    }
+    return s->krylov.pool + slot * s->stride;
 }
 
 /* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
-static void place_vector(const epirk_solver *s, basis *b, int j, const double *x, double norm) {
+static void place_vector(epirk_solver *s, basis *b, int j, const double *x, double norm) {
     b->vectors[j] = x;
     b->scales[j] = 1 / norm;
     if (norm < 1e-30 || norm > 1e30) {
-        double *slot = b->storage + j * s->stride;
+        double *slot = claim_slot(s, b, j);
         for (size_t i = 0; i < s->length; i++)
             slot[i] = x[i] / norm;
         b->vectors[j] = slot;
@@ -1526,14 +1673,15 @@ static void place_vector(const epirk_solver *s, basis *b, int j, const double *x
 }
 
 EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal) {
-    b->norm = system_norm(s, v, vector_squares(v, NULL, 1, s->length));
+    b->norm = metric_norm(s, v, vector_squares(v, NULL, 1, s->length));
     if (!is_finite(b->norm))
         return RETRY_NOT_FINITE;
+    b->first_slot = b == &s->krylov.of_f ? 0 : s->krylov.of_f.dim + 1;
     b->dim = 0;
     b->band = 1;
     b->invariant = b->norm == 0;
     /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
-    const bool can_fill = s->size <= s->krylov.limit;
+    const bool can_fill = s->size <= s->krylov.capacity;
     b->orthogonal = orthogonal || can_fill;
     b->short_recurrence = !can_fill && (is_symmetric(s) || !orthogonal);
     if (!b->invariant)
@@ -1544,6 +1692,10 @@ EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool ort
 /* Vectors [first, end) only. */
 static void project_range(epirk_solver *s, const basis *b, int first, int end, double *coordinates,
                           const double *x) {
+    if (s->krylov.metric) {
+        vector_weigh_twice(s->krylov.weighted, x, s->krylov.metric, s->length);
+        x = s->krylov.weighted;
+    }
     vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
     system_sum(s, coordinates + first, end - first);
     for (int i = first; i < end; i++)
@@ -1580,7 +1732,7 @@ static double sweep(epirk_solver *s, basis *b, int first, bool lanczos, double *
         combination_add(&sum, -part * b->scales[i], b->vectors[i]);
     }
     *taken = sqrt(squares);
-    return system_norm(s, w, vector_combine(&sum, 1, s->length));
+    return metric_norm(s, w, vector_combine(&sum, 1, s->length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
@@ -1629,7 +1781,7 @@ static double orthogonalise(epirk_solver *s, basis *b, double *w, double factor)
 EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim) {
     while (b->dim < dim && !b->invariant) {
         const int j = b->dim;
-        double *w = b->storage + (j + 1) * s->stride;
+        double *w = claim_slot(s, b, j + 1);
         double *h = b->hessenberg + j * s->krylov.small.pitch;
         EPIRK_TRY(system_apply(s, b->vectors[j], w));
         memset(h, 0, (j + 1) * sizeof *h);
@@ -1669,6 +1821,7 @@ typedef struct projection {
     double (*measure)(const epirk_solver *s, const struct projection *p);
     int dim;      /* m */
     double error; /* in the weighted norm; infinite if the small problem overflowed */
+    int work;     /* dimensions summed over the substeps of a product */
 } projection;
 
 EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory);
@@ -1699,6 +1852,11 @@ EPIRK_LOCAL double krylov_shortening(const projection *p);
 #endif
 
 
+enum {
+    FIRST_LIMIT = 24,
+    SPARE_SLOTS = 16 /* for the small bases of the remainders */
+};
+
 EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
     krylov_state *k = &s->krylov;
     const int hints = s->plan.drift + 2;
@@ -1709,13 +1867,50 @@ EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
     k->coefficients = arena_doubles(memory, (size_t)k->small.pitch * (s->plan.rows + 1));
     k->unit = arena_doubles(memory, k->small.pitch);
     k->dots = arena_doubles(memory, k->small.pitch);
+    k->weighted = solver_take_vectors(s, memory, 1);
+    s->inverse_scales = solver_take_vectors(s, memory, 1);
     k->of_f = basis_create(s, memory);
+    k->slots = k->capacity + 1 + (s->plan.matrix == EPIRK_KRYLOV ? 0 : SPARE_SLOTS);
+    k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
 }
 
+/*
+ * Memory is dear the first time it is touched, and in the cache ever after. So the limit starts low
+ * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
+ * matrix would cost more than another substep.
+ */
+static int choose_limit(const epirk_solver *s) {
+    const krylov_state *k = &s->krylov;
+    if (s->size <= k->capacity)
+        return (int)s->size;
+    const bool is_kform = s->plan.matrix == EPIRK_KRYLOV;
+    if (is_kform && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+        return k->capacity;
+    double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
+    if (!is_kform)
+        limit = smaller(limit, larger(32, sqrt(s->size)));
+    return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
+}
+
+/*
+ * In the Euclidean inner product, the rounding of large components swamps those in much smaller
+ * units. Symmetry is worth keeping for longer, and with M and h fixed nothing may depend on atol.
+ */
+static bool needs_metric(const epirk_solver *s) {
+    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
+        return false;
+    return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
+}
+
 EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
     krylov_state *k = &s->krylov;
+    k->limit = choose_limit(s);
+    k->shortfalls = 0;
+    k->metric = needs_metric(s) ? s->inverse_scales : NULL;
+    if (k->metric && !system_uses_differences(s))
+        system_find_scales(s);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
@@ -1730,7 +1925,7 @@ EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
         k->tolerance = s->options.krylov_tol;
     else if (s->plan.estimate == ESTIMATE_NONE)
         k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
-    k->negligible = 0.01 * k->tolerance / s->weights.rms;
+    k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
     k->absorbed = 1;
 }
 
@@ -1925,6 +2120,7 @@ static void weigh_dimension(epirk_solver *s, int dim) {
 /* Cuts the step until the dimension suffices. No stage has been computed, so that costs little. */
 static void shorten_step(epirk_solver *s, projection *p) {
     const double shortest = larger(s->options.min_step, 16 * DBL_EPSILON * fabs(s->t));
+    s->krylov.shortfalls += p->error > p->tolerance;
     for (int tries = 0; tries < 50 && p->error > p->tolerance; tries++) {
         const double h = s->h * krylov_shortening(p);
         if (fabs(h) <= shortest)
@@ -2047,34 +2243,46 @@ EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot);
 /* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
 enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
 
-/* The error row needs only a digit. An error in the carry goes on through every term. */
+/* The error row needs only a digit. */
 static double product_measure(const epirk_solver *s, const projection *p) {
     double worst = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
         const double size = fabs(krylov_row(s, row)[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
-        const bool is_error = row > s->plan.solution_row && row < s->plan.rows;
-        worst = larger(worst, is_error ? size / 8 : size);
+        if (row < s->plan.rows || s->products.carry_counts)
+            worst =
+                larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
     }
     return worst;
 }
 
 EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
-    combination sum = solver_combination(s, slot, s->products.sums + row * s->stride);
+    const bool waits = row > 0 && row < s->plan.solution_row; /* for an earlier stage to be done */
+    double *out = waits ? s->products.sums + (row - 1) * s->stride : solver_row_output(s, row);
+    combination sum = solver_combination(s, slot, out);
     combination_add(&sum, s->products.started[row], sum.out);
     s->products.started[row] = true;
     return sum;
 }
 
-/* One pass over the basis serves every row, and the carry if there is one. */
-static void accumulate(epirk_solver *s, const projection *p, double *carry) {
+/*
+ * One pass over the basis serves every row, and last the carry, which may overwrite v_1. The term
+ * along v_{m+1} gains an order unless A is stiff, when it would be far too large. The carry always
+ * takes it, and so is exactly the derivative of the approximation so far, whose error then does not
+ * grow.
+ */
+static void accumulate(epirk_solver *s, const projection *p) {
+    const bool has_next = p->dim > 0 && !(p->space->invariant && p->dim == p->space->dim);
+    const bool is_mild = s->krylov.small.norm * p->terms->reach < 2 * (p->dim + 1);
     combination *jobs = s->products.jobs;
     int count = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
+        const bool is_carry = row == s->plan.rows;
         jobs[count] =
-            row < s->plan.rows ? product_row(s, row, count) : solver_combination(s, count, carry);
-        basis_expand(p->space, p->dim, jobs + count, 1, krylov_row(s, row));
+            is_carry ? solver_combination(s, count, s->products.carry) : product_row(s, row, count);
+        basis_expand(p->space, p->dim + (has_next && (is_mild || is_carry)), jobs + count, 1,
+                     krylov_row(s, row));
     }
     if (count > 0)
         vector_combine(jobs, count, s->length);
@@ -2111,9 +2319,12 @@ static void add_part(column *piece, const term *whole, const march *m) {
 static void cut_piece(epirk_solver *s, const march *m) {
     column *piece = &s->products.piece;
     column_clear(piece);
-    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++)
+    s->products.carry_counts = false;
+    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++) {
         if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
             add_part(piece, t, m);
+        s->products.carry_counts |= t->k == 0 && m->sign * t->g > m->t;
+    }
     if (m->t + m->tau < m->end)
         column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
 }
@@ -2126,7 +2337,8 @@ static double piece_tolerance(const epirk_solver *s, const march *m) {
 static int fit_piece(epirk_solver *s, projection *p, march *m) {
     cut_piece(s, m);
     p->tolerance = piece_tolerance(s, m);
-    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1, 1, s->krylov.limit));
+    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1,
+                            p->space->dim + (p->space->dim == 0), s->krylov.limit));
     for (int tries = 0; p->error > p->tolerance; tries++) {
         if (tries == 50)
             return RETRY_KRYLOV;
@@ -2138,22 +2350,24 @@ static int fit_piece(epirk_solver *s, projection *p, march *m) {
     return EPIRK_OK;
 }
 
-static int run_march(epirk_solver *s, projection p, march m) {
+static int run_march(epirk_solver *s, projection *whole, march m) {
+    projection p = *whole;
     const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
     p.terms = &s->products.piece;
     for (int count = 0; count < most; count++) {
-        double *carry = s->products.carry[count % 2];
         if (m.t + 1.1 * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
         EPIRK_TRY(fit_piece(s, &p, &m));
-        accumulate(s, &p, carry);
+        accumulate(s, &p);
+        whole->work += p.dim;
         m.t += m.tau;
         if (m.t >= m.end)
             return EPIRK_OK;
         m.tau *= p.dim < s->krylov.limit ? 1.5 : krylov_shortening(&p);
+        s->krylov.shortfalls++;
         p.space = &s->krylov.scratch;
         p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(s, p.space, carry, false));
+        EPIRK_TRY(basis_start(s, p.space, s->products.carry, false));
     }
     return RETRY_KRYLOV;
 }
@@ -2162,7 +2376,7 @@ static march plan_march(const projection *p, double sign) {
     march m = {p->terms, sign, 0, 0, 0};
     for (int i = 0; i < p->terms->count; i++)
         m.end = larger(m.end, sign * p->terms->terms[i].g);
-    m.tau = m.end * smaller(0.5, krylov_shortening(p));
+    m.tau = m.end * smaller(0.85, krylov_shortening(p));
     return m;
 }
 
@@ -2170,18 +2384,19 @@ EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dim
     p->measure = product_measure;
     EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
     if (p->error <= p->tolerance) {
-        accumulate(s, p, NULL);
+        accumulate(s, p);
+        p->work = p->dim;
         return EPIRK_OK;
     }
     if (p->space->invariant && !is_finite(p->error))
         return RETRY_NOT_FINITE;
     const march backward = plan_march(p, -1);
-    EPIRK_TRY(run_march(s, *p, plan_march(p, 1)));
+    EPIRK_TRY(run_march(s, p, plan_march(p, 1)));
     if (backward.end == 0)
         return EPIRK_OK;
     p->space = &s->krylov.scratch;
     EPIRK_TRY(basis_start(s, p->space, v, false));
-    return run_march(s, *p, backward);
+    return run_march(s, p, backward);
 }
 
 /* ---- operator.c ---- */
@@ -2190,7 +2405,7 @@ EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dim
  * combination: either all terms on one vector, in every row, or all terms of a row that share g.
  */
 
-#define PRODUCT_SHARE 0.1 /* of the tolerance, for each product */
+#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
 
 static bool is_remainder(const plan *p, const term *t) {
     return t->vector != 0 && t->vector != p->drift;
@@ -2221,11 +2436,9 @@ static void operator_reserve(epirk_solver *s, arena *memory) {
     state->single = column_create(memory, 1, p->rows, p->inverse_factorial);
     state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
     state->started = arena_take(memory, p->rows, sizeof *state->started);
-    state->sums = solver_take_vectors(s, memory, p->rows);
-    for (int i = 0; i < 2; i++) {
-        state->carry[i] = solver_take_vectors(s, memory, 1);
-        state->folded[i] = solver_take_vectors(s, memory, 1);
-    }
+    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
+    state->carry = solver_take_vectors(s, memory, 1);
+    state->folded = solver_take_vectors(s, memory, 2);
     s->krylov.scratch = basis_create(s, memory);
     state->fold = memory->block && !system_uses_differences(s) && folding_pays(p);
 }
@@ -2238,13 +2451,23 @@ static int operator_begin(epirk_solver *s) {
     krylov_begin(s, PRODUCT_SHARE);
     memset(s->products.started, 0, s->plan.rows * sizeof *s->products.started);
     projection p = krylov_of_f(s, s->h);
-    return product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints);
+    EPIRK_TRY(product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints));
+    s->products.work_of_f = p.work;
+    return EPIRK_OK;
 }
 
+/*
+ * Remainders shrink fast with h, and so do their bases. Once one needs about half as many
+ * dimensions as f, shorter steps cost less for each unit of time, whatever the tolerance would
+ * allow.
+ */
 static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
-    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0};
+    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0, 0};
     EPIRK_TRY(basis_start(s, p.space, v, false));
-    return product_add(s, &p, v, s->krylov.hints + hint);
+    EPIRK_TRY(product_add(s, &p, v, s->krylov.hints + hint));
+    if (p.work >= 16 && p.work > 0.45 * s->products.work_of_f)
+        s->control.max_growth = smaller(s->control.max_growth, 0.85);
+    return EPIRK_OK;
 }
 
 /* Adds phi_k(g h A) v to the row of `like`, which also gives g. */
@@ -2266,7 +2489,7 @@ static void add_plain(epirk_solver *s, int row, double weight, const double *v) 
  * that their rounding would show, what has been folded gets a projection of its own.
  */
 static int add_folded(epirk_solver *s, const term *t, const term *end) {
-    double *u = s->products.folded[0], *next = s->products.folded[1];
+    double *u = s->products.folded, *next = u + s->stride;
     const double *inverse_factorial = s->plan.inverse_factorial, gh = t->g * s->h;
     while (end > t && !is_remainder(&s->plan, end - 1))
         end--;
@@ -2349,6 +2572,7 @@ static void pointwise_reserve(epirk_solver *s, arena *memory) {
     a->radius = a->scalar = s->plan.matrix == EPIRK_IDENTITY;
     if (s->plan.matrix == EPIRK_DIAGONAL) {
         a->diagonal = solver_take_vectors(s, memory, 1);
+        a->table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
         a->z = solver_take_vectors(s, memory, 1);
     }
 }
@@ -2420,19 +2644,17 @@ static void add_by_series(const epirk_solver *s, int row, double *out) {
                                   s->pointwise.series_length, s->length);
 }
 
-/* Adds a run of terms that share g, from one exponential for each component. */
-static void add_by_exponentials(const epirk_solver *s, const term *run, const term *end,
-                                double *out) {
-    const double *z = s->pointwise.z;
-    double *phi = s->pointwise.phi;
-    for (size_t i = 0; i < s->system.n; i++) {
-        if (i == 0 || run->g * z[i] != run->g * z[i - 1])
-            epirk_phi(run->g * z[i], end[-1].k + 1, phi);
-        for (const term *t = run; t < end; t++) {
-            const double scale = solver_scale(s, t->vector);
-            if (scale != 0)
-                out[i] += t->w * phi[t->k] * scale * solver_vector(s, t->vector)[i];
-        }
+/* Adds a run of terms that share g. */
+static void add_by_tables(const epirk_solver *s, const term *run, const term *end, double *out) {
+    const pointwise_state *a = &s->pointwise;
+    for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
+        const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
+        phi_tabulate(a->table, run->g, a->z + from, size, end[-1].k, s->plan.inverse_factorial);
+        for (const term *t = run; t < end; t++)
+            if (solver_scale(s, t->vector) != 0)
+                vector_add_product(out + from, t->w * solver_scale(s, t->vector),
+                                   a->table + t->k * PHI_CHUNK, solver_vector(s, t->vector) + from,
+                                   size);
     }
 }
 
@@ -2452,7 +2674,7 @@ static combination pointwise_row(epirk_solver *s, int row) {
         add_by_series(s, row, sum.out);
     else
         for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
-            add_by_exponentials(s, t, plan_run_end(p, t), sum.out);
+            add_by_tables(s, t, plan_run_end(p, t), sum.out);
     combination_add(&sum, 1, sum.out);
     return sum;
 }
@@ -2479,7 +2701,7 @@ static int pointwise_remainder(epirk_solver *s, int j, const double *stage, cons
         combination_add(&sum, -s->h * a->scalar, s->stage);
     vector_combine(&sum, 1, s->length);
     if (!a->uniform)
-        vector_add_polynomial(sum.out, -1, s->stage, a->z, (const double[]){0, 1}, 2, s->length);
+        vector_add_product(sum.out, -1, a->z, s->stage, s->length);
     return EPIRK_OK;
 }
 
@@ -2669,10 +2891,11 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end);
 #endif
 
 
-#define SAFETY 0.9
+#define SAFETY 0.85
 #define MAX_GROWTH 10
 #define MAX_SHRINK 0.1
 #define RETRY_SHRINK 0.25
+#define MAX_CAUTION 4
 #define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
 
 enum { MAX_ATTEMPTS = 100 }; /* at one step */
@@ -2742,16 +2965,20 @@ static int take_doubled(epirk_solver *s, double t_new) {
 }
 
 /*
- * The error under the new state's weights. Rounding and Krylov errors were in proportion to the
- * old state, so they count as well if the solution has fallen by orders of magnitude.
+ * The error under the new state's weights, with two safeguards. A state that has exploded does not
+ * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
+ * state, so they count as well if the solution has fallen by orders of magnitude.
  */
 static double measure_error(epirk_solver *s) {
+    const error_weights *before = &s->weights, *after = &s->new_weights;
     system_weigh(s, &s->new_weights, s->y_new);
-    const double error = system_rms(s, s->error, s->new_weights.values);
-    const double fall = system_rms(s, s->y, s->new_weights.values) / larger(s->weights.y_norm, 1);
+    double error = system_rms(s, s->error, after->values);
+    if (before->y_norm > 0 && after->scale > 2 * before->scale)
+        error *= after->scale / (2 * before->scale);
+    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
     if (!(fall > 4))
         return error;
-    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * s->weights.y_norm), error);
+    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * before->y_norm), error);
 }
 
 static int attempt(epirk_solver *s, double t_new, double *error) {
@@ -2774,12 +3001,18 @@ static double aim(const epirk_solver *s, double h, double t_end) {
     return s->t + copysign(h, left);
 }
 
-/* A proportional-integral controller, after Gustafsson. */
+/*
+ * A proportional-integral controller, after Gustafsson. Near a stability limit the error is far
+ * steeper in h than its order says, so each rejection lowers the gain and the target for a while.
+ */
 static void plan_next_step(epirk_solver *s, double error, double wanted, double aimed) {
     control_state *c = &s->control;
+    c->caution = larger(1, c->caution);
     const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
     const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
-    const double factor = SAFETY * exp(exponent / s->plan.error_power);
+    const double factor =
+        exp((exponent / s->plan.error_power + log(SAFETY) - 0.05 * (c->caution - 1)) / c->caution);
+    c->caution = larger(1, 0.95 * c->caution);
     c->step = h * smaller(factor, c->max_growth);
     if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
         c->step = larger(c->step, wanted); /* an output time cut this step short */
@@ -2791,6 +3024,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
     if (c->step == 0) {
         c->step = s->options.first_step;
         c->log_error = -1;
+        c->caution = 0;
     }
     if (c->step == 0)
         EPIRK_TRY(choose_first_step(s, t_end - s->t));
@@ -2811,6 +3045,8 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         if (status < 0 || s->sum_failed)
             return status;
         s->stats.rejected++;
+        if (attempts == 1)
+            c->caution = smaller(MAX_CAUTION, 2 * c->caution);
         h = smaller(h, fabs((status == EPIRK_OK ? s->t_new : aimed) - s->t));
         if (h <= shortest || attempts == MAX_ATTEMPTS)
             return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
@@ -2825,26 +3061,12 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
 
 #define DEFAULT_MAX_STEPS 1000000L
 
-/*
- * The largest Krylov dimension worth using. Beyond about sqrt(n), the small matrix of a product
- * costs more than a further substep would.
- */
-static int krylov_limit(const epirk_solver *s) {
-    const int capacity = s->krylov.capacity;
-    if (s->size <= capacity)
-        return (int)s->size;
-    if (s->plan.matrix == EPIRK_KRYLOV || s->options.max_krylov_dim > 0)
-        return capacity;
-    return (int)smaller(capacity, larger(32, sqrt(s->size)));
-}
-
 static int load_state(epirk_solver *s, const double *y) {
     s->sum_failed = false;
     s->size = (double)s->system.n;
     system_sum(s, &s->size, 1);
     if (s->sum_failed || s->size < 1)
         return EPIRK_INVALID;
-    s->krylov.limit = krylov_limit(s);
     s->linearised = 0;
     for (size_t i = 0; i < s->length; i++)
         s->y[i] = i < s->system.n ? y[i] : 0;

@@ -5,26 +5,12 @@
 
 #define DEFAULT_MAX_STEPS 1000000L
 
-/*
- * The largest Krylov dimension worth using. Beyond about sqrt(n), the small matrix of a product
- * costs more than a further substep would.
- */
-static int krylov_limit(const epirk_solver *s) {
-    const int capacity = s->krylov.capacity;
-    if (s->size <= capacity)
-        return (int)s->size;
-    if (s->plan.matrix == EPIRK_KRYLOV || s->options.max_krylov_dim > 0)
-        return capacity;
-    return (int)smaller(capacity, larger(32, sqrt(s->size)));
-}
-
 static int load_state(epirk_solver *s, const double *y) {
     s->sum_failed = false;
     s->size = (double)s->system.n;
     system_sum(s, &s->size, 1);
     if (s->sum_failed || s->size < 1)
         return EPIRK_INVALID;
-    s->krylov.limit = krylov_limit(s);
     s->linearised = 0;
     for (size_t i = 0; i < s->length; i++)
         s->y[i] = i < s->system.n ? y[i] : 0;

@@ -6,6 +6,8 @@
 /* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
 enum { FEW_VECTORS = 8 };
 
+enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
+
 EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
     const int count = s->krylov.capacity + 1;
     const size_t pitch = s->krylov.small.pitch;
@@ -14,22 +16,42 @@ EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
     b.scales = arena_doubles(memory, count);
     b.overlaps = arena_doubles(memory, 2 * pitch);
     b.hessenberg = arena_doubles(memory, pitch * pitch);
-    b.storage = solver_take_vectors(s, memory, count);
     return b;
 }
 
 static bool is_symmetric(const epirk_solver *s) {
-    if (s->plan.matrix == EPIRK_OPERATOR)
-        return s->system.apply_symmetric;
-    return s->system.symmetric && !system_uses_differences(s);
+    return system_is_symmetric(s) && !s->krylov.metric;
+}
+
+/* The norm of the inner product, given this process's plain sum of squares. */
+static double metric_norm(epirk_solver *s, const double *x, double squares) {
+    if (s->krylov.metric)
+        return sqrt(s->size) * system_rms(s, x, s->krylov.metric);
+    return system_norm(s, x, squares);
+}
+
+/*
+ * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
+ * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
+ * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
+ */
+static double *claim_slot(epirk_solver *s, const basis *b, int j) {
+    const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
+    const int slots = thrifty ? s->krylov.limit + 1 : s->krylov.slots;
+    int slot = b->first_slot + j;
+    if (slot >= slots) {
+        slot -= slots;
+        s->linearised = 0;
+    }
+    return s->krylov.pool + slot * s->stride;
 }
 
 /* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
-static void place_vector(const epirk_solver *s, basis *b, int j, const double *x, double norm) {
+static void place_vector(epirk_solver *s, basis *b, int j, const double *x, double norm) {
     b->vectors[j] = x;
     b->scales[j] = 1 / norm;
     if (norm < 1e-30 || norm > 1e30) {
-        double *slot = b->storage + j * s->stride;
+        double *slot = claim_slot(s, b, j);
         for (size_t i = 0; i < s->length; i++)
             slot[i] = x[i] / norm;
         b->vectors[j] = slot;
@@ -38,14 +60,15 @@ static void place_vector(const epirk_solver *s, basis *b, int j, const double *x
 }
 
 EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal) {
-    b->norm = system_norm(s, v, vector_squares(v, NULL, 1, s->length));
+    b->norm = metric_norm(s, v, vector_squares(v, NULL, 1, s->length));
     if (!is_finite(b->norm))
         return RETRY_NOT_FINITE;
+    b->first_slot = b == &s->krylov.of_f ? 0 : s->krylov.of_f.dim + 1;
     b->dim = 0;
     b->band = 1;
     b->invariant = b->norm == 0;
     /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
-    const bool can_fill = s->size <= s->krylov.limit;
+    const bool can_fill = s->size <= s->krylov.capacity;
     b->orthogonal = orthogonal || can_fill;
     b->short_recurrence = !can_fill && (is_symmetric(s) || !orthogonal);
     if (!b->invariant)
@@ -56,6 +79,10 @@ EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool ort
 /* Vectors [first, end) only. */
 static void project_range(epirk_solver *s, const basis *b, int first, int end, double *coordinates,
                           const double *x) {
+    if (s->krylov.metric) {
+        vector_weigh_twice(s->krylov.weighted, x, s->krylov.metric, s->length);
+        x = s->krylov.weighted;
+    }
     vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
     system_sum(s, coordinates + first, end - first);
     for (int i = first; i < end; i++)
@@ -92,7 +119,7 @@ static double sweep(epirk_solver *s, basis *b, int first, bool lanczos, double *
         combination_add(&sum, -part * b->scales[i], b->vectors[i]);
     }
     *taken = sqrt(squares);
-    return system_norm(s, w, vector_combine(&sum, 1, s->length));
+    return metric_norm(s, w, vector_combine(&sum, 1, s->length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
@@ -141,7 +168,7 @@ static double orthogonalise(epirk_solver *s, basis *b, double *w, double factor)
 EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim) {
     while (b->dim < dim && !b->invariant) {
         const int j = b->dim;
-        double *w = b->storage + (j + 1) * s->stride;
+        double *w = claim_slot(s, b, j + 1);
         double *h = b->hessenberg + j * s->krylov.small.pitch;
         EPIRK_TRY(system_apply(s, b->vectors[j], w));
         memset(h, 0, (j + 1) * sizeof *h);

@@ -4,10 +4,11 @@
 #include "codegen/runtime/step.h"
 #include "codegen/runtime/system.h"
 
-#define SAFETY 0.9
+#define SAFETY 0.85
 #define MAX_GROWTH 10
 #define MAX_SHRINK 0.1
 #define RETRY_SHRINK 0.25
+#define MAX_CAUTION 4
 #define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
 
 enum { MAX_ATTEMPTS = 100 }; /* at one step */
@@ -77,16 +78,20 @@ static int take_doubled(epirk_solver *s, double t_new) {
 }
 
 /*
- * The error under the new state's weights. Rounding and Krylov errors were in proportion to the
- * old state, so they count as well if the solution has fallen by orders of magnitude.
+ * The error under the new state's weights, with two safeguards. A state that has exploded does not
+ * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
+ * state, so they count as well if the solution has fallen by orders of magnitude.
  */
 static double measure_error(epirk_solver *s) {
+    const error_weights *before = &s->weights, *after = &s->new_weights;
     system_weigh(s, &s->new_weights, s->y_new);
-    const double error = system_rms(s, s->error, s->new_weights.values);
-    const double fall = system_rms(s, s->y, s->new_weights.values) / larger(s->weights.y_norm, 1);
+    double error = system_rms(s, s->error, after->values);
+    if (before->y_norm > 0 && after->scale > 2 * before->scale)
+        error *= after->scale / (2 * before->scale);
+    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
     if (!(fall > 4))
         return error;
-    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * s->weights.y_norm), error);
+    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * before->y_norm), error);
 }
 
 static int attempt(epirk_solver *s, double t_new, double *error) {
@@ -109,12 +114,18 @@ static double aim(const epirk_solver *s, double h, double t_end) {
     return s->t + copysign(h, left);
 }
 
-/* A proportional-integral controller, after Gustafsson. */
+/*
+ * A proportional-integral controller, after Gustafsson. Near a stability limit the error is far
+ * steeper in h than its order says, so each rejection lowers the gain and the target for a while.
+ */
 static void plan_next_step(epirk_solver *s, double error, double wanted, double aimed) {
     control_state *c = &s->control;
+    c->caution = larger(1, c->caution);
     const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
     const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
-    const double factor = SAFETY * exp(exponent / s->plan.error_power);
+    const double factor =
+        exp((exponent / s->plan.error_power + log(SAFETY) - 0.05 * (c->caution - 1)) / c->caution);
+    c->caution = larger(1, 0.95 * c->caution);
     c->step = h * smaller(factor, c->max_growth);
     if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
         c->step = larger(c->step, wanted); /* an output time cut this step short */
@@ -126,6 +137,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
     if (c->step == 0) {
         c->step = s->options.first_step;
         c->log_error = -1;
+        c->caution = 0;
     }
     if (c->step == 0)
         EPIRK_TRY(choose_first_step(s, t_end - s->t));
@@ -146,6 +158,8 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         if (status < 0 || s->sum_failed)
             return status;
         s->stats.rejected++;
+        if (attempts == 1)
+            c->caution = smaller(MAX_CAUTION, 2 * c->caution);
         h = smaller(h, fabs((status == EPIRK_OK ? s->t_new : aimed) - s->t));
         if (h <= shortest || attempts == MAX_ATTEMPTS)
             return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;

@@ -92,6 +92,7 @@ static void weigh_dimension(epirk_solver *s, int dim) {
 /* Cuts the step until the dimension suffices. No stage has been computed, so that costs little. */
 static void shorten_step(epirk_solver *s, projection *p) {
     const double shortest = larger(s->options.min_step, 16 * DBL_EPSILON * fabs(s->t));
+    s->krylov.shortfalls += p->error > p->tolerance;
     for (int tries = 0; tries < 50 && p->error > p->tolerance; tries++) {
         const double h = s->h * krylov_shortening(p);
         if (fabs(h) <= shortest)

@@ -4,6 +4,11 @@
 #include "codegen/runtime/basis.h"
 #include "codegen/runtime/system.h"
 
+enum {
+    FIRST_LIMIT = 24,
+    SPARE_SLOTS = 16 /* for the small bases of the remainders */
+};
+
 EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
     krylov_state *k = &s->krylov;
     const int hints = s->plan.drift + 2;
@@ -14,13 +19,50 @@ EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
     k->coefficients = arena_doubles(memory, (size_t)k->small.pitch * (s->plan.rows + 1));
     k->unit = arena_doubles(memory, k->small.pitch);
     k->dots = arena_doubles(memory, k->small.pitch);
+    k->weighted = solver_take_vectors(s, memory, 1);
+    s->inverse_scales = solver_take_vectors(s, memory, 1);
     k->of_f = basis_create(s, memory);
+    k->slots = k->capacity + 1 + (s->plan.matrix == EPIRK_KRYLOV ? 0 : SPARE_SLOTS);
+    k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
 }
 
+/*
+ * Memory is dear the first time it is touched, and in the cache ever after. So the limit starts low
+ * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
+ * matrix would cost more than another substep.
+ */
+static int choose_limit(const epirk_solver *s) {
+    const krylov_state *k = &s->krylov;
+    if (s->size <= k->capacity)
+        return (int)s->size;
+    const bool is_kform = s->plan.matrix == EPIRK_KRYLOV;
+    if (is_kform && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+        return k->capacity;
+    double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
+    if (!is_kform)
+        limit = smaller(limit, larger(32, sqrt(s->size)));
+    return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
+}
+
+/*
+ * In the Euclidean inner product, the rounding of large components swamps those in much smaller
+ * units. Symmetry is worth keeping for longer, and with M and h fixed nothing may depend on atol.
+ */
+static bool needs_metric(const epirk_solver *s) {
+    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
+        return false;
+    return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
+}
+
 EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
     krylov_state *k = &s->krylov;
+    k->limit = choose_limit(s);
+    k->shortfalls = 0;
+    k->metric = needs_metric(s) ? s->inverse_scales : NULL;
+    if (k->metric && !system_uses_differences(s))
+        system_find_scales(s);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
@@ -35,7 +77,7 @@ EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
         k->tolerance = s->options.krylov_tol;
     else if (s->plan.estimate == ESTIMATE_NONE)
         k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
-    k->negligible = 0.01 * k->tolerance / s->weights.rms;
+    k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
     k->absorbed = 1;
 }
 

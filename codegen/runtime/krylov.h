@@ -14,6 +14,7 @@ typedef struct projection {
     double (*measure)(const epirk_solver *s, const struct projection *p);
     int dim;      /* m */
     double error; /* in the weighted norm; infinite if the small problem overflowed */
+    int work;     /* dimensions summed over the substeps of a product */
 } projection;
 
 EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory);

@@ -29,6 +29,7 @@ runtime_private_headers = files(
   'dense.h',
   'engines.h',
   'krylov.h',
+  'phi.h',
   'plan.h',
   'product.h',
   'solver.h',

@@ -7,7 +7,7 @@
 #include "codegen/runtime/product.h"
 #include "codegen/runtime/system.h"
 
-#define PRODUCT_SHARE 0.1 /* of the tolerance, for each product */
+#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
 
 static bool is_remainder(const plan *p, const term *t) {
     return t->vector != 0 && t->vector != p->drift;
@@ -38,11 +38,9 @@ static void operator_reserve(epirk_solver *s, arena *memory) {
     state->single = column_create(memory, 1, p->rows, p->inverse_factorial);
     state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
     state->started = arena_take(memory, p->rows, sizeof *state->started);
-    state->sums = solver_take_vectors(s, memory, p->rows);
-    for (int i = 0; i < 2; i++) {
-        state->carry[i] = solver_take_vectors(s, memory, 1);
-        state->folded[i] = solver_take_vectors(s, memory, 1);
-    }
+    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
+    state->carry = solver_take_vectors(s, memory, 1);
+    state->folded = solver_take_vectors(s, memory, 2);
     s->krylov.scratch = basis_create(s, memory);
     state->fold = memory->block && !system_uses_differences(s) && folding_pays(p);
 }
@@ -55,13 +53,23 @@ static int operator_begin(epirk_solver *s) {
     krylov_begin(s, PRODUCT_SHARE);
     memset(s->products.started, 0, s->plan.rows * sizeof *s->products.started);
     projection p = krylov_of_f(s, s->h);
-    return product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints);
+    EPIRK_TRY(product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints));
+    s->products.work_of_f = p.work;
+    return EPIRK_OK;
 }
 
+/*
+ * Remainders shrink fast with h, and so do their bases. Once one needs about half as many
+ * dimensions as f, shorter steps cost less for each unit of time, whatever the tolerance would
+ * allow.
+ */
 static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
-    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0};
+    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0, 0};
     EPIRK_TRY(basis_start(s, p.space, v, false));
-    return product_add(s, &p, v, s->krylov.hints + hint);
+    EPIRK_TRY(product_add(s, &p, v, s->krylov.hints + hint));
+    if (p.work >= 16 && p.work > 0.45 * s->products.work_of_f)
+        s->control.max_growth = smaller(s->control.max_growth, 0.85);
+    return EPIRK_OK;
 }
 
 /* Adds phi_k(g h A) v to the row of `like`, which also gives g. */
@@ -83,7 +91,7 @@ static void add_plain(epirk_solver *s, int row, double weight, const double *v) 
  * that their rounding would show, what has been folded gets a projection of its own.
  */
 static int add_folded(epirk_solver *s, const term *t, const term *end) {
-    double *u = s->products.folded[0], *next = s->products.folded[1];
+    double *u = s->products.folded, *next = u + s->stride;
     const double *inverse_factorial = s->plan.inverse_factorial, gh = t->g * s->h;
     while (end > t && !is_remainder(&s->plan, end - 1))
         end--;

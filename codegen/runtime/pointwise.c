@@ -1,5 +1,6 @@
 /* Steps in which A is diagonal, so that the phi functions are scalar. */
 #include "codegen/runtime/engines.h"
+#include "codegen/runtime/phi.h"
 #include "codegen/runtime/system.h"
 
 #define SERIES_RADIUS 2 /* up to this |g h d| a Taylor series loses under a digit */
@@ -11,6 +12,7 @@ static void pointwise_reserve(epirk_solver *s, arena *memory) {
     a->radius = a->scalar = s->plan.matrix == EPIRK_IDENTITY;
     if (s->plan.matrix == EPIRK_DIAGONAL) {
         a->diagonal = solver_take_vectors(s, memory, 1);
+        a->table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
         a->z = solver_take_vectors(s, memory, 1);
     }
 }
@@ -82,19 +84,17 @@ static void add_by_series(const epirk_solver *s, int row, double *out) {
                                   s->pointwise.series_length, s->length);
 }
 
-/* Adds a run of terms that share g, from one exponential for each component. */
-static void add_by_exponentials(const epirk_solver *s, const term *run, const term *end,
-                                double *out) {
-    const double *z = s->pointwise.z;
-    double *phi = s->pointwise.phi;
-    for (size_t i = 0; i < s->system.n; i++) {
-        if (i == 0 || run->g * z[i] != run->g * z[i - 1])
-            epirk_phi(run->g * z[i], end[-1].k + 1, phi);
-        for (const term *t = run; t < end; t++) {
-            const double scale = solver_scale(s, t->vector);
-            if (scale != 0)
-                out[i] += t->w * phi[t->k] * scale * solver_vector(s, t->vector)[i];
-        }
+/* Adds a run of terms that share g. */
+static void add_by_tables(const epirk_solver *s, const term *run, const term *end, double *out) {
+    const pointwise_state *a = &s->pointwise;
+    for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
+        const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
+        phi_tabulate(a->table, run->g, a->z + from, size, end[-1].k, s->plan.inverse_factorial);
+        for (const term *t = run; t < end; t++)
+            if (solver_scale(s, t->vector) != 0)
+                vector_add_product(out + from, t->w * solver_scale(s, t->vector),
+                                   a->table + t->k * PHI_CHUNK, solver_vector(s, t->vector) + from,
+                                   size);
     }
 }
 
@@ -114,7 +114,7 @@ static combination pointwise_row(epirk_solver *s, int row) {
         add_by_series(s, row, sum.out);
     else
         for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
-            add_by_exponentials(s, t, plan_run_end(p, t), sum.out);
+            add_by_tables(s, t, plan_run_end(p, t), sum.out);
     combination_add(&sum, 1, sum.out);
     return sum;
 }
@@ -141,7 +141,7 @@ static int pointwise_remainder(epirk_solver *s, int j, const double *stage, cons
         combination_add(&sum, -s->h * a->scalar, s->stage);
     vector_combine(&sum, 1, s->length);
     if (!a->uniform)
-        vector_add_polynomial(sum.out, -1, s->stage, a->z, (const double[]){0, 1}, 2, s->length);
+        vector_add_product(sum.out, -1, a->z, s->stage, s->length);
     return EPIRK_OK;
 }
 

@@ -6,34 +6,46 @@
 /* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
 enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
 
-/* The error row needs only a digit. An error in the carry goes on through every term. */
+/* The error row needs only a digit. */
 static double product_measure(const epirk_solver *s, const projection *p) {
     double worst = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
         const double size = fabs(krylov_row(s, row)[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
-        const bool is_error = row > s->plan.solution_row && row < s->plan.rows;
-        worst = larger(worst, is_error ? size / 8 : size);
+        if (row < s->plan.rows || s->products.carry_counts)
+            worst =
+                larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
     }
     return worst;
 }
 
 EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
-    combination sum = solver_combination(s, slot, s->products.sums + row * s->stride);
+    const bool waits = row > 0 && row < s->plan.solution_row; /* for an earlier stage to be done */
+    double *out = waits ? s->products.sums + (row - 1) * s->stride : solver_row_output(s, row);
+    combination sum = solver_combination(s, slot, out);
     combination_add(&sum, s->products.started[row], sum.out);
     s->products.started[row] = true;
     return sum;
 }
 
-/* One pass over the basis serves every row, and the carry if there is one. */
-static void accumulate(epirk_solver *s, const projection *p, double *carry) {
+/*
+ * One pass over the basis serves every row, and last the carry, which may overwrite v_1. The term
+ * along v_{m+1} gains an order unless A is stiff, when it would be far too large. The carry always
+ * takes it, and so is exactly the derivative of the approximation so far, whose error then does not
+ * grow.
+ */
+static void accumulate(epirk_solver *s, const projection *p) {
+    const bool has_next = p->dim > 0 && !(p->space->invariant && p->dim == p->space->dim);
+    const bool is_mild = s->krylov.small.norm * p->terms->reach < 2 * (p->dim + 1);
     combination *jobs = s->products.jobs;
     int count = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
+        const bool is_carry = row == s->plan.rows;
         jobs[count] =
-            row < s->plan.rows ? product_row(s, row, count) : solver_combination(s, count, carry);
-        basis_expand(p->space, p->dim, jobs + count, 1, krylov_row(s, row));
+            is_carry ? solver_combination(s, count, s->products.carry) : product_row(s, row, count);
+        basis_expand(p->space, p->dim + (has_next && (is_mild || is_carry)), jobs + count, 1,
+                     krylov_row(s, row));
     }
     if (count > 0)
         vector_combine(jobs, count, s->length);
@@ -70,9 +82,12 @@ static void add_part(column *piece, const term *whole, const march *m) {
 static void cut_piece(epirk_solver *s, const march *m) {
     column *piece = &s->products.piece;
     column_clear(piece);
-    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++)
+    s->products.carry_counts = false;
+    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++) {
         if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
             add_part(piece, t, m);
+        s->products.carry_counts |= t->k == 0 && m->sign * t->g > m->t;
+    }
     if (m->t + m->tau < m->end)
         column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
 }
@@ -85,7 +100,8 @@ static double piece_tolerance(const epirk_solver *s, const march *m) {
 static int fit_piece(epirk_solver *s, projection *p, march *m) {
     cut_piece(s, m);
     p->tolerance = piece_tolerance(s, m);
-    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1, 1, s->krylov.limit));
+    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1,
+                            p->space->dim + (p->space->dim == 0), s->krylov.limit));
     for (int tries = 0; p->error > p->tolerance; tries++) {
         if (tries == 50)
             return RETRY_KRYLOV;
@@ -97,22 +113,24 @@ static int fit_piece(epirk_solver *s, projection *p, march *m) {
     return EPIRK_OK;
 }
 
-static int run_march(epirk_solver *s, projection p, march m) {
+static int run_march(epirk_solver *s, projection *whole, march m) {
+    projection p = *whole;
     const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
     p.terms = &s->products.piece;
     for (int count = 0; count < most; count++) {
-        double *carry = s->products.carry[count % 2];
         if (m.t + 1.1 * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
         EPIRK_TRY(fit_piece(s, &p, &m));
-        accumulate(s, &p, carry);
+        accumulate(s, &p);
+        whole->work += p.dim;
         m.t += m.tau;
         if (m.t >= m.end)
             return EPIRK_OK;
         m.tau *= p.dim < s->krylov.limit ? 1.5 : krylov_shortening(&p);
+        s->krylov.shortfalls++;
         p.space = &s->krylov.scratch;
         p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(s, p.space, carry, false));
+        EPIRK_TRY(basis_start(s, p.space, s->products.carry, false));
     }
     return RETRY_KRYLOV;
 }
@@ -121,7 +139,7 @@ static march plan_march(const projection *p, double sign) {
     march m = {p->terms, sign, 0, 0, 0};
     for (int i = 0; i < p->terms->count; i++)
         m.end = larger(m.end, sign * p->terms->terms[i].g);
-    m.tau = m.end * smaller(0.5, krylov_shortening(p));
+    m.tau = m.end * smaller(0.85, krylov_shortening(p));
     return m;
 }
 
@@ -129,16 +147,17 @@ EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dim
     p->measure = product_measure;
     EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
     if (p->error <= p->tolerance) {
-        accumulate(s, p, NULL);
+        accumulate(s, p);
+        p->work = p->dim;
         return EPIRK_OK;
     }
     if (p->space->invariant && !is_finite(p->error))
         return RETRY_NOT_FINITE;
     const march backward = plan_march(p, -1);
-    EPIRK_TRY(run_march(s, *p, plan_march(p, 1)));
+    EPIRK_TRY(run_march(s, p, plan_march(p, 1)));
     if (backward.end == 0)
         return EPIRK_OK;
     p->space = &s->krylov.scratch;
     EPIRK_TRY(basis_start(s, p->space, v, false));
-    return run_march(s, *p, backward);
+    return run_march(s, p, backward);
 }

@@ -21,7 +21,8 @@ typedef struct {
 /* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
     const double **vectors;
-    double *storage, *scales;
+    double *scales;
+    int first_slot;     /* where its vectors begin in the pool */
     double *hessenberg; /* by columns, dense.pitch apart */
     double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
     double norm;        /* of the starting vector */
@@ -38,12 +39,18 @@ typedef struct {
 } dimension_hint;
 
 typedef struct {
-    int capacity, limit; /* of a dimension: what memory allows, and what is worth using */
+    int capacity;   /* the largest dimension that memory allows */
+    int limit;      /* the largest in use so far */
+    int shortfalls; /* substeps or shortened steps that it has caused since it was chosen */
+    double *pool;   /* vectors that both bases share */
+    int slots;
     basis of_f, scratch;
     dense small;
     dimension_hint *hints; /* one for each vector, and one for substeps */
     double *coefficients;  /* a small vector for each row, and one for a substep's carry */
     double *unit, *dots;   /* small vectors */
+    const double *metric;  /* weights of the inner product, or NULL for the Euclidean one */
+    double *weighted;      /* a vector times their squares */
     double *drift;         /* A f + f_t */
     int absorbed;          /* vectors whose terms have been added to the rows */
     double tolerance;      /* for one product, in the weighted norm */
@@ -58,12 +65,14 @@ typedef struct {
 } kform_state;
 
 typedef struct {
-    double *sums; /* of the products so far, for each row */
+    double *sums; /* of the products so far, for the stages after the first */
     bool *started;
-    double *carry[2], *folded[2];
+    double *carry, *folded;
     column piece, single;
     combination *jobs;
-    bool fold; /* project once for each row and g, and not once for each vector */
+    int work_of_f;
+    bool carry_counts; /* a phi_0 lies ahead, which needs the carry itself to be accurate */
+    bool fold;         /* project once for each row and g, and not once for each vector */
 } product_state;
 
 typedef struct {
@@ -71,8 +80,8 @@ typedef struct {
     double radius;        /* the largest |diagonal| */
     bool uniform;         /* then A = scalar I */
     double scalar;
-    int series_length; /* Taylor terms that give full precision; 0 if h A is too large */
-    double *phi;
+    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
+    double *phi, *table; /* phi_k of one component, and of a chunk of them */
 } pointwise_state;
 
 typedef struct {
@@ -81,10 +90,11 @@ typedef struct {
 } user_phi_state;
 
 typedef struct {
-    double step;                        /* the next |h|, or 0 if there is none yet */
-    double log_error;                   /* of the last accepted step */
-    double max_growth;                  /* of the step, which the K-form may lower */
-    bool may_shorten;                   /* the K-form may cut s->h before the stages */
+    double step;       /* the next |h|, or 0 if there is none yet */
+    double log_error;  /* of the last accepted step */
+    double caution;    /* divides the gain; raised by rejections, and 0 before the first step */
+    double max_growth; /* of the step, which the K-form may lower */
+    bool may_shorten;  /* the K-form may cut s->h before the stages */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
 
@@ -92,6 +102,7 @@ typedef struct {
 typedef struct {
     double *values;
     double rms, y_norm;
+    double scale; /* the RMS of their inverses */
 } error_weights;
 
 struct epirk_solver {
@@ -113,7 +124,8 @@ struct epirk_solver {
     double *stage, *work, *error;
     double *vectors; /* vector j >= 1 of the plan, before any projection */
     double *f_t;
-    double *perturbed, *perturbation_weights; /* for finite differences */
+    double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
+    double *perturbed;
     error_weights weights, new_weights;
     double squares;    /* of the row just formed, on this process */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */

@@ -13,10 +13,14 @@ EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
     }
 }
 
+static void clear_padding(const epirk_solver *s, double *x) {
+    for (size_t i = s->system.n; i < s->length; i++)
+        x[i] = 0;
+}
+
 EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
-    for (size_t i = s->system.n; i < s->length; i++)
-        output[i] = 0;
+    clear_padding(s, output);
     system_sum(s, votes, 2);
     if (s->sum_failed || votes[0] > 0)
         return EPIRK_CALLBACK_FAILED;
@@ -56,11 +60,11 @@ static double atol_at(const epirk_options *options, size_t i) {
     return larger(MIN_ATOL, options->atol_vector ? options->atol_vector[i] : options->atol);
 }
 
-static void weigh_uniformly(double *restrict weights, const double *restrict y, double rtol,
+static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
                             double atol, size_t length) {
     for (size_t i = 0; i < length; i += GRAIN)
         for (int lane = 0; lane < GRAIN; lane++)
-            weights[i + lane] = 1 / (atol + rtol * fabs(y[i + lane]));
+            scales[i + lane] = atol + rtol * fabs(y[i + lane]);
 }
 
 EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
@@ -68,12 +72,16 @@ EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const dou
     double *values = weights->values;
     if (options->rtol_vector || options->atol_vector) {
         for (size_t i = 0; i < s->system.n; i++)
-            values[i] = 1 / (atol_at(options, i) + rtol_at(options, i) * fabs(y[i]));
+            values[i] = atol_at(options, i) + rtol_at(options, i) * fabs(y[i]);
     } else {
-        weigh_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
+        scale_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
     }
+    clear_padding(s, values);
+    weights->scale = system_rms(s, values, NULL);
     for (size_t i = s->system.n; i < s->length; i++)
-        values[i] = 0;
+        values[i] = 1; /* so that nothing divides by zero */
+    vector_invert(values, s->length);
+    clear_padding(s, values);
     weights->rms = system_rms(s, values, NULL);
     weights->y_norm = system_rms(s, y, values);
 }
@@ -91,6 +99,10 @@ EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
     return uses_jacobian(s) && !s->system.jvp;
 }
 
+EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s) {
+    return uses_jacobian(s) ? s->system.symmetric && s->system.jvp : s->system.apply_symmetric;
+}
+
 /* The identity and zero stand for no part of J, so they get no column for t either. */
 static bool uses_time(const epirk_solver *s) {
     return !s->system.autonomous && s->plan.matrix != EPIRK_IDENTITY &&
@@ -100,23 +112,20 @@ static bool uses_time(const epirk_solver *s) {
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
     if (uses_time(s))
         s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s)) {
+    if (system_uses_differences(s))
         s->perturbed = solver_take_vectors(s, memory, 1);
-        s->perturbation_weights = solver_take_vectors(s, memory, 1);
-    }
 }
 
 /* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-static void weigh_perturbations(epirk_solver *s) {
+EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
     const double floor = 1e-8 * system_rms(s, s->y, NULL);
     for (size_t i = 0; i < s->system.n; i++) {
         const double typical =
             atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
         const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->perturbation_weights[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
     }
-    for (size_t i = s->system.n; i < s->length; i++)
-        s->perturbation_weights[i] = 0;
+    clear_padding(s, s->inverse_scales);
 }
 
 /*
@@ -140,7 +149,7 @@ static int difference_in_time(epirk_solver *s) {
 
 EPIRK_LOCAL int system_linearise(epirk_solver *s) {
     if (system_uses_differences(s))
-        weigh_perturbations(s);
+        system_find_scales(s);
     if (!uses_time(s))
         return EPIRK_OK;
     if (!s->system.dfdt)
@@ -152,7 +161,7 @@ EPIRK_LOCAL int system_linearise(epirk_solver *s) {
 
 /* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
 static int difference_along(epirk_solver *s, const double *v, double *out) {
-    const double size = system_rms(s, v, s->perturbation_weights);
+    const double size = system_rms(s, v, s->inverse_scales);
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
     if (size < 1e-300) {

@@ -26,7 +26,13 @@ EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f
 /* Whether products with A are finite differences, good to only half the digits. */
 EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s);
 
+/* Whether products with A are symmetric to rounding, which finite differences are not. */
+EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
+
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
+
+/* Sets s->inverse_scales at (t, y). */
+EPIRK_LOCAL void system_find_scales(epirk_solver *s);
 
 /* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
 EPIRK_LOCAL int system_linearise(epirk_solver *s);

@@ -1,8 +1,9 @@
 /* Fused vector kernels. */
 #include "codegen/runtime/vector.h"
 
-/* A block of a few vectors stays in the first cache. GROUP vectors share one pass over it. */
-enum { BLOCK = 1024, GROUP = 5 };
+/* A block is long enough to prefetch well, and its sum stays in the cache. GROUP vectors share one
+ * pass over it. */
+enum { BLOCK = 8192, GROUP = 5 };
 
 KERNEL double pack_total(pack p) {
     double lanes[LANES], total = 0;
@@ -167,6 +168,22 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
         odd += b * b;
     }
     return pack_total(even + odd);
+}
+
+EPIRK_LOCAL void vector_invert(double *x, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(x + i, 1 / pack_load(x + i));
+}
+
+EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(out + i, pack_load(x + i) * pack_load(weights + i) * pack_load(weights + i));
+}
+
+EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
+                                    size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(out + i, pack_load(out + i) + factor * pack_load(x + i) * pack_load(y + i));
 }
 
 EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,

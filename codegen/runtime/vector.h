@@ -68,6 +68,16 @@ EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const 
 /* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
 EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
 
+/* x_i = 1 / x_i */
+EPIRK_LOCAL void vector_invert(double *x, size_t n);
+
+/* out_i = weights_i^2 x_i */
+EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n);
+
+/* out_i += factor x_i y_i */
+EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
+                                    size_t n);
+
 /* out_i += factor x_i p(z_i), where p has `count` > 0 coefficients from the constant one up. */
 EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
                                        const double *coefficients, int count, size_t n);

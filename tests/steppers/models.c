@@ -213,3 +213,21 @@ static double two_scales_exact(const model *m, size_t i, double t) {
 model model_two_scales(double size) {
     return (model){2, 0, size, false, true, two_scales, two_scales_exact};
 }
+
+static slope mixed_units(const model *m, size_t i, double t, neighbours y) {
+    (void)t;
+    double size = m->parameter;
+    if (i == 0)
+        return (slope){.f = y.right / size, .by_y.right = 1 / size};
+    return (slope){.f = 50 * (size - y.self * y.self / size), .by_y.self = -100 * y.self / size};
+}
+
+static double mixed_units_exact(const model *m, size_t i, double t) {
+    double start = atanh(1.0 / 20);
+    return i == 0 ? 1 + log(sinh(50 * t + start) / sinh(start)) / 50
+                  : m->parameter / tanh(50 * t + start);
+}
+
+model model_mixed_units(double size) {
+    return (model){2, 0, size, true, false, mixed_units, mixed_units_exact};
+}

@@ -62,4 +62,7 @@ model model_blow_up(void);
 /* x' = -x beside y' = 20 size cos(20 t): a slow component of size 1 and a fast one of any size. */
 model model_two_scales(double size);
 
+/* x' = y / size from 1 beside y' = 50 (size - y^2 / size) from 20 size: mixed units. */
+model model_mixed_units(double size);
+
 #endif

@@ -111,6 +111,19 @@ EVERY_STEPPER(huge_state_with_the_default_absolute_tolerance) {
     expect(x, trial_solves(x, 1));
 }
 
+/* In the plain 2-norm the small component is below the rounding error of the large one. */
+EVERY_STEPPER(components_of_very_different_size) {
+    for (int k = 0; k < 8; k++) {
+        double size = pow(1e-6, 1 + k % 4);
+        trial_start(x, model_mixed_units(size), 0);
+        trial_set_tolerance(x, fmax(x->options.rtol, 1e-5));
+        x->options.atol = x->options.rtol * size;
+        x->system.jvp = k < 4 ? x->system.jvp : NULL;
+        expect(x, trial_solves(x, 0.1));
+        expect(x, fabs(x->y[1] / x->model.exact(&x->model, 1, x->t) - 1) < 100 * x->options.rtol);
+    }
+}
+
 EVERY_STEPPER(stiff_forced_scalar) {
     expect_solved(x, model_forced(200), 0, 1);
     /* Without J in A this is beyond reach, and the step limit must say so. */
@@ -184,6 +197,7 @@ int main(void) {
         cmocka_unit_test(far_from_time_zero),
         cmocka_unit_test(huge_or_tiny_state),
         cmocka_unit_test(huge_state_with_the_default_absolute_tolerance),
+        cmocka_unit_test(components_of_very_different_size),
         cmocka_unit_test(stiff_forced_scalar),
         cmocka_unit_test(linear_problem),
         cmocka_unit_test(linear_problem_in_one_fixed_step),
