@@ -26,8 +26,8 @@ typedef struct {
     int a, b;
 } operation;
 
-/* Recording stops at this size, which takes a fraction of a second and about 100 MB to reach. */
-enum { PROGRAM_MAX_OPERATIONS = 2000000 };
+/* Recording stops at this size, which takes a fraction of a second and about 50 MB to reach. */
+enum { PROGRAM_MAX_OPERATIONS = 1000000 };
 
 typedef struct {
     operation *operations;

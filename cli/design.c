@@ -46,11 +46,18 @@ static void write_counts(json *j, const solve_result *result, bool found) {
 static void report_failure(const solve_result *result, const request *r, const diagnostic *cause,
                            bool as_json) {
     const method *m = &r->shapes[0];
-    report_error("no %s%s method of order %d with %d stage%s%s: %s",
-                 r->settings.exact ? "exact " : "", method_family_name(m->family), m->order,
-                 m->stages, m->stages == 1 ? "" : "s",
-                 result->stopped ? " was found before the search was stopped" : " was found",
-                 cause->message);
+    if (result->from_method)
+        report_error("the method cannot be %s: %s", r->settings.exact ? "made exact" : "polished",
+                     cause->message);
+    else
+        report_error("no %s%s method of order %d with %d stage%s was found%s: %s",
+                     r->settings.exact ? "exact " : "", method_family_name(m->family), m->order,
+                     m->stages, m->stages == 1 ? "" : "s",
+                     result->stopped ? " before the search was stopped" : "", cause->message);
+    if (r->goals[0].pair != PAIR_ANY && result->progress.half_solved > 0 &&
+        result->progress.solved == 0)
+        report_note("more stages may help; `--estimate 0:` accepts a pair whose estimate is blind "
+                    "for some A");
     if (as_json) {
         json j = {.out = stdout};
         json_object(&j, NULL);
@@ -73,8 +80,9 @@ int design_run(solve_result *result, request *r, const arguments *args, bool as_
     if (complete)
         warn_if_misprinted(&r->shapes[0], r->goals[0].krylov);
     signals_defer(!complete);
-    solve_status status = complete ? solve_from_method(result, r->goals, &settings, &cause)
-                                   : solve(result, r->goals, r->count, &settings, &cause);
+    solve_status status = complete
+                              ? solve_from_method(result, r->goals, r->count, &settings, &cause)
+                              : solve(result, r->goals, r->count, &settings, &cause);
     signals_defer(false);
     report_erase_progress();
 
@@ -90,9 +98,11 @@ int design_run(solve_result *result, request *r, const arguments *args, bool as_
         report_warning("the conditions hold to %d digits only, as far as the rounded numbers in "
                        "the template allow; solve again from the result to polish those too",
                        result->digits);
-    if (!complete && result->standing.attempt % r->count > 0 && !r->goals[1].sound_pair)
-        report_warning("this template gave no pair with an error estimate of a useful size for "
-                       "every A; see what `verify` says of it");
+    pair_demand met = r->goals[result->standing.attempt % r->count].pair;
+    if (met < r->goals[0].pair)
+        report_warning("no pair was found whose error estimate is of a useful size %s",
+                       met == PAIR_ANY ? "for every A; see what `verify` says of this one"
+                                       : "on y' = f(t) too; more stages may give one");
     return STATUS_OK;
 }
 

@@ -203,7 +203,7 @@ static void claim_embedded(method *m, const arguments *args) {
                      m->order);
 }
 
-static void add_goal(request *r, const arguments *args, embedded_rows rows, bool sound_pair) {
+static void add_goal(request *r, const arguments *args, embedded_rows rows, pair_demand pair) {
     method *m = &r->shapes[r->count];
     goal *g = &r->goals[r->count];
     if (r->count > 0 && args->operand_count > 0) {
@@ -223,7 +223,7 @@ static void add_goal(request *r, const arguments *args, embedded_rows rows, bool
                 .coefficient = bounded ? arguments_real(args, "max-coefficient") : 4,
                 .horizontal = arguments_has(args, "horizontal"),
                 .linear_exact = arguments_has(args, "linear-exact"),
-                .sound_pair = sound_pair && m->embedded_order > 0 && m->embedded_order < m->order,
+                .pair = m->embedded_order > 0 && m->embedded_order < m->order ? pair : PAIR_ANY,
                 .estimate = range_option(args, "estimate"),
                 .min_interval = arguments_real(args, "min-interval"),
                 .min_ratio = arguments_real(args, "min-ratio"),
@@ -233,19 +233,32 @@ static void add_goal(request *r, const arguments *args, embedded_rows rows, bool
     g->bounds = r->bounds[r->count++] = read_bounds(m, g, args);
 }
 
-/* A pair first shares the main row of g, which is cheaper. A template's pair may be unsound. */
+/*
+ * The best kind of pair comes first: one that shares the main row of g, which is cheaper, and sees
+ * forcing terms. A pair that only the template asks for may in the end be unsound.
+ */
 static void add_goals(request *r, const arguments *args) {
     bool pair = arguments_has(args, "embedded"), own_g = arguments_has(args, "ghat");
-    if (own_g && (!pair || args->operand_count > 0))
+    bool tableau = args->operand_count == 0;
+    if (own_g && !(pair && tableau))
         report_fatal("--ghat goes with --embedded and --stages");
-    add_goal(r, args, own_g ? EMBEDDED_GHAT : pair ? EMBEDDED_BHAT : EMBEDDED_NONE, true);
+    add_goal(r, args,
+             own_g  ? EMBEDDED_GHAT
+             : pair ? EMBEDDED_BHAT
+                    : EMBEDDED_NONE,
+             PAIR_QUADRATURE);
     goal *first = &r->goals[0];
-    if (first->count == 0 && !pair && !first->minimize)
-        first->sound_pair = false;
-    if (pair && !own_g && args->operand_count == 0)
-        add_goal(r, args, EMBEDDED_GHAT, true);
-    else if (!pair && first->sound_pair && first->count > 0)
-        add_goal(r, args, EMBEDDED_NONE, false);
+    if (first->pair == PAIR_ANY)
+        return;
+    if (first->count == 0 && !pair && !first->minimize && !r->settings.exact) {
+        first->pair = PAIR_ANY; /* polishing leaves the estimate as it is */
+        return;
+    }
+    if (tableau && !own_g)
+        add_goal(r, args, EMBEDDED_GHAT, PAIR_QUADRATURE);
+    add_goal(r, args, EMBEDDED_GHAT, PAIR_SOUND);
+    if (!pair)
+        add_goal(r, args, EMBEDDED_GHAT, PAIR_ANY);
 }
 
 static void read_shard(solve_settings *settings, const char *text) {

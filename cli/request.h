@@ -17,7 +17,7 @@ extern const option goal_options[], search_options[];
 
 typedef struct {
     method shapes[SOLVE_MAX_GOALS]; /* with the name, source and claims of the result */
-    goal goals[SOLVE_MAX_GOALS];    /* the second is a fallback */
+    goal goals[SOLVE_MAX_GOALS];    /* the later ones are fallbacks */
     range *bounds[SOLVE_MAX_GOALS];
     int count;
     solve_settings settings;

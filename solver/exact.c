@@ -13,6 +13,7 @@
 
 enum {
     ATTEMPTS = 24,
+    ATTEMPTS_AFTER_STOP = 4,
     LARGEST_DENOMINATOR = 200, /* of a pinned value */
     FRACTION_BITS = 200,       /* of a recognised denominator */
     ACCURACY = 2 * FRACTION_BITS + 100
@@ -33,7 +34,7 @@ typedef struct {
 /* Up to LANES fractions within the bounds, each nearer than the simpler ones before it. */
 static int nearby_fractions(double *values, double x, range bounds) {
     int count = 0;
-    double nearest = 0.25 * fmax(1, fabs(x));
+    double nearest = 0.1 * fmax(1, fabs(x));
     for (int q = 1; q <= LARGEST_DENOMINATOR && count < LANES; q++) {
         double value = round(x * q) / q;
         if (value < bounds.low || value > bounds.high || fabs(value - x) > nearest * 0.999)
@@ -143,15 +144,17 @@ static double try_order(fmpq *out, const systems *s, const box *b, const double 
     return length;
 }
 
-bool exact_find(fmpq *out, const systems *s, const box *b, const double *x) {
-    int n = s->constraints->goal->count, best = 0;
+bool exact_find(fmpq *out, search *s, const double *x) {
+    int n = s->systems->constraints->goal->count, best = 0;
     fmpq *found = _fmpq_vec_init(ATTEMPTS * n);
     double lengths[ATTEMPTS];
 #pragma omp parallel
     {
 #pragma omp for schedule(dynamic)
         for (int i = 0; i < ATTEMPTS; i++)
-            lengths[i] = try_order(found + i * n, s, b, x, i);
+            lengths[i] = i >= ATTEMPTS_AFTER_STOP && search_should_stop(s)
+                             ? HUGE_VAL
+                             : try_order(found + i * n, s->systems, s->box, x, i);
         flint_cleanup();
     }
     for (int i = 1; i < ATTEMPTS; i++)

@@ -2,14 +2,13 @@
 #ifndef SOLVER_EXACT_H
 #define SOLVER_EXACT_H
 
-#include "solver/box.h"
-#include "solver/system.h"
+#include "solver/search.h"
 
 /*
  * Pins free directions to simple fractions, one at a time, and recognises the other variables by
  * continued fractions. Of several orders of pinning, keeps the one with the shortest fractions.
- * The result is all but certain to solve the equations; the caller proves it.
+ * Fewer orders are tried once the search has been stopped.
  */
-bool exact_find(fmpq *out, const systems *s, const box *b, const double *x);
+bool exact_find(fmpq *out, search *s, const double *x);
 
 #endif

@@ -17,7 +17,7 @@ enum {
     SIMPLE_BITS = 24, /* of the denominator of a simple fraction */
     GUARD_DIGITS = 8, /* written beyond the goal at most */
     LEAST_DIGITS = 30,
-    CANDIDATES_AFTER_STOP = 4
+    CANDIDATES_AFTER_STOP = 3
 };
 
 solve_status problem_init(problem *p, const goal *g, diagnostic *cause) {
@@ -101,7 +101,7 @@ static bool finish_method(solve_result *out, const method *m, const goal *g, dia
     bool holds =
         check_order(out, g, SOLUTION_MAIN, m->order, cause) &&
         (!m->embedded_order || check_order(out, g, SOLUTION_EMBEDDED, m->embedded_order, cause)) &&
-        (!g->sound_pair || g->estimate.low == 0 || check_pair(&out->method, cause)) &&
+        (g->pair == PAIR_ANY || g->estimate.low == 0 || check_pair(&out->method, cause)) &&
         check_stability(&out->method, g, cause);
     if (!holds)
         solve_result_clear(out);
@@ -230,19 +230,19 @@ static bool finish_exact(solve_result *out, const problem *p, const fmpq *x, dia
     return finished;
 }
 
-static bool finish_candidate(solve_result *out, const problem *p, const box *b, const double *x,
+static bool finish_candidate(solve_result *out, const problem *p, search *s, const double *x,
                              const solve_settings *settings, diagnostic *cause) {
     int n = p->constraints.goal->count;
     fmpq *values = _fmpq_vec_init(n + 1);
     bool finished;
     if (settings->exact) {
-        finished = exact_find(values, &p->systems, b, x)
+        finished = exact_find(values, s, x)
                        ? finish_exact(out, p, values, cause)
                        : diagnose(cause, 0, 0, "no exact solution in fractions was found near it");
     } else {
         for (int j = 0; j < n; j++)
             fraction_from_double(values + j, x[j]);
-        finished = finish_polished(out, p, b->bounds, values, settings->digits, cause);
+        finished = finish_polished(out, p, s->box->bounds, values, settings->digits, cause);
     }
     _fmpq_vec_clear(values, n + 1);
     return finished;
@@ -250,9 +250,12 @@ static bool finish_candidate(solve_result *out, const problem *p, const box *b, 
 
 bool finish_search(solve_result *out, const problem *p, search *s, const solve_settings *settings,
                    diagnostic *cause) {
-    for (int i = 0; i < s->kept && (i < CANDIDATES_AFTER_STOP || !search_should_stop(s)); i++) {
+    /* Looking for fractions is dear in a large system. */
+    int affordable = 2 + 30000 / (p->systems.up_to[ROW_EQUATION].tape.count + 1);
+    int count = settings->exact ? FLINT_MIN(s->kept, affordable) : s->kept;
+    for (int i = 0; i < count && (i < CANDIDATES_AFTER_STOP || !search_should_stop(s)); i++) {
         diagnostic reason;
-        if (finish_candidate(out, p, s->box, s->best[i].x, settings, &reason)) {
+        if (finish_candidate(out, p, s, s->best[i].x, settings, &reason)) {
             out->standing = (standing){0, s->best[i].error_norm, s->best[i].start};
             return true;
         }

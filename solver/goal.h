@@ -8,6 +8,13 @@ typedef struct {
     double low, high; /* inclusive */
 } range;
 
+/* What is asked of the error estimate, ynew - yhat. */
+typedef enum {
+    PAIR_ANY,
+    PAIR_SOUND,     /* its size is in range for the family, and no smaller with A = J or A = 0 */
+    PAIR_QUADRATURE /* and no smaller on y' = f(t), which stands for any forcing term */
+} pair_demand;
+
 typedef struct {
     const method *shape;      /* its claims are the family and the orders sought */
     int krylov;               /* M, or 0 for TK */
@@ -22,12 +29,9 @@ typedef struct {
     bool linear_exact; /* each stage is exact on linear problems */
     bool keep_equal;   /* variables that were typed as the same number stay equal */
 
-    /*
-     * Asks for a sound pair. The estimate's norm at the embedded order + 1, over that of the exact
-     * solution's terms, lies in `estimate` for the family, and above its low end for A = J and 0.
-     */
-    bool sound_pair;
-    range estimate;
+    pair_demand pair;
+    range
+        estimate; /* its norm at the embedded order + 1, over that of the exact solution's terms */
 
     double min_interval, min_ratio; /* see solver/stability.h; 0 asks for nothing */
     bool minimize;

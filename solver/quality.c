@@ -44,7 +44,7 @@ static void add_estimate(constraints *c, tree_family family, double high, const 
     bool all_orders = family.kind == TREES_EXPLICIT && m->family != FAMILY_W;
     add_norm(c, &f, difference, all_orders ? 0 : bush, f.count, high, exact_norm(&f), where);
     /* The bushy tree is all that y' = f(t) has, for any A. Its term of order n is 1 / n!. */
-    if (family.kind == TREES_EXPLICIT && f.order > 2)
+    if (family.kind == TREES_EXPLICIT && c->goal->pair == PAIR_QUADRATURE && f.order > 2)
         add_norm(c, &f, difference, bush, bush + 1, high,
                  1 / ((double)f.trees[bush].density * (double)f.trees[bush].symmetry),
                  "on y' = f(t)");
@@ -95,7 +95,7 @@ static void add_sample(constraints *c, double z, double w, double distance, cons
 
 void constraints_add_quality(constraints *c) {
     const goal *g = c->goal;
-    if (g->sound_pair) {
+    if (g->pair != PAIR_ANY) {
         add_estimate(c, step_family(g->shape->family, g->krylov), g->estimate.high,
                      "in the family");
         if (g->shape->family != FAMILY_CLASSICAL)

@@ -84,7 +84,7 @@ static void refinement_clear(refinement *r) {
 
 /* Only polishing is asked for, so the start is near enough for Newton's method alone. */
 static bool is_plain(const goal *g, const solve_settings *settings) {
-    return !settings->exact && !g->minimize && !g->sound_pair && !g->horizontal &&
+    return !settings->exact && !g->minimize && g->pair == PAIR_ANY && !g->horizontal &&
            !g->linear_exact && g->min_interval == 0 && g->min_ratio == 0;
 }
 
@@ -119,20 +119,21 @@ static bool refine(solve_result *out, refinement *r, problem *p, const solve_set
     return found;
 }
 
-solve_status solve_from_method(solve_result *out, const goal *g, const solve_settings *settings,
-                               diagnostic *cause) {
-    *out = (solve_result){.progress = {1, 0, HUGE_VAL}, .from_method = true};
+solve_status solve_from_method(solve_result *out, const goal *goals, int count,
+                               const solve_settings *settings, diagnostic *cause) {
+    *out = (solve_result){.progress = {.starts = 1}, .from_method = true};
     solve_status status = SOLVE_NOT_FOUND;
-    for (freedom level = 0; level < FREEDOMS && status == SOLVE_NOT_FOUND; level++) {
+    for (int i = 0; i < count * FREEDOMS && status == SOLVE_NOT_FOUND; i++) {
         refinement r;
         problem p;
-        refinement_init(&r, g, level);
+        refinement_init(&r, &goals[i / FREEDOMS], (freedom)(i % FREEDOMS));
         status = problem_init(&p, &r.goal, cause);
         if (status == SOLVE_FOUND) {
             status = refine(out, &r, &p, settings, cause) ? SOLVE_FOUND : SOLVE_NOT_FOUND;
             problem_clear(&p);
         }
         refinement_clear(&r);
+        out->standing.attempt = i / FREEDOMS;
     }
     out->progress.solved = status == SOLVE_FOUND;
     return status;

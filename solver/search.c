@@ -48,9 +48,9 @@ static void keep(search *s, long start, double error_norm, const double *x) {
 }
 
 static void note_failure(search *s, long start, assessment a, bool half_solved) {
-    if (half_solved && s->half_solved++ == 0)
+    if (half_solved && s->progress.half_solved++ == 0)
         s->nearest.violation = HUGE_VAL;
-    if ((half_solved || s->half_solved == 0) &&
+    if ((half_solved || s->progress.half_solved == 0) &&
         precedes(a.violation, start, s->nearest.violation, s->nearest_start)) {
         s->nearest = a;
         s->nearest_start = start;

@@ -7,6 +7,7 @@
 
 typedef struct {
     long starts, solved;
+    long half_solved;  /* met the equations and bounds, but not the estimate or stability */
     double error_norm; /* the smallest so far, or HUGE_VAL */
 } search_progress;
 
@@ -30,8 +31,7 @@ typedef struct {
     bool stopped;
     candidate best[SEARCH_KEPT]; /* by error norm, then start */
     int kept;
-    long half_solved;   /* starts that met the equations and bounds, but not the rest */
-    assessment nearest; /* of those, or if there are none, of all that failed */
+    assessment nearest; /* of the half-solved starts, or if there are none, of all that failed */
     long nearest_start;
 } search;
 

@@ -15,11 +15,11 @@ static long affordable_starts(const equation_system *s, double budget, long leas
 static void explain_failure(const search *s, diagnostic *cause) {
     if (s->progress.starts == 0 || isinf(s->nearest.violation))
         diagnose(cause, 0, 0, "none of %ld starts converged", s->progress.starts);
-    else if (s->half_solved > 0)
+    else if (s->progress.half_solved > 0)
         diagnose(cause, 0, 0,
                  "%ld of %ld starts met the order conditions, but none also what is asked of the "
                  "error estimate or of stability; the nearest misses %s by %.2g",
-                 s->half_solved, s->progress.starts,
+                 s->progress.half_solved, s->progress.starts,
                  s->systems->constraints->rows[s->nearest.worst_row].label, s->nearest.violation);
     else
         diagnose(cause, 0, 0, "none of %ld starts converged; the nearest misses %s by %.2g",
@@ -36,11 +36,11 @@ static bool search_in_rounds(solve_result *out, const problem *p, search *s,
         p->constraints.goal->minimize ? affordable_starts(constrained, 1.5e8, 256, 4096) : 256;
     bool found = false;
     int fruitless = 0;
-    for (long first = 0; !found && first < limit && fruitless < 2 && !s->stopped; length = first) {
+    for (long first = 0; !found && first < limit && fruitless < 3 && !s->stopped; length = first) {
         search_run(s, first, 1, FLINT_MIN(length, limit - first));
         first += length;
         found = finish_search(out, p, s, settings, cause);
-        fruitless += s->kept == SEARCH_KEPT;
+        fruitless += s->kept > 0;
         search_forget(s);
     }
     return found;
@@ -90,7 +90,7 @@ static solve_status try_attempts(solve_result *out, problem *problems, const boo
             first = out->progress;
         }
         explained = true;
-        widens = widens && first.solved < SEARCH_KEPT;
+        widens = widens && first.solved < 8;
     }
     out->progress = first;
     return SOLVE_NOT_FOUND;

@@ -43,18 +43,18 @@ typedef struct {
 
 typedef enum { SOLVE_FOUND, SOLVE_NOT_FOUND, SOLVE_REFUSED } solve_status;
 
-enum { SOLVE_MAX_GOALS = 2 };
+enum { SOLVE_MAX_GOALS = 3 };
 
 /* Tries the goals in turn. Unless one is met, `cause` says why, or how near the search came. */
 solve_status solve(solve_result *out, const goal *goals, int count, const solve_settings *settings,
                    diagnostic *cause);
 
 /*
- * Starts from the goal's shape, which is a complete method, and changes its rounded numbers as
- * little as possible. Simple fractions stay. The goal's variables and bounds are ignored.
+ * Starts from the goals' shape, which is a complete method, and changes its rounded numbers as
+ * little as possible. Simple fractions stay. The goals' variables and bounds are ignored.
  */
-solve_status solve_from_method(solve_result *out, const goal *g, const solve_settings *settings,
-                               diagnostic *cause);
+solve_status solve_from_method(solve_result *out, const goal *goals, int count,
+                               const solve_settings *settings, diagnostic *cause);
 
 void solve_result_clear(solve_result *result);
 
