@@ -73,7 +73,7 @@ const command command_converge = {
         "A W method runs with A = J, diag J, I and 0; a K method in the K-form (krylov), at the "
         "smallest dimension that keeps its order, and with J; any other with J. On Lorenz-96 "
         "diag J is -I, so `operator` offers a fixed matrix that does not commute with J.",
-    .operand = {"METHOD", LOAD_HELP},
+    .operand = {.name = "METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options),
     .example = "epirkgen converge epirkk4 --plot epirkk4.svg",
     .run = run,

@@ -5,7 +5,8 @@ endforeach
 
 vector_kernels_dep = declare_dependency(
   sources: 'vector_kernels.c',
-  compile_args: '-fopenmp-simd',
+  # Under sanitizers, clang cannot vectorise and says so.
+  compile_args: cc.get_supported_arguments('-fopenmp-simd', '-Wno-pass-failed'),
   dependencies: sundials_deps,
 )
 
