@@ -60,7 +60,7 @@ static char *option_meaning(const option *o) {
     if (o->kind == OPTION_CHOICE)
         notes[count++] = memory_join(o->choices, ", ");
     if ((o->kind == OPTION_INTEGER || o->kind == OPTION_REAL) && isfinite(o->max))
-        notes[count++] = memory_printf("%.15g to %.15g", o->min, o->max);
+        notes[count++] = memory_printf("%.7g to %.7g", o->min, o->max);
     if (o->fallback)
         notes[count++] = memory_printf("default %s", o->fallback);
     if (o->repeatable)

@@ -18,9 +18,14 @@ from harness import PROGRAM, CliTest
 # Commands up to the path that they write, and for a folder the files that they put in it.
 FILE_WRITERS = [
     "converge epirkk4 --matrix zero --plot",
+    "pick epirkk4 epirkk4b -o",
     "show epirkk4 -o",
+    "solve --family K --stages 3 --order 4 --name m -o",
+    "stability epirkk4 --plot",
 ]
 FOLDER_WRITERS = {
+    "derive --family classical --stages 2 --order 4 --name m -o":
+        ["epirk.c", "epirk.h", "m.c", "m.epirk", "m.h"],
     "emit epirkk4 -o": ["epirk.c", "epirk.h", "epirkk4.c", "epirkk4.h"],
 }
 WRITERS = [*FILE_WRITERS, *FOLDER_WRITERS]
@@ -30,7 +35,10 @@ PRINTERS = [
     "conditions --family W --stages 4 --order 4",
     "converge epirkk4 --matrix zero",
     "list",
+    "pick epirkk4 epirkk4b",
     "show epirkk4",
+    "solve --family K --stages 3 --order 4 -o /dev/fd/1",
+    "stability epirkk4",
     "trees --family W --order 10",
     "verify epirkk4",
 ]
@@ -49,10 +57,18 @@ def limit(kind, size):
     return lambda: resource.setrlimit(kind, (size, size))
 
 
+def status_of(pid):
+    return dict(re.findall(r"(\w+):\s+(\S+)", Path(f"/proc/{pid}/status").read_text()))
+
+
 def is_running(pid):
     with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-        return Path(f"/proc/{pid}/stat").read_text().rsplit(")")[-1].split()[0] not in "ZX"
+        return status_of(pid)["State"] not in "ZX"
     return False
+
+
+def handles_interrupts(pid):
+    return int(status_of(pid)["SigCgt"], 16) >> (signal.SIGINT - 1) & 1
 
 
 class Faults(CliTest):
@@ -105,7 +121,7 @@ class Faults(CliTest):
             preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
         ) as process:
             try:
-                self.wait_until(is_busy)
+                self.wait_until(lambda: is_busy(process.pid))
                 process.send_signal(number)
                 self.assertEqual(process.wait(60), -number)
             finally:
@@ -121,12 +137,12 @@ class Faults(CliTest):
     def test_file_size_limit(self):
         for line in WRITERS:
             self.check_refused(self.with_earlier_files(line), "cannot write .*File too large",
-                               preexec_fn=limit(resource.RLIMIT_FSIZE, 40))
+                               preexec_fn=limit(resource.RLIMIT_FSIZE, 20))
 
     def test_folders_made_in_vain_are_removed(self):
         for line in WRITERS:
             self.check_refused([*line.split(), "new/folder/name"], "File too large",
-                               preexec_fn=limit(resource.RLIMIT_FSIZE, 40))
+                               preexec_fn=limit(resource.RLIMIT_FSIZE, 20))
 
     def test_full_disk(self):
         """A small file system of the test's own has a copy of out/ and no room left."""
@@ -182,10 +198,13 @@ class Faults(CliTest):
                 "false": "the C compiler 'false' failed",
                 "cc --no-such-flag": "failed with exit status",
                 "sh -c 'kill -KILL $$'": "was killed",
-                "true": "cannot run the compiled stepper",
                 "cc 'unclosed": "CC is neither",
             }.items():
                 self.check_refused(self.with_earlier_files(line), saying, env={"CC": compiler})
+
+    def test_compiler_that_makes_no_program(self):
+        self.check_refused(["converge", "epirkk4"], "cannot run the compiled stepper",
+                           env={"CC": "true"})
 
     def test_missing_temporary_folder(self):
         for line in COMPILERS:
@@ -216,8 +235,8 @@ class Faults(CliTest):
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 with self.subTest((line, number)):
                     marker.unlink(missing_ok=True)
-                    self.check_interrupt(self.with_earlier_files(line), number, marker.exists,
-                                         env={"CC": slow})
+                    self.check_interrupt(self.with_earlier_files(line), number,
+                                         lambda _: marker.exists(), env={"CC": slow})
                     self.wait_until(lambda: not is_running(int(marker.read_text())))
 
     def test_interrupt_while_writing(self):
@@ -228,7 +247,21 @@ class Faults(CliTest):
                 (self.folder / "out/epirk.h").unlink()
                 os.mkfifo(self.folder / "out/epirk.h")
                 self.check_interrupt(words, signal.SIGINT,
-                                     lambda: len(list(self.folder.glob("out/.*"))) > 1)
+                                     lambda _: len(list(self.folder.glob("out/.*"))) > 1)
+
+    def test_interrupt_while_reading(self):
+        for words in map(str.split, ["converge - --plot", "derive - -o", "emit - -o", "pick - -o",
+                                     "show - -o", "solve - -o", "stability - --plot"]):
+            with self.subTest(words):
+                self.check_interrupt([*words, "new/name"], signal.SIGINT, handles_interrupts)
+
+    def test_hangup_while_searching(self):
+        search = "--family K --stages 4 --order 5 --starts 1000000000 -o new/name".split()
+        for command in ("solve", "derive"):
+            with self.subTest(command):
+                self.check_interrupt([command, *search], signal.SIGHUP,
+                                     lambda pid: int(status_of(pid)["Threads"]) > 2,
+                                     env={"OMP_NUM_THREADS": "2"})
 
     def test_out_of_memory(self):
         if b"__asan_init" in PROGRAM.read_bytes():  # which cannot start under a memory limit
