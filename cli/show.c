@@ -38,7 +38,7 @@ const command command_show = {
     .summary = "print a method as a method file, LaTeX, MATLAB or JSON",
     .description = "Prints a method or template with its numbers as typed. The text format is the "
                    "plain syntax, so it also shows how a pasted table was understood.",
-    .operand = {"METHOD", LOAD_HELP},
+    .operand = {"METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options),
     .example = "epirkgen show epirkk4\n"
                "epirkgen show epirkw3b --format latex -o epirkw3b.tex",

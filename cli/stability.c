@@ -65,7 +65,7 @@ const command command_stability = {
                    "stability interval at lambda = 0, where the method is an explicit Runge-Kutta "
                    "method, and how large a |mu/lambda| stays stable as h lambda goes to minus "
                    "infinity. `solve` can ask for both, with --min-interval and --min-ratio.",
-    .operand = {"METHOD", LOAD_HELP},
+    .operand = {"METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options),
     .example = "epirkgen stability epirkw3c --plot region.svg",
     .run = run,

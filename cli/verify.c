@@ -78,7 +78,7 @@ const command command_verify = {
                    "rational arithmetic.\n"
                    "When a claim fails, it lists every change of one typed number that makes the "
                    "claims hold, the most typo-like first.",
-    .operand = {"METHOD", LOAD_HELP},
+    .operand = {"METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options),
     .example = "epirkgen verify epirkk4\n"
                "epirkgen verify epirkw3a --family K --order 3",

@@ -30,7 +30,7 @@ static const option shared_options[] = {
     {0},
 };
 static const command sample = {.name = "sample",
-                               .operand = {"FILE", "a file"},
+                               .operand = {"FILE", .help = "a file"},
                                .groups = OPTION_GROUPS(own_options, shared_options)};
 static const program sample_program = {.name = "program"};
 
