@@ -20,7 +20,7 @@ FILE_WRITERS = [
     "converge epirkk4 --matrix zero --plot",
     "pick epirkk4 epirkk4b -o",
     "show epirkk4 -o",
-    "solve --family K --stages 3 --order 4 --name m -o",
+    "solve --family K --stages 3 --order 4 --digits 300 -o",
     "stability epirkk4 --plot",
 ]
 FOLDER_WRITERS = {
@@ -55,6 +55,11 @@ cp "$cache" "$program"
 
 def limit(kind, size):
     return lambda: resource.setrlimit(kind, (size, size))
+
+
+def size_limit_for(line):
+    """Less than the command writes. LLVM's OpenMP needs 1 KiB of its own to start a search."""
+    return limit(resource.RLIMIT_FSIZE, 1024 if line.startswith("solve") else 20)
 
 
 def status_of(pid):
@@ -137,12 +142,12 @@ class Faults(CliTest):
     def test_file_size_limit(self):
         for line in WRITERS:
             self.check_refused(self.with_earlier_files(line), "cannot write .*File too large",
-                               preexec_fn=limit(resource.RLIMIT_FSIZE, 20))
+                               preexec_fn=size_limit_for(line))
 
     def test_folders_made_in_vain_are_removed(self):
         for line in WRITERS:
             self.check_refused([*line.split(), "new/folder/name"], "File too large",
-                               preexec_fn=limit(resource.RLIMIT_FSIZE, 20))
+                               preexec_fn=size_limit_for(line))
 
     def test_full_disk(self):
         """A small file system of the test's own has a copy of out/ and no room left."""
