@@ -17,7 +17,9 @@ test_kwargs = {
 
 subdir('problems')
 subdir('steppers')
+subdir('trees')
 subdir('method')
+subdir('solver')
 subdir('framework')
 subdir('cli')
 subdir('consumers')

@@ -4,15 +4,22 @@ tap = files('tap.py')
 
 # Each NAME is the unittest file test_NAME.py.
 cli_tests = [
+  'conditions',
   'converge',
+  'derive',
   'docs',
   'drawings',
   'faults',
   'forms',
+  'long_searches',
   'repair',
   'scripts',
   'show',
+  'solve',
+  'stability',
+  'taylor',
   'usage',
+  'verify',
 ]
 
 foreach name : cli_tests
