@@ -9,6 +9,7 @@
 - Other blocks are not run.
 """
 
+import json
 import re
 import shutil
 import subprocess
@@ -73,6 +74,19 @@ class Pages(CliTest):
                   for target in LINK.findall(BLOCK.sub("", page.read_text(encoding="utf-8")))
                   if not (page.parent / target).exists()]
         self.assertEqual(broken, [])
+
+    def test_json_page_names_every_key(self):
+        page = (SOURCE / "docs/json.md").read_text(encoding="utf-8")
+        sections = dict(re.findall(r"^## (\w+)$(.*?)(?=^## |\Z)", page, re.MULTILINE | re.DOTALL))
+        self.write("misprint", "family = W\norder = 1\nynew = y + 2*phi1*hf\n")
+        for words in map(str.split, [
+            "trees --family W --order 2 --recolour K", "trees --family W --order 2 --count",
+            "conditions --family K --stages 1 --order 1", "verify misprint",
+            "solve --family K --stages 3 --order 4 -o m", "pick m -o best", "stability m",
+            "solve --family W --stages 3 --order 4 -o m", "converge m --matrix zero", "list",
+        ]):
+            keys = re.findall(r'"(\w+)": ', json.dumps(self.json(*words, status=None)))
+            self.assertEqual({key for key in keys if f"`{key}`" not in sections[words[0]]}, set())
 
     def test_a_true_session_passes(self):
         self.check_page("```text a.txt\none   two\nthree\nfour\n```\n"
