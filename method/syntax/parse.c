@@ -92,6 +92,8 @@ static void note_sign(reader *r, const token *t, expr_id first_node, bool is_bin
 static bool parse_factor(reader *r, value *out, bool is_divisor) {
     token *t = r->at;
     if (t->kind == '+' || t->kind == '-') {
+        if (r->context.in_latex && t->kind == '-' && t[1].kind == '-' && !t[1].after_space)
+            return REFUSE(r, *t, "in LaTeX, -- could be a dash or two signs; write one -, or none");
         expr_id first_node = r->m->pool.count;
         r->at++;
         bool ok = parse_descend(r) && parse_factor(r, out, is_divisor);

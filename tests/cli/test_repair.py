@@ -1,5 +1,6 @@
 """verify points to the wrong number."""
 
+import json
 import random
 import re
 from fractions import Fraction
@@ -76,13 +77,13 @@ class Repair(CliTest):
             wrong = corrupt(match[0], generator)
             lines[row] = lines[row][:match.start()] + wrong + lines[row][match.end():]
             faulty = "\n".join(lines)
-            result = self.epirkgen("verify", "-", input=faulty, status=None)
+            result = self.epirkgen("verify", "-", "--format", "json", input=faulty, status=None)
             if result.returncode == 0 or re.search("by zero|above the diagonal", result.stderr):
                 continue
             broken += 1
             with self.subTest(f"{match[0]} as {wrong} in {lines[row]}"):
                 right = Fraction(match[0])
-                found = [r for r in self.repairs(faulty)
+                found = [r for r in json.loads(result.stdout)["repairs"]
                          if r["line"] == row + 1 and r["column"] - 1 <= match.start() + 1
                          and r["column"] - 1 + len(r["from"]) == match.start() + len(wrong)
                          and abs(abs(Fraction(r["to"].replace(" ", ""))) - right)

@@ -89,6 +89,7 @@ void faults_in_tableaus_are_located(void **state) {
         {"a = [1; 2,@, 3]", "expected an entry"},
         {"a = @[1; 2, 3", "never closed"},
         {"a = {{1}, @2, 3}", "mixes"},
+        {"a = \\begin{matrix} @--1 \\\\ 2 & 3 \\end{matrix}", "dash"},
         {"a = {{1}, {2 @3}}", "two numbers"},
         {"a = [1; 2, 3] @+ 1", "multiplied or divided"},
         {"a = [1; 2, @phi1]", "must be a number"},
