@@ -66,7 +66,7 @@ static int vote_on_stages(const value *parts) {
 
 static bool find_stages(reader *r) {
     const value *parts = r->parts;
-    place at = {0};
+    place at = {1, 1};
     for (int part = PART_COUNT - 1; part >= 0; part--)
         at = parts[part].kind == VALUE_NONE ? at : parts[part].at;
     for (int part = 0; part < PART_COUNT; part++) {

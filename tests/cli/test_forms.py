@@ -42,7 +42,7 @@ class Forms(CliTest):
         """For each solution and family: the order, the error norm and the failing trees."""
         verdict = self.json("verify", "-", input=text)
         return {(solution, family): (found["order"], f"{found['error_norm']:.9g}",
-                                     [(f["tree"], f"{f['residual']:.9g}") for f in found["failing"]])
+                                     {f["tree"]: f"{f['residual']:.9g}" for f in found["failing"]})
                 for solution in ["main", "embedded"]
                 for family, found in (verdict[solution] or {}).items()}
 

@@ -58,7 +58,8 @@ class Repair(CliTest):
 
     def test_published_misprints(self):
         cases = [("epirkw3a", "3/4, 3]", "3/4, 6/5]", "line 10, column 19: bhat3 = 3, not 6/5"),
-                 ("epirk5", "1.15468", "1.15467", "line 10, column 9: b2 = 1.15468303405015770322,"),
+                 ("epirk5", "1.15468", "1.15467",
+                  "line 10, column 9: b2 = 1.15468303405015770322,"),
                  ("epirk5s3", "120285/1696", "2187/106",
                   "line 11, column 29: 120285/1696, not 2187/106, in the weight of phi4*hr2")]
         for name, right, wrong, advice in cases:
@@ -100,7 +101,8 @@ class Repair(CliTest):
         self.assertGreater(broken, 2 * len(CATALOGUE))
 
     def test_corrupted_number_is_found_in_a_rounded_table(self):
-        broken = sum(self.check_corruptions(rounded(CATALOGUE[name], 8), random.Random(name), 4, 1e-4)
+        generator = random.Random(8)
+        broken = sum(self.check_corruptions(rounded(CATALOGUE[name], 8), generator, 4, 1e-4)
                      for name in ["epirk5p1", "epirkk4", "epirkw3c", "exprb53s3"])
         self.assertGreater(broken, 8)
 

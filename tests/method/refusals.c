@@ -172,6 +172,7 @@ void faults_in_statements_are_located(void **state) {
     static const refusal files[] = {
         {"@# nothing", "no method"},
         {"@Y1 = y", "ynew"},
+        {"@unknown b", "a is missing"},
         {"{\"b\": [1] @\"g\": [1]}", "not valid JSON"},
         {"{\"b\": [1], \"@b\": [1]}", "already set"},
         {"{\"@bhut\": [1]}", "no meaning"},
