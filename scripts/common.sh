@@ -64,7 +64,7 @@ install_packages() {
     apt_get update || say "could not refresh the package lists; trying those at hand"
     local package available=()
     for package in "${not_installed[@]}"; do
-        if [[ $package != libflint-arb-dev ]] || apt-cache show "$package" &>/dev/null; then
+        if [[ $package != libflint-arb-dev || -n $(apt-cache show "$package" 2>/dev/null) ]]; then
             available+=("$package")
         fi
     done
