@@ -91,8 +91,7 @@ static void write_markdown_command(FILE *out, const program *p, const command *c
 }
 
 void manual_write_markdown(FILE *out, const program *p) {
-    fprintf(out, "<!-- Written by `%s help --format markdown`; edit the tables in cli/. -->\n\n",
-            p->name);
+    fprintf(out, "<!-- Written by `%s help --format markdown`. Do not edit. -->\n\n", p->name);
     fputs("# Commands\n\n", out);
     write_markdown(out, p->description);
     fputs("\n\n| Command | Use it to |\n|---|---|\n", out);

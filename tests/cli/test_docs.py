@@ -75,6 +75,11 @@ class Pages(CliTest):
                   if not (page.parent / target).exists()]
         self.assertEqual(broken, [])
 
+    def test_commands_page_is_fresh(self):
+        self.assertEqual((SOURCE / "docs/commands.md").read_text(encoding="utf-8"),
+                         self.epirkgen("help", "--format", "markdown").stdout,
+                         "run scripts/regenerate")
+
     def test_json_page_names_every_key(self):
         page = (SOURCE / "docs/json.md").read_text(encoding="utf-8")
         sections = dict(re.findall(r"^## (\w+)$(.*?)(?=^## |\Z)", page, re.MULTILINE | re.DOTALL))
