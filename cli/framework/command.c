@@ -20,7 +20,11 @@ const command *command_find(const program *p, const char *name) {
             return *c;
         suggest_consider(&nearest, (*c)->name);
     }
+    suggest_consider(&nearest, "--help");
+    suggest_consider(&nearest, "--version");
+    const char *noun = name[0] == '-' ? "option" : "command";
     if (nearest.best)
-        report_fatal("unknown command '%s'; did you mean '%s'?", name, nearest.best);
-    report_fatal("unknown command '%s'; '%s --help' lists the commands", name, p->name);
+        report_fatal("unknown %s '%s'; did you mean '%s'?", noun, name, nearest.best);
+    report_fatal("unknown %s '%s'; the command comes first, and '%s --help' lists them", noun, name,
+                 p->name);
 }

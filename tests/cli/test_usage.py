@@ -27,6 +27,7 @@ class Help(CliTest):
                 self.shell("set -eo pipefail" + example)
 
     def test_mistyped_words_get_suggestions(self):
+        self.refused("--verison", saying="did you mean '--version'?")
         for command in self.commands():
             with self.subTest(command):
                 swapped = command[1] + command[0] + command[2:]
