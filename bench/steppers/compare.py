@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pages
-from ladder import Ladder
+from ladder import Ladder, settle
 from runs import BUILD, PROBLEMS, Bench, Integrator, output_of
 
 COUNTS = ("steps", "rejected", "rhs_evals", "jvp_evals")
@@ -50,9 +50,9 @@ def rank(bench: Bench, case: Case, methods: list[Integrator], cap: float,
     ladders = [Ladder(bench, problem, method.variant("", "--matrix", case.matrix), cap)
                for method in methods]
     for ladder in ladders:
-        ladder.climb(case.error, thorough)
-    for ladder in ladders * (2 if thorough else 0):
-        ladder.retime(case.error)
+        ladder.climb(case.error)
+    if thorough:
+        settle(ladders, case.error)
     speeds = [ladders[0].seconds(case.error) / ladder.seconds(case.error) for ladder in ladders]
     rows = []
     for method, ladder, speed in sorted(zip(methods, ladders, speeds),

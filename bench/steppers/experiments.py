@@ -9,7 +9,7 @@ import math
 import pages
 from ladder import read_off
 from plots import Curves, plot_experiment
-from runs import PROBLEMS, Bench, Integrator, Problem, Run, named
+from runs import PROBLEMS, Bench, Integrator, Problem, Run, named, write_csv
 
 PAPER_PROBLEMS = ("lorenz96", "shallow-water", "allen-cahn-64", "allen-cahn-256")
 TOLERANCES = [math.pow(10, -k) for k in range(1, 9)]
@@ -85,9 +85,9 @@ def main() -> None:
     sections = {PROBLEMS[key].title: summary(curves) for key, curves in results.items()}
     if not args.problem:
         sections |= {"Ten times the size": tenfold(bench), "Machine": bench.machine()}
-        pages.write_csv(pages.RESULTS / "experiments.csv",
-                        ((PROBLEMS[key].title, label, run) for key, curves in results.items()
-                         for label, runs in curves.items() for run in runs))
+        write_csv(pages.RESULTS / "experiments.csv",
+                  ((PROBLEMS[key].title, label, run) for key, curves in results.items()
+                   for label, runs in curves.items() for run in runs))
         for key, curves in results.items():
             plot_experiment(pages.RESULTS / f"{key}.svg", PROBLEMS[key].title, curves)
         pages.refresh(pages.DOCS / "experiments.md", sections)

@@ -7,6 +7,7 @@ from runs import Bench, Integrator, Problem, Run
 
 RUNGS_PER_DECADE = 2
 LOOSEST, TIGHTEST = 1 * RUNGS_PER_DECADE, 14 * RUNGS_PER_DECADE
+RETIMINGS = 2
 
 
 @dataclass(frozen=True)
@@ -107,3 +108,11 @@ class Ladder:
         reach = self.reach(error)
         for run in filter(None, (reach.meets, reach.misses) if reach else ()):
             run.seconds = min(run.seconds, self.measure(run.tolerance).seconds)
+
+
+def settle(ladders: list[Ladder], error: float) -> None:
+    """Runs more tolerances, and times the deciding runs again, the integrators taking turns."""
+    for ladder in ladders:
+        ladder.climb(error, thorough=True)
+    for ladder in ladders * RETIMINGS:
+        ladder.retime(error)

@@ -7,9 +7,9 @@ import argparse
 from dataclasses import dataclass, field
 
 import pages
-from ladder import Ladder
+from ladder import Ladder, settle
 from plots import plot_race
-from runs import PROBLEMS, Bench, Integrator, Problem, named
+from runs import PROBLEMS, Bench, Integrator, Problem, named, write_csv
 
 # For each problem, the errors to reach and the speed over CVODE to aim for (None: no target).
 TARGETS: dict[str, dict[float, float | None]] = {
@@ -20,7 +20,6 @@ TARGETS: dict[str, dict[float, float | None]] = {
 }
 PEER_CAP = 30  # seconds
 STEPPER_CAP = 2  # times the slowest of CVODE's times to beat
-RETIMINGS = 2
 
 GRAM_SCHMIDT = {"classical": ("--classical-gram-schmidt",), "modified": ()}
 DORMAND_PRINCE = Integrator("Dormand-Prince", named("dormand-prince").options)
@@ -33,14 +32,6 @@ def cvode(maxl: int, solver: str, *options: str) -> Integrator:
 
 def fastest(ladders: list[Ladder], error: float) -> Ladder:
     return min(ladders, key=lambda ladder: ladder.seconds(error))
-
-
-def settle(ladders: list[Ladder], error: float) -> None:
-    """Runs more tolerances, and times the deciding runs again, the integrators taking turns."""
-    for ladder in ladders:
-        ladder.climb(error, thorough=True)
-    for ladder in ladders * RETIMINGS:
-        ladder.retime(error)
 
 
 @dataclass
@@ -158,10 +149,9 @@ def publish(heats: list[Heat], sections: dict[str, str]) -> None:
                 ladder.survey(error)
         panels[f"{heat.problem.title}: {best.integrator.label}"] = {
             label: list(ladder.runs.values()) for label, ladder in shown.items()}
-    pages.write_csv(pages.RESULTS / "race.csv",
-                    ((heat.problem.title, ladder.integrator.label, ladder.runs[rung])
-                     for heat in heats for ladder in heat.ladders()
-                     for rung in sorted(ladder.runs)))
+    write_csv(pages.RESULTS / "race.csv",
+              ((heat.problem.title, ladder.integrator.label, ladder.runs[rung])
+               for heat in heats for ladder in heat.ladders() for rung in sorted(ladder.runs)))
     plot_race(pages.RESULTS / "race.svg", panels)
     pages.refresh(pages.DOCS / "race.md", sections)
 

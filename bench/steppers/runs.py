@@ -1,5 +1,6 @@
 """Timed integrations through the `measure` program, one process each."""
 
+import csv
 import hashlib
 import json
 import math
@@ -9,7 +10,8 @@ import shlex
 import signal
 import subprocess
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -65,6 +67,17 @@ class Run:
     krylov_rms: float = 0
     states: int = 0
     memory_bytes: int = 0
+
+
+def write_csv(path: Path, rows: Iterable[tuple[str, str, Run]]) -> None:
+    """One line for each (problem, integrator, run)."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["problem", "integrator", *(field.name for field in fields(Run))])
+        for problem, integrator, run in rows:
+            cells = (f"{cell:.4g}" if isinstance(cell, float) else cell for cell in astuple(run))
+            writer.writerow([problem, integrator, *cells])
 
 
 def output_of(*command: str | Path) -> str:

@@ -11,12 +11,13 @@
 
 #include <math.h>
 #include <mpi.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { POINTS = 256 };
 
-static const double viscosity = 0.02, t_end = 0.3, tolerance = 1e-8;
+static const double viscosity = 0.02, t_end = 0.3;
 
 typedef struct {
     MPI_Comm ranks;
@@ -78,19 +79,17 @@ static int global_sum(double *values, int count, void *user) {
 }
 
 /* Returns the number of steps. */
-static long solve(double *u, piece *p) {
+static long solve(double *u, piece *p, const epirk_options *options) {
     for (int i = 0; i < p->count; i++)
         u[i] = 0.5 + sin(8 * atan(1) * (p->first + i) / POINTS);
     epirk_system system = {
         .n = (size_t)p->count, .rhs = rhs, .jvp = jvp, .user = p, .autonomous = 1};
     if (p->count < POINTS)
         system.global_sum = global_sum;
-    epirk_options options = epirk_defaults();
-    options.rtol = options.atol = tolerance;
 
     double t = 0;
     epirk_solver *solver;
-    int status = epirk_create(&solver, &epirkk4, &system, &options);
+    int status = epirk_create(&solver, &epirkk4, &system, options);
     if (status == EPIRK_OK)
         status = epirk_advance(solver, &t, t_end, u);
     if (status != EPIRK_OK) {
@@ -102,6 +101,26 @@ static long solve(double *u, piece *p) {
     return steps;
 }
 
+/* Whether the RMS difference between the spread and the serial solution is below `bound`. */
+static bool agree(const char *label, const epirk_options *options, double bound) {
+    piece mine = piece_of(MPI_COMM_WORLD);
+    piece whole = piece_of(MPI_COMM_SELF);
+    double spread[POINTS] = {0};
+    double serial[POINTS] = {0};
+    long spread_steps = solve(spread, &mine, options);
+    long serial_steps = solve(serial, &whole, options);
+
+    double sums[2] = {0, 1}; /* the squares, and the ranks */
+    for (int i = 0; i < mine.count; i++)
+        sums[0] += pow(spread[i] - serial[mine.first + i], 2);
+    global_sum(sums, 2, &mine);
+    double difference = sqrt(sums[0] / POINTS);
+    if (mine.first == 0)
+        printf("%s steps on %g ranks: %ld, serial: %ld; RMS difference %.1e\n", label, sums[1],
+               spread_steps, serial_steps, difference);
+    return difference < bound;
+}
+
 int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     int size;
@@ -110,21 +129,14 @@ int main(int argc, char **argv) {
         fprintf(stderr, "at most %d ranks\n", POINTS);
         MPI_Abort(MPI_COMM_WORLD, 2);
     }
-    piece mine = piece_of(MPI_COMM_WORLD);
-    piece whole = piece_of(MPI_COMM_SELF);
-    double spread[POINTS] = {0};
-    double serial[POINTS] = {0};
-    long spread_steps = solve(spread, &mine);
-    long serial_steps = solve(serial, &whole);
+    /* Spread sums round differently, which can lead error control to choose other steps. */
+    epirk_options options = epirk_defaults();
+    options.rtol = options.atol = 1e-8;
+    bool adaptive = agree("adaptive", &options, 10 * options.rtol);
 
-    double squares = 0;
-    for (int i = 0; i < mine.count; i++)
-        squares += pow(spread[i] - serial[mine.first + i], 2);
-    global_sum(&squares, 1, &mine);
-    double difference = sqrt(squares / POINTS);
-    if (mine.first == 0)
-        printf("%d ranks: %ld steps; serial: %ld steps; RMS difference %.1e\n", size, spread_steps,
-               serial_steps, difference);
+    options.fixed_step = 1e-3;
+    options.krylov_dim = 10;
+    bool fixed = agree("fixed", &options, 1e-12);
     MPI_Finalize();
-    return difference < tolerance ? EXIT_SUCCESS : EXIT_FAILURE;
+    return adaptive && fixed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

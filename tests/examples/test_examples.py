@@ -33,4 +33,4 @@ class Examples(CliTest):
         output = self.execute("mpirun", "--oversubscribe", "--bind-to", "none", "-np", 2,
                               PROGRAMS / "burgers",
                               env={**LOCAL_MPI, "TMPDIR": str(self.folder)}).stdout
-        self.assertRegex(output, r"2 ranks: (\d+) steps; serial: \1 steps")
+        self.assertRegex(output, r"^adaptive steps on 2 ranks.*\nfixed steps on 2 ranks")

@@ -1,15 +1,11 @@
-"""Markdown tables and CSV files, and the marked places in docs/ that they are copied to."""
+"""Markdown tables, and the marked places in docs/ that they are copied to."""
 
-import csv
 import math
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, fields
 from pathlib import Path
 
-from runs import ROOT, Run
-
-DOCS = ROOT / "docs"
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 RESULTS = DOCS / "results"
 
 
@@ -27,17 +23,6 @@ def milliseconds(seconds: float) -> str:
 
 def power(value: float) -> str:
     return f"{value:.0e}".replace("e-0", "e-")
-
-
-def write_csv(path: Path, rows: Iterable[tuple[str, str, Run]]) -> None:
-    """One line for each (problem, integrator, run)."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["problem", "integrator", *(field.name for field in fields(Run))])
-        for problem, integrator, run in rows:
-            cells = (f"{cell:.4g}" if isinstance(cell, float) else cell for cell in astuple(run))
-            writer.writerow([problem, integrator, *cells])
 
 
 def show(sections: dict[str, str]) -> None:
