@@ -134,8 +134,9 @@ int main(int argc, char **argv) {
     options.rtol = options.atol = 1e-8;
     bool adaptive = agree("adaptive", &options, 10 * options.rtol);
 
-    options.fixed_step = 1e-3;
-    options.krylov_dim = 10;
+    /* With fixed steps and A = J, nothing but rounding may differ. */
+    options.fixed_step = 5e-3;
+    options.matrix = EPIRK_JACOBIAN;
     bool fixed = agree("fixed", &options, 1e-12);
     MPI_Finalize();
     return adaptive && fixed ? EXIT_SUCCESS : EXIT_FAILURE;
