@@ -89,7 +89,7 @@ static inline double *arena_doubles(arena *memory, size_t count) {
 #endif
 
 /* A pack is one SIMD register where the compiler has vector types, and else one double. */
-#if defined(__GNUC__) && !defined(EPIRK_SCALAR)
+#if defined(__GNUC__) && (defined(__SSE2__) || defined(__aarch64__)) && !defined(EPIRK_SCALAR)
 #ifdef __AVX__
 #define LANES 4
 #else
@@ -1228,8 +1228,10 @@ typedef struct {
     column piece, single;
     combination *jobs;
     int work_of_f;
-    bool carry_counts; /* a phi_0 lies ahead, which needs the carry itself to be accurate */
-    bool fold;         /* project once for each row and g, and not once for each vector */
+    bool orthogonal;    /* short recurrences have proved the slower */
+    int wait, patience; /* products until that is tried again, and the whole interval */
+    bool carry_counts;  /* a phi_0 lies ahead, which needs the carry itself to be accurate */
+    bool fold;          /* project once for each row and g, and not once for each vector */
 } product_state;
 
 typedef struct {
@@ -1247,11 +1249,12 @@ typedef struct {
 } user_phi_state;
 
 typedef struct {
-    double step;       /* the next |h|, or 0 if there is none yet */
-    double log_error;  /* of the last accepted step */
-    double caution;    /* divides the gain; raised by rejections, and 0 before the first step */
-    double max_growth; /* of the step, which the K-form may lower */
-    bool may_shorten;  /* the K-form may cut s->h before the stages */
+    double step;         /* the next |h|, or 0 if there is none yet */
+    double log_error;    /* of the last accepted step */
+    double origin, span; /* where the step size was first chosen, and from there to t_end */
+    double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
+    double max_growth;   /* of the step, which the K-form may lower */
+    bool may_shorten;    /* the K-form may cut s->h before the stages */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
 
@@ -2031,6 +2034,12 @@ EPIRK_LOCAL const engine *operator_engine(void);
 /* A is diagonal, the identity or zero. */
 EPIRK_LOCAL const engine *pointwise_engine(void);
 
+/* Whether any |entry| of that A, on any process, exceeds `rate`. */
+EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate);
+
+/* out = A v */
+EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out);
+
 /* The user applies the phi functions. */
 EPIRK_LOCAL const engine *user_phi_engine(void);
 
@@ -2045,7 +2054,7 @@ static void kform_reserve(epirk_solver *s, arena *memory) {
     const size_t count = (size_t)s->krylov.small.pitch * s->plan.drift;
     s->kform.eta = arena_doubles(memory, count);
     s->kform.mu = arena_doubles(memory, count);
-    s->kform.outside = arena_doubles(memory, s->plan.drift);
+    s->kform.outside = arena_doubles(memory, s->plan.rows + 1);
 }
 
 static int kform_linearise(epirk_solver *s) {
@@ -2243,6 +2252,8 @@ EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot);
 /* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
 enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
 
+enum { ORTHOGONAL_COST = 3 }; /* of a vector, against one from a short recurrence */
+
 /* The error row needs only a digit. */
 static double product_measure(const epirk_solver *s, const projection *p) {
     double worst = 0;
@@ -2367,35 +2378,74 @@ static int run_march(epirk_solver *s, projection *whole, march m) {
         s->krylov.shortfalls++;
         p.space = &s->krylov.scratch;
         p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(s, p.space, s->products.carry, false));
+        EPIRK_TRY(basis_start(s, p.space, s->products.carry, s->products.orthogonal));
     }
     return RETRY_KRYLOV;
 }
 
-static march plan_march(const projection *p, double sign) {
+static march plan_march(const projection *p, double sign, double share) {
     march m = {p->terms, sign, 0, 0, 0};
     for (int i = 0; i < p->terms->count; i++)
         m.end = larger(m.end, sign * p->terms->terms[i].g);
-    m.tau = m.end * smaller(0.85, krylov_shortening(p));
+    m.tau = m.end * share;
     return m;
 }
 
-EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
-    p->measure = product_measure;
+/* Tries the whole product. *share is the part of it that the basis can do at once, 1 for all. */
+static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, double *share) {
+    *share = 1;
     EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
+    if (p->error <= p->tolerance)
+        return EPIRK_OK;
+    if (p->space->invariant && !is_finite(p->error))
+        return RETRY_NOT_FINITE;
+    march m = plan_march(p, 1, smaller(0.85, krylov_shortening(p)));
+    if (m.end == 0)
+        m = plan_march(p, -1, 0.5);
+    projection piece = *p;
+    piece.terms = &s->products.piece;
+    const int status = fit_piece(s, &piece, &m);
+    *share = m.tau / m.end;
+    return status == RETRY_KRYLOV ? EPIRK_OK : status;
+}
+
+/*
+ * A few very stiff eigenvalues defeat short recurrences, which find them again and again, while an
+ * orthogonal basis needs each once. So a product with many substeps ahead tries the other kind of
+ * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
+ * next.
+ */
+static int try_other_basis(epirk_solver *s, projection *p, const double *v, dimension_hint *hint,
+                           double *share) {
+    product_state *state = &s->products;
+    const double before = *share;
+    if (before > 0.25 || state->wait-- > 0)
+        return EPIRK_OK;
+    EPIRK_TRY(basis_start(s, p->space, v, !state->orthogonal));
+    EPIRK_TRY(find_share(s, p, hint, share));
+    const bool better =
+        *share > before * (state->orthogonal ? 1.0 / ORTHOGONAL_COST : ORTHOGONAL_COST);
+    state->orthogonal ^= better;
+    state->wait = state->patience = better ? 0 : clamp_int(2 * state->patience, 4, 256);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
+    double share;
+    p->measure = product_measure;
+    EPIRK_TRY(find_share(s, p, hint, &share));
+    EPIRK_TRY(try_other_basis(s, p, v, hint, &share));
     if (p->error <= p->tolerance) {
         accumulate(s, p);
         p->work = p->dim;
         return EPIRK_OK;
     }
-    if (p->space->invariant && !is_finite(p->error))
-        return RETRY_NOT_FINITE;
-    const march backward = plan_march(p, -1);
-    EPIRK_TRY(run_march(s, p, plan_march(p, 1)));
+    const march backward = plan_march(p, -1, share);
+    EPIRK_TRY(run_march(s, p, plan_march(p, 1, share)));
     if (backward.end == 0)
         return EPIRK_OK;
     p->space = &s->krylov.scratch;
-    EPIRK_TRY(basis_start(s, p->space, v, false));
+    EPIRK_TRY(basis_start(s, p->space, v, s->products.orthogonal));
     return run_march(s, p, backward);
 }
 
@@ -2444,7 +2494,7 @@ static void operator_reserve(epirk_solver *s, arena *memory) {
 }
 
 static int operator_linearise(epirk_solver *s) {
-    return krylov_linearise(s, false);
+    return krylov_linearise(s, s->products.orthogonal);
 }
 
 static int operator_begin(epirk_solver *s) {
@@ -2463,7 +2513,7 @@ static int operator_begin(epirk_solver *s) {
  */
 static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
     projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0, 0};
-    EPIRK_TRY(basis_start(s, p.space, v, false));
+    EPIRK_TRY(basis_start(s, p.space, v, s->products.orthogonal));
     EPIRK_TRY(product_add(s, &p, v, s->krylov.hints + hint));
     if (p.work >= 16 && p.work > 0.45 * s->products.work_of_f)
         s->control.max_growth = smaller(s->control.max_growth, 0.85);
@@ -2705,6 +2755,19 @@ static int pointwise_remainder(epirk_solver *s, int j, const double *stage, cons
     return EPIRK_OK;
 }
 
+EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate) {
+    double votes = s->pointwise.radius > rate;
+    system_sum(s, &votes, 1);
+    return votes > 0;
+}
+
+EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out) {
+    const pointwise_state *a = &s->pointwise;
+    vector_mix(out, a->uniform ? a->scalar : 0, v, 0, v, s->length);
+    if (!a->uniform)
+        vector_add_product(out, 1, a->diagonal, v, s->length);
+}
+
 EPIRK_LOCAL const engine *pointwise_engine(void) {
     static const engine pointwise = {pointwise_reserve, pointwise_linearise, pointwise_begin,
                                      pointwise_form_rows, pointwise_remainder};
@@ -2873,6 +2936,141 @@ EPIRK_LOCAL void step_move(epirk_solver *s) {
     s->linearised = 0;
 }
 
+/* ---- estimate.c ---- */
+/* Error estimates, and the safeguards for what they cannot see. */
+
+/* ---- estimate.h ---- */
+/* Taking a step together with an estimate of its error. */
+#ifndef EPIRK_ESTIMATE_H
+#define EPIRK_ESTIMATE_H
+
+
+/*
+ * Steps to t_new, or in the K-form perhaps to a nearer s->t_new, and sets *error in units of the
+ * tolerance. If that is at most 1, then s->y_new, s->f_new and s->new_weights are ready.
+ */
+EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error);
+
+#endif
+
+
+#define TRUSTED_DAMPING 4 /* how many times more than J the matrix A may damp a step */
+#define TRUSTED_STEPS 20  /* how many errors of the size of the tolerance may add up */
+
+/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
+static void swap_start(epirk_solver *s) {
+    swap_vectors(&s->y, &s->control.start_y);
+    swap_vectors(&s->f, &s->control.start_f);
+}
+
+/* One step against two half steps, whose result is then extrapolated. The first two share A. */
+static int take_doubled(epirk_solver *s, double t_new) {
+    const double start = s->t;
+    EPIRK_TRY(step_take(s, t_new));
+    t_new = s->t_new;
+    s->control.may_shorten = false;
+    s->krylov.error = 0;
+    swap_vectors(&s->y_new, &s->control.coarse);
+    const double middle = start + s->h / 2;
+    if (middle == start || middle == t_new) { /* the step is one rounding of t */
+        swap_vectors(&s->y_new, &s->control.coarse);
+        memset(s->error, 0, s->length * sizeof(double));
+        return EPIRK_OK;
+    }
+    EPIRK_TRY(step_take(s, middle));
+    EPIRK_TRY(step_evaluate_end(s));
+    swap_start(s);
+    step_move(s);
+    const int status = step_take(s, t_new);
+    swap_start(s);
+    s->t = start;
+    s->linearised = 0;
+    EPIRK_TRY(status);
+    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
+    if (s->plan.order > 0)
+        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
+    return EPIRK_OK;
+}
+
+/*
+ * The error under the new state's weights, with two safeguards. A state that has exploded does not
+ * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
+ * state, so they count as well if the solution has fallen by orders of magnitude.
+ */
+static double measure_error(epirk_solver *s) {
+    const error_weights *before = &s->weights, *after = &s->new_weights;
+    system_weigh(s, &s->new_weights, s->y_new);
+    double error = system_rms(s, s->error, after->values);
+    if (before->y_norm > 0 && after->scale > 2 * before->scale)
+        error *= after->scale / (2 * before->scale);
+    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
+    if (!(fall > 4))
+        return error;
+    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * before->y_norm), error);
+}
+
+/* The inner product under the error weights. */
+static double weighted_dot(epirk_solver *s, const double *x, const double *y) {
+    double dot;
+    vector_weigh_twice(s->work, x, s->new_weights.values, s->length);
+    vector_dots(&dot, s->work, &y, 1, s->length);
+    system_sum(s, &dot, 1);
+    return dot;
+}
+
+/* 1 - h mu, for the Rayleigh quotient mu of a matrix that takes the step's motion to s->error. */
+static double damping(epirk_solver *s, double motion_squared) {
+    return 1 + larger(0, -(s->t_new - s->t) * weighted_dot(s, s->stage, s->error) / motion_squared);
+}
+
+/*
+ * An A that is very negative where J is not, as the diagonal of a Laplacian is on smooth modes,
+ * damps the step and its estimate alike, so the solution may freeze unnoticed. Then the motion that
+ * was lost counts as error. Even short of that, the solution is no longer much better than the
+ * estimate says, so the steps over which such errors add up have to share the tolerance.
+ */
+static int allow_for_damping(epirk_solver *s, double *error) {
+    const epirk_matrix matrix = s->plan.matrix;
+    const bool pointwise = matrix == EPIRK_DIAGONAL || matrix == EPIRK_IDENTITY;
+    if (!pointwise && matrix != EPIRK_OPERATOR && matrix != EPIRK_PHI)
+        return EPIRK_OK;
+    if (pointwise && !pointwise_may_damp(s, TRUSTED_DAMPING / s->control.span))
+        return EPIRK_OK;
+    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+    const double squared = weighted_dot(s, s->stage, s->stage), motion = sqrt(squared / s->size);
+    if (squared == 0 || !is_finite(squared))
+        return EPIRK_OK;
+    if (pointwise)
+        pointwise_apply(s, s->stage, s->error);
+    else
+        EPIRK_TRY(system_apply(s, s->stage, s->error));
+    const double by_a = damping(s, squared);
+    const double steps =
+        smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
+    if (by_a <= TRUSTED_DAMPING && smaller(1, by_a - 1) * steps <= TRUSTED_STEPS)
+        return EPIRK_OK;
+    if (!s->system.autonomous)
+        EPIRK_TRY(system_rhs(s, s->t, s->y_new, s->error));
+    vector_mix(s->error, 1, s->system.autonomous ? s->f_new : s->error, -1, s->f, s->length);
+    const double ratio = by_a / damping(s, squared);
+    *error = larger(*error, (ratio - TRUSTED_DAMPING) * motion);
+    *error *= larger(1, smaller(1, ratio - 1) * steps / TRUSTED_STEPS);
+    return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
+    s->control.may_shorten = true;
+    s->krylov.error = 0;
+    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
+    *error = measure_error(s);
+    if (!is_finite(*error))
+        return RETRY_NOT_FINITE;
+    if (*error > 1)
+        return EPIRK_OK;
+    EPIRK_TRY(step_evaluate_end(s));
+    return s->options.estimator == EPIRK_EMBEDDED ? EPIRK_OK : allow_for_damping(s, error);
+}
+
 /* ---- control.c ---- */
 /* Error control. */
 
@@ -2929,68 +3127,6 @@ static int choose_first_step(epirk_solver *s, double span) {
     return EPIRK_OK;
 }
 
-/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
-static void swap_start(epirk_solver *s) {
-    swap_vectors(&s->y, &s->control.start_y);
-    swap_vectors(&s->f, &s->control.start_f);
-}
-
-/* One step against two half steps, whose result is then extrapolated. The first two share A. */
-static int take_doubled(epirk_solver *s, double t_new) {
-    const double start = s->t;
-    EPIRK_TRY(step_take(s, t_new));
-    t_new = s->t_new;
-    s->control.may_shorten = false;
-    s->krylov.error = 0;
-    swap_vectors(&s->y_new, &s->control.coarse);
-    const double middle = start + s->h / 2;
-    if (middle == start || middle == t_new) { /* the step is one rounding of t */
-        swap_vectors(&s->y_new, &s->control.coarse);
-        memset(s->error, 0, s->length * sizeof(double));
-        return EPIRK_OK;
-    }
-    EPIRK_TRY(step_take(s, middle));
-    EPIRK_TRY(step_evaluate_end(s));
-    swap_start(s);
-    step_move(s);
-    const int status = step_take(s, t_new);
-    swap_start(s);
-    s->t = start;
-    s->linearised = 0;
-    EPIRK_TRY(status);
-    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
-    if (s->plan.order > 0)
-        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
-    return EPIRK_OK;
-}
-
-/*
- * The error under the new state's weights, with two safeguards. A state that has exploded does not
- * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
- * state, so they count as well if the solution has fallen by orders of magnitude.
- */
-static double measure_error(epirk_solver *s) {
-    const error_weights *before = &s->weights, *after = &s->new_weights;
-    system_weigh(s, &s->new_weights, s->y_new);
-    double error = system_rms(s, s->error, after->values);
-    if (before->y_norm > 0 && after->scale > 2 * before->scale)
-        error *= after->scale / (2 * before->scale);
-    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
-    if (!(fall > 4))
-        return error;
-    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * before->y_norm), error);
-}
-
-static int attempt(epirk_solver *s, double t_new, double *error) {
-    s->control.may_shorten = true;
-    s->krylov.error = 0;
-    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
-    *error = measure_error(s);
-    if (!is_finite(*error))
-        return RETRY_NOT_FINITE;
-    return *error <= 1 ? step_evaluate_end(s) : EPIRK_OK;
-}
-
 /* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
 static double aim(const epirk_solver *s, double h, double t_end) {
     const double left = t_end - s->t, longest = s->options.max_step;
@@ -3025,7 +3161,9 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         c->step = s->options.first_step;
         c->log_error = -1;
         c->caution = 0;
+        c->origin = s->t;
     }
+    c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
     if (c->step == 0)
         EPIRK_TRY(choose_first_step(s, t_end - s->t));
     for (int attempts = 1;; attempts++) {
@@ -3037,7 +3175,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         if (aimed == s->t)
             return EPIRK_STEP_TOO_SMALL;
         c->max_growth = attempts == 1 ? MAX_GROWTH : 1;
-        const int status = attempt(s, aimed, &error);
+        const int status = estimate_step(s, aimed, &error);
         if (status == EPIRK_OK && error <= 1) {
             plan_next_step(s, error, h, aimed);
             return EPIRK_OK;
@@ -3068,8 +3206,9 @@ static int load_state(epirk_solver *s, const double *y) {
     if (s->sum_failed || s->size < 1)
         return EPIRK_INVALID;
     s->linearised = 0;
-    for (size_t i = 0; i < s->length; i++)
-        s->y[i] = i < s->system.n ? y[i] : 0;
+    memset(s->y, 0, s->length * sizeof *y);
+    if (y)
+        memcpy(s->y, y, s->system.n * sizeof *y);
     if (!is_finite(system_rms(s, s->y, NULL)))
         return EPIRK_NOT_FINITE;
     system_weigh(s, &s->weights, s->y);
@@ -3127,8 +3266,8 @@ int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
     if (status == EPIRK_OK) {
         status = run_steps(solver, t_end);
         *t = solver->t;
-        for (size_t i = 0; i < solver->system.n; i++)
-            y[i] = solver->y[i];
+        if (y)
+            memcpy(y, solver->y, solver->system.n * sizeof *y);
     }
     if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS)
         epirk_reset(solver); /* the step that failure drove down says nothing of the next call */
@@ -3176,7 +3315,7 @@ static const char *check_tolerances(const epirk_options *o, size_t n) {
 static const char *check_steps(const epirk_options *o) {
     if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
         return "fixed_step, first_step and min_step must be finite and not negative";
-    if (!is_magnitude(o->max_step) && o->max_step != HUGE_VAL)
+    if (!is_magnitude(o->max_step) && !(o->max_step > DBL_MAX))
         return "max_step must be a number that is not negative";
     if (o->max_step > 0 && o->min_step > o->max_step)
         return "min_step exceeds max_step";

@@ -12,8 +12,9 @@ static int load_state(epirk_solver *s, const double *y) {
     if (s->sum_failed || s->size < 1)
         return EPIRK_INVALID;
     s->linearised = 0;
-    for (size_t i = 0; i < s->length; i++)
-        s->y[i] = i < s->system.n ? y[i] : 0;
+    memset(s->y, 0, s->length * sizeof *y);
+    if (y)
+        memcpy(s->y, y, s->system.n * sizeof *y);
     if (!is_finite(system_rms(s, s->y, NULL)))
         return EPIRK_NOT_FINITE;
     system_weigh(s, &s->weights, s->y);
@@ -71,8 +72,8 @@ int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
     if (status == EPIRK_OK) {
         status = run_steps(solver, t_end);
         *t = solver->t;
-        for (size_t i = 0; i < solver->system.n; i++)
-            y[i] = solver->y[i];
+        if (y)
+            memcpy(y, solver->y, solver->system.n * sizeof *y);
     }
     if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS)
         epirk_reset(solver); /* the step that failure drove down says nothing of the next call */

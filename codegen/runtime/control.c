@@ -1,7 +1,7 @@
 /* Error control. */
 #include "codegen/runtime/control.h"
 
-#include "codegen/runtime/step.h"
+#include "codegen/runtime/estimate.h"
 #include "codegen/runtime/system.h"
 
 #define SAFETY 0.85
@@ -42,68 +42,6 @@ static int choose_first_step(epirk_solver *s, double span) {
     return EPIRK_OK;
 }
 
-/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
-static void swap_start(epirk_solver *s) {
-    swap_vectors(&s->y, &s->control.start_y);
-    swap_vectors(&s->f, &s->control.start_f);
-}
-
-/* One step against two half steps, whose result is then extrapolated. The first two share A. */
-static int take_doubled(epirk_solver *s, double t_new) {
-    const double start = s->t;
-    EPIRK_TRY(step_take(s, t_new));
-    t_new = s->t_new;
-    s->control.may_shorten = false;
-    s->krylov.error = 0;
-    swap_vectors(&s->y_new, &s->control.coarse);
-    const double middle = start + s->h / 2;
-    if (middle == start || middle == t_new) { /* the step is one rounding of t */
-        swap_vectors(&s->y_new, &s->control.coarse);
-        memset(s->error, 0, s->length * sizeof(double));
-        return EPIRK_OK;
-    }
-    EPIRK_TRY(step_take(s, middle));
-    EPIRK_TRY(step_evaluate_end(s));
-    swap_start(s);
-    step_move(s);
-    const int status = step_take(s, t_new);
-    swap_start(s);
-    s->t = start;
-    s->linearised = 0;
-    EPIRK_TRY(status);
-    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
-    if (s->plan.order > 0)
-        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
-    return EPIRK_OK;
-}
-
-/*
- * The error under the new state's weights, with two safeguards. A state that has exploded does not
- * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
- * state, so they count as well if the solution has fallen by orders of magnitude.
- */
-static double measure_error(epirk_solver *s) {
-    const error_weights *before = &s->weights, *after = &s->new_weights;
-    system_weigh(s, &s->new_weights, s->y_new);
-    double error = system_rms(s, s->error, after->values);
-    if (before->y_norm > 0 && after->scale > 2 * before->scale)
-        error *= after->scale / (2 * before->scale);
-    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
-    if (!(fall > 4))
-        return error;
-    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * before->y_norm), error);
-}
-
-static int attempt(epirk_solver *s, double t_new, double *error) {
-    s->control.may_shorten = true;
-    s->krylov.error = 0;
-    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
-    *error = measure_error(s);
-    if (!is_finite(*error))
-        return RETRY_NOT_FINITE;
-    return *error <= 1 ? step_evaluate_end(s) : EPIRK_OK;
-}
-
 /* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
 static double aim(const epirk_solver *s, double h, double t_end) {
     const double left = t_end - s->t, longest = s->options.max_step;
@@ -138,7 +76,9 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         c->step = s->options.first_step;
         c->log_error = -1;
         c->caution = 0;
+        c->origin = s->t;
     }
+    c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
     if (c->step == 0)
         EPIRK_TRY(choose_first_step(s, t_end - s->t));
     for (int attempts = 1;; attempts++) {
@@ -150,7 +90,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         if (aimed == s->t)
             return EPIRK_STEP_TOO_SMALL;
         c->max_growth = attempts == 1 ? MAX_GROWTH : 1;
-        const int status = attempt(s, aimed, &error);
+        const int status = estimate_step(s, aimed, &error);
         if (status == EPIRK_OK && error <= 1) {
             plan_next_step(s, error, h, aimed);
             return EPIRK_OK;

@@ -16,6 +16,12 @@ EPIRK_LOCAL const engine *operator_engine(void);
 /* A is diagonal, the identity or zero. */
 EPIRK_LOCAL const engine *pointwise_engine(void);
 
+/* Whether any |entry| of that A, on any process, exceeds `rate`. */
+EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate);
+
+/* out = A v */
+EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out);
+
 /* The user applies the phi functions. */
 EPIRK_LOCAL const engine *user_phi_engine(void);
 

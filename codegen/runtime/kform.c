@@ -17,7 +17,7 @@ static void kform_reserve(epirk_solver *s, arena *memory) {
     const size_t count = (size_t)s->krylov.small.pitch * s->plan.drift;
     s->kform.eta = arena_doubles(memory, count);
     s->kform.mu = arena_doubles(memory, count);
-    s->kform.outside = arena_doubles(memory, s->plan.drift);
+    s->kform.outside = arena_doubles(memory, s->plan.rows + 1);
 }
 
 static int kform_linearise(epirk_solver *s) {

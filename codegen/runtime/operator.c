@@ -46,7 +46,7 @@ static void operator_reserve(epirk_solver *s, arena *memory) {
 }
 
 static int operator_linearise(epirk_solver *s) {
-    return krylov_linearise(s, false);
+    return krylov_linearise(s, s->products.orthogonal);
 }
 
 static int operator_begin(epirk_solver *s) {
@@ -65,7 +65,7 @@ static int operator_begin(epirk_solver *s) {
  */
 static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
     projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0, 0};
-    EPIRK_TRY(basis_start(s, p.space, v, false));
+    EPIRK_TRY(basis_start(s, p.space, v, s->products.orthogonal));
     EPIRK_TRY(product_add(s, &p, v, s->krylov.hints + hint));
     if (p.work >= 16 && p.work > 0.45 * s->products.work_of_f)
         s->control.max_growth = smaller(s->control.max_growth, 0.85);

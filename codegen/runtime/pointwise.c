@@ -145,6 +145,19 @@ static int pointwise_remainder(epirk_solver *s, int j, const double *stage, cons
     return EPIRK_OK;
 }
 
+EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate) {
+    double votes = s->pointwise.radius > rate;
+    system_sum(s, &votes, 1);
+    return votes > 0;
+}
+
+EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out) {
+    const pointwise_state *a = &s->pointwise;
+    vector_mix(out, a->uniform ? a->scalar : 0, v, 0, v, s->length);
+    if (!a->uniform)
+        vector_add_product(out, 1, a->diagonal, v, s->length);
+}
+
 EPIRK_LOCAL const engine *pointwise_engine(void) {
     static const engine pointwise = {pointwise_reserve, pointwise_linearise, pointwise_begin,
                                      pointwise_form_rows, pointwise_remainder};

@@ -6,6 +6,8 @@
 /* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
 enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
 
+enum { ORTHOGONAL_COST = 3 }; /* of a vector, against one from a short recurrence */
+
 /* The error row needs only a digit. */
 static double product_measure(const epirk_solver *s, const projection *p) {
     double worst = 0;
@@ -130,34 +132,73 @@ static int run_march(epirk_solver *s, projection *whole, march m) {
         s->krylov.shortfalls++;
         p.space = &s->krylov.scratch;
         p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(s, p.space, s->products.carry, false));
+        EPIRK_TRY(basis_start(s, p.space, s->products.carry, s->products.orthogonal));
     }
     return RETRY_KRYLOV;
 }
 
-static march plan_march(const projection *p, double sign) {
+static march plan_march(const projection *p, double sign, double share) {
     march m = {p->terms, sign, 0, 0, 0};
     for (int i = 0; i < p->terms->count; i++)
         m.end = larger(m.end, sign * p->terms->terms[i].g);
-    m.tau = m.end * smaller(0.85, krylov_shortening(p));
+    m.tau = m.end * share;
     return m;
 }
 
-EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
-    p->measure = product_measure;
+/* Tries the whole product. *share is the part of it that the basis can do at once, 1 for all. */
+static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, double *share) {
+    *share = 1;
     EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
+    if (p->error <= p->tolerance)
+        return EPIRK_OK;
+    if (p->space->invariant && !is_finite(p->error))
+        return RETRY_NOT_FINITE;
+    march m = plan_march(p, 1, smaller(0.85, krylov_shortening(p)));
+    if (m.end == 0)
+        m = plan_march(p, -1, 0.5);
+    projection piece = *p;
+    piece.terms = &s->products.piece;
+    const int status = fit_piece(s, &piece, &m);
+    *share = m.tau / m.end;
+    return status == RETRY_KRYLOV ? EPIRK_OK : status;
+}
+
+/*
+ * A few very stiff eigenvalues defeat short recurrences, which find them again and again, while an
+ * orthogonal basis needs each once. So a product with many substeps ahead tries the other kind of
+ * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
+ * next.
+ */
+static int try_other_basis(epirk_solver *s, projection *p, const double *v, dimension_hint *hint,
+                           double *share) {
+    product_state *state = &s->products;
+    const double before = *share;
+    if (before > 0.25 || state->wait-- > 0)
+        return EPIRK_OK;
+    EPIRK_TRY(basis_start(s, p->space, v, !state->orthogonal));
+    EPIRK_TRY(find_share(s, p, hint, share));
+    const bool better =
+        *share > before * (state->orthogonal ? 1.0 / ORTHOGONAL_COST : ORTHOGONAL_COST);
+    state->orthogonal ^= better;
+    state->wait = state->patience = better ? 0 : clamp_int(2 * state->patience, 4, 256);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
+    double share;
+    p->measure = product_measure;
+    EPIRK_TRY(find_share(s, p, hint, &share));
+    EPIRK_TRY(try_other_basis(s, p, v, hint, &share));
     if (p->error <= p->tolerance) {
         accumulate(s, p);
         p->work = p->dim;
         return EPIRK_OK;
     }
-    if (p->space->invariant && !is_finite(p->error))
-        return RETRY_NOT_FINITE;
-    const march backward = plan_march(p, -1);
-    EPIRK_TRY(run_march(s, p, plan_march(p, 1)));
+    const march backward = plan_march(p, -1, share);
+    EPIRK_TRY(run_march(s, p, plan_march(p, 1, share)));
     if (backward.end == 0)
         return EPIRK_OK;
     p->space = &s->krylov.scratch;
-    EPIRK_TRY(basis_start(s, p->space, v, false));
+    EPIRK_TRY(basis_start(s, p->space, v, s->products.orthogonal));
     return run_march(s, p, backward);
 }

@@ -71,8 +71,10 @@ typedef struct {
     column piece, single;
     combination *jobs;
     int work_of_f;
-    bool carry_counts; /* a phi_0 lies ahead, which needs the carry itself to be accurate */
-    bool fold;         /* project once for each row and g, and not once for each vector */
+    bool orthogonal;    /* short recurrences have proved the slower */
+    int wait, patience; /* products until that is tried again, and the whole interval */
+    bool carry_counts;  /* a phi_0 lies ahead, which needs the carry itself to be accurate */
+    bool fold;          /* project once for each row and g, and not once for each vector */
 } product_state;
 
 typedef struct {
@@ -90,11 +92,12 @@ typedef struct {
 } user_phi_state;
 
 typedef struct {
-    double step;       /* the next |h|, or 0 if there is none yet */
-    double log_error;  /* of the last accepted step */
-    double caution;    /* divides the gain; raised by rejections, and 0 before the first step */
-    double max_growth; /* of the step, which the K-form may lower */
-    bool may_shorten;  /* the K-form may cut s->h before the stages */
+    double step;         /* the next |h|, or 0 if there is none yet */
+    double log_error;    /* of the last accepted step */
+    double origin, span; /* where the step size was first chosen, and from there to t_end */
+    double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
+    double max_growth;   /* of the step, which the K-form may lower */
+    bool may_shorten;    /* the K-form may cut s->h before the stages */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
 

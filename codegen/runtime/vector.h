@@ -8,7 +8,7 @@
 #include "codegen/runtime/base.h"
 
 /* A pack is one SIMD register where the compiler has vector types, and else one double. */
-#if defined(__GNUC__) && !defined(EPIRK_SCALAR)
+#if defined(__GNUC__) && (defined(__SSE2__) || defined(__aarch64__)) && !defined(EPIRK_SCALAR)
 #ifdef __AVX__
 #define LANES 4
 #else

@@ -173,6 +173,22 @@ model model_heat(double rate) {
     return (model){MODEL_LARGEST, 0, rate, true, true, heat, heat_exact};
 }
 
+static slope allen_cahn(const model *m, size_t i, double t, neighbours y) {
+    slope out = heat(m, i, t, y);
+    out.f += y.self - y.self * y.self * y.self;
+    out.by_y.self += 1 - 3 * y.self * y.self;
+    return out;
+}
+
+static double allen_cahn_exact(const model *m, size_t i, double t) {
+    (void)m, (void)i;
+    return 1 / sqrt(1 + 3 * exp(-2 * t));
+}
+
+model model_allen_cahn(double rate) {
+    return (model){16, 0, rate, true, true, allen_cahn, allen_cahn_exact};
+}
+
 static slope wave(const model *m, size_t i, double t, neighbours y) {
     (void)i, (void)t;
     return linear((neighbours){m->parameter, 0, -m->parameter}, y);

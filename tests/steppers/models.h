@@ -56,6 +56,9 @@ model model_forced(double rate);
 model model_heat(double rate);
 model model_wave(double rate);
 
+/* The heat equation plus y - y^3, from a level state; any ripple on it dies at once. */
+model model_allen_cahn(double rate);
+
 /* y' = y^2 from 1: the solution ends at t = 1. */
 model model_blow_up(void);
 

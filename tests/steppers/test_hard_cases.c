@@ -165,6 +165,29 @@ EVERY_STEPPER(linear_problem_in_one_fixed_step) {
     }
 }
 
+/* An unstable step must not pass because its own size loosens the relative tolerance. */
+EVERY_STEPPER(loose_tolerance_on_a_stiff_problem) {
+    for (int k = 0; k < 6; k++) {
+        trial_start(x, model_allen_cahn(k % 2 ? 40 : 100), 0);
+        trial_set_tolerance(x, k < 2 ? 0.1 : k < 4 ? 0.03 : 0.01);
+        x->y[0] += 1e-4;
+        trial_run(x, 1.2);
+        expect(x, x->status == EPIRK_OK && trial_is_accurate(x) && trial_error(x) < 1);
+    }
+}
+
+/* A diagonal A far larger than J is on the smooth modes damps every step, and so its estimate. */
+EVERY_STEPPER(an_inexact_matrix_does_not_freeze_the_solution) {
+    for (int power = 3; power <= 7; power += 2) {
+        trial_start(x, model_allen_cahn(pow(10, power)), 0);
+        trial_set_tolerance(x, 1e-4);
+        x->options.max_steps = 200;
+        trial_run(x, 1.2);
+        expect(x, x->status == EPIRK_OK || x->status == EPIRK_TOO_MANY_STEPS);
+        expect(x, trial_is_accurate(x));
+    }
+}
+
 EVERY_STEPPER(blow_up) {
     for (int digits = 2; digits <= (trial_order(x) >= 3 ? 6 : 3); digits++) {
         trial_start(x, model_blow_up(), 0);
@@ -201,6 +224,8 @@ int main(void) {
         cmocka_unit_test(stiff_forced_scalar),
         cmocka_unit_test(linear_problem),
         cmocka_unit_test(linear_problem_in_one_fixed_step),
+        cmocka_unit_test(loose_tolerance_on_a_stiff_problem),
+        cmocka_unit_test(an_inexact_matrix_does_not_freeze_the_solution),
         cmocka_unit_test(blow_up),
         cmocka_unit_test(overflow_with_fixed_steps),
     };
