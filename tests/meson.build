@@ -16,6 +16,7 @@ test_kwargs = {
 }
 
 subdir('problems')
+subdir('runtime')
 subdir('steppers')
 subdir('trees')
 subdir('method')

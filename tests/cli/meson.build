@@ -9,6 +9,7 @@ cli_tests = [
   'derive',
   'docs',
   'drawings',
+  'emit',
   'faults',
   'forms',
   'long_searches',

@@ -1,0 +1,37 @@
+# The runtime is built here from its separate files, which gives the tests its inner functions.
+runtime_in_place = static_library(
+  'runtime',
+  runtime_sources,
+  include_directories: root_include,
+  override_options: 'c_std=c99',
+)
+
+odd_methods = []
+odd_outputs = ['epirk_catalogue.c', 'epirk_catalogue.h']
+foreach name : ['folded', 'odd', 'single', 'tableau']
+  odd_methods += files('methods' / name + '.epirk')
+  odd_outputs += [name + '.c', name + '.h']
+endforeach
+odd_steppers = custom_target(
+  'odd steppers',
+  input: odd_methods,
+  output: odd_outputs,
+  command: [epirkgen, 'emit', '--no-runtime', '--index', '-o', '@OUTDIR@', '@INPUT@'],
+)
+
+foreach name, sources : {'kernels': [], 'formula': [odd_steppers], 'outliers': [odd_steppers]}
+  test(
+    name,
+    executable(
+      'test_' + name,
+      'test_@0@.c'.format(name),
+      'matrix.c',
+      sources,
+      include_directories: include_directories('../../codegen/runtime'),
+      link_with: runtime_in_place,
+      dependencies: [method_dep, cmocka_dep],
+    ),
+    suite: 'runtime',
+    kwargs: test_kwargs,
+  )
+endforeach
