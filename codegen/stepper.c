@@ -43,9 +43,9 @@ static void write_cost(FILE *out, const stepper *s) {
         projections += on_vector > 0;
     }
     fprintf(out,
-            " * %-*sa step has f evaluations: %d, phi terms: %d, Krylov projections: 1 in the\n",
+            " * %-*sevaluations of f: %d; phi terms: %d (each step, without the error estimate)\n",
             LABEL_WIDTH, "Cost", c->stages, terms);
-    fprintf(out, " * %*sK-form (M >= %d) and at most %d with A = J, before the error estimate\n",
+    fprintf(out, " * %*sKrylov projections: 1 in the K-form, with M >= %d; up to %d with A = J\n",
             LABEL_WIDTH, "", s->facts.krylov_dim, projections);
 }
 

@@ -43,7 +43,7 @@
 /* Failures that a shorter step may cure. The API's statuses are negative. */
 enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
 
-/* Reads the exponent, because -ffast-math turns isfinite into true. */
+/* Reads the exponent, because a user's -ffast-math would turn isfinite into true. */
 static inline bool is_finite(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
@@ -1227,7 +1227,7 @@ typedef struct {
     double *carry, *folded;
     column piece, single;
     combination *jobs;
-    int work_of_f;
+    int work_of_f;      /* the dimensions that this step spent on f */
     bool orthogonal;    /* short recurrences have proved the slower */
     int wait, patience; /* products until that is tried again, and the whole interval */
     bool carry_counts;  /* a phi_0 lies ahead, which needs the carry itself to be accurate */
@@ -1244,7 +1244,7 @@ typedef struct {
 } pointwise_state;
 
 typedef struct {
-    double *storage; /* the callback's inputs and output */
+    double *storage; /* for the callback's inputs */
     const double **inputs;
 } user_phi_state;
 
@@ -1503,12 +1503,12 @@ EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
 
 /* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
 EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
-    const double floor = 1e-8 * system_rms(s, s->y, NULL);
+    const double least = 1e-8 * system_rms(s, s->y, NULL);
     for (size_t i = 0; i < s->system.n; i++) {
         const double typical =
             atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
         const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
     }
     clear_padding(s, s->inverse_scales);
 }
@@ -3094,6 +3094,8 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end);
 #define MAX_SHRINK 0.1
 #define RETRY_SHRINK 0.25
 #define MAX_CAUTION 4
+#define CAUTION_DECAY 0.95 /* with each accepted step */
+#define CAUTION_MARGIN 0.05
 #define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
 
 enum { MAX_ATTEMPTS = 100 }; /* at one step */
@@ -3146,9 +3148,9 @@ static void plan_next_step(epirk_solver *s, double error, double wanted, double 
     c->caution = larger(1, c->caution);
     const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
     const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
-    const double factor =
-        exp((exponent / s->plan.error_power + log(SAFETY) - 0.05 * (c->caution - 1)) / c->caution);
-    c->caution = larger(1, 0.95 * c->caution);
+    const double margin = log(SAFETY) - CAUTION_MARGIN * (c->caution - 1);
+    const double factor = exp((exponent / s->plan.error_power + margin) / c->caution);
+    c->caution = larger(1, CAUTION_DECAY * c->caution);
     c->step = h * smaller(factor, c->max_growth);
     if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
         c->step = larger(c->step, wanted); /* an output time cut this step short */

@@ -6,8 +6,8 @@
  * Source      LeXInt
  * Order       4 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
  * Embedded    3 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
- * Cost        a step has f evaluations: 3, phi terms: 7, Krylov projections: 1 in the
- *             K-form (M >= 2) and at most 3 with A = J, before the error estimate
+ * Cost        evaluations of f: 3; phi terms: 7 (each step, without the error estimate)
+ *             Krylov projections: 1 in the K-form, with M >= 2; up to 3 with A = J
  */
 #include "epirk4s3a.h"
 

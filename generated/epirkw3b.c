@@ -7,8 +7,8 @@
  *             methods
  * Order       3 with A = J, 3 in the K-form, 3 with any A, 3 with A = 0
  * Embedded    2 with A = J, 2 in the K-form, 2 with any A, 2 with A = 0
- * Cost        a step has f evaluations: 3, phi terms: 7, Krylov projections: 1 in the
- *             K-form (M >= 1) and at most 3 with A = J, before the error estimate
+ * Cost        evaluations of f: 3; phi terms: 7 (each step, without the error estimate)
+ *             Krylov projections: 1 in the K-form, with M >= 1; up to 3 with A = J
  */
 #include "epirkw3b.h"
 

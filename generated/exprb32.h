@@ -6,8 +6,8 @@
  * Source      OrdinaryDiffEq.jl
  * Order       3 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
  * Embedded    2 with A = J, 2 in the K-form, 1 with any A, 1 with A = 0
- * Cost        a step has f evaluations: 2, phi terms: 3, Krylov projections: 1 in the
- *             K-form (M >= 2) and at most 2 with A = J, before the error estimate
+ * Cost        evaluations of f: 2; phi terms: 3 (each step, without the error estimate)
+ *             Krylov projections: 1 in the K-form, with M >= 2; up to 2 with A = J
  */
 #ifndef EPIRK_METHOD_exprb32_H
 #define EPIRK_METHOD_exprb32_H

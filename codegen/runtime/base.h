@@ -19,7 +19,7 @@
 /* Failures that a shorter step may cure. The API's statuses are negative. */
 enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
 
-/* Reads the exponent, because -ffast-math turns isfinite into true. */
+/* Reads the exponent, because a user's -ffast-math would turn isfinite into true. */
 static inline bool is_finite(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);

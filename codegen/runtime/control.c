@@ -9,6 +9,8 @@
 #define MAX_SHRINK 0.1
 #define RETRY_SHRINK 0.25
 #define MAX_CAUTION 4
+#define CAUTION_DECAY 0.95 /* with each accepted step */
+#define CAUTION_MARGIN 0.05
 #define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
 
 enum { MAX_ATTEMPTS = 100 }; /* at one step */
@@ -61,9 +63,9 @@ static void plan_next_step(epirk_solver *s, double error, double wanted, double 
     c->caution = larger(1, c->caution);
     const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
     const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
-    const double factor =
-        exp((exponent / s->plan.error_power + log(SAFETY) - 0.05 * (c->caution - 1)) / c->caution);
-    c->caution = larger(1, 0.95 * c->caution);
+    const double margin = log(SAFETY) - CAUTION_MARGIN * (c->caution - 1);
+    const double factor = exp((exponent / s->plan.error_power + margin) / c->caution);
+    c->caution = larger(1, CAUTION_DECAY * c->caution);
     c->step = h * smaller(factor, c->max_growth);
     if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
         c->step = larger(c->step, wanted); /* an output time cut this step short */

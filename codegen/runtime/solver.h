@@ -70,7 +70,7 @@ typedef struct {
     double *carry, *folded;
     column piece, single;
     combination *jobs;
-    int work_of_f;
+    int work_of_f;      /* the dimensions that this step spent on f */
     bool orthogonal;    /* short recurrences have proved the slower */
     int wait, patience; /* products until that is tried again, and the whole interval */
     bool carry_counts;  /* a phi_0 lies ahead, which needs the carry itself to be accurate */
@@ -87,7 +87,7 @@ typedef struct {
 } pointwise_state;
 
 typedef struct {
-    double *storage; /* the callback's inputs and output */
+    double *storage; /* for the callback's inputs */
     const double **inputs;
 } user_phi_state;
 

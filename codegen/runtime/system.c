@@ -118,12 +118,12 @@ EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
 
 /* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
 EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
-    const double floor = 1e-8 * system_rms(s, s->y, NULL);
+    const double least = 1e-8 * system_rms(s, s->y, NULL);
     for (size_t i = 0; i < s->system.n; i++) {
         const double typical =
             atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
         const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, floor) : scale);
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
     }
     clear_padding(s, s->inverse_scales);
 }
