@@ -7,7 +7,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter
 
 from runs import Run
 
@@ -33,6 +33,7 @@ def draw(axes: Axes, curves: Curves, styles: list[tuple[str, str]], x: str, y: s
     if y == "rejected":
         axes.set_yscale("symlog", linthresh=1, linscale=0.3)
         axes.set_ylim(bottom=-0.3)
+        axes.yaxis.set_major_locator(FixedLocator([0, 1, 3, 10, 30, 100, 300, 1000]))
     else:
         axes.set_yscale("log", nonpositive="mask")
         low, high = axes.get_ylim()
