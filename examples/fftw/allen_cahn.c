@@ -5,7 +5,10 @@
  * grid is, and J is never needed. The program runs once with that (EPIRK_PHI), once with A only as
  * an operator (EPIRK_OPERATOR), and once with J, and fails unless they agree.
  *
- * usage: allen_cahn [CELLS]     (along an edge; default 128)
+ *     epirkgen emit epirkw3b -o out
+ *     cc -O2 -Iout -I../.. allen_cahn.c ../../problems/allen_cahn.c ../../problems/problem.c \
+ *         out/epirk.c out/epirkw3b.c -lfftw3 -lm -o allen_cahn
+ *     ./allen_cahn 128    # cells along an edge
  */
 #include "problems/allen_cahn.h"
 #include "epirkw3b.h"

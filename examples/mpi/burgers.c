@@ -5,7 +5,9 @@
  * `global_sum`. Each rank then solves the whole problem alone, and the program fails unless the
  * two runs agree.
  *
- * usage: mpirun -np 2 burgers
+ *     epirkgen emit epirkk4 -o out
+ *     mpicc -O2 -Iout burgers.c out/epirk.c out/epirkk4.c -lm -o burgers
+ *     mpirun -np 2 ./burgers
  */
 #include "epirkk4.h"
 
