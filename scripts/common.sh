@@ -45,6 +45,7 @@ missing_from() {
 
 apt_get() {
     local sudo=
+    [[ -z $CI ]] || set -- -o Dpkg::Options::=--force-unsafe-io "$@" # no sync after each file
     [[ $(id -u) == 0 ]] || sudo=sudo
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@" \
         </dev/null >&2
@@ -70,6 +71,10 @@ install_packages() {
     done
     apt_get install -y --no-install-recommends "${available[@]}" || die "apt-get failed"
     not_installed=()
+}
+
+has_sundials() {
+    cc -E -include cvode/cvode.h -x c /dev/null &>/dev/null
 }
 
 # quietly WHAT COMMAND...: shows the command's output only if it fails.
