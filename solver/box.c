@@ -4,13 +4,14 @@
 
 /* How the method uses an expression. */
 typedef struct {
-    bool in_node, in_g;
+    bool in_node, in_g, in_stage;
     int phi; /* the highest k of a phi_k whose weight it enters */
 } usage;
 
 static void merge(usage *into, usage from) {
     into->in_node = into->in_node || from.in_node;
     into->in_g = into->in_g || from.in_g;
+    into->in_stage = into->in_stage || from.in_stage;
     into->phi = FLINT_MAX(into->phi, from.phi);
 }
 
@@ -19,8 +20,8 @@ static usage *find_usage(const method *m) {
     for (int row = 0; row < method_row_count(m); row++) {
         for (int i = 0; i < m->rows[row].count; i++) {
             const method_term *term = &m->rows[row].terms[i];
-            bool in_node = term->vector == VECTOR_F && row < m->stages - 1;
-            merge(&uses[term->w], (usage){in_node, false, m->tableau ? 0 : term->k});
+            bool in_stage = row < m->stages - 1, in_node = in_stage && term->vector == VECTOR_F;
+            merge(&uses[term->w], (usage){in_node, false, in_stage, m->tableau ? 0 : term->k});
             uses[term->g].in_g = true;
         }
     }
@@ -72,7 +73,10 @@ void box_init(box *b, constraints *c, double widening) {
         double scale = widening;
         for (int k = 2; k <= use.phi; k++)
             scale *= k;
-        b->roles[i] = use.in_node ? ROLE_NODE : use.in_g ? ROLE_G : ROLE_WEIGHT;
+        b->roles[i] = use.in_node    ? ROLE_NODE
+                      : use.in_g     ? ROLE_G
+                      : use.in_stage ? ROLE_STAGE_WEIGHT
+                                     : ROLE_FINAL_WEIGHT;
         b->bounds[i] = (range){-HUGE_VAL, HUGE_VAL};
         if (!isnan(g->bounds[i].low)) {
             b->bounds[i] = g->bounds[i];

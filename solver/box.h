@@ -4,8 +4,8 @@
 
 #include "solver/constraints.h"
 
-/* What a variable is; in this order they are pinned to simple fractions. */
-typedef enum { ROLE_NODE, ROLE_G, ROLE_WEIGHT } variable_role;
+/* What a variable enters: a node, a g, weights of the two solutions only, or other weights. */
+typedef enum { ROLE_NODE, ROLE_G, ROLE_FINAL_WEIGHT, ROLE_STAGE_WEIGHT, ROLES } variable_role;
 
 typedef struct {
     range *bounds, *starts;

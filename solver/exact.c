@@ -12,7 +12,7 @@
 #include <string.h>
 
 enum {
-    ATTEMPTS = 24,
+    ATTEMPTS = 30,
     ATTEMPTS_AFTER_STOP = 4,
     LARGEST_DENOMINATOR = 200, /* of a pinned value */
     FRACTION_BITS = 200,       /* of a recognised denominator */
@@ -74,13 +74,15 @@ static bool pin(attempt *a, int j) {
 
 /*
  * Nodes and g enter in high powers and the weights linearly, so pinning them in that order tends
- * to leave linear equations, whose solution is rational.
+ * to leave linear equations, whose solution is rational. From five stages on, the final weights
+ * must go early too, since they multiply all others. Attempts take these orders in turn.
  */
 static void pin_free_directions(attempt *a, uint64_t number) {
     double *freedom = flint_malloc(2 * (size_t)a->n * sizeof *freedom), *turn = freedom + a->n;
+    static const int places[][ROLES] = {{0, 1, 2, 2}, {0, 2, 1, 3}, {0, 1, 2, 3}};
     random_stream stream = random_start(number, 0);
     for (int j = 0; j < a->n; j++)
-        turn[j] = a->box->roles[j] + random_between(&stream, 0, 1);
+        turn[j] = places[number % 3][a->box->roles[j]] + random_between(&stream, 0, 1);
     double final_norm = a->largest_norm, first_norm = systems_assess(a->systems, a->x).error_norm;
     int at_start = 0;
     for (;;) {

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* With this many solutions, a failure to finish one is no fault of the goal or the bounds. */
+enum { PLENTY = 8 };
+
 static const double widenings[] = {1, 16, 256};
 
 /* Starts for a budget of operations. An iteration runs the tape, forms J^T J and factors it. */
@@ -71,13 +74,15 @@ static bool attempt(solve_result *out, problem *p, const solve_settings *setting
     return found;
 }
 
-/* Each goal at the first bounds, then each at wider ones, unless starts converged already. */
+/* Each goal at the first bounds, then each at wider ones, unless plenty of starts have converged.
+ */
 static solve_status try_attempts(solve_result *out, problem *problems, const bool *ready, int count,
                                  const solve_settings *settings, diagnostic *cause) {
     int attempts = count * (settings->widen ? (int)(sizeof widenings / sizeof *widenings) : 1);
     bool widens = true, explained = false;
     search_progress first = {0};
-    for (int i = 0; i < attempts && !out->stopped && (i < count || widens); i++) {
+    for (int i = 0; i < attempts && !out->stopped && first.solved < PLENTY && (i < count || widens);
+         i++) {
         if (!ready[i % count])
             continue;
         diagnostic reason;
@@ -90,7 +95,6 @@ static solve_status try_attempts(solve_result *out, problem *problems, const boo
             first = out->progress;
         }
         explained = true;
-        widens = widens && first.solved < 8;
     }
     out->progress = first;
     return SOLVE_NOT_FOUND;
