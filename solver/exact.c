@@ -128,7 +128,8 @@ static bool solves_exactly(const systems *s, const fmpq *x) {
 }
 
 /* Returns the sum of the squared lengths of the fractions, or HUGE_VAL if there are none. */
-static double try_order(fmpq *out, const systems *s, const box *b, const double *x, int number) {
+static double try_order(fmpq *out, const systems *s, const box *b, const double *x, double growth,
+                        int number) {
     const goal *g = s->constraints->goal;
     size_t n = (size_t)g->count;
     attempt a = {s,
@@ -136,7 +137,7 @@ static double try_order(fmpq *out, const systems *s, const box *b, const double 
                  g->count,
                  memcpy(flint_malloc(n * sizeof *x), x, n * sizeof *x),
                  flint_calloc(n, sizeof(bool)),
-                 systems_assess(s, x).error_norm * (g->minimize ? 1.1 : 1.25) + 1e-12};
+                 systems_assess(s, x).error_norm * growth + 1e-12};
     pin_free_directions(&a, (uint64_t)number);
     double length = recognise(out, &a) && solves_exactly(s, out) ? 0 : HUGE_VAL;
     for (size_t j = 0; j < n; j++)
@@ -146,7 +147,8 @@ static double try_order(fmpq *out, const systems *s, const box *b, const double 
     return length;
 }
 
-bool exact_find(fmpq *out, search *s, const double *x) {
+/* The error norm may grow by the factor `growth`. */
+static bool try_orders(fmpq *out, search *s, const double *x, double growth) {
     int n = s->systems->constraints->goal->count, best = 0;
     fmpq *found = _fmpq_vec_init(ATTEMPTS * n);
     double lengths[ATTEMPTS];
@@ -156,7 +158,7 @@ bool exact_find(fmpq *out, search *s, const double *x) {
         for (int i = 0; i < ATTEMPTS; i++)
             lengths[i] = i >= ATTEMPTS_AFTER_STOP && search_should_stop(s)
                              ? HUGE_VAL
-                             : try_order(found + i * n, s->systems, s->box, x, i);
+                             : try_order(found + i * n, s->systems, s->box, x, growth, i);
         flint_cleanup();
     }
     for (int i = 1; i < ATTEMPTS; i++)
@@ -165,4 +167,10 @@ bool exact_find(fmpq *out, search *s, const double *x) {
         fmpq_set(out + j, found + best * n + j);
     _fmpq_vec_clear(found, ATTEMPTS * n);
     return isfinite(lengths[best]);
+}
+
+/* A tiny error norm rests on cancellation, which short fractions cannot keep. */
+bool exact_find(fmpq *out, search *s, const double *x) {
+    double growth = s->systems->constraints->goal->minimize ? 1.1 : 1.25;
+    return try_orders(out, s, x, growth) || try_orders(out, s, x, 10);
 }

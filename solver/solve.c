@@ -39,11 +39,12 @@ static bool search_in_rounds(solve_result *out, const problem *p, search *s,
         p->constraints.goal->minimize ? affordable_starts(constrained, 1.5e8, 256, 4096) : 256;
     bool found = false;
     int fruitless = 0;
-    for (long first = 0; !found && first < limit && fruitless < 3 && !s->stopped; length = first) {
+    for (long first = 0; !found && first < limit && fruitless < PLENTY && !s->stopped;
+         length = first) {
         search_run(s, first, 1, FLINT_MIN(length, limit - first));
         first += length;
         found = finish_search(out, p, s, settings, cause);
-        fruitless += s->kept > 0;
+        fruitless += s->kept;
         search_forget(s);
     }
     return found;
