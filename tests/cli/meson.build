@@ -4,6 +4,7 @@ tap = files('tap.py')
 
 # Each NAME is the unittest file test_NAME.py.
 cli_tests = [
+  'catalogue',
   'conditions',
   'converge',
   'derive',

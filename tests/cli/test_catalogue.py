@@ -1,0 +1,45 @@
+"""The catalogue's own methods, and the page that tabulates the catalogue."""
+
+import shlex
+
+from harness import SOURCE, CliTest
+from polynomials import tableau_values
+
+# family, order, and whether it is in exact fractions
+DERIVED = {"epirkk4c": ("K", 4, True), "epirkk5": ("K", 5, True), "epirkk6": ("K", 6, False),
+           "epirkw4": ("W", 4, True), "epirkw5": ("W", 5, False)}
+
+
+class Catalogue(CliTest):
+    def test_derived_methods_are_sound(self):
+        for name, (family, order, exact) in DERIVED.items():
+            with self.subTest(name):
+                verdict, shown = self.json("verify", name), self.json("show", name)
+                main = verdict["main"][family]
+                self.assertEqual((main["order"], main["exact"], verdict["warnings"]),
+                                 (order, exact, []))
+                self.assertTrue(exact or main["digits"] >= 60)
+                for matrix in family, "classical":
+                    self.assertEqual(verdict["embedded"][matrix]["order"], shown["embedded_order"])
+                self.assertTrue(all(0 <= value <= 1 for entry, value in tableau_values(shown).items()
+                                    if entry[0] == "g"))
+
+    def test_recorded_commands_derive_them(self):
+        for name in "epirkk4c", "epirkk5":  # the others take too long under the sanitizers
+            command = shlex.split(self.json("show", name)["source"])
+            self.assertEqual(self.epirkgen(*command[1:], "-o", "-").stdout,
+                             (SOURCE / "method" / "catalogue" / f"{name}.epirk").read_text())
+
+    def test_the_table_in_the_manual(self):
+        page = (SOURCE / "docs" / "catalogue.md").read_text(encoding="utf-8")
+        for entry in self.json("list"):
+            name = entry["name"]
+            verdict, stability = self.json("verify", name), self.json("stability", name)
+            main, embedded = verdict["main"], verdict["embedded"]
+            own = main[entry["family"]]
+            cells = [f"`{name}`", entry["family"], entry["stages"],
+                     *(f"{main[f]['order']}" + (f"({embedded[f]['order']})" if embedded else "")
+                       for f in ("classical", "K", "W")),
+                     "exact" if own["exact"] else own["digits"], f"{own['error_norm']:.2g}",
+                     f"{stability['real_interval']:.2f}", f"{stability['stiff_ratio']:.2f}"]
+            self.assertIn("| " + " | ".join(map(str, cells)) + " |", page)
