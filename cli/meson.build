@@ -18,6 +18,7 @@ commands = [
 ]
 
 cli_sources = files(
+  'bounds.c',
   'design.c',
   'drawing/layout.c',
   'drawing/sheet_latex.c',
@@ -26,6 +27,7 @@ cli_sources = files(
   'main.c',
   'method_json.c',
   'polynomial.c',
+  'provenance.c',
   'request.c',
   'repairs.c',
   'shape.c',

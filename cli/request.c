@@ -1,13 +1,13 @@
 #include "cli/request.h"
 
+#include "cli/bounds.h"
 #include "cli/framework/memory.h"
 #include "cli/framework/report.h"
+#include "cli/provenance.h"
 #include "method/text.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 const option goal_options[] = {
     {"embedded", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER - 1,
@@ -52,132 +52,6 @@ const option search_options[] = {
     {0},
 };
 
-/* A number or a fraction up to `stop`, or `fallback` if there is nothing. Returns what follows. */
-static const char *parse_end(double *value, const char *text, char stop, double fallback) {
-    char *end = NULL;
-    text += strspn(text, " ");
-    *value = *text == stop ? fallback : strtod(text, &end);
-    if (end && end > text && *end == '/') {
-        const char *below = end + 1;
-        *value /= strtod(below, &end);
-        *value = isfinite(*value) ? *value : NAN;
-    }
-    text = end ? end + strspn(end, " ") : text;
-    return *text == stop ? text + 1 : NULL;
-}
-
-static range parse_range(const char *text, const char *option) {
-    range r = {NAN, NAN};
-    const char *second = parse_end(&r.low, text, ':', -HUGE_VAL);
-    if (!second || !parse_end(&r.high, second, '\0', HUGE_VAL) || isnan(r.low) || isnan(r.high))
-        report_fatal("--%s takes a range such as 0:1/2, not '%s'", option, text);
-    if (r.low > r.high || r.low == HUGE_VAL || r.high == -HUGE_VAL)
-        report_fatal("--%s: the range %s is empty", option, text);
-    return r;
-}
-
-static range range_option(const arguments *args, const char *option) {
-    return parse_range(arguments_text(args, option), option);
-}
-
-/* The index of an unknown, or -1. */
-static int find_unknown(const method *m, const char *name) {
-    int index = m->unknown_count - 1;
-    while (index >= 0 && strcmp(m->pool.nodes[m->unknowns[index]].text, name) != 0)
-        index--;
-    return index;
-}
-
-/*
- * The full tableau's first column can be scaled against p1_1 without changing the method. Unless
- * the user has a say in it, p1_1 is 1, and then the entries of that column are the nodes.
- */
-static void fix_scale(range *bounds, const method *m, const goal *g) {
-    const method_tableau *t = m->tableau;
-    for (int j = 0; j < m->unknown_count; j++) {
-        if (m->unknowns[j] == t->p[0][0])
-            bounds[j] = (range){1, 1};
-        for (int row = 0; row < m->stages - 1; row++)
-            bounds[j] = m->unknowns[j] == t->a[row][0] ? g->nodes : bounds[j];
-    }
-}
-
-static bool scale_is_free(const range *bounds, const method *m, const arguments *args) {
-    if (!m->tableau || args->operand_count > 0)
-        return false;
-    for (int row = 0; row <= method_row_count(m); row++) {
-        expr_id id = row < method_row_count(m) ? m->tableau->a[row][0] : m->tableau->p[0][0];
-        int uses = 0;
-        for (int j = 0; j < m->unknown_count; j++)
-            uses += m->unknowns[j] == id && isnan(bounds[j].low);
-        for (int i = 0; uses == 1 && i < arguments_count(args, "set"); i++)
-            uses += strstr(arguments_text_at(args, "set", i), m->pool.nodes[id].text) != NULL;
-        if (uses != 1)
-            return false;
-    }
-    return true;
-}
-
-static range *read_bounds(const method *m, const goal *g, const arguments *args) {
-    range *bounds = flint_malloc(((size_t)m->unknown_count + 1) * sizeof *bounds);
-    for (int j = 0; j < m->unknown_count; j++)
-        bounds[j] = (range){NAN, NAN};
-    for (int i = 0; i < arguments_count(args, "bound"); i++) {
-        const char *text = arguments_text_at(args, "bound", i), *ends;
-        char *name = shape_split_assignment(&ends, text, "bound");
-        int index = find_unknown(m, name);
-        if (index < 0)
-            report_fatal(
-                "--bound %s: there is no unknown '%s'; `conditions --format json` lists them", text,
-                name);
-        if (!isnan(bounds[index].low))
-            report_fatal("--bound %s: '%s' is bounded twice", text, name);
-        bounds[index] = parse_range(ends, "bound");
-        flint_free(name);
-    }
-    if (scale_is_free(bounds, m, args))
-        fix_scale(bounds, m, g);
-    return bounds;
-}
-
-static void add_word(text_buffer *line, const char *word) {
-    bool plain = *word != '\0';
-    for (const char *c = word; *c; c++)
-        plain = plain && (isalnum((unsigned char)*c) || strchr("_-+=/:.,", *c));
-    text_add(line, plain ? " " : " '");
-    for (const char *c = word; *c; c++)
-        text_add(line, *c == '\'' ? "'\\''" : (char[]){*c, '\0'});
-    text_add(line, plain ? "" : "'");
-}
-
-/* The command that finds the same method, without folders and what does not affect the result. */
-static char *describe_command(const arguments *args, const char *earlier_source) {
-    text_buffer line = {0};
-    if (earlier_source) {
-        text_add(&line, earlier_source);
-        text_add(&line, "; then ");
-    }
-    text_add(&line, "epirkgen solve");
-    if (args->operand_count > 0) {
-        const char *slash = strrchr(args->operands[0], '/');
-        add_word(&line, slash ? slash + 1 : args->operands[0]);
-    }
-    for (const given_option *o = args->given; o < args->given + args->given_count; o++) {
-        char *flag = memory_printf("--%s", o->option->name);
-        if (!strstr("--output --format --shard --time-limit", flag)) {
-            add_word(&line, flag);
-            if (o->text)
-                add_word(&line, o->text);
-        }
-        flint_free(flag);
-    }
-    if (line.length > LIMIT_TEXT_LENGTH)
-        report_fatal("the command is too long to record as the method's source: the limit is %d "
-                     "characters; move --set into a template",
-                     LIMIT_TEXT_LENGTH);
-    return text_finish(&line);
-}
-
 static void label_shape(method *m, const arguments *args) {
     if (arguments_has(args, "name")) {
         flint_free(m->name);
@@ -186,7 +60,7 @@ static void label_shape(method *m, const arguments *args) {
         m->name = memory_printf("epirk%c%ds%d", tolower(*method_family_name(m->family)), m->order,
                                 m->stages);
     }
-    char *source = describe_command(args, m->source);
+    char *source = provenance_of(args, m->source);
     flint_free(m->source);
     m->source = source;
 }
@@ -218,19 +92,19 @@ static void add_goal(request *r, const arguments *args, embedded_rows rows, pair
                 (int)arguments_integer(args, "krylov"),
                 m->unknowns,
                 m->unknown_count,
-                .g = range_option(args, "g-range"),
-                .nodes = range_option(args, "node-range"),
+                .g = bounds_range(args, "g-range"),
+                .nodes = bounds_range(args, "node-range"),
                 .coefficient = bounded ? arguments_real(args, "max-coefficient") : 4,
                 .horizontal = arguments_has(args, "horizontal"),
                 .linear_exact = arguments_has(args, "linear-exact"),
                 .pair = m->embedded_order > 0 && m->embedded_order < m->order ? pair : PAIR_ANY,
-                .estimate = range_option(args, "estimate"),
+                .estimate = bounds_range(args, "estimate"),
                 .min_interval = arguments_real(args, "min-interval"),
                 .min_ratio = arguments_real(args, "min-ratio"),
                 .minimize = arguments_has(args, "minimize")};
     if (g->estimate.low < 0)
         g->estimate.low = 0;
-    g->bounds = r->bounds[r->count++] = read_bounds(m, g, args);
+    g->bounds = r->bounds[r->count++] = bounds_read(m, g, args);
 }
 
 /*

@@ -1,0 +1,14 @@
+/* Ranges and bounds from the command line. Every fault is fatal. */
+#ifndef CLI_BOUNDS_H
+#define CLI_BOUNDS_H
+
+#include "cli/framework/arguments.h"
+#include "solver/goal.h"
+
+/* The value of an option that takes LOW:HIGH. */
+range bounds_range(const arguments *args, const char *option);
+
+/* The bounds of the unknowns, as goal.bounds takes them. Release them with flint_free. */
+range *bounds_read(const method *m, const goal *g, const arguments *args);
+
+#endif
