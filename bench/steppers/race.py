@@ -18,8 +18,8 @@ TARGETS: dict[str, dict[float, float | None]] = {
     "lorenz96": {1e-6: 1},
     "shallow-water": {1e-6: None},
 }
-PEER_CAP = 30  # seconds
-STEPPER_CAP = 2  # times the slowest of CVODE's times to beat
+LEAST_CAP, PEER_CAP = 0.2, 30  # seconds
+STEPPER_CAP = 3  # times the slowest of CVODE's times to beat
 
 GRAM_SCHMIDT = {"classical": ("--classical-gram-schmidt",), "modified": ()}
 DORMAND_PRINCE = Integrator("Dormand-Prince", named("dormand-prince").options)
@@ -56,7 +56,7 @@ class Heat:
         self.cvodes = [self.enter(cvode(maxl, f"{name} Gram-Schmidt", *options), PEER_CAP)
                        for maxl in (5, 30) for name, options in variants.items()]
         to_beat = max(fastest(self.cvodes, error).seconds(error) for error in self.targets)
-        self.steppers = [self.enter(stepper, max(STEPPER_CAP * to_beat, 0.2))
+        self.steppers = [self.enter(stepper, max(STEPPER_CAP * to_beat, LEAST_CAP))
                          for stepper in steppers]
 
     def finish(self) -> None:
@@ -105,7 +105,9 @@ def all_times(heats: list[Heat]) -> str:
             row = rows.setdefault(ladder.integrator.label, [""] * len(columns))
             row[column] = pages.milliseconds(ladder.seconds(error))
     titles = [f"{heat.problem.title}, {pages.power(error)}" for heat, error in columns]
-    return pages.table(["Time in ms", *titles], ([label, *row] for label, row in rows.items()))
+    table = pages.table(["Time in ms", *titles], ([label, *row] for label, row in rows.items()))
+    return (f"A dash means that the error was not reached within {STEPPER_CAP} times CVODE's time "
+            f"(at least {LEAST_CAP} s).\n\n{table}")
 
 
 def work(heats: list[Heat]) -> str:
