@@ -61,7 +61,8 @@ def solver() -> str:
     theirs = [scipy_rate(*system, *setting) for setting in SETTINGS]
     best = max(rate for rate, _ in theirs)
     rows = [[f"SciPy `{method}`, {'bounded' if bounded else 'no bounds'}, "
-             f"up to {evaluations} evaluations", f"{share:.0%}", f"{rate:.1f}", f"{rate / best:.2f}"]
+             f"up to {evaluations} evaluations",
+             f"{share:.0%}", f"{rate:.1f}", f"{rate / best:.2f}"]
             for (method, bounded, evaluations), (rate, share) in zip(SETTINGS, theirs)]
     rates = []
     for threads in 1, 2:
@@ -82,8 +83,8 @@ def designs() -> str:
             ("W", 4, 4, "--digits=1000"), ("W", 6, 5, ""), ("K", 6, 6, "")]
     rows = []
     for family, stages, order, option in jobs:
-        runs = [program.timed_report("solve", *program.shape(family, stages, order), *option.split(),
-                                     "--seed", str(seed), *DISCARD) for seed in range(1, 6)]
+        words = "solve", *program.shape(family, stages, order), *option.split(), *DISCARD
+        runs = [program.timed_report(*words, "--seed", str(seed)) for seed in range(1, 6)]
         rows.append([f"{family} {order}", str(stages), f"`{option}`" if option else "",
                      f"{max(result['error_norm'] for result, _ in runs):.4g}",
                      f"{max(seconds for _, seconds in runs):.2f}"])

@@ -21,8 +21,8 @@ class Catalogue(CliTest):
                 self.assertTrue(exact or main["digits"] >= 60)
                 for matrix in family, "classical":
                     self.assertEqual(verdict["embedded"][matrix]["order"], shown["embedded_order"])
-                self.assertTrue(all(0 <= value <= 1 for entry, value in tableau_values(shown).items()
-                                    if entry[0] == "g"))
+                g = [value for entry, value in tableau_values(shown).items() if entry[0] == "g"]
+                self.assertTrue(0 < min(g) and max(g) <= 1)
 
     def test_recorded_commands_derive_them(self):
         for name in "epirkk4c", "epirkk5":  # the others take too long under the sanitizers

@@ -44,8 +44,8 @@ class Conditions(CliTest):
         self.refused("trees", "--family", "W", "--order", 30, saying="--count")
 
     def test_numbers_of_terms(self):
-        for family, stages, order, count in ("W", 3, 4, 260), ("W", 5, 5, 33952), ("K", 6, 6, 91107):
-            conditions = self.conditions(family, stages, order)
+        for *shape, count in ("W", 3, 4, 260), ("W", 5, 5, 33952), ("K", 6, 6, 91107):
+            conditions = self.conditions(*shape)
             self.assertEqual(sum(len(list(terms(c["expression"]))) for c in conditions), count)
 
     def test_k_conditions_are_sums_of_w_conditions(self):
