@@ -80,7 +80,8 @@ static void add_row(scheme_row *row, const method *m, const method_row *source, 
 static bool finish_row(scheme_row *row) {
     bool finite = isfinite(constant_round(&row->node));
     int kept = 0;
-    for (scheme_term *t = row->terms; t < row->terms + row->count; t++) {
+    for (int i = 0; i < row->count; i++) {
+        scheme_term *t = &row->terms[i];
         t->value.w = constant_round(&t->w);
         if (t->value.w == 0) {
             term_clear(t);

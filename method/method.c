@@ -5,9 +5,9 @@
 #include <string.h>
 
 static void *copy_array(const void *items, int count, size_t size) {
-    if (!items || count == 0)
+    if (!items)
         return NULL;
-    return memcpy(flint_malloc((size_t)count * size), items, (size_t)count * size);
+    return memcpy(flint_malloc(((size_t)count + 1) * size), items, (size_t)count * size);
 }
 
 int method_row_count(const method *m) {

@@ -23,7 +23,7 @@ typedef struct {
 } method_term;
 
 typedef struct {
-    method_term *terms;
+    method_term *terms; /* not NULL, even if there are none */
     int count;
 } method_row;
 

@@ -34,7 +34,7 @@ static bool default_to_one(reader *r, expr_id *id) {
 
 static bool assemble_row(reader *r, int row, const value *sum) {
     method_row *out = &r->m->rows[row];
-    out->terms = flint_malloc((size_t)sum->count * sizeof *out->terms);
+    out->terms = flint_malloc(((size_t)sum->count + 1) * sizeof *out->terms);
     bool has_y = false;
     for (int i = 0; i < sum->count; i++) {
         const product *item = &sum->products[i];
