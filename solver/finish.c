@@ -20,8 +20,37 @@ enum {
     CANDIDATES_AFTER_STOP = 3
 };
 
+/* Sets the result's text and method. */
+static bool write_and_read(solve_result *out, const method *m, diagnostic *cause) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&text, &length);
+    if (stream)
+        method_write(stream, m);
+    bool written = stream && fclose(stream) == 0;
+    if (!written || !method_read(&out->method, text, length, cause)) {
+        free(text);
+        return written ? false : diagnose(cause, 0, 0, "out of memory");
+    }
+    out->text = text;
+    return true;
+}
+
+/* Fails before the search, and not after it, if the name or the source cannot stand in a file. */
+static bool is_writable(const method *shape, diagnostic *cause) {
+    solve_result trial = {0};
+    diagnostic reason;
+    bool writable = write_and_read(&trial, shape, &reason);
+    solve_result_clear(&trial);
+    return writable ||
+           diagnose(cause, 0, 0,
+                    "the name or an option cannot be recorded in a method file; is there "
+                    "a line break in it? Reading it back gives: %s",
+                    reason.message);
+}
+
 solve_status problem_init(problem *p, const goal *g, diagnostic *cause) {
-    if (!constraints_init(&p->constraints, g, cause))
+    if (!is_writable(g->shape, cause) || !constraints_init(&p->constraints, g, cause))
         return SOLVE_REFUSED;
     solve_status status = SOLVE_FOUND;
     if (!constraints_check_constants(&p->constraints, cause))
@@ -85,17 +114,8 @@ static bool check_stability(const method *m, const goal *g, diagnostic *cause) {
 }
 
 static bool finish_method(solve_result *out, const method *m, const goal *g, diagnostic *cause) {
-    char *text = NULL;
-    size_t length = 0;
-    FILE *stream = open_memstream(&text, &length);
-    if (stream)
-        method_write(stream, m);
-    bool written = stream && fclose(stream) == 0;
-    if (!written || !method_read(&out->method, text, length, cause)) {
-        free(text);
-        return written ? false : diagnose(cause, 0, 0, "out of memory");
-    }
-    out->text = text;
+    if (!write_and_read(out, m, cause))
+        return false;
     out->exact = true;
     out->digits = INT_MAX;
     bool holds =

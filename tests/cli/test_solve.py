@@ -79,6 +79,11 @@ class Search(SolveTest):
         self.assertIn("digits only", self.epirkgen("solve", path, "-o", "m.epirk").stderr)
         self.assertIn("1.154683034050157703", self.text())
 
+    def test_template_with_an_empty_stage(self):
+        path = self.write("t.epirk", "Y1 = y\nynew = y + ?*phi1*hf + phi2*hr1\n")
+        self.assertTrue(self.solve(path, "--family", "K", "--order", 2)[0]["exact"])
+        self.assertAlmostEqual(self.json("stability", "m.epirk")["real_interval"], 2)
+
     def test_constant_condition(self):
         self.not_found(*shape("W", 3, 4), saying=re.escape("f[f[f[f]]] = -1/24"))
         path = self.write("t.epirk", "unknown u\nynew = y + ((u + 1)^2 - u*(u + 2) + 1)*phi1*hf\n")
@@ -174,6 +179,7 @@ class Search(SolveTest):
                 ("'='", *w3, "--bound", "b2"),
                 ("--starts", *w3, "--shard", "1/2"),
                 ("such as 3/8", *w3, "--starts", 8, "--shard", "3/2"),
+                ("line break", *w3, "--name", "a\nb"),
                 ("--ghat", *w3, "--ghat"),
                 ("too large", *shape("W", 16, 9))):
             self.refused("solve", *words, "-o", "no.epirk", saying=saying)
