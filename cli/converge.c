@@ -7,8 +7,6 @@
 
 #include <strings.h>
 
-enum { FORMAT_TEXT, FORMAT_JSON };
-
 static const option options[] = {
     {.name = "matrix",
      .kind = OPTION_CHOICE,
@@ -19,11 +17,6 @@ static const option options[] = {
      .kind = OPTION_FILE,
      .value = "FILE.svg",
      .help = "also draw the errors against the step size"},
-    {.name = "format",
-     .kind = OPTION_CHOICE,
-     .choices = CHOICES("text", "json"),
-     .fallback = "text",
-     .help = "tables, or JSON"},
     {0},
 };
 
@@ -52,7 +45,7 @@ static int run(const arguments *args) {
         study_write_svg(output_open(plot), &s);
         output_commit();
     }
-    if (arguments_choice(args, "format") == FORMAT_JSON)
+    if (arguments_want_json(args))
         study_write_json(&(json){.out = out}, NULL, &s);
     else
         study_write_text(out, &s);
@@ -74,7 +67,7 @@ const command command_converge = {
         "smallest dimension that keeps its order, and with J; any other with J. On Lorenz-96 "
         "diag J is -I, so `operator` offers a fixed matrix that does not commute with J.",
     .operand = {.name = "METHOD", .help = LOAD_HELP},
-    .groups = OPTION_GROUPS(options),
+    .groups = OPTION_GROUPS(options, format_options),
     .example = "epirkgen converge epirkk4 --plot epirkk4.svg",
     .run = run,
 };

@@ -53,7 +53,7 @@ static void write_json(const solve_result *result, const method_orders *orders, 
 
 static int run(const arguments *args) {
     const char *folder = arguments_text(args, "output");
-    bool as_json = arguments_choice(args, "format") == 1;
+    bool as_json = arguments_want_json(args);
     request r;
     request_init(&r, args);
     emit_check_name(r.shapes[0].name);
@@ -84,8 +84,6 @@ static int run(const arguments *args) {
 static const option options[] = {
     {"output", 'o', OPTION_FOLDER, "DIR", "the folder for the method file and the C sources",
      .required = true},
-    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
-     .help = "how to write the report"},
     {0},
 };
 
@@ -95,7 +93,8 @@ const command command_derive = {
     .description = "Finds a method as `solve` does, writes its method file and its C stepper, "
                    "compiles that with $CC, and measures its order on Lorenz-96.",
     .operand = REQUEST_OPERAND,
-    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, search_options, options),
+    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, search_options, options,
+                            format_options),
     .example = "epirkgen derive --family W --stages 4 --order 4 -o out",
     .run = run,
 };

@@ -7,17 +7,6 @@
 
 #include <string.h>
 
-enum { FORMAT_TEXT, FORMAT_JSON };
-
-static const option options[] = {
-    {.name = "format",
-     .kind = OPTION_CHOICE,
-     .choices = CHOICES("text", "json"),
-     .fallback = "text",
-     .help = "a table, or JSON"},
-    {0},
-};
-
 static void print_entry(const method *m) {
     char embedded[16] = "-";
     if (m->embedded_order > 0)
@@ -27,7 +16,7 @@ static void print_entry(const method *m) {
 }
 
 static int run(const arguments *args) {
-    bool is_json = arguments_choice(args, "format") == FORMAT_JSON;
+    bool is_json = arguments_want_json(args);
     json j = {.out = stdout};
     if (is_json)
         json_array(&j, NULL);
@@ -57,7 +46,7 @@ const command command_list = {
     .name = "list",
     .summary = "list the built-in methods",
     .description = "Lists the catalogue. Any command that takes a METHOD takes these names.",
-    .groups = OPTION_GROUPS(options),
+    .groups = OPTION_GROUPS(format_options),
     .example = "epirkgen list",
     .run = run,
 };

@@ -60,7 +60,7 @@ static void write_best(const entry *best, const arguments *args) {
         design_write_standing(out, &best->standing);
     method_write(out, &best->method);
     output_commit();
-    if (arguments_choice(args, "format") == 1) {
+    if (arguments_want_json(args)) {
         json j = {.out = report};
         json_object(&j, NULL);
         json_string(&j, "file", best->path);
@@ -97,8 +97,6 @@ static int run(const arguments *args) {
 
 static const option options[] = {
     {"output", 'o', OPTION_FILE, "FILE", "where to write the best method", .fallback = "-"},
-    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
-     .help = "how to write the report"},
     {0},
 };
 
@@ -109,7 +107,7 @@ const command command_pick = {
                    "search, that is the very file which the unsplit search writes. Other methods "
                    "are compared by their error norms.",
     .operand = {"METHOD", "the method files to choose from", .repeatable = true},
-    .groups = OPTION_GROUPS(options),
+    .groups = OPTION_GROUPS(options, format_options),
     .example = "epirkgen solve --family K --stages 3 --order 4 --starts 64 --shard 1/2 -o 1.epirk\n"
                "epirkgen solve --family K --stages 3 --order 4 --starts 64 --shard 2/2 -o 2.epirk\n"
                "epirkgen pick 1.epirk 2.epirk -o best.epirk",

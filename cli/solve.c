@@ -5,7 +5,7 @@
 
 static int run(const arguments *args) {
     const char *path = arguments_text(args, "output");
-    bool as_json = arguments_choice(args, "format") == 1;
+    bool as_json = arguments_want_json(args);
     request r;
     request_init(&r, args);
     output_check(path);
@@ -32,8 +32,6 @@ static int run(const arguments *args) {
 
 static const option options[] = {
     {"output", 'o', OPTION_FILE, "FILE", "the method file to write", .required = true},
-    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
-     .help = "how to write the report"},
     {0},
 };
 
@@ -47,7 +45,8 @@ const command command_solve = {
         "Given a complete method, it changes the rounded numbers as little as possible until the "
         "conditions hold to --digits, and keeps the simple fractions.",
     .operand = REQUEST_OPERAND,
-    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, search_options, options),
+    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, search_options, options,
+                            format_options),
     .example = "epirkgen solve --family K --stages 3 --order 4 --embedded 3 --exact -o k43.epirk\n"
                "epirkgen solve epirkw3b --digits 40 -o polished.epirk",
     .run = run,

@@ -45,7 +45,7 @@ static int run(const arguments *args) {
         stability_write_svg(output_open(plot), &m, name, &figures);
         output_commit();
     }
-    (arguments_choice(args, "format") == 1 ? print_json : print_text)(out, name, &figures);
+    (arguments_want_json(args) ? print_json : print_text)(out, name, &figures);
     flint_free(name);
     method_clear(&m);
     return STATUS_OK;
@@ -53,8 +53,6 @@ static int run(const arguments *args) {
 
 static const option options[] = {
     {"plot", .kind = OPTION_FILE, .value = "FILE.svg", .help = "also draw the stability region"},
-    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
-     .help = "how to write the figures"},
     {0},
 };
 
@@ -66,7 +64,7 @@ const command command_stability = {
                    "method, and how large a |mu/lambda| stays stable as h lambda goes to minus "
                    "infinity. `solve` can ask for both, with --min-interval and --min-ratio.",
     .operand = {"METHOD", .help = LOAD_HELP},
-    .groups = OPTION_GROUPS(options),
+    .groups = OPTION_GROUPS(options, format_options),
     .example = "epirkgen stability epirkw3c --plot region.svg",
     .run = run,
 };

@@ -35,7 +35,7 @@ static int run(const arguments *args) {
         repair_list_init(&repairs, &m, limit, krylov);
 
     char *name = load_name(&m, args->operands[0]);
-    if (arguments_choice(args, "format") == 1) {
+    if (arguments_want_json(args)) {
         json j = {.out = stdout};
         json_object(&j, NULL);
         verdict_write_json(&j, name, &m, &orders);
@@ -65,8 +65,6 @@ static const option options[] = {
     {"krylov", .kind = OPTION_INTEGER, .value = "M", .min = 1, .max = 1000000,
      .help = "judge the K order with this Krylov dimension"},
     {"trees", .kind = OPTION_FLAG, .help = "list the first failing trees of every family"},
-    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
-     .help = "how to write the verdict"},
     {0},
 };
 
@@ -79,7 +77,7 @@ const command command_verify = {
                    "When a claim fails, it lists every change of one typed number that makes the "
                    "claims hold, the most typo-like first.",
     .operand = {"METHOD", .help = LOAD_HELP},
-    .groups = OPTION_GROUPS(options),
+    .groups = OPTION_GROUPS(options, format_options),
     .example = "epirkgen verify epirkk4\n"
                "epirkgen verify epirkw3a --family K --order 3",
     .run = run,

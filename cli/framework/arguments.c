@@ -203,3 +203,13 @@ int arguments_choice(const arguments *args, const char *name) {
     const char *text = arguments_text(args, name);
     return text ? find_choice(declared(args, name), text) : -1;
 }
+
+const option format_options[] = {
+    {"format", .kind = OPTION_CHOICE, .choices = CHOICES("text", "json"), .fallback = "text",
+     .help = "how to write the report"},
+    {0},
+};
+
+bool arguments_want_json(const arguments *args) {
+    return arguments_choice(args, "format") == 1;
+}

@@ -39,4 +39,8 @@ int arguments_choice(const arguments *args, const char *name); /* an index into 
 /* The values of a repeatable option, from 0; NULL past the last. */
 const char *arguments_text_at(const arguments *args, const char *name, int index);
 
+/* The option --format of a command that reports as text or JSON, and whether it says JSON. */
+extern const option format_options[];
+bool arguments_want_json(const arguments *args);
+
 #endif
