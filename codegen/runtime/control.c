@@ -77,7 +77,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
     if (c->step == 0) {
         c->step = s->options.first_step;
         c->log_error = -1;
-        c->caution = 0;
+        c->caution = c->defect = 0;
         c->origin = s->t;
     }
     c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));

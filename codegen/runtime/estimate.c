@@ -2,6 +2,7 @@
 #include "codegen/runtime/estimate.h"
 
 #include "codegen/runtime/engines.h"
+#include "codegen/runtime/jump.h"
 #include "codegen/runtime/step.h"
 #include "codegen/runtime/system.h"
 
@@ -119,5 +120,8 @@ EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
     if (*error > 1)
         return EPIRK_OK;
     EPIRK_TRY(step_evaluate_end(s));
-    return s->options.estimator == EPIRK_EMBEDDED ? EPIRK_OK : allow_for_damping(s, error);
+    if (s->options.estimator == EPIRK_EMBEDDED)
+        return EPIRK_OK;
+    EPIRK_TRY(allow_for_damping(s, error));
+    return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
 }

@@ -94,6 +94,7 @@ typedef struct {
 typedef struct {
     double step;         /* the next |h|, or 0 if there is none yet */
     double log_error;    /* of the last accepted step */
+    double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
     double origin, span; /* where the step size was first chosen, and from there to t_end */
     double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
     double max_growth;   /* of the step, which the K-form may lower */
