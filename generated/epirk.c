@@ -1251,6 +1251,7 @@ typedef struct {
 typedef struct {
     double step;         /* the next |h|, or 0 if there is none yet */
     double log_error;    /* of the last accepted step */
+    double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
     double origin, span; /* where the step size was first chosen, and from there to t_end */
     double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
     double max_growth;   /* of the step, which the K-form may lower */
@@ -1285,7 +1286,8 @@ struct epirk_solver {
     double *vectors; /* vector j >= 1 of the plan, before any projection */
     double *f_t;
     double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
-    double *perturbed;
+    double *perturbed, *f_perturbed; /* for finite differences */
+    double *least_atol;              /* for each component, or NULL if no atol is zero */
     error_weights weights, new_weights;
     double squares;    /* of the row just formed, on this process */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
@@ -1384,6 +1386,9 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
 
+/* Where atol and s->y are both 0, puts a negligible part of the state's `size` in place of atol. */
+EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size);
+
 #endif
 
 #define ROOT_EPSILON 0x1p-26
@@ -1436,13 +1441,34 @@ EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *we
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
 #define MIN_ATOL 1e-290
+#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
 
 static double rtol_at(const epirk_options *options, size_t i) {
     return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
 }
 
-static double atol_at(const epirk_options *options, size_t i) {
-    return larger(MIN_ATOL, options->atol_vector ? options->atol_vector[i] : options->atol);
+static double given_atol(const epirk_options *options, size_t i) {
+    return options->atol_vector ? options->atol_vector[i] : options->atol;
+}
+
+static double atol_at(const epirk_solver *s, size_t i) {
+    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
+}
+
+static bool has_zero_atol(const epirk_solver *s) {
+    const size_t count = s->options.atol_vector ? s->system.n : 1;
+    for (size_t i = 0; i < count; i++)
+        if (given_atol(&s->options, i) == 0)
+            return true;
+    return false;
+}
+
+/* A component that leaves 0 as a high power of t has the same relative error with any step. */
+EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size) {
+    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
+        const bool unscaled = s->y[i] == 0 && given_atol(&s->options, i) == 0;
+        s->least_atol[i] = larger(MIN_ATOL, unscaled ? NEGLIGIBLE * size : 0);
+    }
 }
 
 static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
@@ -1455,11 +1481,11 @@ static void scale_uniformly(double *restrict scales, const double *restrict y, d
 EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
     const epirk_options *options = &s->options;
     double *values = weights->values;
-    if (options->rtol_vector || options->atol_vector) {
+    if (options->rtol_vector || options->atol_vector || s->least_atol) {
         for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(options, i) + rtol_at(options, i) * fabs(y[i]);
+            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(y[i]);
     } else {
-        scale_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
+        scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
     }
     clear_padding(s, values);
     weights->scale = system_rms(s, values, NULL);
@@ -1497,16 +1523,19 @@ static bool uses_time(const epirk_solver *s) {
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
     if (uses_time(s))
         s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s))
+    if (system_uses_differences(s)) {
         s->perturbed = solver_take_vectors(s, memory, 1);
+        s->f_perturbed = solver_take_vectors(s, memory, 1);
+    }
+    if (has_zero_atol(s))
+        s->least_atol = solver_take_vectors(s, memory, 1);
 }
 
 /* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
 EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
     const double least = 1e-8 * system_rms(s, s->y, NULL);
     for (size_t i = 0; i < s->system.n; i++) {
-        const double typical =
-            atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
         const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
         s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
     }
@@ -1523,8 +1552,7 @@ static int difference_in_time(epirk_solver *s) {
     const double a = near - s->t, b = far - s->t;
     EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
     const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
-    s->drifts = system_norm(s, s->f_t, squares) != 0;
-    if (!s->drifts)
+    if (system_norm(s, s->f_t, squares) == 0)
         return EPIRK_OK;
     EPIRK_TRY(system_rhs(s, far, s->y, s->work));
     vector_mix(s->work, 1, s->work, -1, s->f, s->length);
@@ -1537,11 +1565,33 @@ EPIRK_LOCAL int system_linearise(epirk_solver *s) {
         system_find_scales(s);
     if (!uses_time(s))
         return EPIRK_OK;
-    if (!s->system.dfdt)
-        return difference_in_time(s);
-    EPIRK_TRY(system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t));
-    s->drifts = system_rms(s, s->f_t, NULL) != 0;
-    return EPIRK_OK;
+    EPIRK_TRY(s->system.dfdt
+                  ? system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t)
+                  : difference_in_time(s));
+    const double size = system_rms(s, s->f_t, NULL);
+    s->drifts = size != 0;
+    return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* out = (f(s->perturbed) - base) / sigma */
+static int difference_quotient(epirk_solver *s, const double *base, double sigma, double *out) {
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
+    const double squares = vector_mix(out, 1 / sigma, out, -1 / sigma, base, s->length);
+    return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
+static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
+    for (size_t i = 0; i < s->length; i++)
+        s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
+}
+
+/* The same quotient with no component changing sign, for an f that is defined on one side of 0. */
+static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
+    perturb_outward(s, -sigma, v);
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
+    perturb_outward(s, sigma, v);
+    return difference_quotient(s, s->f_perturbed, sigma, out);
 }
 
 /* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
@@ -1555,9 +1605,8 @@ static int difference_along(epirk_solver *s, const double *v, double *out) {
     }
     const double sigma = ROOT_EPSILON / size;
     vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
-    vector_mix(out, 1 / sigma, out, -1 / sigma, s->f, s->length);
-    return EPIRK_OK;
+    const int status = difference_quotient(s, s->f, sigma, out);
+    return status > 0 ? difference_outward(s, sigma, v, out) : status;
 }
 
 EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
@@ -2936,6 +2985,95 @@ EPIRK_LOCAL void step_move(epirk_solver *s) {
     s->linearised = 0;
 }
 
+/* ---- jump.c ---- */
+/* Jumps and kinks of f. */
+
+/* ---- jump.h ---- */
+/* Noticing a jump or a kink of f inside a step, which can fall between a method's nodes. */
+#ifndef EPIRK_JUMP_H
+#define EPIRK_JUMP_H
+
+
+/*
+ * Raises *error to what a jump in the step just taken may have cost. Needs s->f_new and
+ * s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's vector.
+ */
+EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
+
+#endif
+
+
+#define SUDDEN_BEND 4 /* how many times y''' may grow from one step to the next unexamined */
+
+/* The weighted norm of a sum of vectors, which is left in s->stage. */
+static double norm_of_sum(epirk_solver *s, const double *const *vectors, const double *weights,
+                          int count) {
+    combination sum = solver_combination(s, 0, s->stage);
+    for (int i = 0; i < count; i++)
+        combination_add(&sum, weights[i], vectors[i]);
+    vector_combine(&sum, 1, s->length);
+    return system_rms(s, s->stage, s->new_weights.values);
+}
+
+/* f at a fraction of the way along the straight line from (t, y) to (t_new, y_new). */
+static int rhs_on_chord(epirk_solver *s, double fraction, double *f) {
+    vector_mix(s->stage, 1 - fraction, s->y, fraction, s->y_new, s->length);
+    return system_rhs(s, s->t + fraction * (s->t_new - s->t), s->stage, f);
+}
+
+/* Divides the norm *size of s->stage by 1 + |hJ| along it, since stiffness damps such an error. */
+static int discount_stiffness(epirk_solver *s, double *size) {
+    const double probe = larger(0.01, 1e3 * DBL_EPSILON * s->new_weights.y_norm);
+    vector_mix(s->stage, 1, s->y_new, probe / *size, s->stage, s->length);
+    EPIRK_TRY(system_rhs(s, s->t_new, s->stage, s->work));
+    vector_mix(s->work, 1, s->work, -1, s->f_new, s->length);
+    const double change = system_rms(s, s->work, s->new_weights.values);
+    *size /= 1 + fabs(s->t_new - s->t) * change / probe;
+    return is_finite(change) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/*
+ * Along the chord the linear part of f has no second differences, however stiff it is. The third
+ * differences over five points are far below the second ones if f is smooth, and at least half as
+ * large wherever a jump or a kink falls.
+ */
+static int examine_chord(epirk_solver *s, double *error) {
+    double *const f[] = {s->f, s->work, s->error, solver_vector(s, 1), s->f_new};
+    const double *const *values = (const double *const *)f;
+    const double d = (s->t_new - s->t) / 4;
+    const double second[] = {d, -2 * d, d}, third[] = {-d, 3 * d, -3 * d, d};
+    double bend = 0;
+    for (int i = 1; i < 4; i++)
+        EPIRK_TRY(rhs_on_chord(s, i / 4.0, f[i]));
+    for (int i = 0; i < 3; i++)
+        bend = larger(bend, norm_of_sum(s, values + i, second, 3));
+    const double early = norm_of_sum(s, values, third, 4);
+    double rough = norm_of_sum(s, values + 1, third, 4);
+    if (!is_finite(early + rough))
+        return RETRY_NOT_FINITE;
+    if (early > rough)
+        rough = norm_of_sum(s, values, third, 4);
+    if (rough <= 1 || rough < 0.45 * bend)
+        return EPIRK_OK;
+    EPIRK_TRY(discount_stiffness(s, &rough));
+    *error = larger(*error, rough);
+    return EPIRK_OK;
+}
+
+/* The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine. */
+EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
+    control_state *c = &s->control;
+    const double h = s->t_new - s->t;
+    const double *const ends[] = {s->y_new, s->y, s->f, s->f_new};
+    const double defect = norm_of_sum(s, ends, (const double[]){1, -1, -h / 2, -h / 2}, 4);
+    const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
+    if (defect > larger(1, SUDDEN_BEND * c->defect * growth * growth * growth))
+        EPIRK_TRY(examine_chord(s, error));
+    if (*error <= 1)
+        c->defect = defect;
+    return EPIRK_OK;
+}
+
 /* ---- estimate.c ---- */
 /* Error estimates, and the safeguards for what they cannot see. */
 
@@ -3068,7 +3206,10 @@ EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
     if (*error > 1)
         return EPIRK_OK;
     EPIRK_TRY(step_evaluate_end(s));
-    return s->options.estimator == EPIRK_EMBEDDED ? EPIRK_OK : allow_for_damping(s, error);
+    if (s->options.estimator == EPIRK_EMBEDDED)
+        return EPIRK_OK;
+    EPIRK_TRY(allow_for_damping(s, error));
+    return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
 }
 
 /* ---- control.c ---- */
@@ -3162,7 +3303,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
     if (c->step == 0) {
         c->step = s->options.first_step;
         c->log_error = -1;
-        c->caution = 0;
+        c->caution = c->defect = 0;
         c->origin = s->t;
     }
     c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
@@ -3201,7 +3342,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
 
 #define DEFAULT_MAX_STEPS 1000000L
 
-static int load_state(epirk_solver *s, const double *y) {
+static int load_state(epirk_solver *s, const double *y, double span) {
     s->sum_failed = false;
     s->size = (double)s->system.n;
     system_sum(s, &s->size, 1);
@@ -3211,11 +3352,17 @@ static int load_state(epirk_solver *s, const double *y) {
     memset(s->y, 0, s->length * sizeof *y);
     if (y)
         memcpy(s->y, y, s->system.n * sizeof *y);
-    if (!is_finite(system_rms(s, s->y, NULL)))
+    const double size = system_rms(s, s->y, NULL);
+    if (!is_finite(size))
         return EPIRK_NOT_FINITE;
-    system_weigh(s, &s->weights, s->y);
     EPIRK_TRY(system_rhs(s, s->t, s->y, s->f));
-    return is_finite(system_rms(s, s->f, NULL)) ? EPIRK_OK : EPIRK_NOT_FINITE;
+    const double slope = system_rms(s, s->f, NULL);
+    if (!is_finite(slope))
+        return EPIRK_NOT_FINITE;
+    if (s->control.step == 0)
+        system_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
+    system_weigh(s, &s->weights, s->y);
+    return EPIRK_OK;
 }
 
 /* Step `number` from `start`. Times are multiples of h, so that rounding does not build up. */
@@ -3264,7 +3411,7 @@ int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
     if (*t == t_end)
         return EPIRK_OK;
     solver->t = *t;
-    int status = load_state(solver, y);
+    int status = load_state(solver, y, fabs(t_end - *t));
     if (status == EPIRK_OK) {
         status = run_steps(solver, t_end);
         *t = solver->t;

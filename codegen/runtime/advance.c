@@ -5,7 +5,7 @@
 
 #define DEFAULT_MAX_STEPS 1000000L
 
-static int load_state(epirk_solver *s, const double *y) {
+static int load_state(epirk_solver *s, const double *y, double span) {
     s->sum_failed = false;
     s->size = (double)s->system.n;
     system_sum(s, &s->size, 1);
@@ -15,11 +15,16 @@ static int load_state(epirk_solver *s, const double *y) {
     memset(s->y, 0, s->length * sizeof *y);
     if (y)
         memcpy(s->y, y, s->system.n * sizeof *y);
-    if (!is_finite(system_rms(s, s->y, NULL)))
+    const double size = system_rms(s, s->y, NULL);
+    if (!is_finite(size))
         return EPIRK_NOT_FINITE;
-    system_weigh(s, &s->weights, s->y);
     EPIRK_TRY(system_rhs(s, s->t, s->y, s->f));
-    return is_finite(system_rms(s, s->f, NULL)) ? EPIRK_OK : EPIRK_NOT_FINITE;
+    const double slope = system_rms(s, s->f, NULL);
+    if (!is_finite(slope))
+        return EPIRK_NOT_FINITE;
+    system_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
+    system_weigh(s, &s->weights, s->y);
+    return EPIRK_OK;
 }
 
 /* Step `number` from `start`. Times are multiples of h, so that rounding does not build up. */
@@ -68,7 +73,7 @@ int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
     if (*t == t_end)
         return EPIRK_OK;
     solver->t = *t;
-    int status = load_state(solver, y);
+    int status = load_state(solver, y, fabs(t_end - *t));
     if (status == EPIRK_OK) {
         status = run_steps(solver, t_end);
         *t = solver->t;

@@ -129,7 +129,8 @@ struct epirk_solver {
     double *vectors; /* vector j >= 1 of the plan, before any projection */
     double *f_t;
     double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
-    double *perturbed;
+    double *perturbed, *f_perturbed; /* for finite differences */
+    double *least_atol;              /* for each component, or NULL if no atol is zero */
     error_weights weights, new_weights;
     double squares;    /* of the row just formed, on this process */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */

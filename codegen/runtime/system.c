@@ -51,13 +51,36 @@ EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *we
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
 #define MIN_ATOL 1e-290
+#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
 
 static double rtol_at(const epirk_options *options, size_t i) {
     return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
 }
 
-static double atol_at(const epirk_options *options, size_t i) {
-    return larger(MIN_ATOL, options->atol_vector ? options->atol_vector[i] : options->atol);
+static double given_atol(const epirk_options *options, size_t i) {
+    return options->atol_vector ? options->atol_vector[i] : options->atol;
+}
+
+static double atol_at(const epirk_solver *s, size_t i) {
+    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
+}
+
+static bool has_zero_atol(const epirk_solver *s) {
+    const size_t count = s->options.atol_vector ? s->system.n : 1;
+    for (size_t i = 0; i < count; i++)
+        if (given_atol(&s->options, i) == 0)
+            return true;
+    return false;
+}
+
+/* A component that leaves 0 as a high power of t has the same relative error with any step. */
+EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size) {
+    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
+        if (s->y[i] == 0 && given_atol(&s->options, i) == 0)
+            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
+        else if (s->control.step == 0)
+            s->least_atol[i] = MIN_ATOL;
+    }
 }
 
 static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
@@ -70,11 +93,11 @@ static void scale_uniformly(double *restrict scales, const double *restrict y, d
 EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
     const epirk_options *options = &s->options;
     double *values = weights->values;
-    if (options->rtol_vector || options->atol_vector) {
+    if (options->rtol_vector || options->atol_vector || s->least_atol) {
         for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(options, i) + rtol_at(options, i) * fabs(y[i]);
+            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(y[i]);
     } else {
-        scale_uniformly(values, y, rtol_at(options, 0), atol_at(options, 0), s->length);
+        scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
     }
     clear_padding(s, values);
     weights->scale = system_rms(s, values, NULL);
@@ -112,16 +135,19 @@ static bool uses_time(const epirk_solver *s) {
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
     if (uses_time(s))
         s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s))
+    if (system_uses_differences(s)) {
         s->perturbed = solver_take_vectors(s, memory, 1);
+        s->f_perturbed = solver_take_vectors(s, memory, 1);
+    }
+    if (has_zero_atol(s))
+        s->least_atol = solver_take_vectors(s, memory, 1);
 }
 
 /* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
 EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
     const double least = 1e-8 * system_rms(s, s->y, NULL);
     for (size_t i = 0; i < s->system.n; i++) {
-        const double typical =
-            atol_at(&s->options, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
         const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
         s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
     }
@@ -138,8 +164,7 @@ static int difference_in_time(epirk_solver *s) {
     const double a = near - s->t, b = far - s->t;
     EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
     const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
-    s->drifts = system_norm(s, s->f_t, squares) != 0;
-    if (!s->drifts)
+    if (system_norm(s, s->f_t, squares) == 0)
         return EPIRK_OK;
     EPIRK_TRY(system_rhs(s, far, s->y, s->work));
     vector_mix(s->work, 1, s->work, -1, s->f, s->length);
@@ -152,11 +177,33 @@ EPIRK_LOCAL int system_linearise(epirk_solver *s) {
         system_find_scales(s);
     if (!uses_time(s))
         return EPIRK_OK;
-    if (!s->system.dfdt)
-        return difference_in_time(s);
-    EPIRK_TRY(system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t));
-    s->drifts = system_rms(s, s->f_t, NULL) != 0;
-    return EPIRK_OK;
+    EPIRK_TRY(s->system.dfdt
+                  ? system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t)
+                  : difference_in_time(s));
+    const double size = system_rms(s, s->f_t, NULL);
+    s->drifts = size != 0;
+    return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* out = (f(s->perturbed) - base) / sigma */
+static int difference_quotient(epirk_solver *s, const double *base, double sigma, double *out) {
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
+    const double squares = vector_mix(out, 1 / sigma, out, -1 / sigma, base, s->length);
+    return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
+static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
+    for (size_t i = 0; i < s->length; i++)
+        s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
+}
+
+/* The same quotient with no component changing sign, for an f that is defined on one side of 0. */
+static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
+    perturb_outward(s, -sigma, v);
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
+    perturb_outward(s, sigma, v);
+    return difference_quotient(s, s->f_perturbed, sigma, out);
 }
 
 /* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
@@ -170,9 +217,8 @@ static int difference_along(epirk_solver *s, const double *v, double *out) {
     }
     const double sigma = ROOT_EPSILON / size;
     vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
-    vector_mix(out, 1 / sigma, out, -1 / sigma, s->f, s->length);
-    return EPIRK_OK;
+    const int status = difference_quotient(s, s->f, sigma, out);
+    return status > 0 ? difference_outward(s, sigma, v, out) : status;
 }
 
 EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {

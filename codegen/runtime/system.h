@@ -43,4 +43,8 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
 
+/* Where atol and s->y are both 0, puts a negligible part of the state's `size` in place of atol,
+ * until the next reset. */
+EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size);
+
 #endif

@@ -35,3 +35,10 @@ foreach name, sources : {'kernels': [], 'formula': [odd_steppers], 'outliers': [
     kwargs: test_kwargs,
   )
 endforeach
+
+test(
+  'edges',
+  executable('test_edges', 'test_edges.c', dependencies: [steppers_dep, cmocka_dep, m_dep]),
+  suite: 'runtime',
+  kwargs: test_kwargs,
+)
