@@ -135,6 +135,7 @@ struct epirk_solver {
     double squares;    /* of the row just formed, on this process */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
     bool drifts;       /* f_t is in use and is not zero */
+    bool central;      /* finite differences for J v look both ways */
     bool has_f_new;
     const double **sum_vectors; /* room for combinations */
     double *sum_weights;
@@ -183,6 +184,11 @@ static inline void solver_end_row(const epirk_solver *s, combination *sum, int r
 /* Stage j is at t + node h. Stage s is ynew. */
 static inline double solver_node(const epirk_solver *s, int j) {
     return j < s->method->stages ? s->method->nodes[j - 1] : 1;
+}
+
+/* Above 1 if the latest Krylov space had |h A| beyond 1e4, where further safeguards begin. */
+static inline double solver_stiffness(const epirk_solver *s) {
+    return s->krylov.small.norm / 1e4;
 }
 
 static inline void swap_vectors(double **a, double **b) {

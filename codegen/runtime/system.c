@@ -173,6 +173,7 @@ static int difference_in_time(epirk_solver *s) {
 }
 
 EPIRK_LOCAL int system_linearise(epirk_solver *s) {
+    s->central = solver_stiffness(s) > 1;
     if (system_uses_differences(s))
         system_find_scales(s);
     if (!uses_time(s))
@@ -192,13 +193,24 @@ static int difference_quotient(epirk_solver *s, const double *base, double sigma
     return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
+/* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
+static int difference_straight(epirk_solver *s, double sigma, const double *v, double *out) {
+    if (s->central) {
+        vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
+        EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
+    }
+    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
+    return s->central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
+                      : difference_quotient(s, s->f, sigma, out);
+}
+
 /* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
 static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
     for (size_t i = 0; i < s->length; i++)
         s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
 }
 
-/* The same quotient with no component changing sign, for an f that is defined on one side of 0. */
+/* A quotient with no component changing sign, for an f that is defined on one side of 0. */
 static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
     perturb_outward(s, -sigma, v);
     EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
@@ -216,8 +228,7 @@ static int difference_along(epirk_solver *s, const double *v, double *out) {
         return EPIRK_OK;
     }
     const double sigma = ROOT_EPSILON / size;
-    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    const int status = difference_quotient(s, s->f, sigma, out);
+    const int status = difference_straight(s, sigma, v, out);
     return status > 0 ? difference_outward(s, sigma, v, out) : status;
 }
 

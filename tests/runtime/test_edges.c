@@ -1,4 +1,4 @@
-/* Every catalogue stepper where f is not smooth or not defined, or a component has no scale. */
+/* Every catalogue stepper where f is not smooth, one-sided or very stiff, or atol is zero. */
 #include "epirk_catalogue.h"
 
 #include <math.h>
@@ -143,12 +143,41 @@ static void a_bad_time_derivative_is_not_kept(void **state) {
     }
 }
 
+static int robertson(double t, const double *y, double *f, void *user) {
+    (void)t;
+    const double time_unit = *(const double *)user;
+    f[0] = time_unit * (1e4 * y[1] * y[2] - 0.04 * y[0]);
+    f[2] = time_unit * 3e7 * y[1] * y[1];
+    f[1] = -f[0] - f[2];
+    return 0;
+}
+
+/*
+ * At a late time T, y_1 = 4e-6 y_0 and y_0' = -3e7 y_1^2, so y_0 = 1 / (4.8e-4 T). The relative
+ * error of that is of the order of y_0 log(T).
+ */
+static void check_robertson(const epirk_method *method, double end, double rtol, double accuracy) {
+    double time_unit = end / 2;
+    const double left = 1 / (4.8e-4 * end);
+    const epirk_system system = {.n = 3, .rhs = robertson, .user = &time_unit, .autonomous = 1};
+    const exercise e = {system, rtol, 1e-7 * rtol, accuracy, {1}, {left, 4e-6 * left, 1 - left}};
+    check(&e, method, EPIRK_JACOBIAN);
+}
+
+static void differences_resolve_very_stiff_steps(void **state) {
+    (void)state;
+    const epirk_method *const methods[] = {&epirk5p1, &epirkk4c, &epirkw5, &erow4, &exprb53s3};
+    for (size_t i = 0; i < sizeof methods / sizeof(const epirk_method *); i++)
+        check_robertson(methods[i], 1e11, 1e-4, 2e-3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jumps_and_kinks_are_found),
         cmocka_unit_test(components_start_at_zero_without_atol),
         cmocka_unit_test(differences_stay_in_the_domain),
         cmocka_unit_test(a_bad_time_derivative_is_not_kept),
+        cmocka_unit_test(differences_resolve_very_stiff_steps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
