@@ -6,8 +6,9 @@
 #include "codegen/runtime/step.h"
 #include "codegen/runtime/system.h"
 
-#define TRUSTED_DAMPING 4 /* how many times more than J the matrix A may damp a step */
-#define TRUSTED_STEPS 20  /* how many errors of the size of the tolerance may add up */
+#define TRUSTED_DAMPING 4     /* how many times more than J the matrix A may damp a step */
+#define TRUSTED_STEPS 20      /* how many errors of the size of the tolerance may add up */
+#define TRUSTED_STIFFNESS 1e3 /* the |h J| up to which terms with g = 0 do no harm */
 
 /* Trades the current state for the spare one, so that the start of a doubled step is kept. */
 static void swap_start(epirk_solver *s) {
@@ -75,6 +76,27 @@ static double damping(epirk_solver *s, double motion_squared) {
     return 1 + larger(0, -(s->t_new - s->t) * weighted_dot(s, s->stage, s->error) / motion_squared);
 }
 
+/* How many steps like this one add their errors: until the state has changed, or to the end. */
+static double steps_alike(const epirk_solver *s, double motion) {
+    return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
+}
+
+/*
+ * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
+ * than the estimate says, and errs the same way each time, so the steps share the tolerance.
+ */
+static void allow_for_undamped_terms(epirk_solver *s, double *error) {
+    const double excess = solver_stiffness(s) / TRUSTED_STIFFNESS;
+    if (!s->plan.undamped || !(excess > 1))
+        return;
+    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+    const double motion = system_rms(s, s->stage, s->new_weights.values);
+    const double share = smaller(steps_alike(s, motion) / TRUSTED_STEPS, excess * excess);
+    const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
+    if (*error > rounding)
+        *error *= larger(1, share);
+}
+
 /*
  * An A that is very negative where J is not, as the diagonal of a Laplacian is on smooth modes,
  * damps the step and its estimate alike, so the solution may freeze unnoticed. Then the motion that
@@ -97,8 +119,7 @@ static int allow_for_damping(epirk_solver *s, double *error) {
     else
         EPIRK_TRY(system_apply(s, s->stage, s->error));
     const double by_a = damping(s, squared);
-    const double steps =
-        smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
+    const double steps = steps_alike(s, motion);
     if (by_a <= TRUSTED_DAMPING && smaller(1, by_a - 1) * steps <= TRUSTED_STEPS)
         return EPIRK_OK;
     if (!s->system.autonomous)
@@ -122,6 +143,7 @@ EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
     EPIRK_TRY(step_evaluate_end(s));
     if (s->options.estimator == EPIRK_EMBEDDED)
         return EPIRK_OK;
+    allow_for_undamped_terms(s, error);
     EPIRK_TRY(allow_for_damping(s, error));
     return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
 }

@@ -97,6 +97,14 @@ static double error_power(const epirk_method *method, const plan *p, int embedde
     return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
 }
 
+static bool has_undamped_term(const epirk_method *method) {
+    for (int row = 0; row < method->stages; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].g == 0)
+                return true;
+    return false;
+}
+
 EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
     plan p = {0};
     p.matrix = options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
@@ -104,6 +112,8 @@ EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *op
     const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
     p.estimate = choose_estimate(method, options, &p, embedded);
     p.error_power = error_power(method, &p, embedded);
+    p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
+                 p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
     p.solution_row = method->stages - 1;
     p.drift = method->stages + 1;
     p.rows = method->stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);

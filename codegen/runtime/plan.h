@@ -26,6 +26,7 @@ typedef struct {
     estimate_kind estimate;
     int order;          /* of the solution */
     double error_power; /* the estimate goes as h to this power */
+    bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
     int rows, solution_row, drift;
     int highest;   /* k */
     int max_terms; /* in a column, even when a substep splits each term */

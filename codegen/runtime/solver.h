@@ -186,9 +186,9 @@ static inline double solver_node(const epirk_solver *s, int j) {
     return j < s->method->stages ? s->method->nodes[j - 1] : 1;
 }
 
-/* Above 1 if the latest Krylov space had |h A| beyond 1e4, where further safeguards begin. */
+/* |h A| on the latest Krylov space, or 0 if there has been none. */
 static inline double solver_stiffness(const epirk_solver *s) {
-    return s->krylov.small.norm / 1e4;
+    return s->krylov.small.norm;
 }
 
 static inline void swap_vectors(double **a, double **b) {

@@ -2,6 +2,7 @@
 #include "codegen/runtime/system.h"
 
 #define ROOT_EPSILON 0x1p-26
+#define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
 
 EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
     if (!s->system.global_sum)
@@ -173,7 +174,7 @@ static int difference_in_time(epirk_solver *s) {
 }
 
 EPIRK_LOCAL int system_linearise(epirk_solver *s) {
-    s->central = solver_stiffness(s) > 1;
+    s->central = solver_stiffness(s) > CENTRAL_STIFFNESS;
     if (system_uses_differences(s))
         system_find_scales(s);
     if (!uses_time(s))

@@ -171,6 +171,12 @@ static void differences_resolve_very_stiff_steps(void **state) {
         check_robertson(methods[i], 1e11, 1e-4, 2e-3);
 }
 
+static void undamped_terms_do_not_drift(void **state) {
+    (void)state;
+    check_robertson(&epirkk4, 1e9, 1e-4, 2e-3);
+    check_robertson(&epirkw3b, 1e9, 1e-5, 2e-3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jumps_and_kinks_are_found),
@@ -178,6 +184,7 @@ int main(void) {
         cmocka_unit_test(differences_stay_in_the_domain),
         cmocka_unit_test(a_bad_time_derivative_is_not_kept),
         cmocka_unit_test(differences_resolve_very_stiff_steps),
+        cmocka_unit_test(undamped_terms_do_not_drift),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
