@@ -2,6 +2,7 @@
 #include "codegen/runtime/control.h"
 #include "codegen/runtime/step.h"
 #include "codegen/runtime/system.h"
+#include "codegen/runtime/weights.h"
 
 #define DEFAULT_MAX_STEPS 1000000L
 
@@ -22,8 +23,8 @@ static int load_state(epirk_solver *s, const double *y, double span) {
     const double slope = system_rms(s, s->f, NULL);
     if (!is_finite(slope))
         return EPIRK_NOT_FINITE;
-    system_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
-    system_weigh(s, &s->weights, s->y);
+    weights_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
+    weights_set(s, &s->weights, s->y);
     return EPIRK_OK;
 }
 
@@ -37,7 +38,7 @@ static int take_fixed_step(epirk_solver *s, double start, long number, double t_
         return EPIRK_STEP_TOO_SMALL;
     s->control.step = h;
     EPIRK_TRY(step_take(s, t_new));
-    system_weigh(s, &s->new_weights, s->y_new);
+    weights_set(s, &s->new_weights, s->y_new);
     return step_evaluate_end(s);
 }
 

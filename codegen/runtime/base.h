@@ -16,6 +16,8 @@
 #define EPIRK_LOCAL
 #endif
 
+#define ROOT_EPSILON 0x1p-26
+
 /* Failures that a shorter step may cure. The API's statuses are negative. */
 enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
 

@@ -1,6 +1,7 @@
 /* A solver's memory: laid out once, in one block. */
 #include "codegen/runtime/engines.h"
 #include "codegen/runtime/system.h"
+#include "codegen/runtime/weights.h"
 
 enum { DEFAULT_MAX_DIM = 64, LARGEST_DIM = 4096 };
 
@@ -53,6 +54,7 @@ static void lay_out(epirk_solver *s, arena *memory) {
     }
     s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
     s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
+    weights_reserve(s, memory);
     system_reserve(s, memory);
     s->engine->reserve(s, memory);
 }

@@ -5,6 +5,7 @@
 #include "codegen/runtime/jump.h"
 #include "codegen/runtime/step.h"
 #include "codegen/runtime/system.h"
+#include "codegen/runtime/weights.h"
 
 #define TRUSTED_DAMPING 4     /* how many times more than J the matrix A may damp a step */
 #define TRUSTED_STEPS 20      /* how many errors of the size of the tolerance may add up */
@@ -52,7 +53,7 @@ static int take_doubled(epirk_solver *s, double t_new) {
  */
 static double measure_error(epirk_solver *s) {
     const error_weights *before = &s->weights, *after = &s->new_weights;
-    system_weigh(s, &s->new_weights, s->y_new);
+    weights_set(s, &s->new_weights, s->y_new);
     double error = system_rms(s, s->error, after->values);
     if (before->y_norm > 0 && after->scale > 2 * before->scale)
         error *= after->scale / (2 * before->scale);

@@ -3,6 +3,7 @@
 
 #include "codegen/runtime/basis.h"
 #include "codegen/runtime/system.h"
+#include "codegen/runtime/weights.h"
 
 enum {
     FIRST_LIMIT = 24,
@@ -62,7 +63,7 @@ EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
     k->shortfalls = 0;
     k->metric = needs_metric(s) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
-        system_find_scales(s);
+        weights_find_scales(s);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);

@@ -4,6 +4,7 @@ runtime_sources = files(
   'column.c',
   'dense.c',
   'plan.c',
+  'weights.c',
   'system.c',
   'basis.c',
   'krylov.c',
@@ -40,6 +41,7 @@ runtime_private_headers = files(
   'step.h',
   'system.h',
   'vector.h',
+  'weights.h',
 )
 
 joined_runtime = custom_target(

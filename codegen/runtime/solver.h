@@ -153,6 +153,11 @@ static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, 
     return arena_take(memory, s->stride, count * sizeof(double));
 }
 
+static inline void solver_clear_padding(const epirk_solver *s, double *x) {
+    for (size_t i = s->system.n; i < s->length; i++)
+        x[i] = 0;
+}
+
 /* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
  */
 static inline combination solver_combination(const epirk_solver *s, int slot, double *out) {

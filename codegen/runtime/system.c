@@ -1,7 +1,8 @@
 /* Calling the user's system. */
 #include "codegen/runtime/system.h"
 
-#define ROOT_EPSILON 0x1p-26
+#include "codegen/runtime/weights.h"
+
 #define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
 
 EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
@@ -14,14 +15,9 @@ EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
     }
 }
 
-static void clear_padding(const epirk_solver *s, double *x) {
-    for (size_t i = s->system.n; i < s->length; i++)
-        x[i] = 0;
-}
-
 EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
-    clear_padding(s, output);
+    solver_clear_padding(s, output);
     system_sum(s, votes, 2);
     if (s->sum_failed || votes[0] > 0)
         return EPIRK_CALLBACK_FAILED;
@@ -47,67 +43,6 @@ EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares)
 
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
     return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
-}
-
-/* No component can be asked for less than a few roundings, nor weigh infinitely. */
-#define MIN_RTOL (4 * DBL_EPSILON)
-#define MIN_ATOL 1e-290
-#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
-
-static double rtol_at(const epirk_options *options, size_t i) {
-    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
-}
-
-static double given_atol(const epirk_options *options, size_t i) {
-    return options->atol_vector ? options->atol_vector[i] : options->atol;
-}
-
-static double atol_at(const epirk_solver *s, size_t i) {
-    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
-}
-
-static bool has_zero_atol(const epirk_solver *s) {
-    const size_t count = s->options.atol_vector ? s->system.n : 1;
-    for (size_t i = 0; i < count; i++)
-        if (given_atol(&s->options, i) == 0)
-            return true;
-    return false;
-}
-
-/* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size) {
-    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
-        if (s->y[i] == 0 && given_atol(&s->options, i) == 0)
-            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
-        else if (s->control.step == 0)
-            s->least_atol[i] = MIN_ATOL;
-    }
-}
-
-static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
-                            double atol, size_t length) {
-    for (size_t i = 0; i < length; i += GRAIN)
-        for (int lane = 0; lane < GRAIN; lane++)
-            scales[i + lane] = atol + rtol * fabs(y[i + lane]);
-}
-
-EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
-    const epirk_options *options = &s->options;
-    double *values = weights->values;
-    if (options->rtol_vector || options->atol_vector || s->least_atol) {
-        for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(y[i]);
-    } else {
-        scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
-    }
-    clear_padding(s, values);
-    weights->scale = system_rms(s, values, NULL);
-    for (size_t i = s->system.n; i < s->length; i++)
-        values[i] = 1; /* so that nothing divides by zero */
-    vector_invert(values, s->length);
-    clear_padding(s, values);
-    weights->rms = system_rms(s, values, NULL);
-    weights->y_norm = system_rms(s, y, values);
 }
 
 EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
@@ -140,19 +75,6 @@ EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
         s->perturbed = solver_take_vectors(s, memory, 1);
         s->f_perturbed = solver_take_vectors(s, memory, 1);
     }
-    if (has_zero_atol(s))
-        s->least_atol = solver_take_vectors(s, memory, 1);
-}
-
-/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
-    const double least = 1e-8 * system_rms(s, s->y, NULL);
-    for (size_t i = 0; i < s->system.n; i++) {
-        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
-        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
-    }
-    clear_padding(s, s->inverse_scales);
 }
 
 /*
@@ -176,7 +98,7 @@ static int difference_in_time(epirk_solver *s) {
 EPIRK_LOCAL int system_linearise(epirk_solver *s) {
     s->central = solver_stiffness(s) > CENTRAL_STIFFNESS;
     if (system_uses_differences(s))
-        system_find_scales(s);
+        weights_find_scales(s);
     if (!uses_time(s))
         return EPIRK_OK;
     EPIRK_TRY(s->system.dfdt

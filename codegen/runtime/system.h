@@ -19,8 +19,6 @@ EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares)
 /* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
 
-EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y);
-
 EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
 
 /* Whether products with A are finite differences, good to only half the digits. */
@@ -31,9 +29,6 @@ EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
 
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
 
-/* Sets s->inverse_scales at (t, y). */
-EPIRK_LOCAL void system_find_scales(epirk_solver *s);
-
 /* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
 EPIRK_LOCAL int system_linearise(epirk_solver *s);
 
@@ -42,9 +37,5 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
-
-/* Where atol and s->y are both 0, puts a negligible part of the state's `size` in place of atol,
- * until the next reset. */
-EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size);
 
 #endif
