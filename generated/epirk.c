@@ -40,6 +40,8 @@
 #define EPIRK_LOCAL
 #endif
 
+#define ROOT_EPSILON 0x1p-26
+
 /* Failures that a shorter step may cure. The API's statuses are negative. */
 enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
 
@@ -922,6 +924,7 @@ typedef struct {
     estimate_kind estimate;
     int order;          /* of the solution */
     double error_power; /* the estimate goes as h to this power */
+    bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
     int rows, solution_row, drift;
     int highest;   /* k */
     int max_terms; /* in a column, even when a substep splits each term */
@@ -1048,6 +1051,14 @@ static double error_power(const epirk_method *method, const plan *p, int embedde
     return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
 }
 
+static bool has_undamped_term(const epirk_method *method) {
+    for (int row = 0; row < method->stages; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].g == 0)
+                return true;
+    return false;
+}
+
 EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
     plan p = {0};
     p.matrix = options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
@@ -1055,6 +1066,8 @@ EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *op
     const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
     p.estimate = choose_estimate(method, options, &p, embedded);
     p.error_power = error_power(method, &p, embedded);
+    p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
+                 p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
     p.solution_row = method->stages - 1;
     p.drift = method->stages + 1;
     p.rows = method->stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
@@ -1144,16 +1157,13 @@ EPIRK_LOCAL void plan_difference(double *values, int j) {
     }
 }
 
-/* ---- system.c ---- */
-/* Calling the user's system. */
+/* ---- weights.c ---- */
+/* Error weights and the scales of the components. */
 
-/* ---- system.h ---- */
-/*
- * The user's system: counted callbacks, finite differences for those that are missing, and norms.
- * Statuses and norms are the same on every process, so all of them take the same branches.
- */
-#ifndef EPIRK_SYSTEM_H
-#define EPIRK_SYSTEM_H
+/* ---- weights.h ---- */
+/* What the tolerances make of a state: its error weights, and the scales of its components. */
+#ifndef EPIRK_WEIGHTS_H
+#define EPIRK_WEIGHTS_H
 
 
 /* ---- solver.h ---- */
@@ -1292,6 +1302,7 @@ struct epirk_solver {
     double squares;    /* of the row just formed, on this process */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
     bool drifts;       /* f_t is in use and is not zero */
+    bool central;      /* finite differences for J v look both ways */
     bool has_f_new;
     const double **sum_vectors; /* room for combinations */
     double *sum_weights;
@@ -1307,6 +1318,11 @@ struct epirk_solver {
 
 static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
     return arena_take(memory, s->stride, count * sizeof(double));
+}
+
+static inline void solver_clear_padding(const epirk_solver *s, double *x) {
+    for (size_t i = s->system.n; i < s->length; i++)
+        x[i] = 0;
 }
 
 /* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
@@ -1342,6 +1358,11 @@ static inline double solver_node(const epirk_solver *s, int j) {
     return j < s->method->stages ? s->method->nodes[j - 1] : 1;
 }
 
+/* |h A| on the latest Krylov space, or 0 if there has been none. */
+static inline double solver_stiffness(const epirk_solver *s) {
+    return s->krylov.small.norm;
+}
+
 static inline void swap_vectors(double **a, double **b) {
     double *const kept = *a;
     *a = *b;
@@ -1349,6 +1370,28 @@ static inline void swap_vectors(double **a, double **b) {
 }
 
 #endif
+
+EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory);
+
+/* Where atol and s->y are both 0, a negligible part of `size` stands for atol until a reset. */
+EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size);
+
+EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y);
+
+/* Sets s->inverse_scales at (t, y). */
+EPIRK_LOCAL void weights_find_scales(epirk_solver *s);
+
+#endif
+
+
+/* ---- system.h ---- */
+/*
+ * The user's system: counted callbacks, finite differences for those that are missing, and norms.
+ * Statuses and norms are the same on every process, so all of them take the same branches.
+ */
+#ifndef EPIRK_SYSTEM_H
+#define EPIRK_SYSTEM_H
+
 
 /* Sums over all processes. After a failure the values are NaN and s->sum_failed is set. */
 EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count);
@@ -1362,8 +1405,6 @@ EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares)
 /* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
 
-EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y);
-
 EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
 
 /* Whether products with A are finite differences, good to only half the digits. */
@@ -1374,9 +1415,6 @@ EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
 
 EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
 
-/* Sets s->inverse_scales at (t, y). */
-EPIRK_LOCAL void system_find_scales(epirk_solver *s);
-
 /* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
 EPIRK_LOCAL int system_linearise(epirk_solver *s);
 
@@ -1386,57 +1424,7 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
 
-/* Where atol and s->y are both 0, puts a negligible part of the state's `size` in place of atol. */
-EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size);
-
 #endif
-
-#define ROOT_EPSILON 0x1p-26
-
-EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
-    if (!s->system.global_sum)
-        return;
-    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
-        s->sum_failed = true;
-        for (int i = 0; i < count; i++)
-            values[i] = NAN;
-    }
-}
-
-static void clear_padding(const epirk_solver *s, double *x) {
-    for (size_t i = s->system.n; i < s->length; i++)
-        x[i] = 0;
-}
-
-EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
-    double votes[] = {(returned < 0), (returned > 0)};
-    clear_padding(s, output);
-    system_sum(s, votes, 2);
-    if (s->sum_failed || votes[0] > 0)
-        return EPIRK_CALLBACK_FAILED;
-    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
-}
-
-/* The root of the global sum of squares over `count`, measured again at another scale if need be.
- */
-static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
-                        double count) {
-    system_sum(s, &squares, 1);
-    if (is_finite(squares) && squares > 1e-250)
-        return sqrt(squares / count);
-    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
-    squares = vector_squares(x, weights, factor, s->length);
-    system_sum(s, &squares, 1);
-    return sqrt(squares / count) / factor;
-}
-
-EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
-    return safe_root(s, x, NULL, squares, 1);
-}
-
-EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
-    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
-}
 
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
@@ -1463,11 +1451,18 @@ static bool has_zero_atol(const epirk_solver *s) {
     return false;
 }
 
+EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
+    if (has_zero_atol(s))
+        s->least_atol = solver_take_vectors(s, memory, 1);
+}
+
 /* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void system_set_least_atol(epirk_solver *s, double size) {
+EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
     for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
-        const bool unscaled = s->y[i] == 0 && given_atol(&s->options, i) == 0;
-        s->least_atol[i] = larger(MIN_ATOL, unscaled ? NEGLIGIBLE * size : 0);
+        if (s->y[i] == 0 && given_atol(&s->options, i) == 0)
+            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
+        else if (s->control.step == 0)
+            s->least_atol[i] = MIN_ATOL;
     }
 }
 
@@ -1478,7 +1473,7 @@ static void scale_uniformly(double *restrict scales, const double *restrict y, d
             scales[i + lane] = atol + rtol * fabs(y[i + lane]);
 }
 
-EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const double *y) {
+EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
     const epirk_options *options = &s->options;
     double *values = weights->values;
     if (options->rtol_vector || options->atol_vector || s->least_atol) {
@@ -1487,14 +1482,71 @@ EPIRK_LOCAL void system_weigh(epirk_solver *s, error_weights *weights, const dou
     } else {
         scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
     }
-    clear_padding(s, values);
+    solver_clear_padding(s, values);
     weights->scale = system_rms(s, values, NULL);
     for (size_t i = s->system.n; i < s->length; i++)
         values[i] = 1; /* so that nothing divides by zero */
     vector_invert(values, s->length);
-    clear_padding(s, values);
+    solver_clear_padding(s, values);
     weights->rms = system_rms(s, values, NULL);
     weights->y_norm = system_rms(s, y, values);
+}
+
+/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
+EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
+    const double least = 1e-8 * system_rms(s, s->y, NULL);
+    for (size_t i = 0; i < s->system.n; i++) {
+        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
+    }
+    solver_clear_padding(s, s->inverse_scales);
+}
+
+/* ---- system.c ---- */
+/* Calling the user's system. */
+
+
+#define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
+
+EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
+    if (!s->system.global_sum)
+        return;
+    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
+        s->sum_failed = true;
+        for (int i = 0; i < count; i++)
+            values[i] = NAN;
+    }
+}
+
+EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
+    double votes[] = {(returned < 0), (returned > 0)};
+    solver_clear_padding(s, output);
+    system_sum(s, votes, 2);
+    if (s->sum_failed || votes[0] > 0)
+        return EPIRK_CALLBACK_FAILED;
+    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
+}
+
+/* The root of the global sum of squares over `count`, measured again at another scale if need be.
+ */
+static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
+                        double count) {
+    system_sum(s, &squares, 1);
+    if (is_finite(squares) && squares > 1e-250)
+        return sqrt(squares / count);
+    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
+    squares = vector_squares(x, weights, factor, s->length);
+    system_sum(s, &squares, 1);
+    return sqrt(squares / count) / factor;
+}
+
+EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
+    return safe_root(s, x, NULL, squares, 1);
+}
+
+EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
+    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
 }
 
 EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
@@ -1527,19 +1579,6 @@ EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
         s->perturbed = solver_take_vectors(s, memory, 1);
         s->f_perturbed = solver_take_vectors(s, memory, 1);
     }
-    if (has_zero_atol(s))
-        s->least_atol = solver_take_vectors(s, memory, 1);
-}
-
-/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-EPIRK_LOCAL void system_find_scales(epirk_solver *s) {
-    const double least = 1e-8 * system_rms(s, s->y, NULL);
-    for (size_t i = 0; i < s->system.n; i++) {
-        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
-        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
-    }
-    clear_padding(s, s->inverse_scales);
 }
 
 /*
@@ -1561,8 +1600,9 @@ static int difference_in_time(epirk_solver *s) {
 }
 
 EPIRK_LOCAL int system_linearise(epirk_solver *s) {
+    s->central = solver_stiffness(s) > CENTRAL_STIFFNESS;
     if (system_uses_differences(s))
-        system_find_scales(s);
+        weights_find_scales(s);
     if (!uses_time(s))
         return EPIRK_OK;
     EPIRK_TRY(s->system.dfdt
@@ -1580,13 +1620,24 @@ static int difference_quotient(epirk_solver *s, const double *base, double sigma
     return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
+/* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
+static int difference_straight(epirk_solver *s, double sigma, const double *v, double *out) {
+    if (s->central) {
+        vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
+        EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
+    }
+    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
+    return s->central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
+                      : difference_quotient(s, s->f, sigma, out);
+}
+
 /* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
 static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
     for (size_t i = 0; i < s->length; i++)
         s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
 }
 
-/* The same quotient with no component changing sign, for an f that is defined on one side of 0. */
+/* A quotient with no component changing sign, for an f that is defined on one side of 0. */
 static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
     perturb_outward(s, -sigma, v);
     EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
@@ -1604,8 +1655,7 @@ static int difference_along(epirk_solver *s, const double *v, double *out) {
         return EPIRK_OK;
     }
     const double sigma = ROOT_EPSILON / size;
-    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    const int status = difference_quotient(s, s->f, sigma, out);
+    const int status = difference_straight(s, sigma, v, out);
     return status > 0 ? difference_outward(s, sigma, v, out) : status;
 }
 
@@ -1962,7 +2012,7 @@ EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
     k->shortfalls = 0;
     k->metric = needs_metric(s) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
-        system_find_scales(s);
+        weights_find_scales(s);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
@@ -2995,8 +3045,9 @@ EPIRK_LOCAL void step_move(epirk_solver *s) {
 
 
 /*
- * Raises *error to what a jump in the step just taken may have cost. Needs s->f_new and
- * s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's vector.
+ * Raises *error above 1 if a jump may have cost a passing step more than the tolerance. Needs
+ * s->f_new and s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's
+ * vector.
  */
 EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
 
@@ -3004,6 +3055,7 @@ EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
 
 
 #define SUDDEN_BEND 4 /* how many times y''' may grow from one step to the next unexamined */
+#define FAR_BELOW 1e-5
 
 /* The weighted norm of a sum of vectors, which is left in s->stage. */
 static double norm_of_sum(epirk_solver *s, const double *const *vectors, const double *weights,
@@ -3056,18 +3108,25 @@ static int examine_chord(epirk_solver *s, double *error) {
     if (rough <= 1 || rough < 0.45 * bend)
         return EPIRK_OK;
     EPIRK_TRY(discount_stiffness(s, &rough));
-    *error = larger(*error, rough);
+    if (rough > 1)
+        *error = rough;
     return EPIRK_OK;
 }
 
-/* The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine. */
+/*
+ * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
+ * where it rises suddenly, and the long ones of a nearly linear problem, where it could hide a
+ * jump.
+ */
 EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
     control_state *c = &s->control;
     const double h = s->t_new - s->t;
     const double *const ends[] = {s->y_new, s->y, s->f, s->f_new};
     const double defect = norm_of_sum(s, ends, (const double[]){1, -1, -h / 2, -h / 2}, 4);
     const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
-    if (defect > larger(1, SUDDEN_BEND * c->defect * growth * growth * growth))
+    const bool sudden = defect > SUDDEN_BEND * c->defect * growth * growth * growth;
+    const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;
+    if (defect > 1 && (sudden || outruns))
         EPIRK_TRY(examine_chord(s, error));
     if (*error <= 1)
         c->defect = defect;
@@ -3092,8 +3151,9 @@ EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error);
 #endif
 
 
-#define TRUSTED_DAMPING 4 /* how many times more than J the matrix A may damp a step */
-#define TRUSTED_STEPS 20  /* how many errors of the size of the tolerance may add up */
+#define TRUSTED_DAMPING 4     /* how many times more than J the matrix A may damp a step */
+#define TRUSTED_STEPS 20      /* how many errors of the size of the tolerance may add up */
+#define TRUSTED_STIFFNESS 1e3 /* the |h J| up to which terms with g = 0 do no harm */
 
 /* Trades the current state for the spare one, so that the start of a doubled step is kept. */
 static void swap_start(epirk_solver *s) {
@@ -3137,7 +3197,7 @@ static int take_doubled(epirk_solver *s, double t_new) {
  */
 static double measure_error(epirk_solver *s) {
     const error_weights *before = &s->weights, *after = &s->new_weights;
-    system_weigh(s, &s->new_weights, s->y_new);
+    weights_set(s, &s->new_weights, s->y_new);
     double error = system_rms(s, s->error, after->values);
     if (before->y_norm > 0 && after->scale > 2 * before->scale)
         error *= after->scale / (2 * before->scale);
@@ -3159,6 +3219,27 @@ static double weighted_dot(epirk_solver *s, const double *x, const double *y) {
 /* 1 - h mu, for the Rayleigh quotient mu of a matrix that takes the step's motion to s->error. */
 static double damping(epirk_solver *s, double motion_squared) {
     return 1 + larger(0, -(s->t_new - s->t) * weighted_dot(s, s->stage, s->error) / motion_squared);
+}
+
+/* How many steps like this one add their errors: until the state has changed, or to the end. */
+static double steps_alike(const epirk_solver *s, double motion) {
+    return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
+}
+
+/*
+ * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
+ * than the estimate says, and errs the same way each time, so the steps share the tolerance.
+ */
+static void allow_for_undamped_terms(epirk_solver *s, double *error) {
+    const double excess = solver_stiffness(s) / TRUSTED_STIFFNESS;
+    if (!s->plan.undamped || !(excess > 1))
+        return;
+    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+    const double motion = system_rms(s, s->stage, s->new_weights.values);
+    const double share = smaller(steps_alike(s, motion) / TRUSTED_STEPS, excess * excess);
+    const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
+    if (*error > rounding)
+        *error *= larger(1, share);
 }
 
 /*
@@ -3183,8 +3264,7 @@ static int allow_for_damping(epirk_solver *s, double *error) {
     else
         EPIRK_TRY(system_apply(s, s->stage, s->error));
     const double by_a = damping(s, squared);
-    const double steps =
-        smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
+    const double steps = steps_alike(s, motion);
     if (by_a <= TRUSTED_DAMPING && smaller(1, by_a - 1) * steps <= TRUSTED_STEPS)
         return EPIRK_OK;
     if (!s->system.autonomous)
@@ -3208,6 +3288,7 @@ EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
     EPIRK_TRY(step_evaluate_end(s));
     if (s->options.estimator == EPIRK_EMBEDDED)
         return EPIRK_OK;
+    allow_for_undamped_terms(s, error);
     EPIRK_TRY(allow_for_damping(s, error));
     return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
 }
@@ -3359,9 +3440,8 @@ static int load_state(epirk_solver *s, const double *y, double span) {
     const double slope = system_rms(s, s->f, NULL);
     if (!is_finite(slope))
         return EPIRK_NOT_FINITE;
-    if (s->control.step == 0)
-        system_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
-    system_weigh(s, &s->weights, s->y);
+    weights_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
+    weights_set(s, &s->weights, s->y);
     return EPIRK_OK;
 }
 
@@ -3375,7 +3455,7 @@ static int take_fixed_step(epirk_solver *s, double start, long number, double t_
         return EPIRK_STEP_TOO_SMALL;
     s->control.step = h;
     EPIRK_TRY(step_take(s, t_new));
-    system_weigh(s, &s->new_weights, s->y_new);
+    weights_set(s, &s->new_weights, s->y_new);
     return step_evaluate_end(s);
 }
 
@@ -3597,6 +3677,7 @@ static void lay_out(epirk_solver *s, arena *memory) {
     }
     s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
     s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
+    weights_reserve(s, memory);
     system_reserve(s, memory);
     s->engine->reserve(s, memory);
 }
