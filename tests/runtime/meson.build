@@ -38,7 +38,12 @@ endforeach
 
 test(
   'edges',
-  executable('test_edges', 'test_edges.c', dependencies: [steppers_dep, cmocka_dep, m_dep]),
+  executable(
+    'test_edges',
+    'test_edges.c',
+    implicit_include_directories: false, # which hold the odd steppers' epirk_catalogue.h
+    dependencies: [steppers_dep, cmocka_dep, m_dep],
+  ),
   suite: 'runtime',
   kwargs: test_kwargs,
 )
