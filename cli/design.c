@@ -8,6 +8,7 @@
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 typedef struct {
     double began, limit;
@@ -22,6 +23,15 @@ static bool poll_search(void *user, const search_progress *progress) {
     else
         report_progress("%.0f s: none of %ld starts converged", elapsed, progress->starts);
     return signals_stop_requested() || elapsed >= watch->limit;
+}
+
+/* A thread reserves up to 136 MB of addresses for its stack and heap, which `ulimit -v` counts. */
+static void fit_threads_to_memory(void) {
+    const rlim_t per_thread = 256 << 20;
+    struct rlimit addresses;
+    if (getrlimit(RLIMIT_AS, &addresses) == 0 &&
+        addresses.rlim_cur / per_thread < (rlim_t)omp_get_max_threads())
+        omp_set_num_threads(FLINT_MAX((int)(addresses.rlim_cur / per_thread), 1));
 }
 
 static void warn_if_misprinted(const method *m, int krylov) {
@@ -75,6 +85,8 @@ int design_run(solve_result *result, request *r, const arguments *args, bool as_
     settings.poll = poll_search;
     settings.user = &watch;
 
+    fit_threads_to_memory();
+
     diagnostic cause;
     bool complete = r->goals[0].count == 0;
     if (complete)
@@ -98,6 +110,11 @@ int design_run(solve_result *result, request *r, const arguments *args, bool as_
         report_warning("the conditions hold to %d digits only, as far as the rounded numbers in "
                        "the template allow; solve again from the result to polish those too",
                        result->digits);
+    if (!complete && result->order > result->method.order)
+        report_note(
+            "this method even has order %d, and its error norm is that of the next; ask for "
+            "that order to claim it",
+            result->order);
     pair_demand met = r->goals[result->standing.attempt % r->count].pair;
     if (met < r->goals[0].pair)
         report_warning("no pair was found whose error estimate is of a useful size %s",

@@ -86,7 +86,7 @@ static bool load_and_analyse(loaded_method *out, const arguments *args, const ch
     emit_check_name(out->name);
     tolerance limit = TOLERANCE_DEFAULT;
     if (arguments_has(args, "tol"))
-        limit = (tolerance){arguments_real(args, "tol"), false};
+        limit = (tolerance){.absolute = arguments_real(args, "tol")};
     method_orders_init(&out->orders, &out->method, limit, 0);
     return true;
 }

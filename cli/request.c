@@ -95,6 +95,8 @@ static void add_goal(request *r, const arguments *args, embedded_rows rows, pair
                 .g = bounds_range(args, "g-range"),
                 .nodes = bounds_range(args, "node-range"),
                 .coefficient = bounded ? arguments_real(args, "max-coefficient") : 4,
+                .firm_bounds =
+                    bounded || arguments_has(args, "g-range") || arguments_has(args, "node-range"),
                 .horizontal = arguments_has(args, "horizontal"),
                 .linear_exact = arguments_has(args, "linear-exact"),
                 .pair = m->embedded_order > 0 && m->embedded_order < m->order ? pair : PAIR_ANY,
@@ -122,8 +124,13 @@ static void add_goals(request *r, const arguments *args) {
                     : EMBEDDED_NONE,
              PAIR_QUADRATURE);
     goal *first = &r->goals[0];
+    bool sized = arguments_has(args, "estimate");
+    if (first->pair == PAIR_ANY && sized)
+        report_fatal(
+            "--estimate goes with an embedded solution of a lower order: add --embedded Q");
     if (first->pair == PAIR_ANY)
         return;
+    pair = pair || sized;
     if (first->count == 0 && !pair && !first->minimize && !r->settings.exact) {
         first->pair = PAIR_ANY; /* polishing leaves the estimate as it is */
         return;

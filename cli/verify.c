@@ -25,7 +25,7 @@ static int run(const arguments *args) {
     take_claims(&m, args);
     tolerance limit = TOLERANCE_DEFAULT;
     if (arguments_has(args, "tol"))
-        limit = (tolerance){arguments_real(args, "tol"), false};
+        limit = (tolerance){.absolute = arguments_real(args, "tol")};
     int krylov = (int)arguments_integer(args, "krylov");
     method_orders orders;
     method_orders_init(&orders, &m, limit, krylov);

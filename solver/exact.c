@@ -13,7 +13,6 @@
 
 enum {
     ATTEMPTS = 30,
-    ATTEMPTS_AFTER_STOP = 4,
     LARGEST_DENOMINATOR = 200, /* of a pinned value */
     FRACTION_BITS = 200,       /* of a recognised denominator */
     ACCURACY = 2 * FRACTION_BITS + 100
@@ -23,8 +22,7 @@ enum {
 static const double least_freedom = 1e-4;
 
 typedef struct {
-    const systems *systems;
-    const box *box;
+    search *search;
     int n;
     double *x;
     bool *pinned;
@@ -50,7 +48,7 @@ static int nearby_fractions(double *values, double x, range bounds) {
 /* Pins x_j to the simplest fraction near it for which the rest can follow. */
 static bool pin(attempt *a, int j) {
     double values[LANES];
-    int count = nearby_fractions(values, a->x[j], a->box->bounds[j]), chosen = 0;
+    int count = nearby_fractions(values, a->x[j], a->search->box->bounds[j]), chosen = 0;
     size_t size = (size_t)a->n * sizeof(double);
     double *coordinates = flint_malloc(LANES * size);
     point points[LANES];
@@ -59,11 +57,12 @@ static bool pin(attempt *a, int j) {
         points[i].x[j] = values[i];
     }
     a->pinned[j] = true;
-    descent d = {a->systems, a->box->bounds, a->pinned, NULL, NULL};
+    descent d = {a->search->systems, a->search->box->bounds, a->pinned, search_should_abandon,
+                 a->search};
     descent_correct(&d, points, count);
     while (chosen < count &&
            !(points[chosen].solved &&
-             systems_assess(a->systems, points[chosen].x).error_norm <= a->largest_norm))
+             systems_assess(a->search->systems, points[chosen].x).error_norm <= a->largest_norm))
         chosen++;
     a->pinned[j] = chosen < count;
     if (chosen < count)
@@ -82,18 +81,20 @@ static void pin_free_directions(attempt *a, uint64_t number) {
     static const int places[][ROLES] = {{0, 1, 2, 2}, {0, 2, 1, 3}, {0, 1, 2, 3}};
     random_stream stream = random_start(number, 0);
     for (int j = 0; j < a->n; j++)
-        turn[j] = places[number % 3][a->box->roles[j]] + random_between(&stream, 0, 1);
-    double final_norm = a->largest_norm, first_norm = systems_assess(a->systems, a->x).error_norm;
+        turn[j] = places[number % 3][a->search->box->roles[j]] + random_between(&stream, 0, 1);
+    double final_norm = a->largest_norm,
+           first_norm = systems_assess(a->search->systems, a->x).error_norm;
     int at_start = 0;
     for (;;) {
-        int rank = rank_freedom(freedom, a->systems, a->x, a->pinned), next = -1, left = -rank;
+        int rank = rank_freedom(freedom, a->search->systems, a->x, a->pinned), next = -1,
+            left = -rank;
         for (int j = 0; j < a->n; j++) {
             left += !a->pinned[j];
             if (freedom[j] > least_freedom && turn[j] < HUGE_VAL &&
                 (next < 0 || turn[j] < turn[next]))
                 next = j;
         }
-        if (next < 0)
+        if (next < 0 || search_should_abandon(a->search))
             break;
         at_start = FLINT_MAX(at_start, left);
         /* Each pin may use up its share of what the error norm is allowed to grow. */
@@ -110,17 +111,21 @@ static bool recognise(fmpq *out, const attempt *a) {
         fraction_from_double(out + j, a->x[j]);
         fmpq_get_mpfr(x + j, out + j, MPFR_RNDN);
     }
-    bool rational = newton_polish(x, a->systems, a->box->bounds, a->pinned, ACCURACY + 16);
+    bool rational =
+        newton_polish(x, a->search->systems, a->search->box->bounds, a->pinned, ACCURACY + 16);
     for (int j = 0; j < a->n && rational; j++)
         rational = fraction_recognise(out + j, x + j, ACCURACY, FRACTION_BITS);
     floats_clear(x, a->n);
     return rational;
 }
 
+/* Square roots that come out rational are left to the proof on the written file. */
 static bool solves_exactly(const systems *s, const fmpq *x) {
     const equation_system *e = &s->up_to[ROW_EQUATION];
+    if (tape_has_roots(&e->tape))
+        return true;
     fmpq *outputs = _fmpq_vec_init(e->tape.outputs + 1);
-    bool solves = !tape_has_roots(&e->tape) && tape_evaluate_fmpq(outputs, &e->tape, x);
+    bool solves = tape_evaluate_fmpq(outputs, &e->tape, x);
     for (int k = 0; k < e->tape.outputs && solves; k++)
         solves = e->place[k] < e->n * e->rows || fmpq_is_zero(outputs + k);
     _fmpq_vec_clear(outputs, e->tape.outputs + 1);
@@ -128,27 +133,22 @@ static bool solves_exactly(const systems *s, const fmpq *x) {
 }
 
 /* Returns the sum of the squared lengths of the fractions, or HUGE_VAL if there are none. */
-static double try_order(fmpq *out, const systems *s, const box *b, const double *x, double growth,
-                        int number) {
-    const goal *g = s->constraints->goal;
-    size_t n = (size_t)g->count;
-    attempt a = {s,
-                 b,
-                 g->count,
-                 memcpy(flint_malloc(n * sizeof *x), x, n * sizeof *x),
-                 flint_calloc(n, sizeof(bool)),
-                 systems_assess(s, x).error_norm * growth + 1e-12};
+static double try_order(fmpq *out, search *s, const double *x, double largest_norm, int number) {
+    int n = s->systems->constraints->goal->count;
+    size_t size = (size_t)n * sizeof *x;
+    attempt a = {s, n, memcpy(flint_malloc(size + 1), x, size),
+                 flint_calloc((size_t)n + 1, sizeof(bool)), largest_norm};
     pin_free_directions(&a, (uint64_t)number);
-    double length = recognise(out, &a) && solves_exactly(s, out) ? 0 : HUGE_VAL;
-    for (size_t j = 0; j < n; j++)
+    bool found = !search_should_abandon(s) && recognise(out, &a) && solves_exactly(s->systems, out);
+    double length = found ? 0 : HUGE_VAL;
+    for (int j = 0; j < n; j++)
         length += (double)(fmpq_height_bits(out + j) * fmpq_height_bits(out + j));
     flint_free(a.x);
     flint_free(a.pinned);
     return length;
 }
 
-/* The error norm may grow by the factor `growth`. */
-static bool try_orders(fmpq *out, search *s, const double *x, double growth) {
+static bool try_orders(fmpq *out, search *s, const double *x, double largest_norm) {
     int n = s->systems->constraints->goal->count, best = 0;
     fmpq *found = _fmpq_vec_init(ATTEMPTS * n);
     double lengths[ATTEMPTS];
@@ -156,9 +156,7 @@ static bool try_orders(fmpq *out, search *s, const double *x, double growth) {
     {
 #pragma omp for schedule(dynamic)
         for (int i = 0; i < ATTEMPTS; i++)
-            lengths[i] = i >= ATTEMPTS_AFTER_STOP && search_should_stop(s)
-                             ? HUGE_VAL
-                             : try_order(found + i * n, s->systems, s->box, x, growth, i);
+            lengths[i] = try_order(found + i * n, s, x, largest_norm, i);
         flint_cleanup();
     }
     for (int i = 1; i < ATTEMPTS; i++)
@@ -172,5 +170,7 @@ static bool try_orders(fmpq *out, search *s, const double *x, double growth) {
 /* A tiny error norm rests on cancellation, which short fractions cannot keep. */
 bool exact_find(fmpq *out, search *s, const double *x) {
     double growth = s->systems->constraints->goal->minimize ? 1.1 : 1.25;
-    return try_orders(out, s, x, growth) || try_orders(out, s, x, 10);
+    double norm = systems_assess(s->systems, x).error_norm;
+    return try_orders(out, s, x, norm * growth + 1e-12) ||
+           try_orders(out, s, x, fmax(10 * norm, 1e-3));
 }

@@ -7,7 +7,7 @@
 /*
  * Pins free directions to simple fractions, one at a time, and recognises the other variables by
  * continued fractions. Of several orders of pinning, keeps the one with the shortest fractions.
- * Fewer orders are tried once the search has been stopped.
+ * It gives up soon after the search is stopped.
  */
 bool exact_find(fmpq *out, search *s, const double *x);
 

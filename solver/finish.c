@@ -16,8 +16,7 @@
 enum {
     SIMPLE_BITS = 24, /* of the denominator of a simple fraction */
     GUARD_DIGITS = 8, /* written beyond the goal at most */
-    LEAST_DIGITS = 30,
-    CANDIDATES_AFTER_STOP = 3
+    LEAST_DIGITS = 30
 };
 
 /* Sets the result's text and method. */
@@ -80,16 +79,25 @@ bool finish_is_approximate(const expr_node *node) {
 }
 
 static bool check_order(solve_result *out, const goal *g, solution_kind solution, int claim,
-                        diagnostic *cause) {
+                        int digits, diagnostic *cause) {
+    tolerance limit = TOLERANCE_DEFAULT;
+    limit.digits = digits;
     attained_order a;
-    attained_order_init(&a, &out->method, step_family(g->shape->family, g->krylov), solution,
-                        TOLERANCE_DEFAULT);
+    attained_order_up_to(&a, &out->method, step_family(g->shape->family, g->krylov), solution,
+                         limit, claim);
     attained_order_clear(&a);
-    if (solution == SOLUTION_MAIN)
-        out->error_norm = a.error_norm;
     out->exact = out->exact && a.exact;
     out->digits = (int)fmin(out->digits, floor(-a.log10_residual));
     return a.order >= claim || diagnose(cause, 0, 0, "as written, it has order %d", a.order);
+}
+
+static void measure_error(solve_result *out, const goal *g) {
+    attained_order a;
+    attained_order_init(&a, &out->method, step_family(g->shape->family, g->krylov), SOLUTION_MAIN,
+                        TOLERANCE_DEFAULT);
+    attained_order_clear(&a);
+    out->order = a.order;
+    out->error_norm = a.error_norm;
 }
 
 /* The constraints keep the estimate away from zero; with A = 0 that leaves this to check. */
@@ -113,17 +121,20 @@ static bool check_stability(const method *m, const goal *g, diagnostic *cause) {
                     figures.interval, figures.ratio);
 }
 
-static bool finish_method(solve_result *out, const method *m, const goal *g, diagnostic *cause) {
+static bool finish_method(solve_result *out, const method *m, const goal *g, int digits,
+                          diagnostic *cause) {
     if (!write_and_read(out, m, cause))
         return false;
     out->exact = true;
     out->digits = INT_MAX;
-    bool holds =
-        check_order(out, g, SOLUTION_MAIN, m->order, cause) &&
-        (!m->embedded_order || check_order(out, g, SOLUTION_EMBEDDED, m->embedded_order, cause)) &&
-        (g->pair == PAIR_ANY || g->estimate.low == 0 || check_pair(&out->method, cause)) &&
-        check_stability(&out->method, g, cause);
-    if (!holds)
+    bool holds = check_order(out, g, SOLUTION_MAIN, m->order, digits, cause) &&
+                 (!m->embedded_order ||
+                  check_order(out, g, SOLUTION_EMBEDDED, m->embedded_order, digits, cause)) &&
+                 (g->pair == PAIR_ANY || g->estimate.low == 0 || check_pair(&out->method, cause)) &&
+                 check_stability(&out->method, g, cause);
+    if (holds)
+        measure_error(out, g);
+    else
         solve_result_clear(out);
     return holds;
 }
@@ -140,7 +151,7 @@ static double distance(const expr_node *typed, const expr_node *replacement) {
 
 /* Takes over the texts, which are the values x. */
 static bool finish_texts(solve_result *out, const problem *p, char **texts, const double *x,
-                         diagnostic *cause) {
+                         int digits, diagnostic *cause) {
     const goal *g = p->constraints.goal;
     assessment a = systems_assess(&p->systems, x);
     method m;
@@ -149,7 +160,7 @@ static bool finish_texts(solve_result *out, const problem *p, char **texts, cons
                      diagnose(cause, 0, 0, "it misses %s by %.2g",
                               p->constraints.rows[a.worst_row].label, a.violation)) &&
                     method_set_numbers(&m, g->variables, (const char **)texts, g->count, cause) &&
-                    finish_method(out, &m, g, cause);
+                    finish_method(out, &m, g, digits, cause);
     out->largest_change = 0;
     for (int j = 0; j < g->count; j++) {
         const expr_node *typed = &g->shape->pool.nodes[g->variables[j]];
@@ -202,7 +213,7 @@ static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, s
     for (int guard = 0; guard <= GUARD_DIGITS && !finished; guard++) {
         for (int j = 0; j < n; j++)
             texts[j] = number_text(x + j, accuracy, digits + guard);
-        if (!finish_texts(out, p, texts, rounded, cause))
+        if (!finish_texts(out, p, texts, rounded, digits, cause))
             break;
         bool hopeless = out->digits < digits - GUARD_DIGITS || guard == GUARD_DIGITS;
         finished = out->digits >= digits || (hopeless && has_fixed_approximation(&p->constraints));
@@ -240,7 +251,7 @@ static bool finish_exact(solve_result *out, const problem *p, const fmpq *x, dia
         texts[j] = fraction_text(x + j);
         rounded[j] = fmpq_get_d(x + j);
     }
-    bool finished = finish_texts(out, p, texts, rounded, cause);
+    bool finished = finish_texts(out, p, texts, rounded, 0, cause);
     if (finished && !out->exact) {
         solve_result_clear(out);
         finished = diagnose(cause, 0, 0, "its fractions do not solve the conditions exactly");
@@ -273,7 +284,7 @@ bool finish_search(solve_result *out, const problem *p, search *s, const solve_s
     /* Looking for fractions is dear in a large system. */
     int affordable = 2 + 30000 / (p->systems.up_to[ROW_EQUATION].tape.count + 1);
     int count = settings->exact ? FLINT_MIN(s->kept, affordable) : s->kept;
-    for (int i = 0; i < count && (i < CANDIDATES_AFTER_STOP || !search_should_stop(s)); i++) {
+    for (int i = 0; i < count && (i == 0 || !search_should_abandon(s)); i++) {
         diagnostic reason;
         if (finish_candidate(out, p, s, s->best[i].x, settings, &reason)) {
             out->standing = (standing){0, s->best[i].error_norm, s->best[i].start};

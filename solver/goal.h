@@ -25,6 +25,7 @@ typedef struct {
     range g, nodes;
     double coefficient; /* the largest size of any other; times k! for a weight of phi_k */
 
+    bool firm_bounds;  /* they hold even if a complete method to start from is outside them */
     bool horizontal;   /* each row has one g */
     bool linear_exact; /* each stage is exact on linear problems */
     bool keep_equal;   /* variables that were typed as the same number stay equal */

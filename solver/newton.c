@@ -175,13 +175,13 @@ static bool pin_to_bounds(pinning *p, mpfr_ptr x, const range *bounds, double sl
             p->frozen[j] = changed = true;
         }
     }
-    if (s->rows == s->constraints->end[ROW_EQUATION])
+    if (s->constraints->end[ROW_BOUND] == s->constraints->end[ROW_EQUATION])
         return changed;
     mpfr_ptr outputs = floats_init(s->tape.outputs, SPARE_BITS);
     tape_evaluate_mpfr(outputs, &s->tape, x, SPARE_BITS);
     for (int k = 0; k < s->tape.outputs; k++) {
         int i = s->place[k] - s->n * s->rows;
-        if (i >= 0 && isnan(p->targets[i])) {
+        if (i >= 0 && i < s->constraints->end[ROW_BOUND] && isnan(p->targets[i])) {
             p->targets[i] = bound_reached(outputs + k, s->constraints->rows[i].range, slack);
             changed = changed || !isnan(p->targets[i]);
         }
@@ -190,15 +190,27 @@ static bool pin_to_bounds(pinning *p, mpfr_ptr x, const range *bounds, double sl
     return changed;
 }
 
+/* Minimising may have reached the next order, whose conditions then deserve all digits too. */
+static bool error_vanishes(const systems *s, mpfr_srcptr x) {
+    const goal *g = s->constraints->goal;
+    double *rounded = flint_malloc(((size_t)g->count + 1) * sizeof *rounded);
+    for (int j = 0; j < g->count; j++)
+        rounded[j] = mpfr_get_d(x + j, MPFR_RNDN);
+    bool vanishes = g->minimize && systems_assess(s, rounded).error_norm < 1e-9;
+    flint_free(rounded);
+    return vanishes;
+}
+
 bool newton_polish(mpfr_ptr x, const systems *s, const range *bounds, const bool *frozen,
                    slong bits) {
-    const equation_system *e = &s->up_to[ROW_BOUND];
+    const equation_system *e = &s->up_to[error_vanishes(s, x) ? ROW_ERROR : ROW_BOUND];
+    const int *end = s->constraints->end;
     pinning p = {e, flint_calloc((size_t)e->n + 1, sizeof(bool)),
                  flint_malloc(((size_t)e->rows + 1) * sizeof(double))};
     for (int j = 0; frozen && j < e->n; j++)
         p.frozen[j] = frozen[j];
     for (int i = 0; i < e->rows; i++)
-        p.targets[i] = i < s->constraints->end[ROW_EQUATION] ? 0 : NAN;
+        p.targets[i] = i < end[ROW_EQUATION] || i >= end[ROW_QUALITY] ? 0 : NAN;
     pin_to_bounds(&p, x, bounds, on_bound);
     bool converged = iterate(x, &p, bits);
     for (int round = 1; converged && pin_to_bounds(&p, x, bounds, 0); round++)

@@ -48,9 +48,8 @@ static bool try_order(attained_order *out, const method *m, tree_family family,
     return holds;
 }
 
-/* Tries the orders up to `last` until one fails. */
-static void climb(attained_order *out, const method *m, tree_family family, solution_kind solution,
-                  tolerance limit, int last) {
+void attained_order_up_to(attained_order *out, const method *m, tree_family family,
+                          solution_kind solution, tolerance limit, int last) {
     *out = (attained_order){.at_least = true, .log10_residual = -HUGE_VAL, .error_norm = NAN};
     while (out->order < last && try_order(out, m, family, solution, limit, out->order + 1))
         ;
@@ -58,7 +57,7 @@ static void climb(attained_order *out, const method *m, tree_family family, solu
 
 void attained_order_init(attained_order *out, const method *m, tree_family family,
                          solution_kind solution, tolerance limit) {
-    climb(out, m, family, solution, limit, LIMIT_ORDER);
+    attained_order_up_to(out, m, family, solution, limit, LIMIT_ORDER);
 }
 
 void attained_order_clear(attained_order *a) {
@@ -68,7 +67,7 @@ void attained_order_clear(attained_order *a) {
 static bool reaches(const method *m, tree_family family, solution_kind solution, tolerance limit,
                     int order) {
     attained_order attained;
-    climb(&attained, m, family, solution, limit, order);
+    attained_order_up_to(&attained, m, family, solution, limit, order);
     attained_order_clear(&attained);
     return attained.order == order;
 }

@@ -24,6 +24,10 @@ typedef struct {
 
 void attained_order_init(attained_order *out, const method *m, tree_family family,
                          solution_kind solution, tolerance limit);
+
+/* The same, but tries no order above `last`. */
+void attained_order_up_to(attained_order *out, const method *m, tree_family family,
+                          solution_kind solution, tolerance limit, int last);
 void attained_order_clear(attained_order *a);
 
 typedef struct {

@@ -84,23 +84,30 @@ static void refinement_clear(refinement *r) {
 
 /* Only polishing is asked for, so the start is near enough for Newton's method alone. */
 static bool is_plain(const goal *g, const solve_settings *settings) {
-    return !settings->exact && !g->minimize && g->pair == PAIR_ANY && !g->horizontal &&
-           !g->linear_exact && g->min_interval == 0 && g->min_ratio == 0;
+    return !settings->exact && !g->minimize && g->pair == PAIR_ANY && !g->firm_bounds &&
+           !g->horizontal && !g->linear_exact && g->min_interval == 0 && g->min_ratio == 0;
 }
 
-/* The bounds give way to what the table already has. */
+/* Default bounds give way to what the table already has. */
+static void admit(box *b, problem *p, const double *x) {
+    for (int j = 0; j < p->constraints.goal->count; j++) {
+        range *r = &b->bounds[j];
+        *r = (range){x[j] < r->low ? 2 * fmin(x[j], 0) : r->low,
+                     x[j] > r->high ? 2 * fmax(x[j], 0) : r->high};
+    }
+    systems_admit(&p->systems, &p->constraints, x);
+}
+
 static bool refine(solve_result *out, refinement *r, problem *p, const solve_settings *settings,
                    diagnostic *cause) {
     int n = r->goal.count;
     box b;
     box_init(&b, &p->constraints, 1);
     double *x = flint_malloc(((size_t)n + 1) * sizeof *x);
-    for (int j = 0; j < n; j++) {
+    for (int j = 0; j < n; j++)
         x[j] = fmpq_get_d(r->start + j);
-        b.bounds[j].low = x[j] < b.bounds[j].low ? 2 * fmin(x[j], 0) : b.bounds[j].low;
-        b.bounds[j].high = x[j] > b.bounds[j].high ? 2 * fmax(x[j], 0) : b.bounds[j].high;
-    }
-    systems_admit(&p->systems, &p->constraints, x);
+    if (!r->goal.firm_bounds)
+        admit(&b, p, x);
     bool found = is_plain(&r->goal, settings) &&
                  finish_polished(out, p, b.bounds, r->start, settings->digits, cause);
     if (!found) {

@@ -11,6 +11,9 @@ enum {
     ENOUGH_ACCURACY = 60, /* bits of a nonzero residual */
 };
 
+/* A table too coarse to tell a condition from this is not evidence that it holds. */
+static const double widest_tolerance = 1e-3;
+
 /* The conditions as functions of the rounded decimals. */
 typedef struct {
     recording recording;
@@ -26,17 +29,19 @@ static const expr_node *rounded_node(const evaluation *e, int i) {
 }
 
 /* Twice the bits of the longest number, so that a residual of rounding size is resolved. */
-static slong starting_precision(const method *m) {
+static slong starting_precision(const method *m, tolerance limit) {
+    double digits = fmax(limit.digits, limit.absolute > 0 ? -log10(limit.absolute) : 0);
     slong longest = 0;
     for (const expr_node *node = m->pool.nodes; node < m->pool.nodes + m->pool.count; node++) {
         if (node->kind == EXPR_NUMBER)
             longest = FLINT_MAX(longest, (slong)fmpq_height_bits(node->value));
     }
-    return BASE_PRECISION + 2 * longest;
+    return BASE_PRECISION + FLINT_MAX(2 * longest, digits > 30 ? (slong)(digits * log2(10)) : 0);
 }
 
-static void evaluation_init(evaluation *e, const method *m, const forest *f, solution_kind kind) {
-    *e = (evaluation){.count = f->count, .precision = starting_precision(m)};
+static void evaluation_init(evaluation *e, const method *m, const forest *f, solution_kind kind,
+                            tolerance limit) {
+    *e = (evaluation){.count = f->count, .precision = starting_precision(m, limit)};
     e->rounded = flint_malloc(((size_t)m->pool.count + 1) * sizeof(expr_id));
     for (expr_id id = 0; id < m->pool.count; id++) {
         if (m->pool.nodes[id].kind == EXPR_NUMBER && !fmpq_is_zero(m->pool.nodes[id].rounding))
@@ -125,7 +130,7 @@ static double rounding_effect(evaluation *e, int condition) {
     flint_free(inputs);
     flint_free(gradient);
     tape_clear(&t);
-    return isfinite(sum) ? 1.01 * sum : 0;
+    return isfinite(sum) ? fmin(1.01 * sum, widest_tolerance) : 0;
 }
 
 static residual describe(const arb_t value, double absolute) {
@@ -139,7 +144,9 @@ static residual describe(const arb_t value, double absolute) {
     arb_get_mag(bound, value);
     r.log10_size =
         log10(ldexp((double)MAG_MAN(bound), -MAG_BITS)) + log10(2) * fmpz_get_d(MAG_EXPREF(bound));
-    r.holds = absolute > 0 && fabs(r.value) + mag_get_d(arb_radref(value)) <= absolute;
+    /* A tight ball around zero is all that can be known of a condition with square roots. */
+    r.holds = (arb_contains_zero(value) && mag_cmp_2exp_si(bound, -BASE_PRECISION / 2) < 0) ||
+              (absolute > 0 && fabs(r.value) + mag_get_d(arb_radref(value)) <= absolute);
     mag_clear(bound);
     return r;
 }
@@ -161,7 +168,7 @@ static void allow_for_rounding(residual *out, evaluation *e, const tape *t, bool
 
 residual *residuals_new(const method *m, const forest *f, solution_kind solution, tolerance limit) {
     evaluation e;
-    evaluation_init(&e, m, f, solution);
+    evaluation_init(&e, m, f, solution, limit);
     residual *out = NULL;
     if (!e.recording.program.full) {
         tape t;

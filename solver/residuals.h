@@ -7,10 +7,11 @@
 /* How near zero a condition must be. */
 typedef struct {
     double absolute;
-    bool widen; /* further, as far as the rounding of the typed decimals can explain */
+    bool widen; /* further, as far as the rounding of the typed decimals can explain, up to 1e-3 */
+    int digits; /* to which a residual with square roots is resolved at least */
 } tolerance;
 
-#define TOLERANCE_DEFAULT ((tolerance){1e-12, true})
+#define TOLERANCE_DEFAULT ((tolerance){.absolute = 1e-12, .widen = true})
 
 typedef struct {
     double value;

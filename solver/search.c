@@ -4,6 +4,7 @@
 #include "solver/random.h"
 
 #include <math.h>
+#include <omp.h>
 #include <string.h>
 
 /* Starts handed to a thread at a time: many lanes' worth, so that few lanes idle at the end. */
@@ -18,15 +19,24 @@ void search_begin(search *s) {
     s->nearest.violation = HUGE_VAL;
 }
 
-bool search_should_stop(search *s) {
+static bool should_stop(void *user) {
+    search *s = user;
     bool stopped;
 #pragma omp critical(search)
-    stopped = s->stopped = s->stopped || (s->poll && s->poll(s->user, &s->progress));
+    {
+        if (!s->stopped && s->poll && s->poll(s->user, &s->progress)) {
+            s->stopped = true;
+            s->stopped_at = omp_get_wtime();
+        }
+        stopped = s->stopped;
+    }
     return stopped;
 }
 
-static bool should_stop(void *s) {
-    return search_should_stop(s);
+bool search_should_abandon(void *user) {
+    const double grace = 1.5;
+    const search *s = user;
+    return should_stop(user) && omp_get_wtime() > s->stopped_at + grace;
 }
 
 static bool precedes(double norm, long start, double other_norm, long other_start) {

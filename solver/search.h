@@ -29,6 +29,7 @@ typedef struct {
 
     search_progress progress;
     bool stopped;
+    double stopped_at;           /* in seconds */
     candidate best[SEARCH_KEPT]; /* by error norm, then start */
     int kept;
     assessment nearest; /* of the half-solved starts, or if there are none, of all that failed */
@@ -43,8 +44,8 @@ void search_run(search *s, long first, long stride, long count);
 /* Runs one start from the given point. */
 void search_from(search *s, const double *x);
 
-/* Polls, unless the search has been stopped already. */
-bool search_should_stop(search *s);
+/* Polls for a stop. True only a moment after one, so that the best so far can still be finished. */
+bool search_should_abandon(void *search);
 
 /* Drops the candidates; call it last. */
 void search_forget(search *s);

@@ -31,6 +31,7 @@ typedef struct {
     char *text;    /* the method file */
     method method; /* read back from it */
     standing standing;
+    int order; /* attained, which may exceed the claim */
     double error_norm;
     bool exact;
     int digits; /* that hold, unless exact; short of the goal only if the shape has rounded numbers

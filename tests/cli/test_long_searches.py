@@ -60,6 +60,11 @@ class LongSearches(CliTest):
             "epirkgen: note: the search was stopped; this is the best method so far"])
         self.epirkgen("verify", "m.epirk")
 
+    def test_time_limit_ends_the_search_for_fractions(self):
+        result = self.epirkgen("solve", "--family", "W", "--stages", 6, "--order", 5, "--exact",
+                               "--time-limit", 1, "-o", "m.epirk", status=1)
+        self.assertIn("before the search was stopped", result.stderr)
+
     def test_progress_and_interrupt(self):
         terminal, other_end = pty.openpty()
         self.addCleanup(os.close, terminal)

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from harness import SOURCE, CliTest
+from harness import PROGRAM, SOURCE, CliTest
 from polynomials import Powers, evaluate, read_table, tableau_values
 
 TWO_STAGES = "unknown c, w\nY1 = y + c*phi1(c)*hf\nynew = y + phi1*hf + w*phi3*hr1\n"
@@ -104,6 +104,29 @@ class Search(SolveTest):
                 verdict = self.json("verify", "m.epirk")["main"][words[1]]
                 self.assertEqual(verdict["error_norm"], report["error_norm"])
 
+    def test_minimize_may_reach_the_next_order(self):
+        words = *shape("K", 3, 3), "--minimize", "--starts", 16
+        self.assertIn("even has order 4", self.epirkgen("solve", *words, "-o", "m.epirk").stderr)
+        verdict = self.json("verify", "m.epirk")
+        self.assertEqual((verdict["main"]["K"]["order"], verdict["warnings"]), (4, []))
+        self.assertTrue(self.solve(*words, "--exact")[0]["exact"])
+
+    def test_templates_with_square_roots(self):
+        words = self.folder / "t.epirk", "--family", "classical"
+        self.write("t.epirk", TWO_STAGES.replace("c*phi1(c)", "sqrt(c)*phi1(sqrt(c))"))
+        self.assertTrue(self.solve(*words, "--order", 4, "--exact")[0]["exact"])
+        self.assertIn("c = 9/16", self.text())
+        self.write("t.epirk", TWO_STAGES.replace("c*phi1(c)", "sqrt(1/2)*phi1(c)"))
+        report, _ = self.solve(*words, "--order", 3, "--set", "c=1", "--digits", 200)
+        self.assertGreaterEqual(report["digits"], 200)
+
+    def test_many_threads_in_little_memory(self):
+        if self.execute("sh", "-c", 'ulimit -v 1048576; "$0" --version', PROGRAM,
+                        status=None).returncode:
+            self.skipTest("the sanitizers need more address space")
+        self.execute("sh", "-c", 'ulimit -v 1048576; exec "$@"', "sh", PROGRAM, "solve",
+                     *shape("K", 3, 4), "--exact", "-o", "m.epirk", env={"OMP_NUM_THREADS": "200"})
+
     def test_embedded_pairs(self):
         for family, stages, order, lower in ("W", 3, 3, 2), ("K", 3, 4, 3), ("W", 4, 4, 2):
             _, x = self.solve(*shape(family, stages, order), "--embedded", lower, "--starts", 96)
@@ -180,6 +203,7 @@ class Search(SolveTest):
                 ("--starts", *w3, "--shard", "1/2"),
                 ("such as 3/8", *w3, "--starts", 8, "--shard", "3/2"),
                 ("line break", *w3, "--name", "a\nb"),
+                ("--embedded Q", *w3, "--estimate", "1:2"),
                 ("--ghat", *w3, "--ghat"),
                 ("too large", *shape("W", 16, 9))):
             self.refused("solve", *words, "-o", "no.epirk", saying=saying)
@@ -216,6 +240,11 @@ class Polish(SolveTest):
         report, _ = self.solve("epirkw3b", "--exact")
         verdict = self.json("verify", "m.epirk")
         self.assertEqual((report["exact"], verdict["warnings"]), (True, []))
+
+    def test_given_bounds_hold(self):
+        _, x = self.solve("epirkw3b", "--g-range", "0.4:1")
+        self.assertGreaterEqual(x["g2_1"], Fraction(2, 5))
+        self.assertGreaterEqual(self.json("verify", "m.epirk")["main"]["W"]["digits"], 50)
 
     def test_misprint(self):
         self.not_found(SOURCE / "tests/data/misprinted/epirkw3a.epirk",

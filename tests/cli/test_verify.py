@@ -82,12 +82,18 @@ class Verify(CliTest):
         self.verdict(twenty.replace("1.272712731735", "1.272712732735"), status=1)
         self.verdict(eight.replace("1.2727127", "1.2727147"), status=1)
         self.verdict("order = 1\nynew = y + 0.999*phi1*hf\n", status=1)
+        self.verdict("family = W; order = 2\nY1 = y + 0.00001*phi1(0.00001)*hf\n"
+                     "ynew = y + phi1*hf + 140000*phi2*hr1\n", status=1)
 
     def test_tolerance_is_taken_as_given(self):
         self.verdict(rounded(catalogue_text("epirk5"), 8), "--tol", "1e-12", status=1)
         self.verdict(catalogue_text("epirkk4"), "--tol", "0", status=1)
         self.verdict(catalogue_text("epirkk4b"), "--tol", "0")
         self.json("verify", DATA / "misprinted" / "epirk5.epirk", "--tol", "1e-5")
+        root = "order = 2\nynew = y + sqrt(2)*sqrt(1/2)*phi1*hf\n"
+        self.assertGreater(self.verdict(root, "--tol", "1e-200")["main"]["K"]["digits"], 200)
+        self.assertFalse(self.verdict(root, "--tol", "0")["main"]["K"]["exact"])
+        self.verdict(root.replace("1/2", "1/2 + 1/10^150"), "--tol", "1e-200", status=1)
         everything = self.verdict(EULER, "--tol", "1")["main"]["classical"]
         self.assertTrue(everything["at_least"])
 
