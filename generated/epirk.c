@@ -151,6 +151,10 @@ EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const 
 /* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
 EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
 
+/* The sum of (weights_i (y[1]_i - y[0]_i - h/2 (f[0]_i + f[1]_i)))^2. */
+EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
+                                            double h, const double *weights, size_t n);
+
 /* x_i = 1 / x_i */
 EPIRK_LOCAL void vector_invert(double *x, size_t n);
 
@@ -334,6 +338,18 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
         odd += b * b;
     }
     return pack_total(even + odd);
+}
+
+EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
+                                            double h, const double *weights, size_t n) {
+    pack squares = {0};
+    for (size_t i = 0; i < n; i += LANES) {
+        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
+        const pack rule = h / 2 * (pack_load(f[0] + i) + pack_load(f[1] + i));
+        const pack defect = (motion - rule) * pack_load(weights + i);
+        squares += defect * defect;
+    }
+    return pack_total(squares);
 }
 
 EPIRK_LOCAL void vector_invert(double *x, size_t n) {
@@ -3115,14 +3131,17 @@ static int examine_chord(epirk_solver *s, double *error) {
 
 /*
  * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
- * where it rises suddenly, and the long ones of a nearly linear problem, where it could hide a
- * jump.
+ * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
  */
 EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
     control_state *c = &s->control;
     const double h = s->t_new - s->t;
-    const double *const ends[] = {s->y_new, s->y, s->f, s->f_new};
-    const double defect = norm_of_sum(s, ends, (const double[]){1, -1, -h / 2, -h / 2}, 4);
+    const double *const y[] = {s->y, s->y_new}, *const f[] = {s->f, s->f_new};
+    double squares = vector_trapezoid_squares(y, f, h, s->new_weights.values, s->length);
+    system_sum(s, &squares, 1);
+    if (s->sum_failed)
+        return EPIRK_CALLBACK_FAILED;
+    const double defect = sqrt(squares / s->size);
     const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
     const bool sudden = defect > SUDDEN_BEND * c->defect * growth * growth * growth;
     const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;

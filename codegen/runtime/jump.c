@@ -64,14 +64,17 @@ static int examine_chord(epirk_solver *s, double *error) {
 
 /*
  * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
- * where it rises suddenly, and the long ones of a nearly linear problem, where it could hide a
- * jump.
+ * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
  */
 EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
     control_state *c = &s->control;
     const double h = s->t_new - s->t;
-    const double *const ends[] = {s->y_new, s->y, s->f, s->f_new};
-    const double defect = norm_of_sum(s, ends, (const double[]){1, -1, -h / 2, -h / 2}, 4);
+    const double *const y[] = {s->y, s->y_new}, *const f[] = {s->f, s->f_new};
+    double squares = vector_trapezoid_squares(y, f, h, s->new_weights.values, s->length);
+    system_sum(s, &squares, 1);
+    if (s->sum_failed)
+        return EPIRK_CALLBACK_FAILED;
+    const double defect = sqrt(squares / s->size);
     const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
     const bool sudden = defect > SUDDEN_BEND * c->defect * growth * growth * growth;
     const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;

@@ -170,6 +170,18 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
     return pack_total(even + odd);
 }
 
+EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
+                                            double h, const double *weights, size_t n) {
+    pack squares = {0};
+    for (size_t i = 0; i < n; i += LANES) {
+        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
+        const pack rule = h / 2 * (pack_load(f[0] + i) + pack_load(f[1] + i));
+        const pack defect = (motion - rule) * pack_load(weights + i);
+        squares += defect * defect;
+    }
+    return pack_total(squares);
+}
+
 EPIRK_LOCAL void vector_invert(double *x, size_t n) {
     for (size_t i = 0; i < n; i += LANES)
         pack_store(x + i, 1 / pack_load(x + i));

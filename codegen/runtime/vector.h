@@ -68,6 +68,10 @@ EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const 
 /* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
 EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
 
+/* The sum of (weights_i (y[1]_i - y[0]_i - h/2 (f[0]_i + f[1]_i)))^2. */
+EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
+                                            double h, const double *weights, size_t n);
+
 /* x_i = 1 / x_i */
 EPIRK_LOCAL void vector_invert(double *x, size_t n);
 
