@@ -82,14 +82,3 @@ void escape_c_comment(FILE *out, const char *text) {
         before = c;
     }
 }
-
-void escape_c_string(FILE *out, const char *text) {
-    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-        if (*c == '"' || *c == '\\' || *c == '?')
-            fprintf(out, "\\%c", *c);
-        else if (*c < ' ' || *c >= 0x7F)
-            fprintf(out, "\\%03o", *c);
-        else
-            fputc(*c, out);
-    }
-}

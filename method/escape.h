@@ -13,7 +13,4 @@ void escape_xml(FILE *out, const char *text);
 /* For one line inside a C block comment, which the text can neither end, nest nor splice. */
 void escape_c_comment(FILE *out, const char *text);
 
-/* For the inside of a C string literal, in ASCII; the quotes are the caller's. */
-void escape_c_string(FILE *out, const char *text);
-
 #endif

@@ -43,9 +43,9 @@ class Pages(CliTest):
         (self.folder / "scripts").mkdir()
         (self.folder / "scripts" / "run").symlink_to(PROGRAM)
 
-    def check_session(self, session):
-        steps = COMMAND.findall(session)
-        self.assertTrue(session.startswith("$ "), session)
+    def check_transcript(self, transcript):
+        steps = COMMAND.findall(transcript)
+        self.assertTrue(transcript.startswith("$ "), transcript)
         script = "".join(
             re.sub(r"(?m)^> ?", "", command) + f's=$?; printf "{MARK}$s{MARK}"; (exit $s)\n'
             for command, _ in steps
@@ -63,7 +63,7 @@ class Pages(CliTest):
         self.prepare_folder()
         for language, name, content in BLOCK.findall(text):
             if language == "console":
-                self.check_session(content)
+                self.check_transcript(content)
             elif name and (SOURCE / name).exists():
                 self.assertIn(content, (SOURCE / name).read_text(encoding="utf-8"))
             elif name:
@@ -93,15 +93,15 @@ class Pages(CliTest):
             keys = re.findall(r'"(\w+)": ', json.dumps(self.json(*words, status=None)))
             self.assertEqual({key for key in keys if f"`{key}`" not in sections[words[0]]}, set())
 
-    def test_a_true_session_passes(self):
+    def test_a_true_transcript_passes(self):
         self.check_page("```text a.txt\none   two\nthree\nfour\n```\n"
                         "```console\n$ cat \\\n  a.txt\none t...\n...\n"
                         "$ cat <<E\n> x\n> E\nx\n$ false\n$ echo $?\n1\n```\n")
 
-    def test_an_untrue_session_fails(self):
-        for session in ("$ echo a\nb\n", "$ echo a\n", "$ false\n", "$ exit\n$ true\n"):
-            with self.subTest(session), self.assertRaises(AssertionError):
-                self.check_session(session)
+    def test_an_untrue_transcript_fails(self):
+        for transcript in ("$ echo a\nb\n", "$ echo a\n", "$ false\n", "$ exit\n$ true\n"):
+            with self.subTest(transcript), self.assertRaises(AssertionError):
+                self.check_transcript(transcript)
 
 
 def add_page_test(page):

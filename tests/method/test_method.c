@@ -135,7 +135,6 @@ static void text_stays_text(void **state) {
     (void)state;
     assert_escaped(escape_xml, "<a b=\"&\">\x01\xff", "&lt;a b=&quot;&amp;&quot;&gt; \uFFFD");
     assert_escaped(escape_c_comment, "a*/b/*c?\?/\n\\", "a* /b/ *c? ?/ \\ .");
-    assert_escaped(escape_c_string, "\"\\?\?/\n\u00e91", "\\\"\\\\\\?\\?/\\012\\303\\2511");
     assert_escaped(escape_latex, "5% \\\u03c6\u00e9\u4e2d",
                    "5\\% \\texttt{\\symbol{92}}$\\phi$\u00e9{[U+4E2D]}");
 }
