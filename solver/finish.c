@@ -91,13 +91,18 @@ static bool check_order(solve_result *out, const goal *g, solution_kind solution
     return a.order >= claim || diagnose(cause, 0, 0, "as written, it has order %d", a.order);
 }
 
-static void measure_error(solve_result *out, const goal *g) {
+/* The figures of the report, for the method that has been accepted. */
+static void describe_solution(solve_result *out, const problem *p, const double *x) {
+    const goal *g = p->constraints.goal;
     attained_order a;
     attained_order_init(&a, &out->method, step_family(g->shape->family, g->krylov), SOLUTION_MAIN,
                         TOLERANCE_DEFAULT);
     attained_order_clear(&a);
     out->order = a.order;
     out->error_norm = a.error_norm;
+    out->equations = p->constraints.end[ROW_EQUATION];
+    out->unknowns = g->count;
+    out->rank = rank_at(&p->systems, x);
 }
 
 /* The constraints keep the estimate away from zero; with A = 0 that leaves this to check. */
@@ -132,9 +137,7 @@ static bool finish_method(solve_result *out, const method *m, const goal *g, int
                   check_order(out, g, SOLUTION_EMBEDDED, m->embedded_order, digits, cause)) &&
                  (g->pair == PAIR_ANY || g->estimate.low == 0 || check_pair(&out->method, cause)) &&
                  check_stability(&out->method, g, cause);
-    if (holds)
-        measure_error(out, g);
-    else
+    if (!holds)
         solve_result_clear(out);
     return holds;
 }
@@ -170,10 +173,6 @@ static bool finish_texts(solve_result *out, const problem *p, char **texts, cons
         flint_free(texts[j]);
     }
     method_clear(&m);
-    out->equations = p->constraints.end[ROW_EQUATION];
-    out->unknowns = g->count;
-    if (finished)
-        out->rank = rank_at(&p->systems, x);
     return finished;
 }
 
@@ -224,6 +223,8 @@ static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, s
         if (hopeless)
             break;
     }
+    if (finished)
+        describe_solution(out, p, rounded);
     flint_free(texts);
     flint_free(rounded);
     return finished;
@@ -256,6 +257,8 @@ static bool finish_exact(solve_result *out, const problem *p, const fmpq *x, dia
         solve_result_clear(out);
         finished = diagnose(cause, 0, 0, "its fractions do not solve the conditions exactly");
     }
+    if (finished)
+        describe_solution(out, p, rounded);
     flint_free(texts);
     flint_free(rounded);
     return finished;
