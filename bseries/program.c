@@ -1,5 +1,7 @@
 #include "bseries/program.h"
 
+#include "method/text.h"
+
 #include <stdint.h>
 #include <string.h>
 
@@ -74,10 +76,7 @@ void program_clear(line_program *p) {
 
 /* Takes over `value`, which the caller must not clear. */
 static value_id record_constant(line_program *p, fmpq *value) {
-    if (p->constant_count == p->constant_capacity) {
-        p->constant_capacity = 2 * p->constant_capacity + 64;
-        p->constants = flint_realloc(p->constants, (size_t)p->constant_capacity * sizeof(fmpq));
-    }
+    p->constants = array_grow(p->constants, p->constant_count, &p->constant_capacity, sizeof(fmpq));
     p->constants[p->constant_count] = *value;
     int before = p->count;
     value_id id = record(p, OP_CONSTANT, p->constant_count, 0);

@@ -98,7 +98,7 @@ static bool finish_row(scheme_row *row) {
 
 /* The first difference and the first remainder are the same vector. */
 static bool uses_beyond_first(const method *m, vector_kind kind) {
-    for (int i = 0; i < m->stages + m->has_embedded; i++)
+    for (int i = 0; i < method_row_count(m); i++)
         for (const method_term *t = m->rows[i].terms; t < m->rows[i].terms + m->rows[i].count; t++)
             if (t->vector == kind && t->index > 1 && !is_zero(m, t))
                 return true;
@@ -108,7 +108,7 @@ static bool uses_beyond_first(const method *m, vector_kind kind) {
 bool scheme_init(scheme *out, const method *m, diagnostic *error) {
     if (m->unknown_count > 0)
         return diagnose(error, 0, 0, "the method has unknowns; find them with 'solve' first");
-    *out = (scheme){.stages = m->stages, .row_count = m->stages + m->has_embedded};
+    *out = (scheme){.stages = m->stages, .row_count = method_row_count(m)};
     out->differences =
         uses_beyond_first(m, VECTOR_DIFFERENCE) && !uses_beyond_first(m, VECTOR_REMAINDER);
     out->rows = flint_calloc(out->row_count, sizeof *out->rows);

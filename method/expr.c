@@ -294,3 +294,10 @@ void expr_get_arb(arb_t value, const expr_pool *pool, expr_id id, slong precisio
     _arb_vec_clear(values, id + 1);
     flint_free(needed);
 }
+
+slong expr_rounded_decimals(const expr_node *node) {
+    if (node->kind != EXPR_NUMBER || fmpq_is_zero(node->rounding))
+        return 0;
+    number_layout layout = number_get_layout(node->text);
+    return layout.decimals - layout.exponent;
+}

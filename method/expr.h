@@ -87,6 +87,9 @@ void expr_mark_operands(bool *marks, const expr_pool *pool);
 /* Whether the expression is the rational constant n. */
 bool expr_equals(const expr_pool *pool, expr_id id, slong n);
 
+/* The decimal place at which a number was rounded, or 0 for any other node. */
+slong expr_rounded_decimals(const expr_node *node);
+
 /* Encloses the value of an expression without unknowns, working at `precision` bits. */
 void expr_get_arb(arb_t value, const expr_pool *pool, expr_id id, slong precision);
 

@@ -2,6 +2,7 @@
 
 #include "bseries/step.h"
 #include "bseries/tape.h"
+#include "method/text.h"
 #include "solver/random.h"
 
 #include <math.h>
@@ -13,10 +14,7 @@ void constraints_add(constraints *c, value_id value, range r, double weight, con
                      ...) {
     if (value == VALUE_ZERO && r.low <= 0 && 0 <= r.high)
         return;
-    if (c->count == c->capacity) {
-        c->capacity = 2 * c->capacity + 64;
-        c->rows = flint_realloc(c->rows, (size_t)c->capacity * sizeof(constraint));
-    }
+    c->rows = array_grow(c->rows, c->count, &c->capacity, sizeof *c->rows);
     constraint *row = &c->rows[c->count++];
     *row = (constraint){value, r, weight, ""};
     va_list values;

@@ -11,16 +11,9 @@ static diagnostic *append(warning_list *list) {
 }
 
 static int most_decimals(const method *m) {
-    size_t most = 0;
-    for (const expr_node *node = m->pool.nodes; node < m->pool.nodes + m->pool.count; node++) {
-        if (node->kind != EXPR_NUMBER || fmpq_is_zero(node->rounding))
-            continue;
-        fmpz_t unit; /* rounding = 1 / (2 * 10^decimals) */
-        fmpz_init(unit);
-        fmpz_cdiv_q(unit, fmpq_denref(node->rounding), fmpq_numref(node->rounding));
-        most = FLINT_MAX(most, (size_t)fmpz_flog_ui(unit, 10));
-        fmpz_clear(unit);
-    }
+    slong most = 0;
+    for (expr_id id = 0; id < m->pool.count; id++)
+        most = FLINT_MAX(most, expr_rounded_decimals(&m->pool.nodes[id]));
     return (int)most;
 }
 

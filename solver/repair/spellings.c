@@ -165,18 +165,13 @@ static char *find_fraction(const target *t, const repair_search *s, const expr_n
     return text;
 }
 
-static slong decimals_of(const expr_node *node) {
-    number_layout layout = number_get_layout(node->text);
-    return fmpq_is_zero(node->rounding) ? 0 : layout.decimals - layout.exponent;
-}
-
 /* The number's own decimals, else the table's, else as many as the fit supports. */
 static slong choose_decimals(const target *t, const repair_search *s, const expr_node *typed) {
-    slong decimals = decimals_of(typed);
+    slong decimals = expr_rounded_decimals(typed);
     if (decimals > 0)
         return decimals;
     for (int i = 0; i < s->number_count; i++)
-        decimals = FLINT_MAX(decimals, decimals_of(search_number(s, i)));
+        decimals = FLINT_MAX(decimals, expr_rounded_decimals(search_number(s, i)));
     slong supported = (slong)ceil(-(double)log2_of(t->radius) * log10(2)) + 1;
     return decimals > 0 ? decimals : FLINT_MAX(FLINT_MIN(supported, USUAL_DECIMALS), 1);
 }
