@@ -46,7 +46,7 @@ static int nearby_fractions(double *values, double x, range bounds) {
 }
 
 /* Pins x_j to the simplest fraction near it for which the rest can follow. */
-static bool pin(attempt *a, int j) {
+static void pin(attempt *a, int j) {
     double values[LANES];
     int count = nearby_fractions(values, a->x[j], a->search->box->bounds[j]), chosen = 0;
     size_t size = (size_t)a->n * sizeof(double);
@@ -68,7 +68,6 @@ static bool pin(attempt *a, int j) {
     if (chosen < count)
         memcpy(a->x, points[chosen].x, size);
     flint_free(coordinates);
-    return a->pinned[j];
 }
 
 /*

@@ -5,7 +5,7 @@
 
 enum { MAX_STEPS = 30 };
 
-arb_ptr search_inputs(const repair_search *s, slong precision) {
+static arb_ptr search_inputs(const repair_search *s, slong precision) {
     arb_ptr inputs = _arb_vec_init(s->number_count);
     for (int i = 0; i < s->number_count; i++)
         arb_set_fmpq(inputs + i, search_number(s, i)->value, precision);

@@ -23,8 +23,7 @@ static inline const expr_node *search_number(const repair_search *s, int input) 
     return &s->method->pool.nodes[s->numbers[input]];
 }
 
-/* The typed values, in a vector for _arb_vec_clear and in one for flint_free. */
-arb_ptr search_inputs(const repair_search *s, slong precision);
+/* The typed values, in a vector for flint_free. */
 double *search_inputs_double(const repair_search *s);
 
 enum { MAX_SEEDS = 128 };
