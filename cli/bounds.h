@@ -3,7 +3,7 @@
 #define CLI_BOUNDS_H
 
 #include "cli/framework/arguments.h"
-#include "solver/goal.h"
+#include "solver/search/goal.h"
 
 /* The value of an option that takes LOW:HIGH. */
 range bounds_range(const arguments *args, const char *option);

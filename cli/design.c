@@ -2,7 +2,7 @@
 
 #include "cli/framework/report.h"
 #include "cli/framework/signals.h"
-#include "solver/orders.h"
+#include "solver/verify/orders.h"
 
 #include <math.h>
 #include <omp.h>

@@ -2,7 +2,7 @@
 #ifndef CLI_EMIT_H
 #define CLI_EMIT_H
 
-#include "solver/orders.h"
+#include "solver/verify/orders.h"
 
 typedef struct {
     const char *name; /* of the C symbol, NAME.c and NAME.h */

@@ -4,7 +4,7 @@
 #include "cli/framework/report.h"
 #include "cli/load.h"
 #include "method/write.h"
-#include "solver/orders.h"
+#include "solver/verify/orders.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #define CLI_REPAIRS_H
 
 #include "cli/framework/json.h"
-#include "solver/repair.h"
+#include "solver/repair/repair.h"
 
 void repairs_print(const method *m, const repair_list *list);
 

@@ -3,7 +3,7 @@
 #define CLI_REQUEST_H
 
 #include "cli/shape.h"
-#include "solver/solve.h"
+#include "solver/search/solve.h"
 
 /* What the method must satisfy, and how to search for it. */
 extern const option goal_options[], search_options[];

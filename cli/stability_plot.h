@@ -2,7 +2,7 @@
 #ifndef CLI_STABILITY_PLOT_H
 #define CLI_STABILITY_PLOT_H
 
-#include "solver/stability.h"
+#include "solver/verify/stability.h"
 
 /* Two panels: real h lambda against real h mu, and complex h mu for a few values of h lambda. */
 void stability_write_svg(FILE *out, const method *m, const char *name,

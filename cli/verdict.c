@@ -1,6 +1,6 @@
 #include "cli/verdict.h"
 
-#include "solver/warnings.h"
+#include "solver/verify/warnings.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 #define CLI_VERDICT_H
 
 #include "cli/framework/json.h"
-#include "solver/orders.h"
+#include "solver/verify/orders.h"
 
 /* With `all_trees`, lists the first failing trees in every family and not only of a failed claim.
  */

@@ -3,7 +3,7 @@
 #define CLI_CONVERGENCE_HARNESS_H
 
 #include "cli/convergence/study.h"
-#include "solver/orders.h"
+#include "solver/verify/orders.h"
 
 /* Returns the program's path, to be released with flint_free. */
 char *harness_build(const method *m, const method_orders *orders);

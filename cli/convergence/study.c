@@ -2,7 +2,7 @@
 
 #include "cli/convergence/harness.h"
 #include "cli/framework/report.h"
-#include "solver/orders.h"
+#include "solver/verify/orders.h"
 
 #include <math.h>
 

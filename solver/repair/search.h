@@ -3,7 +3,7 @@
 #define SOLVER_REPAIR_SEARCH_H
 
 #include "bseries/tape.h"
-#include "solver/repair.h"
+#include "solver/repair/repair.h"
 
 /* Enough to tell a root from a near miss. Only what passes is worked at full precision. */
 enum { SCREEN_PRECISION = 192 };

@@ -6,7 +6,7 @@
 
 #include "method/number.h"
 #include "method/text.h"
-#include "solver/fractions.h"
+#include "solver/search/fractions.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,0 +1,163 @@
+#include "solver/verify/orders.h"
+
+#include "bseries/tape.h"
+#include "method/limits.h"
+
+#include <math.h>
+
+static void note_holding(attained_order *out, const forest *f, const residual *r) {
+    out->order = f->order;
+    out->exact = true;
+    for (int t = 0; t < f->count; t++) {
+        out->exact = out->exact && r[t].exact;
+        out->overstated = out->overstated || r[t].overstated;
+        out->log10_residual = fmax(out->log10_residual, r[t].log10_size);
+    }
+}
+
+static void note_failing(attained_order *out, const forest *f, const residual *r) {
+    out->at_least = false;
+    out->error_norm = 0;
+    out->failing = flint_malloc((size_t)f->count * sizeof(failing_tree));
+    for (int t = f->first[f->order]; t < f->count; t++) {
+        out->error_norm = hypot(out->error_norm, r[t].value / (double)f->trees[t].symmetry);
+        if (r[t].holds)
+            continue;
+        failing_tree *entry = &out->failing[out->failing_count++];
+        tree_name(entry->name, f, t);
+        tree_differential(entry->differential, f, t);
+        entry->residual = r[t].value;
+    }
+}
+
+/* Whether all conditions of the given order hold; those below it are known to. */
+static bool try_order(attained_order *out, const method *m, tree_family family,
+                      solution_kind solution, tolerance limit, int order) {
+    forest f;
+    forest_init(&f, family, order);
+    residual *r = residuals_new(m, &f, solution, limit);
+    bool holds = r != NULL;
+    for (int t = f.first[order]; holds && t < f.count; t++)
+        holds = r[t].holds;
+    if (holds)
+        note_holding(out, &f, r);
+    else if (r)
+        note_failing(out, &f, r);
+    flint_free(r);
+    forest_clear(&f);
+    return holds;
+}
+
+void attained_order_up_to(attained_order *out, const method *m, tree_family family,
+                          solution_kind solution, tolerance limit, int last) {
+    *out = (attained_order){.at_least = true, .log10_residual = -HUGE_VAL, .error_norm = NAN};
+    while (out->order < last && try_order(out, m, family, solution, limit, out->order + 1))
+        ;
+}
+
+void attained_order_init(attained_order *out, const method *m, tree_family family,
+                         solution_kind solution, tolerance limit) {
+    attained_order_up_to(out, m, family, solution, limit, LIMIT_ORDER);
+}
+
+void attained_order_clear(attained_order *a) {
+    flint_free(a->failing);
+}
+
+static bool reaches(const method *m, tree_family family, solution_kind solution, tolerance limit,
+                    int order) {
+    attained_order attained;
+    attained_order_up_to(&attained, m, family, solution, limit, order);
+    attained_order_clear(&attained);
+    return attained.order == order;
+}
+
+static void solution_orders_init(solution_orders *out, const method *m, solution_kind solution,
+                                 tolerance limit, int krylov) {
+    attained_order_init(&out->classical, m, (tree_family){TREES_CLASSICAL, 0}, solution, limit);
+    attained_order_init(&out->k, m, (tree_family){TREES_K, krylov}, solution, limit);
+    attained_order_init(&out->w, m, (tree_family){TREES_W, 0}, solution, limit);
+    attained_order_init(&out->zero, m, (tree_family){TREES_EXPLICIT, 0}, solution, limit);
+    out->krylov = 1;
+    while (out->krylov < out->k.order &&
+           !reaches(m, (tree_family){TREES_K, out->krylov}, solution, limit, out->k.order))
+        out->krylov++;
+}
+
+static double *evaluate_nodes(const method *m) {
+    recording r;
+    recording_init(&r, m, NULL, 0);
+    value_id *recorded = flint_malloc((size_t)m->stages * sizeof *recorded);
+    for (int i = 0; i < m->stages; i++)
+        recorded[i] = recording_node(&r, i);
+    tape t;
+    tape_init(&t, &r.program, recorded, m->stages);
+    arb_ptr balls = _arb_vec_init(m->stages);
+    tape_evaluate_arb(balls, &t, NULL, 1024);
+    double *nodes = flint_malloc((size_t)m->stages * sizeof *nodes);
+    for (int i = 0; i < m->stages; i++)
+        nodes[i] =
+            arb_contains_zero(balls + i) ? 0 : arf_get_d(arb_midref(balls + i), ARF_RND_NEAR);
+    _arb_vec_clear(balls, m->stages);
+    tape_clear(&t);
+    flint_free(recorded);
+    recording_clear(&r);
+    return nodes;
+}
+
+void method_orders_init(method_orders *out, const method *m, tolerance limit, int krylov) {
+    *out = (method_orders){.nodes = evaluate_nodes(m)};
+    solution_orders_init(&out->main, m, SOLUTION_MAIN, limit, krylov);
+    if (!m->has_embedded)
+        return;
+    solution_orders_init(&out->embedded, m, SOLUTION_EMBEDDED, limit, krylov);
+    /* Two sets of weights on s stages that agree up to order s + 1 agree in effect. */
+    out->blind_at_zero = reaches(m, (tree_family){TREES_EXPLICIT, 0}, SOLUTION_ESTIMATE, limit,
+                                 FLINT_MIN(m->stages + 1, LIMIT_ORDER));
+}
+
+static void solution_orders_clear(solution_orders *orders) {
+    attained_order_clear(&orders->classical);
+    attained_order_clear(&orders->k);
+    attained_order_clear(&orders->w);
+    attained_order_clear(&orders->zero);
+}
+
+void method_orders_clear(method_orders *orders) {
+    solution_orders_clear(&orders->main);
+    solution_orders_clear(&orders->embedded);
+    flint_free(orders->nodes);
+}
+
+const attained_order *solution_order(const solution_orders *orders, method_family family) {
+    if (family == FAMILY_K)
+        return &orders->k;
+    return family == FAMILY_W ? &orders->w : &orders->classical;
+}
+
+static bool claim_holds(const method *m, const char *solution, int claim,
+                        const solution_orders *orders, diagnostic *cause) {
+    const attained_order *attained = solution_order(orders, m->family);
+    const char *family = method_family_name(m->family ? m->family : FAMILY_CLASSICAL);
+    if (attained->order >= claim)
+        return true;
+    if (attained->failing_count == 0)
+        return diagnose(cause, 0, 0, "the %s solution claims %s order %d, too large to check",
+                        solution, family, claim);
+    return diagnose(cause, 0, 0,
+                    "the %s solution claims %s order %d but has order %d: the condition of tree "
+                    "%s is %.3g",
+                    solution, family, claim, attained->order, attained->failing[0].name,
+                    attained->failing[0].residual);
+}
+
+bool method_claims_hold(const method *m, const method_orders *orders, diagnostic *cause) {
+    diagnostic unused;
+    cause = cause ? cause : &unused;
+    if (!claim_holds(m, "main", m->order, &orders->main, cause))
+        return false;
+    if (m->embedded_order > 0 && !m->has_embedded)
+        return diagnose(cause, 0, 0,
+                        "embedded_order is claimed, but there is no embedded solution");
+    return claim_holds(m, "embedded", m->embedded_order, &orders->embedded, cause);
+}
