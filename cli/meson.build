@@ -1,7 +1,7 @@
 subdir('framework')
 subdir('convergence')
 
-# NAME.c defines `const command command_NAME`. The help lists the commands in this order.
+# commands/NAME.c defines `const command command_NAME`. The help lists the commands in this order.
 commands = [
   'trees',
   'conditions',
@@ -18,22 +18,24 @@ commands = [
 ]
 
 cli_sources = files(
-  'bounds.c',
-  'design.c',
-  'drawing/layout.c',
-  'drawing/sheet_latex.c',
-  'drawing/sheet_svg.c',
-  'load.c',
+  'formats/method_json.c',
+  'formats/order_report.c',
+  'formats/polynomial.c',
+  'formats/repair_report.c',
+  'formats/solution_report.c',
+  'formats/stability_plot.c',
+  'formats/tree_layout.c',
+  'formats/tree_sheet_latex.c',
+  'formats/tree_sheet_svg.c',
+  'formats/unknown_names.c',
+  'inputs/bound_options.c',
+  'inputs/goal_options.c',
+  'inputs/load.c',
+  'inputs/provenance.c',
+  'inputs/shape_options.c',
+  'jobs/run_search.c',
+  'jobs/write_steppers.c',
   'main.c',
-  'method_json.c',
-  'polynomial.c',
-  'provenance.c',
-  'request.c',
-  'repairs.c',
-  'shape.c',
-  'spell.c',
-  'stability_plot.c',
-  'verdict.c',
 )
 
 cli_deps = [
@@ -45,7 +47,7 @@ cli_deps = [
 
 command_list = []
 foreach name : commands
-  cli_sources += files(name + '.c')
+  cli_sources += files('commands' / name + '.c')
   command_list += 'X(@0@)'.format(name)
 endforeach
 configure_file(

@@ -1,11 +1,11 @@
 #include "cli/convergence/harness.h"
 
-#include "cli/emit.h"
 #include "cli/framework/child.h"
 #include "cli/framework/cleanup.h"
 #include "cli/framework/memory.h"
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
+#include "cli/jobs/write_steppers.h"
 #include "codegen/runtime/epirk.h"
 
 #include <stdlib.h>

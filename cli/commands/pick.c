@@ -1,0 +1,116 @@
+/* The pick command: the best of the methods that the parts of a split search have found. */
+#include "cli/formats/solution_report.h"
+#include "cli/framework/arguments.h"
+#include "cli/framework/output.h"
+#include "cli/framework/report.h"
+#include "cli/inputs/load.h"
+#include "method/write.h"
+#include "solver/verify/orders.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const char *path;
+    method method;
+    bool searched; /* the file records its standing */
+    standing standing;
+    double error_norm;
+} entry;
+
+/* False, with nothing to clear, if the claims fail. */
+static bool read_entry(entry *e, const char *path) {
+    *e = (entry){.path = path};
+    if (!load_complete_method(&e->method, path))
+        exit(STATUS_ERROR);
+    method_orders orders;
+    diagnostic cause;
+    method_orders_init(&orders, &e->method, TOLERANCE_DEFAULT, 0);
+    bool holds = method_claims_hold(&e->method, &orders, &cause);
+    const attained_order *main = solution_order(&orders.main, e->method.family);
+    e->error_norm = main->order > e->method.order && e->method.order > 0 ? 0 : main->error_norm;
+    method_orders_clear(&orders);
+    if (!holds) {
+        report_warning("%s is left out: %s", path, cause.message);
+        method_clear(&e->method);
+        return false;
+    }
+    e->searched = solution_read_standing(&e->standing, path);
+    if (!e->searched)
+        e->standing = (standing){.error_norm = e->error_norm};
+    return true;
+}
+
+static bool precedes(standing a, standing b) {
+    if (a.attempt != b.attempt)
+        return a.attempt < b.attempt;
+    return a.error_norm != b.error_norm ? a.error_norm < b.error_norm : a.start < b.start;
+}
+
+static void check_comparable(const entry *a, const entry *b) {
+    const method *x = &a->method, *y = &b->method;
+    if (x->family != y->family || x->order != y->order || x->embedded_order != y->embedded_order)
+        report_fatal("%s and %s claim different families or orders, so their error norms cannot "
+                     "be compared",
+                     a->path, b->path);
+}
+
+static void write_best(const entry *best, const arguments *args) {
+    const char *path = arguments_text(args, "output");
+    FILE *report = output_is_stdout(path) ? stderr : stdout, *out = output_open(path);
+    if (best->searched)
+        solution_write_standing(out, &best->standing);
+    method_write(out, &best->method);
+    output_commit();
+    if (arguments_want_json(args)) {
+        json j = {.out = report};
+        json_object(&j, NULL);
+        json_string(&j, "file", best->path);
+        json_real(&j, "error_norm", best->error_norm);
+        json_end(&j);
+    } else {
+        fprintf(report, "%s is the best of %d, with error norm %.6g\n", best->path,
+                args->operand_count, best->error_norm);
+    }
+}
+
+static int run(const arguments *args) {
+    entry best = {0}, next;
+    for (int i = 0; i < args->operand_count; i++) {
+        if (!read_entry(&next, args->operands[i]))
+            continue;
+        if (!best.path) {
+            best = next;
+            continue;
+        }
+        check_comparable(&best, &next);
+        bool better = precedes(next.standing, best.standing);
+        method_clear(better ? &best.method : &next.method);
+        best = better ? next : best;
+    }
+    if (!best.path) {
+        report_error("none of the methods attains its claims");
+        return STATUS_FAILED;
+    }
+    write_best(&best, args);
+    method_clear(&best.method);
+    return STATUS_OK;
+}
+
+static const option options[] = {
+    {"output", 'o', OPTION_FILE, "FILE", "where to write the best method", .fallback = "-"},
+    {0},
+};
+
+const command command_pick = {
+    .name = "pick",
+    .summary = "choose the best result of a split search",
+    .description = "Verifies each method and writes the best. For the parts of one `solve --shard` "
+                   "search, that is the very file which the unsplit search writes. Other methods "
+                   "are compared by their error norms.",
+    .operand = {"METHOD", "the method files to choose from", .repeatable = true},
+    .groups = OPTION_GROUPS(options, format_options),
+    .example = "epirkgen solve --family K --stages 3 --order 4 --starts 64 --shard 1/2 -o 1.epirk\n"
+               "epirkgen solve --family K --stages 3 --order 4 --starts 64 --shard 2/2 -o 2.epirk\n"
+               "epirkgen pick 1.epirk 2.epirk -o best.epirk",
+    .run = run,
+};

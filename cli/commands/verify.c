@@ -1,0 +1,84 @@
+/* The verify command: the orders that a method attains, against those that it claims. */
+#include "cli/formats/order_report.h"
+#include "cli/formats/repair_report.h"
+#include "cli/framework/arguments.h"
+#include "cli/framework/report.h"
+#include "cli/inputs/load.h"
+#include "cli/inputs/shape_options.h"
+
+/* A pasted table claims nothing, so the command line can. */
+static void take_claims(method *m, const arguments *args) {
+    if (arguments_has(args, "family"))
+        m->family = shape_family(args, m->family);
+    if (arguments_has(args, "order"))
+        m->order = (int)arguments_integer(args, "order");
+    if (arguments_has(args, "embedded"))
+        m->embedded_order = (int)arguments_integer(args, "embedded");
+    if (m->embedded_order > 0 && !m->has_embedded)
+        report_fatal("--embedded needs a method with bhat, ghat or yhat");
+}
+
+static int run(const arguments *args) {
+    method m;
+    if (!load_complete_method(&m, args->operands[0]))
+        return STATUS_ERROR;
+    take_claims(&m, args);
+    tolerance limit = TOLERANCE_DEFAULT;
+    if (arguments_has(args, "tol"))
+        limit = (tolerance){.absolute = arguments_real(args, "tol")};
+    int krylov = (int)arguments_integer(args, "krylov");
+    method_orders orders;
+    method_orders_init(&orders, &m, limit, krylov);
+    bool holds = method_claims_hold(&m, &orders, NULL);
+    repair_list repairs = {.is_complete = true};
+    if (!holds)
+        repair_list_init(&repairs, &m, limit, krylov);
+
+    char *name = load_name(&m, args->operands[0]);
+    if (arguments_want_json(args)) {
+        json j = {.out = stdout};
+        json_object(&j, NULL);
+        orders_write_json(&j, name, &m, &orders);
+        repairs_write_json(&j, &m, &repairs);
+        json_end(&j);
+    } else {
+        orders_print(name, &m, &orders, arguments_has(args, "trees"));
+        if (!holds)
+            repairs_print(&m, &repairs);
+    }
+    repair_list_clear(&repairs);
+    flint_free(name);
+    method_orders_clear(&orders);
+    method_clear(&m);
+    return holds ? STATUS_OK : STATUS_FAILED;
+}
+
+static const option options[] = {
+    {"family", .kind = OPTION_CHOICE, .choices = CHOICES("W", "K", "classical"),
+     .help = "the family of the claims, in place of the file's"},
+    {"order", .kind = OPTION_INTEGER, .value = "P", .min = 1, .max = LIMIT_ORDER,
+     .help = "claim this order, in place of the file's"},
+    {"embedded", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER,
+     .help = "claim this embedded order, in place of the file's"},
+    {"tol", .kind = OPTION_REAL, .value = "T", .min = 0, .max = 1,
+     .help = "the largest residual that passes, in place of 1e-12 widened for rounded decimals"},
+    {"krylov", .kind = OPTION_INTEGER, .value = "M", .min = 1, .max = 1000000,
+     .help = "judge the K order with this Krylov dimension"},
+    {"trees", .kind = OPTION_FLAG, .help = "list the first failing trees of every family"},
+    {0},
+};
+
+const command command_verify = {
+    .name = "verify",
+    .summary = "find a method's orders and check its claims",
+    .description = "Reports the classical, K and W orders of the main and the embedded solution, "
+                   "and exits with 1 if a claimed order is not attained. \"Exact\" means proved in "
+                   "rational arithmetic.\n"
+                   "When a claim fails, it lists every change of one typed number that makes the "
+                   "claims hold, the most typo-like first.",
+    .operand = {"METHOD", .help = LOAD_HELP},
+    .groups = OPTION_GROUPS(options, format_options),
+    .example = "epirkgen verify epirkk4\n"
+               "epirkgen verify epirkw3a --family K --order 3",
+    .run = run,
+};

@@ -1,0 +1,13 @@
+/* The changes that would restore a failed claim, as text and as JSON. */
+#ifndef CLI_FORMATS_REPAIR_REPORT_H
+#define CLI_FORMATS_REPAIR_REPORT_H
+
+#include "cli/framework/json.h"
+#include "solver/repair/repair.h"
+
+void repairs_print(const method *m, const repair_list *list);
+
+/* Writes "repairs" into an open object: null if the method is too large to search. */
+void repairs_write_json(json *j, const method *m, const repair_list *list);
+
+#endif

@@ -1,0 +1,94 @@
+#include "cli/formats/solution_report.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void write_counts(json *j, const solve_result *result, bool found) {
+    json_bool(j, "found", found);
+    json_integer(j, "starts", result->progress.starts);
+    json_integer(j, "solved", result->progress.solved);
+    json_bool(j, "stopped", result->stopped);
+    json_real(j, "error_norm", found ? result->error_norm : NAN);
+}
+
+void solution_write_failure_json(json *j, const solve_result *result, const diagnostic *cause) {
+    json_object(j, NULL);
+    write_counts(j, result, false);
+    json_string(j, "reason", cause->message);
+    json_end(j);
+}
+
+void solution_print(FILE *out, const solve_result *result) {
+    const method *m = &result->method;
+    fprintf(out, "%s: %s order %d", m->name, method_family_name(m->family), m->order);
+    if (m->embedded_order > 0)
+        fprintf(out, "(%d)", m->embedded_order);
+    fprintf(out, " with %d stage%s, error norm %.6g\n", m->stages, m->stages == 1 ? "" : "s",
+            result->error_norm);
+    if (result->from_method)
+        fprintf(out, "  the largest change to a number is %.2g\n", result->largest_change);
+    else
+        fprintf(out, "  %ld of %ld starts converged, with coefficients up to %g\n",
+                result->progress.solved, result->progress.starts, result->coefficient);
+    const solution_rank *rank = &result->rank;
+    fprintf(out, "  %d conditions of rank %d in %d unknowns leave %d free parameters\n",
+            result->equations, rank->total, result->unknowns, result->unknowns - rank->total);
+    if (rank->jacobian < rank->total)
+        fprintf(out, "  the solution is a double root, where the Jacobian alone has rank %d\n",
+                rank->jacobian);
+    if (result->exact)
+        fputs("  verified as written: exact\n", out);
+    else
+        fprintf(out, "  verified as written: the conditions hold to %d digits\n", result->digits);
+}
+
+void solution_write_json(json *j, const solve_result *result) {
+    write_counts(j, result, true);
+    json_string(j, "name", result->method.name);
+    json_bool(j, "exact", result->exact);
+    if (result->exact)
+        json_null(j, "digits");
+    else
+        json_integer(j, "digits", result->digits);
+    json_integer(j, "conditions", result->equations);
+    json_integer(j, "unknowns", result->unknowns);
+    json_integer(j, "rank", result->rank.total);
+    json_integer(j, "jacobian_rank", result->rank.jacobian);
+    json_integer(j, "free_parameters", result->unknowns - result->rank.total);
+    json_real(j, "largest_change", result->from_method ? result->largest_change : NAN);
+}
+
+static const char *const standing_words[] = {"# Search: attempt ", ", start ", ", score "};
+
+void solution_write_standing(FILE *out, const standing *s) {
+    fprintf(out, "%s%d%s%ld%s%.17g\n", standing_words[0], s->attempt, standing_words[1], s->start,
+            standing_words[2], s->error_norm);
+}
+
+void solution_write_file(FILE *out, const solve_result *result) {
+    if (!result->from_method)
+        solution_write_standing(out, &result->standing);
+    fputs(result->text, out);
+}
+
+bool solution_read_standing(standing *out, const char *path) {
+    char line[128] = "";
+    FILE *file = fopen(path, "rb");
+    const char *text = file && fgets(line, sizeof line, file) ? line : "";
+    if (file)
+        fclose(file);
+    double values[3];
+    for (int i = 0; i < 3; i++) {
+        size_t length = strlen(standing_words[i]);
+        if (strncmp(text, standing_words[i], length) != 0)
+            return false;
+        char *end;
+        values[i] = strtod(text + length, &end);
+        if (!(values[i] >= 0 && values[i] < (i == 0 ? 1e3 : 1e18)))
+            return false;
+        text = end;
+    }
+    *out = (standing){(int)values[0], values[2], (long)values[1]};
+    return true;
+}
