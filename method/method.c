@@ -81,6 +81,14 @@ method_symbol *method_find_symbol(const method *m, const char *name) {
     return NULL;
 }
 
+void method_get_claims(method_claim out[METHOD_CLAIMS], const method *m) {
+    out[0] = (method_claim){"order", m->order};
+    out[1] = (method_claim){"embedded_order", m->embedded_order};
+    out[2] = (method_claim){"stiff_order", m->stiff_order};
+    out[3] = (method_claim){"strong_stiff_order", m->strong_stiff_order};
+    out[4] = (method_claim){"embedded_stiff_order", m->embedded_stiff_order};
+}
+
 const char *method_family_name(method_family family) {
     static const char *const names[] = {"none", "classical", "K", "W"};
     return names[family];

@@ -48,6 +48,7 @@ typedef struct {
     char *name, *source;  /* UTF-8, or NULL */
     method_family family; /* the claims: FAMILY_NONE or 0 where there is none */
     int order, embedded_order;
+    int stiff_order, strong_stiff_order, embedded_stiff_order;
     expr_pool pool;
     int stages;       /* s */
     method_row *rows; /* Y_1 ... Y_{s-1}, ynew, and yhat if has_embedded */
@@ -82,6 +83,15 @@ method_label method_entry_name(const char *matrix, int row, int column);
 
 /* The constant or unknown called `name`, or NULL. */
 method_symbol *method_find_symbol(const method *m, const char *name);
+
+/* An order that a file may claim, under the name of its setting. */
+typedef struct {
+    const char *name;
+    int order; /* 0 where none is claimed */
+} method_claim;
+
+enum { METHOD_CLAIMS = 5 };
+void method_get_claims(method_claim out[METHOD_CLAIMS], const method *m);
 
 /* "classical", "K" or "W". */
 const char *method_family_name(method_family family);

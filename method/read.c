@@ -32,7 +32,7 @@ static bool parse_text(reader *r, const uint32_t *text) {
     bool ok = tokens_scan(&tokens, text, 1, 1, r->error);
     if (ok)
         formulas_rewrite(&tokens);
-    r->at = tokens.items;
+    r->first = r->at = tokens.items;
     ok = ok && statement_parse_all(r);
     tokens_clear(&tokens);
     return ok;
@@ -66,9 +66,7 @@ static bool check_claims(reader *r) {
     for (int i = 0; i < m->symbol_count; i++)
         if (!r->symbol_used[i] && !settings_check_spelling(r, m->symbols[i].name, r->symbol_at[i]))
             return false;
-    return !m->embedded_order || m->has_embedded ||
-           REFUSE(r, r->settings[SETTING_EMBEDDED_ORDER],
-                  "embedded_order is set, but there is no bhat, ghat or yhat");
+    return settings_check_embedded(r);
 }
 
 bool method_read(method *out, const char *bytes, size_t length, diagnostic *error) {

@@ -95,10 +95,15 @@ static void write_text(writer *w, const char *setting, const char *text, bool ma
     end_statement(w);
 }
 
-static void write_order(writer *w, const char *setting, int order) {
-    if (order == 0)
+/* Where a constant has the setting's name, the claim drops its underscores. */
+static void write_claim(writer *w, method_claim claim) {
+    if (claim.order == 0)
         return;
-    fprintf(w->out, "%s = %d", setting, order);
+    bool is_taken = method_find_symbol(w->m, claim.name) != NULL;
+    for (const char *c = claim.name; *c; c++)
+        if (*c != '_' || !is_taken)
+            fputc(*c, w->out);
+    fprintf(w->out, " = %d", claim.order);
     end_statement(w);
 }
 
@@ -108,11 +113,16 @@ static void write_settings(writer *w) {
         write_text(w, "name", m->name, true);
     if (m->family != FAMILY_NONE)
         write_text(w, "family", method_family_name(m->family), true);
-    write_order(w, "order", m->order);
-    write_order(w, "embedded_order", m->embedded_order);
+    method_claim claims[METHOD_CLAIMS];
+    method_get_claims(claims, m);
+    bool has_claims = m->family != FAMILY_NONE;
+    for (int i = 0; i < METHOD_CLAIMS; i++) {
+        write_claim(w, claims[i]);
+        has_claims |= claims[i].order > 0;
+    }
     if (m->source)
         write_text(w, "source", m->source, false);
-    if (m->name || m->family != FAMILY_NONE || m->order || m->embedded_order || m->source)
+    if (m->name || has_claims || m->source)
         end_line(w, "", 0);
 }
 

@@ -60,16 +60,21 @@ static void write_heading(FILE *out, const method *m) {
         escape_latex(out, texts[i]);
         fputs(i == 0 ? "}\n" : "}}\\mbox{}\n\n", out);
     }
-    if (m->family == FAMILY_NONE && !m->order && !m->embedded_order)
-        return;
-    fputs("\\[\n", out);
+}
+
+static void write_claims(FILE *out, const method *m) {
     if (m->family != FAMILY_NONE)
-        fprintf(out, "\\text{family} = \\text{%s} \\qquad\n", method_family_name(m->family));
-    if (m->order)
-        fprintf(out, "\\text{order} = %d \\qquad\n", m->order);
-    if (m->embedded_order)
-        fprintf(out, "\\text{embedded order} = %d\n", m->embedded_order);
-    fputs("\\]\n", out);
+        fprintf(out, "\\noindent $\\text{family} = \\text{%s}$\n\n", method_family_name(m->family));
+    method_claim claims[METHOD_CLAIMS];
+    method_get_claims(claims, m);
+    for (int i = 0; i < METHOD_CLAIMS; i++) {
+        if (claims[i].order == 0)
+            continue;
+        fputs("\\noindent $\\text{", out);
+        for (const char *c = claims[i].name; *c; c++)
+            fputc(*c == '_' ? ' ' : *c, out);
+        fprintf(out, "} = %d$\n\n", claims[i].order);
+    }
 }
 
 static void write_symbols(FILE *out, const method *m) {
@@ -209,6 +214,7 @@ void method_write_latex(FILE *out, const method *m) {
             "\\raggedright\n",
             LIMIT_PHI);
     write_heading(out, m);
+    write_claims(out, m);
     write_symbols(out, m);
     method_matrix matrices[METHOD_MATRICES];
     int count = method_get_matrices(matrices, m);

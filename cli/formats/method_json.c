@@ -13,8 +13,10 @@ static void add_order(json *j, const char *key, int order) {
 void method_json_add_summary(json *j, const method *m) {
     json_string(j, "name", m->name);
     json_string(j, "family", m->family == FAMILY_NONE ? NULL : method_family_name(m->family));
-    add_order(j, "order", m->order);
-    add_order(j, "embedded_order", m->embedded_order);
+    method_claim claims[METHOD_CLAIMS];
+    method_get_claims(claims, m);
+    for (int i = 0; i < METHOD_CLAIMS; i++)
+        add_order(j, claims[i].name, claims[i].order);
     json_string(j, "source", m->source);
     json_integer(j, "stages", m->stages);
     json_string(j, "form", m->tableau ? "tableau" : "stages");

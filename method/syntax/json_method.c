@@ -190,10 +190,26 @@ static bool read_each(reader *r, const json_node *list, bool (*read)(reader *, c
 
 /* "stages" and "form" describe the rest, and are not read back. */
 static bool read_method(reader *r, const json_node *root) {
-    static const char *const keys[] = {
-        "unknowns",       "constants", "rows",   "name", "family", "order",
-        "embedded_order", "source",    "a",      "b",    "bhat",   "g",
-        "ghat",           "p",         "stages", "form", NULL};
+    static const char *const keys[] = {"unknowns",
+                                       "constants",
+                                       "rows",
+                                       "name",
+                                       "family",
+                                       "order",
+                                       "embedded_order",
+                                       "source",
+                                       "a",
+                                       "b",
+                                       "bhat",
+                                       "g",
+                                       "ghat",
+                                       "p",
+                                       "stages",
+                                       "form",
+                                       "stiff_order",
+                                       "strong_stiff_order",
+                                       "embedded_stiff_order",
+                                       NULL};
     const json_node *members[sizeof keys / sizeof *keys] = {0};
     bool ok = get_members(r, members, root, keys, 0) && read_each(r, members[0], read_unknown) &&
               read_each(r, members[1], read_constant) && read_each(r, members[2], read_stage);

@@ -54,6 +54,9 @@ typedef enum {
     SETTING_ORDER,
     SETTING_EMBEDDED_ORDER,
     SETTING_SOURCE,
+    SETTING_STIFF_ORDER, /* from here on, a file may use the name for a constant instead */
+    SETTING_STRONG_STIFF_ORDER,
+    SETTING_EMBEDDED_STIFF_ORDER,
     SETTING_COUNT
 } setting;
 
@@ -67,6 +70,7 @@ typedef struct {
 typedef struct {
     method *m;
     diagnostic *error;
+    const token *first; /* of the file */
     token *at;
     int nesting;
     bracket_context context;
@@ -142,6 +146,8 @@ bool symbols_look_up(reader *r, value *out, const char *name, place at);
 /* The setting that `name` spells, or SETTING_COUNT. */
 setting settings_find(const char *name);
 bool settings_set(reader *r, setting which, const char *text, place at, place text_at);
+/* Refuses a claim on an embedded solution that is not there. */
+bool settings_check_embedded(reader *r);
 /* Refuses a name that looks like a slip for a setting. */
 bool settings_check_spelling(reader *r, const char *name, place at);
 

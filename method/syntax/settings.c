@@ -7,8 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const NAMES[SETTING_COUNT] = {"name", "family", "order", "embedded_order",
-                                                 "source"};
+static const char *const NAMES[SETTING_COUNT] = {"name",
+                                                 "family",
+                                                 "order",
+                                                 "embedded_order",
+                                                 "source",
+                                                 "stiff_order",
+                                                 "strong_stiff_order",
+                                                 "embedded_stiff_order"};
 
 setting settings_find(const char *name) {
     setting which = SETTING_NAME;
@@ -76,6 +82,18 @@ bool settings_set(reader *r, setting which, const char *text, place at, place te
         return set_family(r, text, text_at);
     if (which == SETTING_NAME || which == SETTING_SOURCE)
         return set_text(r, which == SETTING_NAME ? &r->m->name : &r->m->source, text, text_at);
-    return set_order(r, which == SETTING_ORDER ? &r->m->order : &r->m->embedded_order, text,
-                     text_at);
+    int *const orders[SETTING_COUNT] = {[SETTING_ORDER] = &r->m->order,
+                                        [SETTING_EMBEDDED_ORDER] = &r->m->embedded_order,
+                                        [SETTING_STIFF_ORDER] = &r->m->stiff_order,
+                                        [SETTING_STRONG_STIFF_ORDER] = &r->m->strong_stiff_order,
+                                        [SETTING_EMBEDDED_STIFF_ORDER] =
+                                            &r->m->embedded_stiff_order};
+    return set_order(r, orders[which], text, text_at);
+}
+
+bool settings_check_embedded(reader *r) {
+    setting which = r->m->embedded_order ? SETTING_EMBEDDED_ORDER : SETTING_EMBEDDED_STIFF_ORDER;
+    return !r->settings[which].line || r->m->has_embedded ||
+           REFUSE(r, r->settings[which], "%s is set, but there is no bhat, ghat or yhat",
+                  NAMES[which]);
 }

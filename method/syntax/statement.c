@@ -3,16 +3,35 @@
 
 #include "method/syntax/words.h"
 
+#include <string.h>
+
 static bool starts_declaration(const token *t) {
     return t->kind == TOKEN_NAME && word_is_declaration(t->text) && t[1].kind == TOKEN_NAME;
 }
 
-/* The number of tokens in "embedded order" or "embedded-order" before =, or 0. */
-static int embedded_order_length(const token *t) {
-    if (!token_is_word(t, "embedded"))
-        return 0;
-    int last = 1 + (t[1].kind == '-');
-    return token_is_word(t + last, "order") && t[last + 1].kind == '=' ? last + 1 : 0;
+/* The number of tokens in a setting such as "embedded order" or "stiff-order" before =, or 0. */
+static int phrase_length(const token *t, setting *which) {
+    static const struct {
+        const char *words[3];
+        setting which;
+    } phrases[] = {{{"embedded", "order"}, SETTING_EMBEDDED_ORDER},
+                   {{"stiff", "order"}, SETTING_STIFF_ORDER},
+                   {{"strong", "stiff", "order"}, SETTING_STRONG_STIFF_ORDER},
+                   {{"embedded", "stiff", "order"}, SETTING_EMBEDDED_STIFF_ORDER}};
+    for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
+        const char *const *words = phrases[i].words;
+        int count = words[2] ? 3 : 2;
+        int found = 0;
+        const token *next = t;
+        for (; found < count && token_is_word(next, words[found]); found++)
+            next += 1 + (found + 1 < count && next[1].kind == '-');
+        /* A constant called stiff may end the line before `order =`. */
+        if (found == count && next->kind == '=' && (i == 0 || !next[-1].starts_line)) {
+            *which = phrases[i].which;
+            return (int)(next - t);
+        }
+    }
+    return 0;
 }
 
 /* Papers stack b on bhat: [b; bhat] = [...]. */
@@ -23,8 +42,9 @@ static bool starts_stacked_weights(const token *t) {
 }
 
 bool statement_starts(const token *t) {
+    setting which = SETTING_COUNT;
     return (t->kind == TOKEN_NAME && t[1].kind == '=') || starts_declaration(t) ||
-           embedded_order_length(t) > 0 || starts_stacked_weights(t);
+           phrase_length(t, &which) > 0 || starts_stacked_weights(t);
 }
 
 /* The slot in the reader's stages that `name` spells, which may be out of range; else -2. */
@@ -110,6 +130,19 @@ static bool parse_stacked_weights(reader *r) {
     return ok;
 }
 
+/* Whether `t = ...` gives more than one number or text, or a formula uses the name t. */
+static bool defines_constant(const reader *r, const token *t) {
+    if (t[2].kind != TOKEN_NUMBER && t[2].kind != TOKEN_TEXT)
+        return true;
+    if (t[3].kind != TOKEN_END && t[3].kind != ';' && t[3].kind != ',' && t[3].kind != '.' &&
+        !statement_starts(t + 3))
+        return true;
+    for (const token *use = r->first; use->kind != TOKEN_END; use++)
+        if (use->kind == TOKEN_NAME && use[1].kind != '=' && strcmp(use->text, t->text) == 0)
+            return true;
+    return false;
+}
+
 static bool parse_statement(reader *r) {
     const token *t = r->at;
     place at = token_place(t);
@@ -117,8 +150,10 @@ static bool parse_statement(reader *r) {
         return parse_declaration(r);
     if (starts_stacked_weights(t))
         return parse_stacked_weights(r);
-    int length = embedded_order_length(t);
-    setting which = length > 0 ? SETTING_EMBEDDED_ORDER : settings_find(t->text);
+    setting which = settings_find(t->text);
+    if (which >= SETTING_STIFF_ORDER && which != SETTING_COUNT && defines_constant(r, t))
+        which = SETTING_COUNT;
+    int length = phrase_length(t, &which);
     r->at += FLINT_MAX(length, 1) + 1;
     if (which != SETTING_COUNT)
         return parse_setting(r, which, at);

@@ -37,7 +37,7 @@ void symbols_name_unknown(reader *r, expr_id id, const char *name) {
 
 bool symbols_define(reader *r, const char *name, expr_id id, place at) {
     if (word_is_reserved(name) || word_is_declaration(name) ||
-        settings_find(name) != SETTING_COUNT || word_index(name, "y") >= 0 ||
+        settings_find(name) < SETTING_STIFF_ORDER || word_index(name, "y") >= 0 ||
         word_is(name, "ynew") || word_is(name, "yhat"))
         return REFUSE(r, at, "%s has a meaning of its own; choose another name", name);
     const method_symbol *earlier = method_find_symbol(r->m, name);

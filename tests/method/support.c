@@ -65,7 +65,9 @@ static bool rows_agree(const method_row *a, arb_srcptr in_a, const method_row *b
 
 bool methods_agree(const method *a, const method *b) {
     bool same = a->family == b->family && a->order == b->order &&
-                a->embedded_order == b->embedded_order && a->stages == b->stages &&
+                a->embedded_order == b->embedded_order && a->stiff_order == b->stiff_order &&
+                a->strong_stiff_order == b->strong_stiff_order &&
+                a->embedded_stiff_order == b->embedded_stiff_order && a->stages == b->stages &&
                 a->has_embedded == b->has_embedded && a->unknown_count == b->unknown_count;
     arb_ptr in_a = evaluate(a);
     arb_ptr in_b = evaluate(b);

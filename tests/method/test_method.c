@@ -122,6 +122,33 @@ static void roots_are_enclosed_to_any_precision(void **state) {
     method_clear(&m);
 }
 
+static void stiff_claims_read_back_unless_they_are_constants(void **state) {
+    (void)state;
+    static const method_writer writers[] = {method_write, method_write_latex, method_write_matlab};
+    static const char claims[] = "Stiff-Order = 3, strong stiff order = 2; EmbeddedStiffOrder = 1\n"
+                                 "ynew = y + phi1*hf\nyhat = y";
+    static const char constants[] = "stiff_order = 3\nstiff = 2\nc = stiff\norder = 1\n"
+                                    "ynew = y + c*stiff_order*phi1*hf";
+    method m;
+    read_or_fail(&m, claims);
+    assert_true(m.stiff_order == 3 && m.strong_stiff_order == 2 && m.embedded_stiff_order == 1);
+    for (size_t i = 0; i < COUNT(writers); i++) {
+        char *text = written_text(writers[i], &m);
+        assert_same_method(text, claims);
+        free(text);
+    }
+    method_clear(&m);
+    assert_same_method(constants, "order = 1\nynew = y + 6*phi1*hf");
+    read_or_fail(&m, constants);
+    m.stiff_order = 1;
+    for (size_t i = 0; i < COUNT(writers); i++) {
+        char *text = written_text(writers[i], &m);
+        assert_same_method(text, "order = 1\nstiff_order = 1\nynew = y + 6*phi1*hf");
+        free(text);
+    }
+    method_clear(&m);
+}
+
 static void assert_escaped(void (*escape)(FILE *, const char *), const char *text,
                            const char *expected) {
     char written[128] = "";
@@ -146,6 +173,7 @@ int main(void) {
         cmocka_unit_test(numbers_replace_unknowns),
         cmocka_unit_test(definitions_tie_unknowns),
         cmocka_unit_test(roots_are_enclosed_to_any_precision),
+        cmocka_unit_test(stiff_claims_read_back_unless_they_are_constants),
         cmocka_unit_test(text_stays_text),
         cmocka_unit_test(numbers_have_their_values),
         cmocka_unit_test(matrices_read_in_every_dialect),
