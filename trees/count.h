@@ -2,7 +2,7 @@
 #ifndef TREES_COUNT_H
 #define TREES_COUNT_H
 
-#include "trees/forest.h"
+#include "trees/family.h"
 
 #include <stdio.h>
 

@@ -7,12 +7,6 @@ typedef struct {
     int first, first_fat, end;
 } colourings;
 
-bool tree_family_recolours(tree_family family, bool chain, int order) {
-    if (family.kind == TREES_K)
-        return chain && (family.krylov == 0 || order < family.krylov);
-    return family.kind == TREES_CLASSICAL;
-}
-
 static void start_forest(forest *f, tree_family family, int order) {
     *f = (forest){.family = family, .order = order, .count = 1, .first = {0, 0, 1}};
     f->trees = flint_malloc((size_t)forest_size(family, order) * sizeof(tree));

@@ -2,7 +2,8 @@
 #ifndef TREES_FOREST_H
 #define TREES_FOREST_H
 
-#include <stdbool.h>
+#include "trees/family.h"
+
 #include <stdint.h>
 
 enum {
@@ -10,19 +11,6 @@ enum {
     TREE_LEAF = 0,      /* the single meagre node is every forest's first tree */
     TREE_MAX_ORDER = 20 /* densities reach order!, and 20! is the last to fit 64 bits */
 };
-
-/* What the matrix A is. */
-typedef enum {
-    TREES_W,         /* any matrix: TW */
-    TREES_K,         /* the Krylov projection of J: TK(M) */
-    TREES_CLASSICAL, /* J: meagre trees, with A acting as a meagre node */
-    TREES_EXPLICIT   /* zero: meagre trees, as for a Runge-Kutta method */
-} tree_kind;
-
-typedef struct {
-    tree_kind kind;
-    int krylov; /* M for TREES_K; 0 stands for M at least the order, which is TK */
-} tree_family;
 
 /* A tree is `base` with `last` joined to its root. Children are joined in the forest's order. */
 typedef struct {
@@ -43,9 +31,6 @@ typedef struct {
     int first[TREE_MAX_ORDER + 2]; /* trees of order p are first[p] ... first[p + 1] - 1 */
     tree *trees;
 } forest;
-
-/* Whether the family identifies A[u] with f[u], for u of the given order that is a chain or not. */
-bool tree_family_recolours(tree_family family, bool chain, int order);
 
 /*
  * Lists the trees by order, then shape (bushiest first), then colouring (root first, meagre before

@@ -1,7 +1,13 @@
 trees_dep = declare_dependency(
   link_with: static_library(
     'trees',
-    files('count.c', 'forest.c', 'name.c', 'recolour.c'),
+    files(
+      'count.c',
+      'family.c',
+      'forest.c',
+      'name.c',
+      'recolour.c',
+    ),
     dependencies: numbers_dep,
     kwargs: engine_kwargs,
   ),

@@ -137,8 +137,13 @@ static void check_size(const tape *t, int variables) {
 
 static int run(const arguments *args) {
     bool embedded = arguments_choice(args, "solution") == 1;
+    shape_request shape;
+    shape_options_read(&shape, args);
     method m;
-    shape_load(&m, args, embedded ? EMBEDDED_GHAT : EMBEDDED_NONE);
+    diagnostic error;
+    if (!shape_build(&m, &shape, embedded ? EMBEDDED_GHAT : EMBEDDED_NONE, &error))
+        report_fatal("%s", error.message);
+    shape_options_clear(&shape);
     if (embedded && !m.has_embedded)
         report_fatal("the template has no embedded solution");
     forest f;

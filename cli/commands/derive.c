@@ -3,7 +3,6 @@
 #include "cli/formats/order_report.h"
 #include "cli/formats/solution_report.h"
 #include "cli/framework/child.h"
-#include "cli/framework/cleanup.h"
 #include "cli/framework/memory.h"
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
@@ -12,7 +11,7 @@
 
 /* Fails now, and not after a long search, if the compiler cannot build a program. */
 static void check_compiler(void) {
-    const char *folder = cleanup_temporary_folder();
+    const char *folder = output_temporary_folder();
     fputs("int main(void) { return 0; }\n", output_open_in(folder, "probe.c"));
     output_commit();
     char *source = memory_printf("%s/probe.c", folder), *built = memory_printf("%s/probe", folder);
@@ -57,7 +56,7 @@ static int run(const arguments *args) {
     bool as_json = arguments_want_json(args);
     request r;
     request_init(&r, args);
-    emit_check_name(r.shapes[0].name);
+    emit_check_name(r.ladder.goals[0].shape->name);
     output_check_folder(folder);
     check_compiler();
     solve_result result;

@@ -1,7 +1,6 @@
 #include "cli/convergence/harness.h"
 
 #include "cli/framework/child.h"
-#include "cli/framework/cleanup.h"
 #include "cli/framework/memory.h"
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
@@ -22,7 +21,7 @@ static const int step_counts[STUDY_SAMPLES] = {2,  3,  4,  6,  8,   12,  16,  24
                                                32, 48, 64, 96, 128, 192, 256, 384};
 
 char *harness_build(const method *m, const method_orders *orders) {
-    const char *folder = cleanup_temporary_folder();
+    const char *folder = output_temporary_folder();
     emit_write(folder, &(emit_source){"measured", m, orders}, 1, EMIT_RUNTIME);
     /* All go into problems/, where the sources' own #include lines look. */
     char *problems = memory_printf("%s/problems", folder);

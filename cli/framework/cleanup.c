@@ -1,12 +1,9 @@
 #include "cli/framework/cleanup.h"
 
-#include "cli/framework/memory.h"
-#include "cli/framework/report.h"
-
-#include <errno.h>
 #include <ftw.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -34,36 +31,26 @@ void cleanup_unlock(void) {
         pthread_mutex_unlock(&mutex);
 }
 
-void cleanup_add(cleanup_kind kind, const char *path) {
+const char *cleanup_add(cleanup_kind kind, const char *path) {
     size_t size = strlen(path) + 1;
-    entry *added = flint_malloc(sizeof *added + size);
+    entry *added = malloc(sizeof *added + size);
+    if (!added) {
+        remove(path);
+        return NULL;
+    }
     added->kind = kind;
     memcpy(added->path, path, size);
     cleanup_lock();
     added->older = newest;
     newest = added;
     cleanup_unlock();
+    return added->path;
 }
 
 void cleanup_set_child(pid_t group) {
     cleanup_lock();
     child_group = group;
     cleanup_unlock();
-}
-
-const char *cleanup_temporary_folder(void) {
-    const char *parent = getenv("TMPDIR");
-    if (!parent || !*parent)
-        parent = "/tmp";
-    char *path = memory_printf("%s%s/epirkgen-XXXXXX", parent[0] == '/' ? "" : "./", parent);
-    cleanup_lock();
-    if (!mkdtemp(path))
-        report_fatal("cannot create a temporary folder in '%s': %s", parent, strerror(errno));
-    cleanup_add(CLEANUP_TREE, path);
-    const char *kept = newest->path;
-    cleanup_unlock();
-    flint_free(path);
-    return kept;
 }
 
 /* A compiler gets a second to remove its own temporary files. */
@@ -94,7 +81,7 @@ void cleanup_run(void) {
         else
             nftw(done->path, remove_visited, 8, FTW_DEPTH | FTW_PHYS);
         newest = done->older;
-        flint_free(done);
+        free(done);
     }
     cleanup_unlock();
 }

@@ -14,14 +14,11 @@ typedef enum {
 void cleanup_lock(void);
 void cleanup_unlock(void);
 
-/* Records a path for removal. */
-void cleanup_add(cleanup_kind kind, const char *path);
+/* Records a new, empty path for removal and returns a copy. Without memory: removes it, NULL. */
+const char *cleanup_add(cleanup_kind kind, const char *path);
 
 /* Records the process group of the running child, or 0 for none. */
 void cleanup_set_child(pid_t group);
-
-/* A new private folder under $TMPDIR, which lasts until the program ends. Do not free the path. */
-const char *cleanup_temporary_folder(void);
 
 /* Ends the child and removes what was recorded, newest first. */
 void cleanup_run(void);

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -63,12 +64,33 @@ static char *follow_links(const char *path) {
     fail(path);
 }
 
+static const char *remove_at_exit(cleanup_kind kind, const char *path) {
+    const char *kept = cleanup_add(kind, path);
+    if (!kept)
+        report_fatal("out of memory");
+    return kept;
+}
+
+const char *output_temporary_folder(void) {
+    const char *parent = getenv("TMPDIR");
+    if (!parent || !*parent)
+        parent = "/tmp";
+    char *path = memory_printf("%s%s/epirkgen-XXXXXX", parent[0] == '/' ? "" : "./", parent);
+    cleanup_lock();
+    if (!mkdtemp(path))
+        report_fatal("cannot create a temporary folder in '%s': %s", parent, strerror(errno));
+    const char *kept = remove_at_exit(CLEANUP_TREE, path);
+    cleanup_unlock();
+    flint_free(path);
+    return kept;
+}
+
 static void create_folders_of(char *path) {
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         if (access(path, F_OK) != 0) {
             if (mkdir(path, 0777) == 0)
-                cleanup_add(CLEANUP_EMPTY_FOLDER, path);
+                remove_at_exit(CLEANUP_EMPTY_FOLDER, path);
             else if (errno != EEXIST)
                 report_fatal("cannot create the folder '%s': %s", path, strerror(errno));
         }
@@ -90,7 +112,7 @@ static int create_temporary(pending_file *file) {
         file->temporary = spare_name_beside(file->target);
         int descriptor = open(file->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (descriptor >= 0) {
-            cleanup_add(CLEANUP_FILE, file->temporary);
+            remove_at_exit(CLEANUP_FILE, file->temporary);
             return descriptor;
         }
         if (errno != EEXIST && errno != ENOENT)
@@ -214,7 +236,7 @@ static bool replace(pending_file *file) {
     if (file->existed) {
         file->backup = spare_name_beside(file->target);
         if (link(file->target, file->backup) == 0)
-            cleanup_add(CLEANUP_FILE, file->backup);
+            remove_at_exit(CLEANUP_FILE, file->backup);
     }
     return rename(file->temporary, file->target) == 0;
 }

@@ -19,6 +19,9 @@ FILE *output_open(const char *path);
 /* The same for the file `name` in `folder`. */
 FILE *output_open_in(const char *folder, const char *name);
 
+/* A new private folder under $TMPDIR, which lasts until the program ends. Do not free the path. */
+const char *output_temporary_folder(void);
+
 /* Closes every open stream and puts its file in place. After a fault, no file has changed. */
 void output_commit(void);
 

@@ -3,12 +3,13 @@
 #define CLI_INPUTS_BOUND_OPTIONS_H
 
 #include "cli/framework/arguments.h"
-#include "solver/search/goal.h"
+#include "solver/search/bounds.h"
 
 /* The value of an option that takes LOW:HIGH. */
 range bounds_range(const arguments *args, const char *option);
 
-/* The bounds of the unknowns, as goal.bounds takes them. Release them with flint_free. */
-range *bounds_read(const method *m, const goal *g, const arguments *args);
+/* The values of --bound. */
+named_bound *bounds_read(int *count, const arguments *args);
+void bounds_free(named_bound *bounds, int count);
 
 #endif

@@ -1,12 +1,9 @@
 #include "cli/inputs/goal_options.h"
 
-#include "cli/framework/memory.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/bound_options.h"
 #include "cli/inputs/provenance.h"
-#include "method/text.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 
 const option goal_options[] = {
@@ -52,94 +49,43 @@ const option search_options[] = {
     {0},
 };
 
-static void label_shape(method *m, const arguments *args) {
-    if (arguments_has(args, "name")) {
-        flint_free(m->name);
-        m->name = text_copy(arguments_text(args, "name"));
-    } else if (!m->name) {
-        m->name = memory_printf("epirk%c%ds%d", tolower(*method_family_name(m->family)), m->order,
-                                m->stages);
-    }
-    char *source = provenance_of(args, m->source);
-    flint_free(m->source);
-    m->source = source;
-}
-
-static void claim_embedded(method *m, const arguments *args) {
-    if (arguments_has(args, "embedded"))
-        m->embedded_order = (int)arguments_integer(args, "embedded");
-    if (m->embedded_order > 0 && !m->has_embedded)
-        report_fatal("the template has no embedded solution: add bhat or yhat to it");
-    if (m->has_embedded && m->embedded_order == 0 && m->unknown_count > 0)
-        report_fatal("the template has an embedded solution: give its order with --embedded Q");
-    if (m->embedded_order >= m->order && (arguments_has(args, "embedded") || m->unknown_count > 0))
-        report_fatal("the embedded order, %d, must be below the order, %d", m->embedded_order,
-                     m->order);
-}
-
-static void add_goal(request *r, const arguments *args, embedded_rows rows, pair_demand pair) {
-    method *m = &r->shapes[r->count];
-    goal *g = &r->goals[r->count];
-    if (r->count > 0 && args->operand_count > 0) {
-        method_copy(m, &r->shapes[0]);
-    } else {
-        shape_load(m, args, rows);
-        claim_embedded(m, args);
-        label_shape(m, args);
-    }
+static goal read_demands(const arguments *args) {
     bool bounded = arguments_has(args, "max-coefficient");
-    *g = (goal){m,
-                (int)arguments_integer(args, "krylov"),
-                m->unknowns,
-                m->unknown_count,
-                .g = bounds_range(args, "g-range"),
-                .nodes = bounds_range(args, "node-range"),
-                .coefficient = bounded ? arguments_real(args, "max-coefficient") : 4,
-                .firm_bounds =
-                    bounded || arguments_has(args, "g-range") || arguments_has(args, "node-range"),
-                .horizontal = arguments_has(args, "horizontal"),
-                .linear_exact = arguments_has(args, "linear-exact"),
-                .pair = m->embedded_order > 0 && m->embedded_order < m->order ? pair : PAIR_ANY,
-                .estimate = bounds_range(args, "estimate"),
-                .min_interval = arguments_real(args, "min-interval"),
-                .min_ratio = arguments_real(args, "min-ratio"),
-                .minimize = arguments_has(args, "minimize")};
-    if (g->estimate.low < 0)
-        g->estimate.low = 0;
-    g->bounds = r->bounds[r->count++] = bounds_read(m, g, args);
+    goal g = {.krylov = (int)arguments_integer(args, "krylov"),
+              .g = bounds_range(args, "g-range"),
+              .nodes = bounds_range(args, "node-range"),
+              .coefficient = bounded ? arguments_real(args, "max-coefficient") : 4,
+              .firm_bounds =
+                  bounded || arguments_has(args, "g-range") || arguments_has(args, "node-range"),
+              .horizontal = arguments_has(args, "horizontal"),
+              .linear_exact = arguments_has(args, "linear-exact"),
+              .estimate = bounds_range(args, "estimate"),
+              .min_interval = arguments_real(args, "min-interval"),
+              .min_ratio = arguments_real(args, "min-ratio"),
+              .minimize = arguments_has(args, "minimize")};
+    if (g.estimate.low < 0)
+        g.estimate.low = 0;
+    return g;
 }
 
-/*
- * The best kind of pair comes first: one that shares the main row of g, which is cheaper, and sees
- * forcing terms. A pair that only the template asks for may in the end be unsound.
- */
-static void add_goals(request *r, const arguments *args) {
-    bool pair = arguments_has(args, "embedded"), own_g = arguments_has(args, "ghat");
-    bool tableau = args->operand_count == 0;
-    if (own_g && !(pair && tableau))
+static void read_ladder(ladder *out, const arguments *args) {
+    ladder_request r = {.name = arguments_text(args, "name"),
+                        .embedded_order = (int)arguments_integer(args, "embedded"),
+                        .own_g = arguments_has(args, "ghat"),
+                        .sized = arguments_has(args, "estimate"),
+                        .exact = arguments_has(args, "exact"),
+                        .demands = read_demands(args)};
+    if (r.own_g && !(r.embedded_order > 0 && args->operand_count == 0))
         report_fatal("--ghat goes with --embedded and --stages");
-    add_goal(r, args,
-             own_g  ? EMBEDDED_GHAT
-             : pair ? EMBEDDED_BHAT
-                    : EMBEDDED_NONE,
-             PAIR_QUADRATURE);
-    goal *first = &r->goals[0];
-    bool sized = arguments_has(args, "estimate");
-    if (first->pair == PAIR_ANY && sized)
-        report_fatal(
-            "--estimate goes with an embedded solution of a lower order: add --embedded Q");
-    if (first->pair == PAIR_ANY)
-        return;
-    pair = pair || sized;
-    if (first->count == 0 && !pair && !first->minimize && !r->settings.exact) {
-        first->pair = PAIR_ANY; /* polishing leaves the estimate as it is */
-        return;
-    }
-    if (tableau && !own_g)
-        add_goal(r, args, EMBEDDED_GHAT, PAIR_QUADRATURE);
-    add_goal(r, args, EMBEDDED_GHAT, PAIR_SOUND);
-    if (!pair)
-        add_goal(r, args, EMBEDDED_GHAT, PAIR_ANY);
+    shape_options_read(&r.shape, args);
+    r.source = provenance_of(args, r.shape.given ? r.shape.given->source : NULL);
+    r.bounds = bounds_read(&r.bound_count, args);
+    diagnostic error;
+    if (!ladder_init(out, &r, &error))
+        report_fatal("%s", error.message);
+    bounds_free(r.bounds, r.bound_count);
+    flint_free(r.source);
+    shape_options_clear(&r.shape);
 }
 
 static void read_shard(solve_settings *settings, const char *text) {
@@ -164,12 +110,9 @@ void request_init(request *r, const arguments *args) {
                                 .widen = !arguments_has(args, "max-coefficient")}};
     if (arguments_has(args, "shard"))
         read_shard(&r->settings, arguments_text(args, "shard"));
-    add_goals(r, args);
+    read_ladder(&r->ladder, args);
 }
 
 void request_clear(request *r) {
-    for (int i = 0; i < r->count; i++) {
-        method_clear(&r->shapes[i]);
-        flint_free(r->bounds[i]);
-    }
+    ladder_clear(&r->ladder);
 }

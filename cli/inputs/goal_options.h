@@ -3,6 +3,7 @@
 #define CLI_INPUTS_GOAL_OPTIONS_H
 
 #include "cli/inputs/shape_options.h"
+#include "solver/search/ladder.h"
 #include "solver/search/solve.h"
 
 /* What the method must satisfy, and how to search for it. */
@@ -16,14 +17,11 @@ extern const option goal_options[], search_options[];
     }
 
 typedef struct {
-    method shapes[SOLVE_MAX_GOALS]; /* with the name, source and claims of the result */
-    goal goals[SOLVE_MAX_GOALS];    /* the later ones are fallbacks */
-    range *bounds[SOLVE_MAX_GOALS];
-    int count;
+    ladder ladder;
     solve_settings settings;
 } request;
 
-/* Fails with the cause. The request must not be moved afterwards. */
+/* Fails with the cause. */
 void request_init(request *r, const arguments *args);
 void request_clear(request *r);
 

@@ -4,7 +4,6 @@
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
 #include "method/limits.h"
-#include "method/read.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -44,75 +43,6 @@ tree_family shape_trees(const arguments *args, method_family family) {
     return step_family(family, (int)arguments_integer(args, "krylov"));
 }
 
-/* A matrix of unknowns whose rows have `first` ... `last` entries. */
-static void write_unknown_rows(FILE *out, const char *name, int first, int last) {
-    for (int length = first; length <= last; length++) {
-        fprintf(out, length == first ? "%s = [?" : "; ?", name);
-        for (int j = 1; j < length; j++)
-            fputs(", ?", out);
-        fputs(length == last ? "]\n" : "", out);
-    }
-}
-
-static void write_tableau(FILE *out, int stages, embedded_rows embedded) {
-    write_unknown_rows(out, "a", 1, stages - 1);
-    write_unknown_rows(out, "b", stages, stages);
-    write_unknown_rows(out, "g", 1, stages);
-    write_unknown_rows(out, "p", 1, stages);
-    if (embedded >= EMBEDDED_BHAT)
-        write_unknown_rows(out, "bhat", stages, stages);
-    if (embedded >= EMBEDDED_GHAT)
-        write_unknown_rows(out, "ghat", stages, stages);
-}
-
-/* Column j has the weights of phi_1 ... phi_j, whose names begin with `w`, and a g. */
-static void write_own_row(FILE *out, const char *row, int columns, const char *w, const char *g,
-                          bool declare_g) {
-    for (int j = 1; j <= columns; j++) {
-        for (int k = 1; k <= j; k++)
-            fprintf(out, "unknown %s%d_%d\n", w, j, k);
-        if (declare_g)
-            fprintf(out, "unknown %s%d\n", g, j);
-    }
-    fprintf(out, "%s = y", row);
-    for (int j = 1; j <= columns; j++) {
-        for (int k = 1; k <= j; k++)
-            fprintf(out, " + %s%s%d_%d*phi%d(%s%d)", k == 1 ? "(" : "", w, j, k, k, g, j);
-        fprintf(out, j == 1 ? ")*hf" : ")*hd%d", j - 1);
-    }
-    fputc('\n', out);
-}
-
-static void write_own_psi(FILE *out, int stages, embedded_rows embedded) {
-    char row[16], w[16], g[16];
-    for (int i = 1; i <= stages; i++) {
-        snprintf(row, sizeof row, i < stages ? "Y%d" : "ynew", i);
-        snprintf(w, sizeof w, "w%d_", i);
-        snprintf(g, sizeof g, "g%d_", i);
-        write_own_row(out, row, i, w, g, true);
-    }
-    bool own_g = embedded == EMBEDDED_GHAT;
-    if (embedded != EMBEDDED_NONE)
-        write_own_row(out, "yhat", stages, "what", own_g ? "ghat" : g, own_g);
-}
-
-static void build_tableau(method *out, const arguments *args, embedded_rows embedded) {
-    char *text = NULL;
-    size_t length = 0;
-    FILE *stream = open_memstream(&text, &length);
-    if (!stream)
-        report_fatal("out of memory");
-    int stages = (int)arguments_integer(args, "stages");
-    (arguments_has(args, "own-psi") ? write_own_psi : write_tableau)(stream, stages, embedded);
-    if (fclose(stream) != 0)
-        report_fatal("out of memory");
-    diagnostic error;
-    bool read = method_read(out, text, length, &error);
-    free(text);
-    if (!read)
-        report_fatal("the tableau of %d stages is too large: %s", stages, error.message);
-}
-
 char *shape_split_assignment(const char **rest, const char *text, const char *option) {
     const char *equals = strchr(text, '='), *name = text + strspn(text, " ");
     if (!equals || equals == name)
@@ -123,33 +53,48 @@ char *shape_split_assignment(const char **rest, const char *text, const char *op
     return memory_printf("%.*s", (int)(equals - name), name);
 }
 
-static void set_unknowns(method *m, const arguments *args) {
-    for (int i = 0; i < arguments_count(args, "set"); i++) {
-        const char *text = arguments_text_at(args, "set", i), *value;
-        char *name = shape_split_assignment(&value, text, "set");
-        diagnostic error;
-        bool defined = method_define(m, name, value, &error);
-        flint_free(name);
-        if (!defined)
-            report_fatal("--set %s: %s", text, error.message);
+static void read_definitions(shape_request *r, const arguments *args) {
+    r->definition_count = arguments_count(args, "set");
+    r->definitions = flint_malloc(((size_t)r->definition_count + 1) * sizeof *r->definitions);
+    for (int i = 0; i < r->definition_count; i++) {
+        const char *text = arguments_text_at(args, "set", i);
+        definition *d = &r->definitions[i];
+        d->name = shape_split_assignment(&d->value, text, "set");
+        d->label = memory_printf("--set %s", text);
     }
 }
 
-void shape_load(method *out, const arguments *args, embedded_rows embedded) {
+void shape_options_read(shape_request *r, const arguments *args) {
+    *r = (shape_request){.stages = (int)arguments_integer(args, "stages"),
+                         .own_psi = arguments_has(args, "own-psi")};
     bool from_file = args->operand_count > 0;
-    if (from_file == arguments_has(args, "stages"))
+    if (from_file == (r->stages > 0))
         report_fatal(from_file ? "give a template or --stages, not both"
                                : "give --family and --stages for the full tableau, or a template");
-    if (from_file && arguments_has(args, "own-psi"))
+    if (from_file && r->own_psi)
         report_fatal("--own-psi goes with --stages; a template in stage form has its own weights");
-    if (!from_file)
-        build_tableau(out, args, embedded);
-    else if (!load_method(out, args->operands[0]))
-        exit(STATUS_ERROR);
-    out->family = shape_family(args, out->family);
+    if (from_file) {
+        r->given = flint_malloc(sizeof *r->given);
+        if (!load_method(r->given, args->operands[0]))
+            exit(STATUS_ERROR);
+        r->family = r->given->family;
+        r->order = r->given->order;
+    }
+    r->family = shape_family(args, r->family);
     if (arguments_has(args, "order"))
-        out->order = (int)arguments_integer(args, "order");
-    if (out->order == 0)
+        r->order = (int)arguments_integer(args, "order");
+    if (r->order == 0)
         report_fatal("give the order: --order P");
-    set_unknowns(out, args);
+    read_definitions(r, args);
+}
+
+void shape_options_clear(shape_request *r) {
+    if (r->given)
+        method_clear(r->given);
+    flint_free(r->given);
+    for (int i = 0; i < r->definition_count; i++) {
+        flint_free(r->definitions[i].name);
+        flint_free(r->definitions[i].label);
+    }
+    flint_free(r->definitions);
 }

@@ -4,6 +4,7 @@
 
 #include "bseries/step.h"
 #include "cli/framework/arguments.h"
+#include "solver/search/shape.h"
 
 /* --family and --krylov; and --stages, --order and the options that restrict the unknowns. */
 extern const option family_options[], shape_options[];
@@ -11,17 +12,13 @@ extern const option family_options[], shape_options[];
 #define SHAPE_OPERAND                                                                              \
     { "TEMPLATE", "a method with unknowns, in place of --stages", .optional = true }
 
-typedef enum { EMBEDDED_NONE, EMBEDDED_BHAT, EMBEDDED_GHAT } embedded_rows;
-
 /* The family typed, else `fallback`; and its trees. Fails if --krylov does not go with it. */
 method_family shape_family(const arguments *args, method_family fallback);
 tree_family shape_trees(const arguments *args, method_family family);
 
-/*
- * Builds or reads the template, with the family and order of the command line as its claims.
- * `embedded` tells which rows a full tableau gets. Fails with the cause.
- */
-void shape_load(method *out, const arguments *args, embedded_rows embedded);
+/* Reads the options above and the template, if there is one. Fails with the cause. */
+void shape_options_read(shape_request *r, const arguments *args);
+void shape_options_clear(shape_request *r);
 
 /* Splits NAME=REST. Returns NAME, for flint_free. `option` is named if there is no "=". */
 char *shape_split_assignment(const char **rest, const char *text, const char *option);

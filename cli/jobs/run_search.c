@@ -46,7 +46,7 @@ static void warn_if_misprinted(const method *m, int krylov) {
 
 static void report_failure(const solve_result *result, const request *r, const diagnostic *cause,
                            bool as_json) {
-    const method *m = &r->shapes[0];
+    const method *m = r->ladder.goals[0].shape;
     if (result->from_method)
         report_error("the method cannot be %s: %s", r->settings.exact ? "made exact" : "polished",
                      cause->message);
@@ -55,7 +55,7 @@ static void report_failure(const solve_result *result, const request *r, const d
                      r->settings.exact ? "exact " : "", method_family_name(m->family), m->order,
                      m->stages, m->stages == 1 ? "" : "s",
                      result->stopped ? " before the search was stopped" : "", cause->message);
-    if (r->goals[0].pair != PAIR_ANY && result->progress.half_solved > 0 &&
+    if (r->ladder.goals[0].pair != PAIR_ANY && result->progress.half_solved > 0 &&
         result->progress.solved == 0)
         report_note("more stages may help; `--estimate 0:` accepts a pair whose estimate is blind "
                     "for some A");
@@ -74,13 +74,13 @@ int run_search(solve_result *result, request *r, const arguments *args, bool as_
     fit_threads_to_memory();
 
     diagnostic cause;
-    bool complete = r->goals[0].count == 0;
+    bool complete = r->ladder.goals[0].count == 0;
     if (complete)
-        warn_if_misprinted(&r->shapes[0], r->goals[0].krylov);
+        warn_if_misprinted(r->ladder.goals[0].shape, r->ladder.goals[0].krylov);
     signals_defer(!complete);
-    solve_status status = complete
-                              ? solve_from_method(result, r->goals, r->count, &settings, &cause)
-                              : solve(result, r->goals, r->count, &settings, &cause);
+    solve_status status =
+        complete ? solve_from_method(result, r->ladder.goals, r->ladder.count, &settings, &cause)
+                 : solve(result, r->ladder.goals, r->ladder.count, &settings, &cause);
     signals_defer(false);
     report_erase_progress();
 
@@ -101,8 +101,8 @@ int run_search(solve_result *result, request *r, const arguments *args, bool as_
             "this method even has order %d, and its error norm is that of the next; ask for "
             "that order to claim it",
             result->order);
-    pair_demand met = r->goals[result->standing.attempt % r->count].pair;
-    if (met < r->goals[0].pair)
+    pair_demand met = r->ladder.goals[result->standing.attempt % r->ladder.count].pair;
+    if (met < r->ladder.goals[0].pair)
         report_warning("no pair was found whose error estimate is of a useful size %s",
                        met == PAIR_ANY ? "for every A; see what `verify` says of this one"
                                        : "on y' = f(t) too; more stages may give one");

@@ -2,26 +2,12 @@
 
 #include "bseries/step.h"
 #include "bseries/tape.h"
-#include "method/text.h"
+#include "solver/search/quality.h"
 #include "solver/search/random.h"
 
 #include <math.h>
-#include <stdarg.h>
 
 static const range zero = {0, 0};
-
-void constraints_add(constraints *c, value_id value, range r, double weight, const char *format,
-                     ...) {
-    if (value == VALUE_ZERO && r.low <= 0 && 0 <= r.high)
-        return;
-    c->rows = array_grow(c->rows, c->count, &c->capacity, sizeof *c->rows);
-    constraint *row = &c->rows[c->count++];
-    *row = (constraint){value, r, weight, ""};
-    va_list values;
-    va_start(values, format);
-    vsnprintf(row->label, sizeof row->label, format, values);
-    va_end(values);
-}
 
 /* The conditions of orders `first` to `last`; as terms of the error norm, divided by symmetry. */
 static void add_conditions(constraints *c, solution_kind solution, int first, int last) {

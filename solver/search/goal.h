@@ -16,12 +16,12 @@ typedef enum {
 } pair_demand;
 
 typedef struct {
-    const method *shape;      /* its claims are the family and the orders sought */
+    method *shape;            /* its claims are the family and the orders sought */
     int krylov;               /* M, or 0 for TK */
     const expr_id *variables; /* the unknowns, or the typed numbers that may change */
     int count;
 
-    const range *bounds; /* of each variable; {NAN, NAN} leaves it to the three below */
+    range *bounds; /* of each variable; {NAN, NAN} leaves it to the three below */
     range g, nodes;
     double coefficient; /* the largest size of any other; times k! for a weight of phi_k */
 

@@ -1,6 +1,6 @@
-/* The rows that ask for a useful error estimate and for stability. */
+#include "solver/search/quality.h"
+
 #include "bseries/step.h"
-#include "solver/search/constraints.h"
 
 #include <math.h>
 

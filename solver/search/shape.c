@@ -1,0 +1,89 @@
+#include "solver/search/shape.h"
+
+#include "method/read.h"
+
+#include <stdlib.h>
+
+/* A matrix of unknowns whose rows have `first` ... `last` entries. */
+static void write_unknown_rows(FILE *out, const char *name, int first, int last) {
+    for (int length = first; length <= last; length++) {
+        fprintf(out, length == first ? "%s = [?" : "; ?", name);
+        for (int j = 1; j < length; j++)
+            fputs(", ?", out);
+        fputs(length == last ? "]\n" : "", out);
+    }
+}
+
+static void write_tableau(FILE *out, int stages, embedded_rows embedded) {
+    write_unknown_rows(out, "a", 1, stages - 1);
+    write_unknown_rows(out, "b", stages, stages);
+    write_unknown_rows(out, "g", 1, stages);
+    write_unknown_rows(out, "p", 1, stages);
+    if (embedded >= EMBEDDED_BHAT)
+        write_unknown_rows(out, "bhat", stages, stages);
+    if (embedded >= EMBEDDED_GHAT)
+        write_unknown_rows(out, "ghat", stages, stages);
+}
+
+/* Column j has the weights of phi_1 ... phi_j, whose names begin with `w`, and a g. */
+static void write_own_row(FILE *out, const char *row, int columns, const char *w, const char *g,
+                          bool declare_g) {
+    for (int j = 1; j <= columns; j++) {
+        for (int k = 1; k <= j; k++)
+            fprintf(out, "unknown %s%d_%d\n", w, j, k);
+        if (declare_g)
+            fprintf(out, "unknown %s%d\n", g, j);
+    }
+    fprintf(out, "%s = y", row);
+    for (int j = 1; j <= columns; j++) {
+        for (int k = 1; k <= j; k++)
+            fprintf(out, " + %s%s%d_%d*phi%d(%s%d)", k == 1 ? "(" : "", w, j, k, k, g, j);
+        fprintf(out, j == 1 ? ")*hf" : ")*hd%d", j - 1);
+    }
+    fputc('\n', out);
+}
+
+static void write_own_psi(FILE *out, int stages, embedded_rows embedded) {
+    char row[16], w[16], g[16];
+    for (int i = 1; i <= stages; i++) {
+        snprintf(row, sizeof row, i < stages ? "Y%d" : "ynew", i);
+        snprintf(w, sizeof w, "w%d_", i);
+        snprintf(g, sizeof g, "g%d_", i);
+        write_own_row(out, row, i, w, g, true);
+    }
+    bool own_g = embedded == EMBEDDED_GHAT;
+    if (embedded != EMBEDDED_NONE)
+        write_own_row(out, "yhat", stages, "what", own_g ? "ghat" : g, own_g);
+}
+
+static bool build_tableau(method *out, const shape_request *r, embedded_rows embedded,
+                          diagnostic *error) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&text, &length);
+    if (stream)
+        (r->own_psi ? write_own_psi : write_tableau)(stream, r->stages, embedded);
+    diagnostic reason = {.message = "out of memory"};
+    bool read = stream && fclose(stream) == 0 && method_read(out, text, length, &reason);
+    free(text);
+    return read || diagnose(error, 0, 0, "the tableau of %d stages is too large: %s", r->stages,
+                            reason.message);
+}
+
+bool shape_build(method *out, const shape_request *r, embedded_rows embedded, diagnostic *error) {
+    if (r->given)
+        method_copy(out, r->given);
+    else if (!build_tableau(out, r, embedded, error))
+        return false;
+    out->family = r->family;
+    out->order = r->order;
+    for (int i = 0; i < r->definition_count; i++) {
+        const definition *d = &r->definitions[i];
+        diagnostic reason;
+        if (!method_define(out, d->name, d->value, &reason)) {
+            method_clear(out);
+            return diagnose(error, 0, 0, "%s: %s", d->label, reason.message);
+        }
+    }
+    return true;
+}
