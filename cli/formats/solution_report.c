@@ -32,8 +32,12 @@ void solution_print(FILE *out, const solve_result *result) {
         fprintf(out, "  %ld of %ld starts converged, with coefficients up to %g\n",
                 result->progress.solved, result->progress.starts, result->coefficient);
     const solution_rank *rank = &result->rank;
-    fprintf(out, "  %d conditions of rank %d in %d unknowns leave %d free parameters\n",
-            result->equations, rank->total, result->unknowns, result->unknowns - rank->total);
+    if (rank->total == RANK_UNKNOWN)
+        fprintf(out, "  %d conditions in %d unknowns, whose rank cannot be computed here\n",
+                result->equations, result->unknowns);
+    else
+        fprintf(out, "  %d conditions of rank %d in %d unknowns leave %d free parameters\n",
+                result->equations, rank->total, result->unknowns, result->unknowns - rank->total);
     if (rank->jacobian < rank->total)
         fprintf(out, "  the solution is a double root, where the Jacobian alone has rank %d\n",
                 rank->jacobian);
@@ -41,6 +45,13 @@ void solution_print(FILE *out, const solve_result *result) {
         fputs("  verified as written: exact\n", out);
     else
         fprintf(out, "  verified as written: the conditions hold to %d digits\n", result->digits);
+}
+
+static void write_if_known(json *j, const char *key, int value, int rank) {
+    if (rank == RANK_UNKNOWN)
+        json_null(j, key);
+    else
+        json_integer(j, key, value);
 }
 
 void solution_write_json(json *j, const solve_result *result) {
@@ -53,9 +64,10 @@ void solution_write_json(json *j, const solve_result *result) {
         json_integer(j, "digits", result->digits);
     json_integer(j, "conditions", result->equations);
     json_integer(j, "unknowns", result->unknowns);
-    json_integer(j, "rank", result->rank.total);
-    json_integer(j, "jacobian_rank", result->rank.jacobian);
-    json_integer(j, "free_parameters", result->unknowns - result->rank.total);
+    const solution_rank *rank = &result->rank;
+    write_if_known(j, "rank", rank->total, rank->total);
+    write_if_known(j, "jacobian_rank", rank->jacobian, rank->jacobian);
+    write_if_known(j, "free_parameters", result->unknowns - rank->total, rank->total);
     json_real(j, "largest_change", result->from_method ? result->largest_change : NAN);
 }
 

@@ -23,12 +23,17 @@ static row_space find_row_space(const systems *s, const double *x, const bool *f
         int j = e->place[k] / m;
         jacobian[e->place[k]] = j < n && frozen && frozen[j] ? 0 : outputs[k];
     }
-    if (m > 0 && n > 0 &&
-        LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'N', 'S', m, n, jacobian, m, sigma, NULL, 1, space.vt, n,
-                       sigma + n) == 0) {
-        while (space.rank < FLINT_MIN(m, n) && sigma[space.rank] > cutoff * fmax(sigma[0], 1))
-            space.rank++;
+    bool finite = true;
+    for (size_t k = 0; k < (size_t)m * n; k++)
+        finite = finite && isfinite(jacobian[k]);
+    if (!finite || (m > 0 && n > 0 &&
+                    LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'N', 'S', m, n, jacobian, m, sigma, NULL, 1,
+                                   space.vt, n, sigma + n) != 0)) {
+        space.rank = RANK_UNKNOWN;
+        return space;
     }
+    while (space.rank < FLINT_MIN(m, n) && sigma[space.rank] > cutoff * fmax(sigma[0], 1))
+        space.rank++;
     return space;
 }
 
@@ -57,6 +62,8 @@ solution_rank rank_at(const systems *s, const double *x) {
     flint_free(moved);
     flint_free(space.vt);
     flint_free(nearby.vt);
+    if (space.rank == RANK_UNKNOWN || nearby.rank == RANK_UNKNOWN)
+        return (solution_rank){space.rank, RANK_UNKNOWN};
     return (solution_rank){space.rank, FLINT_MAX(space.rank, nearby.rank)};
 }
 
@@ -66,7 +73,7 @@ int rank_freedom(double *freedom, const systems *s, const double *x, const bool 
         double in_row_space = 0;
         for (int k = 0; k < space.rank; k++)
             in_row_space += space.vt[j * space.n + k] * space.vt[j * space.n + k];
-        freedom[j] = frozen[j] ? 0 : sqrt(fmax(1 - in_row_space, 0));
+        freedom[j] = frozen[j] || space.rank == RANK_UNKNOWN ? 0 : sqrt(fmax(1 - in_row_space, 0));
     }
     flint_free(space.vt);
     return space.rank;

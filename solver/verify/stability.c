@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* At z = -2^STIFF_EXPONENT, powers of z up to the stage count may cancel. */
-enum { STIFF_EXPONENT = 200, PRECISION = 256, STIFF_PRECISION = 2 * STIFF_EXPONENT * LIMIT_STAGES };
+enum { STIFF_EXPONENT = 200, PRECISION = 256 };
 enum { DIRECTIONS = 360 };
 
 /* The recurrence phi_{k+1} = (phi_k - 1/k!) / x, with the bits that it cancels added. */
@@ -97,7 +97,7 @@ void stability_at(stability_polynomial *out, const method *m, double z) {
 
 void stability_at_infinity(stability_polynomial *out, const method *m) {
     double z = -ldexp(1, STIFF_EXPONENT);
-    amplification(out, m, z, z, STIFF_PRECISION);
+    amplification(out, m, z, z, PRECISION + 2 * STIFF_EXPONENT * m->stages);
 }
 
 bool stability_holds(const stability_polynomial *r, double complex at) {

@@ -84,6 +84,12 @@ class Search(SolveTest):
         self.assertTrue(self.solve(path, "--family", "K", "--order", 2)[0]["exact"])
         self.assertAlmostEqual(self.json("stability", "m.epirk")["real_interval"], 2)
 
+    def test_a_jacobian_that_is_not_finite_has_no_rank(self):
+        path = self.write("t.epirk", "ynew = y + (1 + sqrt(1/1234567891 - 1/1234567891))*phi1*hf")
+        report, _ = self.solve(path, "--family", "W", "--order", 1)
+        self.assertEqual([report[key] for key in ("rank", "jacobian_rank", "free_parameters")],
+                         [None] * 3)
+
     def test_constant_condition(self):
         self.not_found(*shape("W", 3, 4), saying=re.escape("f[f[f[f]]] = -1/24"))
         path = self.write("t.epirk", "unknown u\nynew = y + ((u + 1)^2 - u*(u + 2) + 1)*phi1*hf\n")
