@@ -46,6 +46,7 @@ if get_option('generator')
   subdir('method')
   subdir('bseries')
   subdir('solver')
+  subdir('runtime')
   subdir('codegen')
 
   subdir('cli')

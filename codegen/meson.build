@@ -1,5 +1,3 @@
-subdir('runtime')
-
 runtime_text = custom_target(
   input: [joined_runtime, runtime_header],
   output: 'runtime.inc',

@@ -3,8 +3,8 @@
 #define CODEGEN_SCHEME_H
 
 #include "codegen/constant.h"
-#include "codegen/runtime/epirk.h"
 #include "method/method.h"
+#include "runtime/epirk.h"
 
 typedef struct {
     epirk_term value;

@@ -1,6 +1,6 @@
 /*
  * The runtime of epirkgen's steppers; epirk.h is its interface.
- * Generated from the files of codegen/runtime/. Do not edit.
+ * Generated from the files of runtime/. Do not edit.
  */
 #include "epirk.h"
 

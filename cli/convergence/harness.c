@@ -5,7 +5,7 @@
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
 #include "cli/jobs/write_steppers.h"
-#include "codegen/runtime/epirk.h"
+#include "runtime/epirk.h"
 
 #include <stdlib.h>
 #include <string.h>

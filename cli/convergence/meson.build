@@ -17,5 +17,5 @@ convergence_sources += custom_target(
 static_library(
   'convergence_driver',
   'driver.c',
-  include_directories: [root_include, '../../codegen/runtime'],
+  include_directories: [root_include, '../../runtime'],
 )

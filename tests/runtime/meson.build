@@ -27,7 +27,7 @@ foreach name, sources : {'kernels': [], 'formula': [odd_steppers], 'outliers': [
       'test_@0@.c'.format(name),
       'matrix.c',
       sources,
-      include_directories: include_directories('../../codegen/runtime'),
+      include_directories: include_directories('../../runtime'),
       link_with: runtime_in_place,
       dependencies: [method_dep, cmocka_dep],
     ),

@@ -1,7 +1,7 @@
 /* The runtime's vector kernels and phi functions, against plain loops, MPFR and an ODE. */
-#include "codegen/runtime/dense.h"
-#include "codegen/runtime/phi.h"
 #include "method/numbers.h"
+#include "runtime/kernels/phi.h"
+#include "runtime/krylov/dense.h"
 #include "tests/runtime/matrix.h"
 
 #include <setjmp.h>

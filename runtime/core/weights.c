@@ -1,0 +1,81 @@
+/* Error weights and the scales of the components. */
+#include "runtime/core/weights.h"
+
+#include "runtime/core/system.h"
+
+/* No component can be asked for less than a few roundings, nor weigh infinitely. */
+#define MIN_RTOL (4 * DBL_EPSILON)
+#define MIN_ATOL 1e-290
+#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
+
+static double rtol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
+}
+
+static double given_atol(const epirk_options *options, size_t i) {
+    return options->atol_vector ? options->atol_vector[i] : options->atol;
+}
+
+static double atol_at(const epirk_solver *s, size_t i) {
+    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
+}
+
+static bool has_zero_atol(const epirk_solver *s) {
+    const size_t count = s->options.atol_vector ? s->system.n : 1;
+    for (size_t i = 0; i < count; i++)
+        if (given_atol(&s->options, i) == 0)
+            return true;
+    return false;
+}
+
+EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
+    if (has_zero_atol(s))
+        s->least_atol = solver_take_vectors(s, memory, 1);
+}
+
+/* A component that leaves 0 as a high power of t has the same relative error with any step. */
+EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
+    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
+        if (s->y[i] == 0 && given_atol(&s->options, i) == 0)
+            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
+        else if (s->control.step == 0)
+            s->least_atol[i] = MIN_ATOL;
+    }
+}
+
+static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
+                            double atol, size_t length) {
+    for (size_t i = 0; i < length; i += GRAIN)
+        for (int lane = 0; lane < GRAIN; lane++)
+            scales[i + lane] = atol + rtol * fabs(y[i + lane]);
+}
+
+EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
+    const epirk_options *options = &s->options;
+    double *values = weights->values;
+    if (options->rtol_vector || options->atol_vector || s->least_atol) {
+        for (size_t i = 0; i < s->system.n; i++)
+            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(y[i]);
+    } else {
+        scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
+    }
+    solver_clear_padding(s, values);
+    weights->scale = system_rms(s, values, NULL);
+    for (size_t i = s->system.n; i < s->length; i++)
+        values[i] = 1; /* so that nothing divides by zero */
+    vector_invert(values, s->length);
+    solver_clear_padding(s, values);
+    weights->rms = system_rms(s, values, NULL);
+    weights->y_norm = system_rms(s, y, values);
+}
+
+/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
+EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
+    const double least = 1e-8 * system_rms(s, s->y, NULL);
+    for (size_t i = 0; i < s->system.n; i++) {
+        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
+    }
+    solver_clear_padding(s, s->inverse_scales);
+}

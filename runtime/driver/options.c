@@ -1,0 +1,114 @@
+/* Defaults, the checking of arguments, and the words for each status. */
+#include "runtime/core/plan.h"
+
+enum { MIN_PRODUCT_DIM = 4, MAX_DIM = 4096 };
+
+epirk_options epirk_defaults(void) {
+    const epirk_options options = {.rtol = 1e-6, .atol = 1e-6};
+    return options;
+}
+
+int epirk_version(void) {
+    return EPIRK_VERSION;
+}
+
+static bool is_magnitude(double x) {
+    return is_finite(x) && x >= 0;
+}
+
+static const char *check_tolerances(const epirk_options *o, size_t n) {
+    const size_t count = o->rtol_vector || o->atol_vector ? n : 1;
+    for (size_t i = 0; i < count; i++) {
+        const double rtol = o->rtol_vector ? o->rtol_vector[i] : o->rtol;
+        const double atol = o->atol_vector ? o->atol_vector[i] : o->atol;
+        if (!is_magnitude(rtol) || !is_magnitude(atol))
+            return "rtol and atol must be finite and not negative";
+        if (rtol == 0 && atol == 0)
+            return "rtol and atol must not both be zero; start from epirk_defaults()";
+    }
+    if (!is_magnitude(o->krylov_tol) || o->krylov_tol > 1)
+        return "krylov_tol must lie between 0 and 1";
+    return NULL;
+}
+
+static const char *check_steps(const epirk_options *o) {
+    if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
+        return "fixed_step, first_step and min_step must be finite and not negative";
+    if (!is_magnitude(o->max_step) && !(o->max_step > DBL_MAX))
+        return "max_step must be a number that is not negative";
+    if (o->max_step > 0 && o->min_step > o->max_step)
+        return "min_step exceeds max_step";
+    return o->max_steps < 0 ? "max_steps must not be negative" : NULL;
+}
+
+static const char *check_matrix(const epirk_system *system, const epirk_options *o) {
+    if ((unsigned)o->matrix > EPIRK_PHI)
+        return "options.matrix is not an epirk_matrix";
+    if (o->matrix == EPIRK_DIAGONAL && !system->diagonal)
+        return "EPIRK_DIAGONAL needs system.diagonal";
+    if (o->matrix == EPIRK_OPERATOR && !system->apply)
+        return "EPIRK_OPERATOR needs system.apply";
+    if (o->matrix == EPIRK_PHI && (!system->apply || !system->phi))
+        return "EPIRK_PHI needs system.apply and system.phi";
+    if (o->krylov_dim < 0 || (o->krylov_dim > MAX_DIM && system->n > MAX_DIM))
+        return "krylov_dim must lie between 0 and 4096";
+    if (o->max_krylov_dim != 0 && o->max_krylov_dim < MIN_PRODUCT_DIM)
+        return "max_krylov_dim must be 0 or at least 4";
+    if (o->max_krylov_dim > MAX_DIM && system->n > MAX_DIM)
+        return "max_krylov_dim must be at most 4096";
+    return NULL;
+}
+
+static const char *check_estimator(const epirk_method *method, const epirk_options *o) {
+    if ((unsigned)o->estimator > EPIRK_DOUBLING)
+        return "options.estimator is not an epirk_estimator";
+    if (o->estimator != EPIRK_EMBEDDED || o->fixed_step > 0)
+        return NULL;
+    if (!method->has_embedded)
+        return "EPIRK_EMBEDDED needs a method with an embedded solution";
+    if (o->matrix == EPIRK_ZERO && !plan_pair_differs_at_zero(method))
+        return "with EPIRK_ZERO this method's embedded solution equals its main one";
+    return NULL;
+}
+
+const char *epirk_check(const epirk_method *method, const epirk_system *system,
+                        const epirk_options *options) {
+    const epirk_options defaults = epirk_defaults(), *o = options ? options : &defaults;
+    if (!method || !system)
+        return "the method and the system must not be NULL";
+    if (method->version / 10000 != EPIRK_VERSION / 10000 || method->version > EPIRK_VERSION)
+        return "the stepper was generated for another version of the runtime";
+    if (!system->rhs)
+        return "system.rhs is required";
+    if (system->n == 0 && !system->global_sum)
+        return "system.n must be at least 1";
+    if (!o->allocate != !o->release)
+        return "allocate and release must be given together";
+    const char *fault = check_tolerances(o, system->n);
+    fault = fault ? fault : check_steps(o);
+    fault = fault ? fault : check_matrix(system, o);
+    return fault ? fault : check_estimator(method, o);
+}
+
+const char *epirk_strerror(int status) {
+    switch (status) {
+    case EPIRK_OK:
+        return "success";
+    case EPIRK_INVALID:
+        return "invalid argument or option (epirk_check names a fault in the options)";
+    case EPIRK_NO_MEMORY:
+        return "out of memory";
+    case EPIRK_CALLBACK_FAILED:
+        return "a callback reported an error";
+    case EPIRK_NOT_FINITE:
+        return "the state, a callback or the step gave an infinity or NaN";
+    case EPIRK_STEP_TOO_SMALL:
+        return "the step size became too small; the solution may blow up here";
+    case EPIRK_TOO_MANY_STEPS:
+        return "max_steps were taken before the end of the interval";
+    case EPIRK_KRYLOV_FAILED:
+        return "the fixed step is too long for the largest Krylov dimension";
+    default:
+        return "unknown status";
+    }
+}

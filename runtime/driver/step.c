@@ -1,0 +1,83 @@
+/* The operations from which a generated stepper builds its step. */
+#include "runtime/driver/step.h"
+
+#include "runtime/core/system.h"
+#include "runtime/engines/engines.h"
+
+/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
+static bool is_linearised(const epirk_solver *s) {
+    const bool looked_ahead = s->drifts && !s->system.dfdt;
+    return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
+}
+
+int epirk_step_project(epirk_solver *solver) {
+    if (!is_linearised(solver)) {
+        solver->linearised = 0;
+        EPIRK_TRY(system_linearise(solver));
+        if (solver->engine->linearise)
+            EPIRK_TRY(solver->engine->linearise(solver));
+        solver->linearised = fabs(solver->h);
+    }
+    return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
+}
+
+/* No callback is ever shown a state that is not finite. */
+static int form_state(epirk_solver *s, int first, int end) {
+    EPIRK_TRY(s->engine->form_rows(s, first, end));
+    const double norm = system_norm(s, solver_row_output(s, first), s->squares);
+    return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+int epirk_step_stage(epirk_solver *solver, int j) {
+    return form_state(solver, j - 1, j);
+}
+
+int epirk_step_remainder(epirk_solver *solver, int j) {
+    const double node = solver_node(solver, j);
+    const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
+    EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
+    return solver->engine->remainder(solver, j, solver->stage, solver->work);
+}
+
+void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
+    combination sum = solver_combination(solver, 0, solver_vector(solver, j));
+    combination_add(&sum, 1, sum.out);
+    for (int earlier = 1; earlier < j; earlier++)
+        combination_add(&sum, weights[earlier - 1], solver_vector(solver, earlier));
+    vector_combine(&sum, 1, solver->length);
+    if (solver->plan.matrix == EPIRK_KRYLOV)
+        kform_difference(solver, j, weights);
+}
+
+int epirk_step_finish(epirk_solver *solver) {
+    const plan *p = &solver->plan;
+    const int stages = solver->method->stages;
+    if (p->estimate != ESTIMATE_ENDPOINT)
+        return form_state(solver, p->solution_row, p->rows);
+    EPIRK_TRY(form_state(solver, p->solution_row, stages));
+    EPIRK_TRY(step_evaluate_end(solver));
+    EPIRK_TRY(solver->engine->remainder(solver, stages, solver->y_new, solver->f_new));
+    return solver->engine->form_rows(solver, stages, p->rows);
+}
+
+EPIRK_LOCAL int step_take(epirk_solver *s, double t_new) {
+    s->t_new = t_new;
+    s->h = t_new - s->t;
+    s->has_f_new = false;
+    return s->method->step(s);
+}
+
+EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
+    if (s->has_f_new)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
+    s->has_f_new = is_finite(system_rms(s, s->f_new, NULL));
+    return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+EPIRK_LOCAL void step_move(epirk_solver *s) {
+    s->t = s->t_new;
+    swap_vectors(&s->y, &s->y_new);
+    swap_vectors(&s->f, &s->f_new);
+    s->linearised = 0;
+}

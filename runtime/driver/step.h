@@ -1,0 +1,16 @@
+/* One step of the method, from (s->t, s->y) to (s->t_new, s->y_new). */
+#ifndef EPIRK_STEP_H
+#define EPIRK_STEP_H
+
+#include "runtime/core/solver.h"
+
+/* Runs the generated stepper. The K-form may bring s->t_new nearer, if s->control allows. */
+EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
+
+/* Sets s->f_new, unless it is known. A state is accepted only once f has accepted it too. */
+EPIRK_LOCAL int step_evaluate_end(epirk_solver *s);
+
+/* Makes the end of the step the current state. */
+EPIRK_LOCAL void step_move(epirk_solver *s);
+
+#endif

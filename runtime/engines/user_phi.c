@@ -1,0 +1,63 @@
+/* Steps in which the user's callback applies the phi functions, once for each row and g. */
+#include "runtime/core/system.h"
+#include "runtime/engines/engines.h"
+
+static void user_phi_reserve(epirk_solver *s, arena *memory) {
+    s->user_phi.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
+    s->user_phi.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+}
+
+/* Sets inputs[k] to the sum of what phi_k acts on in a run of terms, and returns how many k. */
+static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
+    int count = 0;
+    for (int k = 0; t < end; k++) {
+        combination sum = solver_combination(s, 1, s->user_phi.storage + k * s->stride);
+        for (; t < end && t->k == k; t++)
+            combination_add(&sum, t->w * solver_scale(s, t->vector), solver_vector(s, t->vector));
+        s->user_phi.inputs[k] = sum.count > 0 ? sum.out : NULL;
+        if (sum.count > 0) {
+            vector_combine(&sum, 1, s->length);
+            count = k + 1;
+        }
+    }
+    return count;
+}
+
+/* Adds a run of terms that share g to `sum`, and forms it. */
+static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
+    const double **inputs = s->user_phi.inputs;
+    const int count = gather_inputs(s, run, end);
+    if (run->g == 0) {
+        for (int k = 0; k < count; k++)
+            if (inputs[k])
+                combination_add(sum, s->plan.inverse_factorial[k], inputs[k]);
+    } else if (count > 0) {
+        s->stats.phi_evals++;
+        const int returned =
+            s->system.phi(s->t, s->y, run->g * s->h, inputs, count, s->work, s->system.user);
+        EPIRK_TRY(system_status(s, returned, s->work));
+        combination_add(sum, 1, s->work);
+    }
+    vector_combine(sum, 1, s->length);
+    sum->count = 0;
+    combination_add(sum, 1, sum->out);
+    return EPIRK_OK;
+}
+
+static int user_phi_form_rows(epirk_solver *s, int first, int end) {
+    const plan *p = &s->plan;
+    for (int row = end - 1; row >= first; row--) {
+        combination sum = solver_combination(s, 0, solver_row_output(s, row));
+        for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
+            EPIRK_TRY(add_run(s, &sum, t, plan_run_end(p, t)));
+        solver_end_row(s, &sum, row);
+        s->squares = vector_combine(&sum, 1, s->length);
+    }
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const engine *user_phi_engine(void) {
+    static const engine user_phi = {user_phi_reserve, NULL, NULL, user_phi_form_rows,
+                                    system_remainder};
+    return &user_phi;
+}

@@ -1,0 +1,67 @@
+/* What all files of the runtime share: linkage, recoverable failures and the one allocation. */
+#ifndef EPIRK_BASE_H
+#define EPIRK_BASE_H
+
+#include "runtime/epirk.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The joined epirk.c defines this as static, so that only the API has external linkage. */
+#ifndef EPIRK_LOCAL
+#define EPIRK_LOCAL
+#endif
+
+#define ROOT_EPSILON 0x1p-26
+
+/* Failures that a shorter step may cure. The API's statuses are negative. */
+enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
+
+/* Reads the exponent, because a user's -ffast-math would turn isfinite into true. */
+static inline bool is_finite(double x) {
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    return (bits >> 52 & 0x7ff) != 0x7ff;
+}
+
+/* Unlike fmax and fmin these compile inline. A NaN in the second argument passes through. */
+static inline double larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline int clamp_int(int value, int low, int high) {
+    return value > high ? high : value < low ? low : value;
+}
+
+/* Hands out one block of memory. With no block it only measures, so a layout is written once. */
+typedef struct {
+    char *block;
+    size_t used; /* SIZE_MAX once the total has overflowed */
+} arena;
+
+enum { CACHE_LINE = 64 };
+
+/* Room for count items, aligned as the block is. NULL while measuring. */
+static inline void *arena_take(arena *memory, size_t count, size_t size) {
+    const size_t start = memory->used;
+    if (start > SIZE_MAX / 4 || count > SIZE_MAX / 4 / size) {
+        memory->used = SIZE_MAX;
+        return NULL;
+    }
+    memory->used += (count * size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+    return memory->block ? memory->block + start : NULL;
+}
+
+static inline double *arena_doubles(arena *memory, size_t count) {
+    return arena_take(memory, count, sizeof(double));
+}
+
+#endif

@@ -1,0 +1,16 @@
+/* The scalar phi functions of many arguments at once. epirk_phi takes them one at a time. */
+#ifndef EPIRK_PHI_H
+#define EPIRK_PHI_H
+
+#include "runtime/kernels/base.h"
+
+enum { PHI_CHUNK = 64 };
+
+/*
+ * table[k PHI_CHUNK + i] = phi_k(g z[i]) for k <= max(top, 1) and i < size, a multiple of the grain
+ * up to PHI_CHUNK. phi_0 is accurate relative to 1 at least, and the others relative to themselves.
+ */
+EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
+                              const double *inverse_factorial);
+
+#endif

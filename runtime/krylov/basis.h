@@ -1,0 +1,30 @@
+/*
+ * Building Krylov bases of A, by Arnoldi, Lanczos or incomplete orthogonalisation. The vectors are
+ * stored unnormalised, which saves a pass over each.
+ */
+#ifndef EPIRK_BASIS_H
+#define EPIRK_BASIS_H
+
+#include "runtime/core/solver.h"
+
+/* Needs s->krylov.capacity and s->krylov.small. */
+EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory);
+
+/*
+ * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
+ * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
+ */
+EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal);
+
+/* Extends the basis until it has `dim` dimensions or is invariant. */
+EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim);
+
+/* coordinates = V_m' x */
+EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
+                               const double *x);
+
+/* Adds factor V_m coordinates to a sum. */
+EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
+                              const double *coordinates);
+
+#endif

@@ -1,0 +1,159 @@
+/* Krylov approximations and their dimension. */
+#include "runtime/krylov/krylov.h"
+
+#include "runtime/core/system.h"
+#include "runtime/core/weights.h"
+#include "runtime/krylov/basis.h"
+
+enum {
+    FIRST_LIMIT = 24,
+    SPARE_SLOTS = 16 /* for the small bases of the remainders */
+};
+
+EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
+    krylov_state *k = &s->krylov;
+    const int hints = s->plan.drift + 2;
+    k->small = dense_create(memory, k->capacity, s->plan.max_terms, s->plan.highest);
+    k->hints = arena_take(memory, hints, sizeof *k->hints);
+    for (int i = 0; k->hints && i < hints; i++)
+        k->hints[i] = (dimension_hint){.rate = 1};
+    k->coefficients = arena_doubles(memory, (size_t)k->small.pitch * (s->plan.rows + 1));
+    k->unit = arena_doubles(memory, k->small.pitch);
+    k->dots = arena_doubles(memory, k->small.pitch);
+    k->weighted = solver_take_vectors(s, memory, 1);
+    s->inverse_scales = solver_take_vectors(s, memory, 1);
+    k->of_f = basis_create(s, memory);
+    k->slots = k->capacity + 1 + (s->plan.matrix == EPIRK_KRYLOV ? 0 : SPARE_SLOTS);
+    k->pool = solver_take_vectors(s, memory, k->slots);
+    if (!s->system.autonomous)
+        k->drift = solver_take_vectors(s, memory, 1);
+}
+
+/*
+ * Memory is dear the first time it is touched, and in the cache ever after. So the limit starts low
+ * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
+ * matrix would cost more than another substep.
+ */
+static int choose_limit(const epirk_solver *s) {
+    const krylov_state *k = &s->krylov;
+    if (s->size <= k->capacity)
+        return (int)s->size;
+    const bool is_kform = s->plan.matrix == EPIRK_KRYLOV;
+    if (is_kform && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+        return k->capacity;
+    double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
+    if (!is_kform)
+        limit = smaller(limit, larger(32, sqrt(s->size)));
+    return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
+}
+
+/*
+ * In the Euclidean inner product, the rounding of large components swamps those in much smaller
+ * units. Symmetry is worth keeping for longer, and with M and h fixed nothing may depend on atol.
+ */
+static bool needs_metric(const epirk_solver *s) {
+    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
+        return false;
+    return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
+}
+
+EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
+    krylov_state *k = &s->krylov;
+    k->limit = choose_limit(s);
+    k->shortfalls = 0;
+    k->metric = needs_metric(s) ? s->inverse_scales : NULL;
+    if (k->metric && !system_uses_differences(s))
+        weights_find_scales(s);
+    if (s->drifts) {
+        EPIRK_TRY(system_apply(s, s->f, k->drift));
+        vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
+    }
+    return basis_start(s, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
+}
+
+EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
+    krylov_state *k = &s->krylov;
+    k->tolerance = fraction;
+    if (s->options.krylov_tol > 0)
+        k->tolerance = s->options.krylov_tol;
+    else if (s->plan.estimate == ESTIMATE_NONE)
+        k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
+    k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
+    k->absorbed = 1;
+}
+
+EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h) {
+    return (projection){.space = &s->krylov.of_f,
+                        .terms = s->plan.columns + (s->drifts ? s->plan.drift : 0),
+                        .scale = s->drifts ? h * h : h,
+                        .h = h,
+                        .tolerance = s->krylov.tolerance};
+}
+
+EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p) {
+    krylov_state *k = &s->krylov;
+    const basis *b = p->space;
+    const double start = p->scale * b->norm;
+    dense_set(&k->small, b->hessenberg, p->dim, b->band, p->h);
+    const size_t bytes = k->small.length * sizeof(double);
+    for (int row = 0; row <= s->plan.rows; row++)
+        memset(krylov_row(s, row), 0, bytes);
+    p->error = p->dim == 0 ? 0 : HUGE_VAL;
+    if (p->dim == 0 || !is_finite(k->small.norm) || k->small.norm * p->terms->reach > 1e290)
+        return;
+    memset(k->unit, 0, bytes);
+    k->unit[0] = start;
+    dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
+    const double coefficient = p->measure(s, p);
+    if (!is_finite(coefficient))
+        return;
+    /* Below the rounding of the product itself, more dimensions gain nothing. */
+    p->error = 0;
+    if (coefficient > DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
+        p->error =
+            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+}
+
+/* log(error / tolerance), kept within what a few dimensions can plausibly change. */
+static double log_excess(const projection *p) {
+    if (p->error == 0)
+        return -5;
+    return p->error < 1e30 * p->tolerance ? larger(-5, log(p->error / p->tolerance)) : 70;
+}
+
+/*
+ * An evaluation can cost as much as many Krylov vectors, so the search starts where the last one
+ * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
+ */
+EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+                              int most) {
+    const double span = fabs(p->h) * p->terms->reach;
+    double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
+    double excess = 0;
+    for (int before = 0;; before = p->dim) {
+        const int dim = clamp_int((int)(guess + 0.8), least, most);
+        EPIRK_TRY(basis_extend(s, p->space, dim));
+        p->dim = clamp_int(p->space->dim, 0, dim);
+        krylov_evaluate(s, p);
+        const double excess_before = excess;
+        excess = log_excess(p);
+        if (before > 0 && p->error > 0) {
+            const double rate = (excess_before - excess) / (p->dim - before);
+            hint->rate = larger(0.1, smaller(rate, 4));
+        }
+        guess = p->dim + smaller(excess / hint->rate, 2 + p->dim / 2.0);
+        if (p->error <= p->tolerance || p->dim == most ||
+            (p->space->invariant && p->dim == p->space->dim))
+            break;
+        least = p->dim + 1;
+    }
+    hint->dim = larger(guess, 0.7 * p->dim);
+    hint->span = span;
+    return EPIRK_OK;
+}
+
+/* The error goes as h^m when hA is small, and as a power nearer m / 4 when the limit is met. */
+EPIRK_LOCAL double krylov_shortening(const projection *p) {
+    const double power = larger(p->dim / 4.0, smaller(p->dim, 6));
+    return larger(0.2, 0.95 * exp(-log_excess(p) / larger(power, 1)));
+}

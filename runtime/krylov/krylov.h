@@ -1,0 +1,45 @@
+/* Approximating a column's terms on a Krylov space, and finding the dimension that suffices. */
+#ifndef EPIRK_KRYLOV_H
+#define EPIRK_KRYLOV_H
+
+#include "runtime/core/solver.h"
+
+/* The terms of `terms`, applied to `scale` times the vector that `space` was started on. */
+typedef struct projection {
+    basis *space;
+    column *terms;
+    double scale, h;
+    double tolerance; /* in the weighted norm */
+    /* The coefficient of v_{m+1} in the error, from s->krylov.coefficients. */
+    double (*measure)(const epirk_solver *s, const struct projection *p);
+    int dim;      /* m */
+    double error; /* in the weighted norm; infinite if the small problem overflowed */
+    int work;     /* dimensions summed over the substeps of a product */
+} projection;
+
+EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory);
+
+/* Starts the basis of f, or of A f + f_t if the system drifts. */
+EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal);
+
+/* Sets the tolerances of a step in which a product may use `fraction` of the error by default. */
+EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction);
+
+/* The projection of a step's first column on the basis of f, for a step of length h. */
+EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h);
+
+static inline double *krylov_row(const epirk_solver *s, int row) {
+    return s->krylov.coefficients + row * s->krylov.small.pitch;
+}
+
+/* Sets every krylov_row and p->error for p->dim dimensions, which the basis must have. */
+EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p);
+
+/* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
+EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+                              int most);
+
+/* A factor for h or a substep that should bring the error of p to its tolerance. */
+EPIRK_LOCAL double krylov_shortening(const projection *p);
+
+#endif
