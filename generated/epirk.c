@@ -10,16 +10,13 @@
 
 #define EPIRK_LOCAL static
 
-/* ---- vector.c ---- */
-/* Fused vector kernels. */
+/* ---- column.c ---- */
+/* Columns of terms and their Taylor series. */
 
-/* ---- vector.h ---- */
-/*
- * Fused vector kernels. Every length is a multiple of GRAIN and vectors are padded with zeros, so
- * no loop has a remainder. Sums are split over lanes by hand, which needs no -ffast-math.
- */
-#ifndef EPIRK_VECTOR_H
-#define EPIRK_VECTOR_H
+/* ---- column.h ---- */
+/* A column: all terms w phi_k(g Z) v that act on one vector v, each feeding one row. */
+#ifndef EPIRK_COLUMN_H
+#define EPIRK_COLUMN_H
 
 
 /* ---- base.h ---- */
@@ -84,11 +81,137 @@ static inline void *arena_take(arena *memory, size_t count, size_t size) {
     return memory->block ? memory->block + start : NULL;
 }
 
+/* A copy of `size` bytes that lives in the block. NULL while measuring. */
+static inline void *arena_keep(arena *memory, const void *object, size_t size) {
+    void *kept = arena_take(memory, 1, size);
+    return kept ? memcpy(kept, object, size) : NULL;
+}
+
 static inline double *arena_doubles(arena *memory, size_t count) {
     return arena_take(memory, count, sizeof(double));
 }
 
 #endif
+
+enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
+
+typedef struct {
+    double w, g;
+    int k, vector, row;
+} term;
+
+typedef struct {
+    term *terms;
+    int count;
+    int first_row, end_row; /* the rows fed lie in [first_row, end_row) */
+    int lowest, highest;    /* k */
+    double reach;           /* the largest |g| */
+    double weight;          /* the sum of |w| / k! */
+    double *series;         /* Taylor coefficients in Z, SERIES_LENGTH for each row */
+    int expanded;           /* how many of them are known */
+    const double *inverse_factorial;
+} column;
+
+/* inverse_factorial[i] = 1 / i! must reach SERIES_LENGTH beyond the highest k. */
+EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
+                                 const double *inverse_factorial);
+
+EPIRK_LOCAL void column_clear(column *c);
+
+/* Adds a term, merged with a like one if there is one. */
+EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row);
+
+/* Makes `length` Taylor coefficients of every row known. */
+EPIRK_LOCAL void column_expand(column *c, int length);
+
+static inline bool column_feeds(const column *c, int row) {
+    return row >= c->first_row && row < c->end_row;
+}
+
+/* The Taylor coefficients of a row that the column feeds. */
+static inline const double *column_series(const column *c, int row) {
+    return c->series + row * SERIES_LENGTH;
+}
+
+/* The sum of w / k! in a row, which is its weight at Z = 0. The column must be expanded. */
+static inline double column_at_zero(const column *c, int row) {
+    return column_feeds(c, row) ? column_series(c, row)[0] : 0;
+}
+
+#endif
+
+EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
+                                 const double *inverse_factorial) {
+    column c = {0};
+    c.terms = arena_take(memory, capacity, sizeof(term));
+    c.series = arena_doubles(memory, (size_t)rows * SERIES_LENGTH);
+    c.inverse_factorial = inverse_factorial;
+    return c;
+}
+
+EPIRK_LOCAL void column_clear(column *c) {
+    c->count = c->first_row = c->end_row = c->lowest = c->highest = c->expanded = 0;
+    c->reach = c->weight = 0;
+}
+
+EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
+    if (w == 0)
+        return;
+    if (c->count == 0 || row < c->first_row)
+        c->first_row = row;
+    if (row >= c->end_row)
+        c->end_row = row + 1;
+    if (c->count == 0 || k < c->lowest)
+        c->lowest = k;
+    if (k > c->highest)
+        c->highest = k;
+    c->reach = larger(c->reach, fabs(g));
+    c->weight += fabs(w) * c->inverse_factorial[k];
+    c->expanded = 0;
+    for (term *t = c->terms; t < c->terms + c->count; t++) {
+        if (t->row == row && t->k == k && t->g == g) {
+            t->w += w;
+            return;
+        }
+    }
+    c->terms[c->count++] = (term){.w = w, .g = g, .k = k, .row = row};
+}
+
+/* Coefficient i of a row is the sum of w g^i / (i + k)! over its terms. */
+EPIRK_LOCAL void column_expand(column *c, int length) {
+    if (length <= c->expanded)
+        return;
+    if (c->expanded > 0) /* a series that grows once tends to grow again */
+        length = clamp_int(length + 8, 1, SERIES_LENGTH);
+    for (int row = c->first_row; row < c->end_row; row++)
+        memset(c->series + row * SERIES_LENGTH, 0, length * sizeof(double));
+    for (const term *t = c->terms; t < c->terms + c->count; t++) {
+        double *series = c->series + t->row * SERIES_LENGTH, power = t->w;
+        for (int i = 0; i < length; i++) {
+            series[i] += power * c->inverse_factorial[i + t->k];
+            power *= t->g;
+        }
+    }
+    c->expanded = length;
+}
+
+/* ---- diagonal.c ---- */
+/* Products with a real or complex diagonal matrix. */
+
+/* ---- diagonal.h ---- */
+/* Kernels for vectors that may hold complex numbers, as pairs (re, im). Lengths as in vector.h. */
+#ifndef EPIRK_DIAGONAL_H
+#define EPIRK_DIAGONAL_H
+
+
+/* ---- vector.h ---- */
+/*
+ * Fused vector kernels. Every length is a multiple of GRAIN and vectors are padded with zeros, so
+ * no loop has a remainder. Sums are split over lanes by hand, which needs no -ffast-math.
+ */
+#ifndef EPIRK_VECTOR_H
+#define EPIRK_VECTOR_H
+
 
 /* A pack is one SIMD register where the compiler has vector types, and else one double. */
 #if defined(__GNUC__) && (defined(__SSE2__) || defined(__aarch64__)) && !defined(EPIRK_SCALAR)
@@ -170,6 +293,143 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
                                        const double *coefficients, int count, size_t n);
 
 #endif
+
+/* out_i = base_i + d_i x_i; out may be base. */
+EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
+                              bool pairs, size_t n);
+
+/* Both places of each pair of out get the modulus of that pair of x. */
+EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
+
+#endif
+
+EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
+                              bool pairs, size_t n) {
+    for (size_t i = 0; !pairs && i < n; i += LANES)
+        pack_store(out + i, pack_load(base + i) + pack_load(d + i) * pack_load(x + i));
+    for (size_t i = 0; pairs && i < n; i += 2) {
+        const double re = d[i] * x[i] - d[i + 1] * x[i + 1], im = d[i] * x[i + 1] + d[i + 1] * x[i];
+        out[i] = base[i] + re;
+        out[i + 1] = base[i + 1] + im;
+    }
+}
+
+EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {
+    for (size_t i = 0; i < n; i += 2) {
+        const double squared = x[i] * x[i] + x[i + 1] * x[i + 1];
+        const bool in_range = squared > 1e-290 && squared < 1e290;
+        out[i] = out[i + 1] = in_range ? sqrt(squared) : hypot(x[i], x[i + 1]);
+    }
+}
+
+/* ---- phi.c ---- */
+/* The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. */
+
+/* ---- phi.h ---- */
+/* The scalar phi functions of many arguments at once. epirk_phi takes them one at a time. */
+#ifndef EPIRK_PHI_H
+#define EPIRK_PHI_H
+
+
+enum { PHI_CHUNK = 64 };
+
+/*
+ * table[k PHI_CHUNK + i] = phi_k(g z[i]) for k <= max(top, 1) and i < size, a multiple of the grain
+ * up to PHI_CHUNK. phi_0 is accurate relative to 1 at least, and the others relative to themselves.
+ */
+EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
+                              const double *inverse_factorial);
+
+#endif
+
+
+/* k! phi_k(z) for |z| < k, where the terms only shrink. */
+static double scaled_phi_series(double z, int k) {
+    double sum = 0, term = 1;
+    for (int i = k + 1; fabs(term) > DBL_EPSILON / 8; i++) {
+        term *= z / i;
+        sum += term;
+    }
+    return 1 + sum;
+}
+
+/*
+ * The recurrence phi_{k-1} = 1 / (k-1)! + z phi_k is stable upward while k <= |z| and downward
+ * while k > |z|, so each direction is used on its own side.
+ */
+void epirk_phi(double z, int count, double *values) {
+    if (count < 1)
+        return;
+    const int top = count - 1, upward = fabs(z) < count ? (int)fabs(z) : top;
+    double factorial = 1; /* (k-1)! */
+    values[0] = z == 0 ? 1 : z < -750 ? 0 : exp(z);
+    if (upward > 0) {
+        const double inverse = 1 / z;
+        for (int k = 1; k <= upward; factorial *= k++)
+            values[k] = (values[k - 1] - 1 / factorial) * inverse;
+    }
+    if (upward == top)
+        return;
+    values[top] = scaled_phi_series(z, top);
+    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
+        values[k - 1] = 1 + values[k] * (z / k);
+    for (int k = upward + 1; k <= top; k++) {
+        factorial *= k;
+        values[k] /= factorial;
+    }
+}
+
+enum { TABLE_SERIES = 14 }; /* terms, for arguments up to 1/2 */
+
+/* Fills the table for the small arguments `factor` z, with exp - 1 in place of phi_0. */
+static void tabulate_small(double *table, double factor, const double *z, size_t size, int top,
+                           const double *inverse_factorial) {
+    const pack zero = {0};
+    for (size_t i = 0; i < size; i += LANES) {
+        const pack x = factor * pack_load(z + i);
+        pack phi = zero;
+        for (int k = top + TABLE_SERIES - 1; k > top; k--)
+            phi = phi * x + inverse_factorial[k];
+        for (int k = top; k > 0; k--) {
+            phi = phi * x + inverse_factorial[k];
+            pack_store(table + k * PHI_CHUNK + i, phi);
+        }
+        pack_store(table + i, phi * x);
+    }
+}
+
+/* 2^k phi_k(2 x) = (exp(x) + 1) phi_k(x) + the sum over j = 1..k-1 of phi_j(x) / (k - j)! */
+static void double_arguments(double *table, size_t size, int top, const double *inverse_factorial) {
+    double scale = ldexp(1, -top);
+    for (int k = top; k >= 0; k--) {
+        for (size_t i = 0; i < size; i += LANES) {
+            pack sum = (2 + pack_load(table + i)) * pack_load(table + k * PHI_CHUNK + i);
+            for (int j = 1; j < k; j++)
+                sum += inverse_factorial[k - j] * pack_load(table + j * PHI_CHUNK + i);
+            pack_store(table + k * PHI_CHUNK + i, scale * sum);
+        }
+        scale *= 2;
+    }
+}
+
+EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
+                              const double *inverse_factorial) {
+    double largest = 0;
+    int exponent = 0;
+    for (size_t i = 0; i < size; i++)
+        largest = larger(largest, fabs(g * z[i]));
+    frexp(smaller(DBL_MAX, largest), &exponent);
+    const int halvings = exponent < 0 ? 0 : exponent + 1;
+    top = top > 0 ? top : 1;
+    tabulate_small(table, ldexp(g, -halvings), z, size, top, inverse_factorial);
+    for (int i = 0; i < halvings; i++)
+        double_arguments(table, size, top, inverse_factorial);
+    for (size_t i = 0; i < size; i++)
+        table[i] += 1;
+}
+
+/* ---- vector.c ---- */
+/* Fused vector kernels. */
 
 /* A block is long enough to prefetch well, and its sum stays in the cache. GROUP vectors share one
  * pass over it. */
@@ -384,225 +644,860 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
     }
 }
 
-/* ---- phi.c ---- */
-/* The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. */
+/* ---- derivatives.c ---- */
+/* Derivatives of f, from the user or by finite differences. */
 
-/* ---- phi.h ---- */
-/* The scalar phi functions of many arguments at once. epirk_phi takes them one at a time. */
-#ifndef EPIRK_PHI_H
-#define EPIRK_PHI_H
+/* ---- derivatives.h ---- */
+/* Products with J or the user's operator, and df/dt. Finite differences stand in for callbacks. */
+#ifndef EPIRK_DERIVATIVES_H
+#define EPIRK_DERIVATIVES_H
 
 
-enum { PHI_CHUNK = 64 };
+/* ---- solver.h ---- */
+/* The state that the driver and every engine share. */
+#ifndef EPIRK_SOLVER_H
+#define EPIRK_SOLVER_H
+
+
+/* ---- engine.h ---- */
+/*
+ * An engine applies the phi functions of one kind of A. It keeps its own state in s->state, and the
+ * driver knows it only through this table and s->report. Members marked optional may be NULL.
+ */
+#ifndef EPIRK_ENGINE_H
+#define EPIRK_ENGINE_H
+
+
+typedef struct {
+    /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
+    bool (*serves)(const epirk_system *system, epirk_matrix matrix);
+    /* Optional: a sentence on what it lacks, or NULL. */
+    const char *(*check)(const epirk_system *system, const epirk_options *options);
+    /* Takes its memory and returns its state. It runs twice, first only to measure. */
+    void *(*reserve)(epirk_solver *s, arena *memory);
+
+    /* Optional: work that depends on (t, y) but not on h, and so survives a rejected step. */
+    int (*linearise)(epirk_solver *s);
+    /* Optional: begins a step of length s->h. If s->may_shorten, it may cut s->h and s->t_new. */
+    int (*begin)(epirk_solver *s);
+    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
+    int (*form_rows)(epirk_solver *s, int first, int end);
+    /* Vector j = h r(Y), given stage j's Y and f(Y). */
+    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
+    /* Vector j += weights[0] vector 1 + ... + weights[j - 2] vector (j - 1). */
+    void (*difference)(epirk_solver *s, int j, const double *weights);
+
+    /*
+     * Optional: the |h| to try in place of the controller's, with `left` to go, both magnitudes.
+     * The driver then keeps it within the step limits, and after a rejection at most `proposed`.
+     */
+    double (*adjust_step)(epirk_solver *s, double proposed, double left);
+    /*
+     * Optional: raises the *error of a step that has passed, for what the estimate cannot see with
+     * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
+     */
+    int (*safeguard)(epirk_solver *s, double *error);
+
+    /* It takes y' = L y + N apart, so each f that the solver holds is N alone; see system_slope. */
+    bool splits;
+} engine;
+
+/* What an engine has found out in a step, for the driver. */
+typedef struct {
+    double error;      /* of its products, in the weighted norm; the driver clears it */
+    double stiffness;  /* |h A| as last measured, or 0 */
+    double max_growth; /* of the next step over this one; the driver sets it before each attempt */
+} engine_report;
+
+#endif
+
+/* ---- plan.h ---- */
+/* A method arranged for one solver: its error estimate chosen, its terms by rows and by columns. */
+#ifndef EPIRK_PLAN_H
+#define EPIRK_PLAN_H
+
+
+typedef enum {
+    ESTIMATE_NONE,     /* fixed steps */
+    ESTIMATE_EMBEDDED, /* ynew - yhat */
+    ESTIMATE_ENDPOINT, /* ynew - (y + phi1 hf + 2 phi3 h r(ynew)), of order 3 with J or its K-form
+                        */
+    ESTIMATE_DOUBLING
+} estimate_kind;
 
 /*
- * table[k PHI_CHUNK + i] = phi_k(g z[i]) for k <= max(top, 1) and i < size, a multiple of the grain
- * up to PHI_CHUNK. phi_0 is accurate relative to 1 at least, and the others relative to themselves.
+ * With s stages, rows 0 to s - 2 are the stages, row s - 1 is ynew, and row s, if any, is the
+ * error. Vector 0 is hf, vector j comes from stage j (ynew being stage s), and vector s + 1 is the
+ * drift. A last stage that equals ynew is not counted in s: its vector is that of ynew, whose f
+ * the next step needs anyway.
+ *
+ * Treating t as an unknown turns each phi_k(g h A) hf into itself plus g phi_{k+1}(g h A) h^2 f_t,
+ * which is also hf / k! + g phi_{k+1}(g h A) h^2 (A f + f_t). The drift is the last factor of
+ * either.
  */
-EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
-                              const double *inverse_factorial);
+typedef struct {
+    epirk_matrix matrix;
+    estimate_kind estimate;
+    int order;          /* of the solution */
+    double error_power; /* the estimate goes as h to this power */
+    bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
+    int stages, rows, solution_row, drift;
+    bool uses_end;   /* the error row needs vector s */
+    int differenced; /* vectors up to this one are differences, and later ones remainders */
+    int highest;     /* k */
+    int max_terms;   /* in a column, even when a substep splits each term */
+    term *terms;     /* by row, then g, then k */
+    int *row_start;
+    column *columns;
+    double *inverse_factorial;
+} plan;
+
+/* The A that these arguments choose. */
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options);
+
+/* Makes the choices. The arguments have passed epirk_check. */
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options);
+
+/* Takes the plan's memory and, unless only measuring, fills in the terms. */
+EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory);
+
+/* The end of the run of terms that share the row and g of `first`. */
+EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first);
+
+static inline const term *plan_row(const plan *p, int row) {
+    return p->terms + p->row_start[row];
+}
+
+/* Whether the embedded solution differs from the main one where A = 0. */
+EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method);
+
+/* weights[i - 1] = -binomial(j, i) for 0 < i < j, with which earlier differences make the jth. */
+EPIRK_LOCAL void plan_difference_weights(double *weights, int j);
+
+/* Turns values[j] = r_j into Delta^j r, given the earlier differences in values[1..j-1]. */
+EPIRK_LOCAL void plan_difference(double *values, int j);
+
+#endif
+
+typedef struct {
+    double step;         /* the next |h|, or 0 if there is none yet */
+    double log_error;    /* of the last accepted step */
+    double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
+    double origin, span; /* where the step size was first chosen, and from there to t_end */
+    double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
+    double *coarse, *start_y, *start_f; /* for step doubling */
+} control_state;
+
+/* Error weights 1 / (atol + rtol |y|), with their RMS and that of y under them. */
+typedef struct {
+    double *values;
+    double rms, y_norm;
+    double scale; /* the RMS of their inverses */
+} error_weights;
+
+struct epirk_solver {
+    const epirk_method *method;
+    epirk_system system;
+    epirk_options options;
+    plan plan;
+    void *allocation;
+    epirk_stats stats;
+    double dimension_sum, dimension_squares;
+
+    size_t length, stride; /* n padded to the grain, and the distance between vectors */
+    double size;           /* n over all processes */
+    bool sum_failed;
+
+    double t, h, t_new;
+    double *y, *f, *y_new, *f_new;
+    double *stage, *work, *error;
+    double *vectors; /* vector j >= 1 of the plan, before any projection */
+    double *f_t;
+    double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
+    double *perturbed, *f_perturbed; /* for finite differences */
+    double *least_atol;              /* for each component, or NULL if no atol is zero */
+    error_weights weights, new_weights;
+    double squares;    /* of the row just formed, on this process */
+    double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
+    bool drifts;       /* f_t is in use and is not zero */
+    bool central;      /* finite differences for J v look both ways */
+    bool has_f_new;
+    const double **sum_vectors; /* room for combinations */
+    double *sum_weights;
+    int sum_capacity; /* terms in each; an engine's reserve may raise it */
+
+    control_state control;
+
+    const engine *engine;
+    void *state; /* the engine's own */
+    engine_report report;
+    bool may_shorten; /* the engine may cut s->h before the stages */
+};
+
+static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
+    return arena_take(memory, s->stride, count * sizeof(double));
+}
+
+static inline void solver_clear_padding(const epirk_solver *s, double *x) {
+    for (size_t i = s->system.n; i < s->length; i++)
+        x[i] = 0;
+}
+
+/* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
+ */
+static inline combination solver_combination(const epirk_solver *s, int slot, double *out) {
+    const int start = slot * s->sum_capacity;
+    return (combination){out, s->sum_vectors + start, s->sum_weights + start, 0};
+}
+
+/* Vector j of the plan is solver_scale times solver_vector. Here the drift is h^2 f_t. */
+static inline double *solver_vector(const epirk_solver *s, int j) {
+    return j == 0 ? s->f : j == s->plan.drift ? s->f_t : s->vectors + (j - 1) * s->stride;
+}
+
+static inline double solver_scale(const epirk_solver *s, int j) {
+    return j == 0 ? s->h : j != s->plan.drift ? 1 : s->drifts ? s->h * s->h : 0;
+}
+
+static inline double *solver_row_output(const epirk_solver *s, int row) {
+    return row < s->plan.solution_row    ? s->stage
+           : row == s->plan.solution_row ? s->y_new
+                                         : s->error;
+}
+
+/* Ends a row's sum with y, unless it is the error. Adding y last rounds at its size only once. */
+static inline void solver_end_row(const epirk_solver *s, combination *sum, int row) {
+    if (row <= s->plan.solution_row)
+        combination_add(sum, 1, s->y);
+}
+
+/* Stage j is at t + node h. Stage s is ynew. */
+static inline double solver_node(const epirk_solver *s, int j) {
+    return j < s->plan.stages ? s->method->nodes[j - 1] : 1;
+}
+
+/* The `difference` of an engine whose vectors are all in solver_vector. */
+static inline void solver_difference(epirk_solver *s, int j, const double *weights) {
+    combination sum = solver_combination(s, 0, solver_vector(s, j));
+    combination_add(&sum, 1, sum.out);
+    for (int earlier = 1; earlier < j; earlier++)
+        combination_add(&sum, weights[earlier - 1], solver_vector(s, earlier));
+    vector_combine(&sum, 1, s->length);
+}
+
+static inline void swap_vectors(double **a, double **b) {
+    double *const kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+#endif
+
+/* Whether products with A are finite differences, good to only half the digits. */
+EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s);
+
+/* Whether products with A are symmetric to rounding, which finite differences are not. */
+EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
+
+EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
+
+/* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
+EPIRK_LOCAL int system_linearise(epirk_solver *s);
+
+/* out = A v, where A is J or the user's operator. */
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
+
+/* An engine's remainder for such an A. */
+EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
 
 #endif
 
 
-/* k! phi_k(z) for |z| < k, where the terms only shrink. */
-static double scaled_phi_series(double z, int k) {
-    double sum = 0, term = 1;
-    for (int i = k + 1; fabs(term) > DBL_EPSILON / 8; i++) {
-        term *= z / i;
-        sum += term;
-    }
-    return 1 + sum;
-}
-
+/* ---- system.h ---- */
 /*
- * The recurrence phi_{k-1} = 1 / (k-1)! + z phi_k is stable upward while k <= |z| and downward
- * while k > |z|, so each direction is used on its own side.
+ * The user's system: counted callbacks, and norms.
+ * Statuses and norms are the same on every process, so all of them take the same branches.
  */
-void epirk_phi(double z, int count, double *values) {
-    if (count < 1)
-        return;
-    const int top = count - 1, upward = fabs(z) < count ? (int)fabs(z) : top;
-    double factorial = 1; /* (k-1)! */
-    values[0] = z == 0 ? 1 : z < -750 ? 0 : exp(z);
-    if (upward > 0) {
-        const double inverse = 1 / z;
-        for (int k = 1; k <= upward; factorial *= k++)
-            values[k] = (values[k - 1] - 1 / factorial) * inverse;
-    }
-    if (upward == top)
-        return;
-    values[top] = scaled_phi_series(z, top);
-    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
-        values[k - 1] = 1 + values[k] * (z / k);
-    for (int k = upward + 1; k <= top; k++) {
-        factorial *= k;
-        values[k] /= factorial;
-    }
-}
-
-enum { TABLE_SERIES = 14 }; /* terms, for arguments up to 1/2 */
-
-/* Fills the table for the small arguments `factor` z, with exp - 1 in place of phi_0. */
-static void tabulate_small(double *table, double factor, const double *z, size_t size, int top,
-                           const double *inverse_factorial) {
-    const pack zero = {0};
-    for (size_t i = 0; i < size; i += LANES) {
-        const pack x = factor * pack_load(z + i);
-        pack phi = zero;
-        for (int k = top + TABLE_SERIES - 1; k > top; k--)
-            phi = phi * x + inverse_factorial[k];
-        for (int k = top; k > 0; k--) {
-            phi = phi * x + inverse_factorial[k];
-            pack_store(table + k * PHI_CHUNK + i, phi);
-        }
-        pack_store(table + i, phi * x);
-    }
-}
-
-/* 2^k phi_k(2 x) = (exp(x) + 1) phi_k(x) + the sum over j = 1..k-1 of phi_j(x) / (k - j)! */
-static void double_arguments(double *table, size_t size, int top, const double *inverse_factorial) {
-    double scale = ldexp(1, -top);
-    for (int k = top; k >= 0; k--) {
-        for (size_t i = 0; i < size; i += LANES) {
-            pack sum = (2 + pack_load(table + i)) * pack_load(table + k * PHI_CHUNK + i);
-            for (int j = 1; j < k; j++)
-                sum += inverse_factorial[k - j] * pack_load(table + j * PHI_CHUNK + i);
-            pack_store(table + k * PHI_CHUNK + i, scale * sum);
-        }
-        scale *= 2;
-    }
-}
-
-EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
-                              const double *inverse_factorial) {
-    double largest = 0;
-    int exponent = 0;
-    for (size_t i = 0; i < size; i++)
-        largest = larger(largest, fabs(g * z[i]));
-    frexp(smaller(DBL_MAX, largest), &exponent);
-    const int halvings = exponent < 0 ? 0 : exponent + 1;
-    top = top > 0 ? top : 1;
-    tabulate_small(table, ldexp(g, -halvings), z, size, top, inverse_factorial);
-    for (int i = 0; i < halvings; i++)
-        double_arguments(table, size, top, inverse_factorial);
-    for (size_t i = 0; i < size; i++)
-        table[i] += 1;
-}
-
-/* ---- column.c ---- */
-/* Columns of terms and their Taylor series. */
-
-/* ---- column.h ---- */
-/* A column: all terms w phi_k(g Z) v that act on one vector v, each feeding one row. */
-#ifndef EPIRK_COLUMN_H
-#define EPIRK_COLUMN_H
+#ifndef EPIRK_SYSTEM_H
+#define EPIRK_SYSTEM_H
 
 
-enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
+/* Sums over all processes. After a failure the values are NaN and s->sum_failed is set. */
+EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count);
 
-typedef struct {
-    double w, g;
-    int k, vector, row;
-} term;
+/* The status for what a callback returned. Also clears the padding of its output. */
+EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
 
-typedef struct {
-    term *terms;
-    int count;
-    int first_row, end_row; /* the rows fed lie in [first_row, end_row) */
-    int lowest, highest;    /* k */
-    double reach;           /* the largest |g| */
-    double weight;          /* the sum of |w| / k! */
-    double *series;         /* Taylor coefficients in Z, SERIES_LENGTH for each row */
-    int expanded;           /* how many of them are known */
-    const double *inverse_factorial;
-} column;
+/* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
+EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
 
-/* inverse_factorial[i] = 1 / i! must reach SERIES_LENGTH beyond the highest k. */
-EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
-                                 const double *inverse_factorial);
+/* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
+EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
 
-EPIRK_LOCAL void column_clear(column *c);
+/* f(t, y), or N(t, y) alone for an engine that splits. */
+EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
 
-/* Adds a term, merged with a like one if there is one. */
-EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row);
-
-/* Makes `length` Taylor coefficients of every row known. */
-EPIRK_LOCAL void column_expand(column *c, int length);
-
-static inline bool column_feeds(const column *c, int row) {
-    return row >= c->first_row && row < c->end_row;
-}
-
-/* The Taylor coefficients of a row that the column feeds. */
-static inline const double *column_series(const column *c, int row) {
-    return c->series + row * SERIES_LENGTH;
-}
-
-/* The sum of w / k! in a row, which is its weight at Z = 0. The column must be expanded. */
-static inline double column_at_zero(const column *c, int row) {
-    return column_feeds(c, row) ? column_series(c, row)[0] : 0;
-}
+/* y', given what system_rhs made of y: that f itself, or L y + N in `room`, which may be f. */
+EPIRK_LOCAL const double *system_slope(const epirk_solver *s, const double *y, const double *f,
+                                       double *room);
 
 #endif
 
-EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
-                                 const double *inverse_factorial) {
-    column c = {0};
-    c.terms = arena_take(memory, capacity, sizeof(term));
-    c.series = arena_doubles(memory, (size_t)rows * SERIES_LENGTH);
-    c.inverse_factorial = inverse_factorial;
-    return c;
+/* ---- weights.h ---- */
+/* What the tolerances make of a state: its error weights, and the scales of its components. */
+#ifndef EPIRK_WEIGHTS_H
+#define EPIRK_WEIGHTS_H
+
+
+EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory);
+
+/* Where atol and s->y are both 0, a negligible part of `size` stands for atol until a reset. */
+EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size);
+
+EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y);
+
+/* Sets s->inverse_scales at (t, y). */
+EPIRK_LOCAL void weights_find_scales(epirk_solver *s);
+
+#endif
+
+#define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
+
+static bool uses_jacobian(const epirk_solver *s) {
+    return s->plan.matrix == EPIRK_KRYLOV || s->plan.matrix == EPIRK_JACOBIAN;
 }
 
-EPIRK_LOCAL void column_clear(column *c) {
-    c->count = c->first_row = c->end_row = c->lowest = c->highest = c->expanded = 0;
-    c->reach = c->weight = 0;
+EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
+    return uses_jacobian(s) && !s->system.jvp;
 }
 
-EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
-    if (w == 0)
-        return;
-    if (c->count == 0 || row < c->first_row)
-        c->first_row = row;
-    if (row >= c->end_row)
-        c->end_row = row + 1;
-    if (c->count == 0 || k < c->lowest)
-        c->lowest = k;
-    if (k > c->highest)
-        c->highest = k;
-    c->reach = larger(c->reach, fabs(g));
-    c->weight += fabs(w) * c->inverse_factorial[k];
-    c->expanded = 0;
-    for (term *t = c->terms; t < c->terms + c->count; t++) {
-        if (t->row == row && t->k == k && t->g == g) {
-            t->w += w;
-            return;
-        }
+EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s) {
+    return uses_jacobian(s) ? s->system.symmetric && s->system.jvp : s->system.apply_symmetric;
+}
+
+/* The identity, zero and L stand for no part of df/dt, so they get no column for t. */
+static bool uses_time(const epirk_solver *s) {
+    return !s->system.autonomous && !s->engine->splits && s->plan.matrix != EPIRK_IDENTITY &&
+           s->plan.matrix != EPIRK_ZERO;
+}
+
+EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
+    if (uses_time(s))
+        s->f_t = solver_take_vectors(s, memory, 1);
+    if (system_uses_differences(s)) {
+        s->perturbed = solver_take_vectors(s, memory, 1);
+        s->f_perturbed = solver_take_vectors(s, memory, 1);
     }
-    c->terms[c->count++] = (term){.w = w, .g = g, .k = k, .row = row};
 }
 
-/* Coefficient i of a row is the sum of w g^i / (i + k)! over its terms. */
-EPIRK_LOCAL void column_expand(column *c, int length) {
-    if (length <= c->expanded)
-        return;
-    if (c->expanded > 0) /* a series that grows once tends to grow again */
-        length = clamp_int(length + 8, 1, SERIES_LENGTH);
-    for (int row = c->first_row; row < c->end_row; row++)
-        memset(c->series + row * SERIES_LENGTH, 0, length * sizeof(double));
-    for (const term *t = c->terms; t < c->terms + c->count; t++) {
-        double *series = c->series + t->row * SERIES_LENGTH, power = t->w;
-        for (int i = 0; i < length; i++) {
-            series[i] += power * c->inverse_factorial[i + t->k];
-            power *= t->g;
-        }
+/*
+ * f_t to second order, from two points a little way into the step, so that f is never asked about
+ * the far side of an output time. If the first gives f again, then f_t = 0.
+ */
+static int difference_in_time(epirk_solver *s) {
+    const double wanted = larger(fabs(s->h) / 2048, 2 * DBL_EPSILON * fabs(s->t));
+    const double near = s->t + copysign(wanted, s->h), far = s->t + copysign(2 * wanted, s->h);
+    const double a = near - s->t, b = far - s->t;
+    EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
+    const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
+    if (system_norm(s, s->f_t, squares) == 0)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(s, far, s->y, s->work));
+    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
+    vector_mix(s->f_t, b / a / (b - a), s->f_t, -a / b / (b - a), s->work, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_linearise(epirk_solver *s) {
+    s->central = s->report.stiffness > CENTRAL_STIFFNESS;
+    if (system_uses_differences(s))
+        weights_find_scales(s);
+    if (!uses_time(s))
+        return EPIRK_OK;
+    EPIRK_TRY(s->system.dfdt
+                  ? system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t)
+                  : difference_in_time(s));
+    const double size = system_rms(s, s->f_t, NULL);
+    s->drifts = size != 0;
+    return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* out = (f(s->perturbed) - base) / sigma */
+static int difference_quotient(epirk_solver *s, const double *base, double sigma, double *out) {
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
+    const double squares = vector_mix(out, 1 / sigma, out, -1 / sigma, base, s->length);
+    return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
+static int difference_straight(epirk_solver *s, double sigma, const double *v, double *out) {
+    if (s->central) {
+        vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
+        EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
     }
-    c->expanded = length;
+    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
+    return s->central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
+                      : difference_quotient(s, s->f, sigma, out);
 }
 
-/* ---- dense.c ---- */
-/* Phi functions of a small matrix: a Taylor series when it is mild, else repeated doubling. */
+/* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
+static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
+    for (size_t i = 0; i < s->length; i++)
+        s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
+}
+
+/* A quotient with no component changing sign, for an f that is defined on one side of 0. */
+static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
+    perturb_outward(s, -sigma, v);
+    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
+    perturb_outward(s, sigma, v);
+    return difference_quotient(s, s->f_perturbed, sigma, out);
+}
+
+/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
+static int difference_along(epirk_solver *s, const double *v, double *out) {
+    const double size = system_rms(s, v, s->inverse_scales);
+    if (!is_finite(size))
+        return RETRY_NOT_FINITE;
+    if (size < 1e-300) {
+        memset(out, 0, s->length * sizeof *out);
+        return EPIRK_OK;
+    }
+    const double sigma = ROOT_EPSILON / size;
+    const int status = difference_straight(s, sigma, v, out);
+    return status > 0 ? difference_outward(s, sigma, v, out) : status;
+}
+
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+    if (!uses_jacobian(s)) {
+        s->stats.apply_evals++;
+        return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
+    }
+    s->stats.jvp_evals++;
+    if (!s->system.jvp)
+        return difference_along(s, v, out);
+    return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
+}
+
+/* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
+EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    combination sum = solver_combination(s, 0, solver_vector(s, j));
+    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
+    EPIRK_TRY(system_apply(s, s->stage, sum.out));
+    combination_add(&sum, -s->h, sum.out);
+    combination_add(&sum, s->h, f);
+    combination_add(&sum, -s->h, s->f);
+    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
+    vector_combine(&sum, 1, s->length);
+    return EPIRK_OK;
+}
+
+/* ---- plan.c ---- */
+/* Choosing the error estimate, and arranging a method's terms. */
+
+static double term_at_zero(const epirk_term *t) {
+    double value = t->w;
+    for (int i = 2; i <= t->k; i++)
+        value /= i;
+    return value;
+}
+
+/* Whether ynew - yhat is nonzero at A = 0 when vector j is value(method, j, parameter). */
+static bool pair_sees(const epirk_method *method, double (*value)(const epirk_method *, int, int),
+                      int parameter) {
+    const epirk_row *error = method->rows + method->stages;
+    double sum = 0, size = 0;
+    for (int i = 0; i < error->count; i++) {
+        const epirk_term *t = error->terms + i;
+        const double part = term_at_zero(t) * value(method, t->vector, parameter);
+        sum += part;
+        size += fabs(part);
+    }
+    return fabs(sum) > 1e-6 * size;
+}
+
+static double only_vector(const epirk_method *method, int j, int chosen) {
+    (void)method;
+    return j == chosen;
+}
+
+/* Vector j of a step of length 1 on y' = t^power from t = 0. */
+static double monomial_vector(const epirk_method *method, int j, int power) {
+    double sum = 0, weight = 1;
+    for (int i = j; i > 0 && (i == j || method->differences); i--) {
+        double value = weight;
+        for (int n = 0; n < power; n++)
+            value *= method->nodes[i - 1];
+        sum += value;
+        weight *= -(double)i / (j - i + 1);
+    }
+    return sum;
+}
+
+EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method) {
+    for (int j = 0; j < method->stages; j++)
+        if (pair_sees(method, only_vector, j))
+            return true;
+    return false;
+}
+
+/* A pair that differs only in g, or only between stages at one node, estimates 0 on y' = g(t). */
+static bool pair_sees_quadrature(const epirk_method *method) {
+    for (int power = 2; power <= method->stages + 1; power++)
+        if (pair_sees(method, monomial_vector, power))
+            return true;
+    return false;
+}
+
+static int order_with(const epirk_orders *orders, const epirk_method *method, epirk_matrix matrix,
+                      int fixed_dim) {
+    if (matrix == EPIRK_JACOBIAN)
+        return orders->jacobian;
+    if (matrix == EPIRK_KRYLOV && (fixed_dim == 0 || fixed_dim >= method->krylov_dim))
+        return orders->krylov;
+    return matrix == EPIRK_ZERO ? orders->zero : orders->any;
+}
+
+/* The K-form and a user's matrix may come as near to J as they like, so J must do as well. */
+static bool pair_is_sound(const epirk_method *method, const plan *p, int embedded_order) {
+    if (!method->has_embedded || embedded_order >= p->order || !pair_sees_quadrature(method))
+        return false;
+    return p->matrix == EPIRK_ZERO || method->embedded_order.jacobian < method->order.jacobian;
+}
+
+static estimate_kind choose_estimate(const epirk_method *method, const epirk_options *options,
+                                     const plan *p, int embedded_order) {
+    if (options->fixed_step > 0)
+        return ESTIMATE_NONE;
+    if (options->estimator == EPIRK_DOUBLING)
+        return ESTIMATE_DOUBLING;
+    if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
+        return ESTIMATE_EMBEDDED;
+    const bool near_jacobian =
+        p->matrix == EPIRK_JACOBIAN ||
+        (p->matrix == EPIRK_KRYLOV && (options->krylov_dim == 0 || options->krylov_dim >= 3));
+    return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
+}
+
+static double error_power(const epirk_method *method, const plan *p, int embedded_order) {
+    if (p->estimate == ESTIMATE_ENDPOINT)
+        return 4;
+    int order = p->order, with_jacobian = method->order.jacobian;
+    if (p->estimate == ESTIMATE_EMBEDDED) {
+        order = clamp_int(embedded_order, 0, order);
+        with_jacobian = clamp_int(method->embedded_order.jacobian, 0, with_jacobian);
+    }
+    /* Where A happens to be J, a power under half the true one would make the steps oscillate. */
+    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
+}
+
+static bool has_undamped_term(const epirk_method *method) {
+    for (int row = 0; row < method->stages; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].g == 0)
+                return true;
+    return false;
+}
+
+/* The emitter merges and sorts the terms of a row, so equal rows are equal term by term. */
+static bool last_stage_is_solution(const epirk_method *method) {
+    if (method->stages < 2 || fabs(method->nodes[method->stages - 2] - 1) > 1e-12)
+        return false;
+    const epirk_row *stage = method->rows + method->stages - 2, *solution = stage + 1;
+    if (stage->count != solution->count)
+        return false;
+    for (int i = 0; i < stage->count; i++) {
+        const epirk_term *a = stage->terms + i, *b = solution->terms + i;
+        if (a->w != b->w || a->k != b->k || a->g != b->g || a->vector != b->vector)
+            return false;
+    }
+    return true;
+}
+
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options) {
+    return options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
+}
+
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
+    plan p = {0};
+    p.matrix = plan_matrix(method, options);
+    p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
+    const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
+    p.estimate = choose_estimate(method, options, &p, embedded);
+    p.error_power = error_power(method, &p, embedded);
+    p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
+                 p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
+    p.stages = method->stages - last_stage_is_solution(method);
+    p.solution_row = p.stages - 1;
+    p.drift = p.stages + 1;
+    p.rows = p.stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
+    const bool pair_uses_end = p.estimate == ESTIMATE_EMBEDDED && p.stages < method->stages;
+    p.uses_end = pair_uses_end || p.estimate == ESTIMATE_ENDPOINT;
+    p.differenced = method->differences ? p.solution_row + pair_uses_end : 0;
+    return p;
+}
+
+/* Keeps the row in order of g, then k. Without memory it only counts. */
+static void insert_term(plan *p, int *count, term added) {
+    int at = (*count)++;
+    if (added.k > p->highest)
+        p->highest = added.k;
+    if (!p->terms)
+        return;
+    for (; at > p->row_start[added.row]; at--) {
+        const term *before = p->terms + at - 1;
+        if (before->g < added.g || (before->g == added.g && before->k <= added.k))
+            break;
+        p->terms[at] = *before;
+    }
+    p->terms[at] = added;
+}
+
+static void insert_row(plan *p, int *count, int row, const epirk_row *source) {
+    for (int i = 0; i < source->count; i++) {
+        const epirk_term *t = source->terms + i;
+        insert_term(p, count, (term){t->w, t->g, t->k, t->vector, row});
+        if (t->vector == EPIRK_HF && t->g != 0)
+            insert_term(p, count, (term){t->w * t->g, t->g, t->k + 1, p->drift, row});
+    }
+}
+
+static int list_terms(plan *p, const epirk_method *method) {
+    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(p->stages)}};
+    int count = 0;
+    for (int row = 0; row < p->rows; row++) {
+        if (row > p->solution_row && p->estimate == ESTIMATE_ENDPOINT) {
+            insert_row(p, &count, row, method->rows + p->solution_row);
+            insert_row(p, &count, row, &(epirk_row){third_order, 2});
+        } else {
+            insert_row(p, &count, row, method->rows + (row < p->stages ? row : method->stages));
+        }
+        if (p->terms)
+            p->row_start[row + 1] = count;
+    }
+    return count;
+}
+
+EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
+    p->terms = NULL;
+    const int count = list_terms(p, method), factorials = p->highest + SERIES_LENGTH;
+    p->max_terms = count + p->rows * p->highest + 1;
+    p->terms = arena_take(memory, count, sizeof(term));
+    p->row_start = arena_take(memory, p->rows + 1, sizeof(int));
+    p->columns = arena_take(memory, p->drift + 1, sizeof(column));
+    p->inverse_factorial = arena_doubles(memory, factorials);
+    for (int j = 0; j <= p->drift; j++) {
+        const column empty = column_create(memory, count, p->rows, p->inverse_factorial);
+        if (p->columns)
+            p->columns[j] = empty;
+    }
+    if (!p->terms || !p->row_start || !p->columns || !p->inverse_factorial)
+        return;
+    double factorial = 1;
+    for (int i = 0; i < factorials; factorial *= ++i)
+        p->inverse_factorial[i] = 1 / factorial;
+    p->row_start[0] = 0;
+    list_terms(p, method);
+    for (const term *t = p->terms; t < p->terms + count; t++)
+        column_add(p->columns + t->vector, t->w, t->k, t->g, t->row);
+    for (int j = 0; j <= p->drift; j++)
+        column_expand(p->columns + j, 1);
+}
+
+EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first) {
+    const term *end = first, *const row_end = plan_row(p, first->row + 1);
+    while (end < row_end && end->g == first->g)
+        end++;
+    return end;
+}
+
+EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
+    double binomial = j;
+    for (int i = 1; i < j; i++) {
+        weights[i - 1] = -binomial;
+        binomial = binomial * (j - i) / (i + 1);
+    }
+}
+
+/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
+EPIRK_LOCAL void plan_difference(double *values, int j) {
+    double binomial = j;
+    for (int i = 1; i < j; i++) {
+        values[j] -= binomial * values[i];
+        binomial *= (double)(j - i) / (i + 1);
+    }
+}
+
+/* ---- system.c ---- */
+/* Calling the user's system. */
+
+
+EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
+    if (!s->system.global_sum)
+        return;
+    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
+        s->sum_failed = true;
+        for (int i = 0; i < count; i++)
+            values[i] = NAN;
+    }
+}
+
+EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
+    double votes[] = {(returned < 0), (returned > 0)};
+    solver_clear_padding(s, output);
+    system_sum(s, votes, 2);
+    if (s->sum_failed || votes[0] > 0)
+        return EPIRK_CALLBACK_FAILED;
+    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
+}
+
+/* The root of the global sum of squares over `count`, measured again at another scale if need be.
+ */
+static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
+                        double count) {
+    system_sum(s, &squares, 1);
+    if (is_finite(squares) && squares > 1e-250)
+        return sqrt(squares / count);
+    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
+    squares = vector_squares(x, weights, factor, s->length);
+    system_sum(s, &squares, 1);
+    return sqrt(squares / count) / factor;
+}
+
+EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
+    return safe_root(s, x, NULL, squares, 1);
+}
+
+EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
+    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
+}
+
+EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
+    const epirk_system *system = &s->system;
+    s->stats.rhs_evals++;
+    const int returned = (system->rhs ? system->rhs : system->nonlinear)(t, y, f, system->user);
+    EPIRK_TRY(system_status(s, returned, f));
+    if (system->linear && !s->engine->splits)
+        diagonal_add(f, f, system->linear, y, system->complex_pairs, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const double *system_slope(const epirk_solver *s, const double *y, const double *f,
+                                       double *room) {
+    if (!s->engine->splits)
+        return f;
+    diagonal_add(room, f, s->system.linear, y, s->system.complex_pairs, s->length);
+    return room;
+}
+
+/* ---- weights.c ---- */
+/* Error weights and the scales of the components. */
+
+
+/* No component can be asked for less than a few roundings, nor weigh infinitely. */
+#define MIN_RTOL (4 * DBL_EPSILON)
+#define MIN_ATOL 1e-290
+#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
+
+static double rtol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
+}
+
+static double given_atol(const epirk_options *options, size_t i) {
+    return options->atol_vector ? options->atol_vector[i] : options->atol;
+}
+
+static double atol_at(const epirk_solver *s, size_t i) {
+    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
+}
+
+static bool has_zero_atol(const epirk_solver *s) {
+    const size_t count = s->options.atol_vector ? s->system.n : 1;
+    for (size_t i = 0; i < count; i++)
+        if (given_atol(&s->options, i) == 0)
+            return true;
+    return false;
+}
+
+EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
+    if (has_zero_atol(s))
+        s->least_atol = solver_take_vectors(s, memory, 1);
+}
+
+/* A component that leaves 0 as a high power of t has the same relative error with any step. */
+EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
+    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
+        const size_t partner = s->system.complex_pairs ? i ^ 1 : i;
+        if (s->y[i] == 0 && s->y[partner] == 0 && given_atol(&s->options, i) == 0)
+            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
+        else if (s->control.step == 0)
+            s->least_atol[i] = MIN_ATOL;
+    }
+}
+
+static void scale_uniformly(double *scales, const double *y, double rtol, double atol,
+                            size_t length) {
+    for (size_t i = 0; i < length; i += GRAIN) {
+        double sizes[GRAIN]; /* all read before any is written, since scales may be y */
+        for (int lane = 0; lane < GRAIN; lane++)
+            sizes[lane] = fabs(y[i + lane]);
+        for (int lane = 0; lane < GRAIN; lane++)
+            scales[i + lane] = atol + rtol * sizes[lane];
+    }
+}
+
+EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
+    const epirk_options *options = &s->options;
+    double *values = weights->values;
+    const double *sizes = y;
+    if (s->system.complex_pairs) {
+        diagonal_moduli(values, y, s->length);
+        sizes = values;
+    }
+    if (options->rtol_vector || options->atol_vector || s->least_atol) {
+        for (size_t i = 0; i < s->system.n; i++)
+            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
+    } else {
+        scale_uniformly(values, sizes, rtol_at(options, 0), atol_at(s, 0), s->length);
+    }
+    solver_clear_padding(s, values);
+    weights->scale = system_rms(s, values, NULL);
+    for (size_t i = s->system.n; i < s->length; i++)
+        values[i] = 1; /* so that nothing divides by zero */
+    vector_invert(values, s->length);
+    solver_clear_padding(s, values);
+    weights->rms = system_rms(s, values, NULL);
+    weights->y_norm = system_rms(s, y, values);
+}
+
+/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
+EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
+    const double least = 1e-8 * system_rms(s, s->y, NULL);
+    for (size_t i = 0; i < s->system.n; i++) {
+        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
+        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
+        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
+    }
+    solver_clear_padding(s, s->inverse_scales);
+}
+
+/* ---- basis.c ---- */
+/* Building Krylov bases. */
+
+/* ---- basis.h ---- */
+/*
+ * Building Krylov bases of A, by Arnoldi, Lanczos or incomplete orthogonalisation. The vectors are
+ * stored unnormalised, which saves a pass over each.
+ */
+#ifndef EPIRK_BASIS_H
+#define EPIRK_BASIS_H
+
+
+/* ---- state.h ---- */
+/* What an engine holds in order to work on Krylov spaces. */
+#ifndef EPIRK_STATE_H
+#define EPIRK_STATE_H
+
 
 /* ---- dense.h ---- */
 /*
@@ -646,6 +1541,269 @@ EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
 EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v, double negligible);
 
 #endif
+
+/* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
+typedef struct {
+    const double **vectors;
+    double *scales;
+    int first_slot;     /* where its vectors begin in the pool */
+    double *hessenberg; /* by columns, dense.pitch apart */
+    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
+    double norm;        /* of the starting vector */
+    int dim, band;      /* m, and the diagonals of H above the main one */
+    bool invariant;     /* the space holds all that A can reach */
+    bool orthogonal;    /* the vectors are to be kept orthogonal */
+    bool short_recurrence;
+} basis;
+
+/* What the last search for a Krylov dimension found, from which the next one starts. */
+typedef struct {
+    double dim, span; /* the dimension that just met the tolerance, and its |g h| */
+    double rate;      /* the fall in log(error) for each added dimension */
+} dimension_hint;
+
+typedef struct {
+    epirk_solver *solver;
+    bool single_space; /* the basis of f serves the whole step, as in the K-form */
+    int capacity;      /* the largest dimension that memory allows */
+    int limit;         /* the largest in use so far */
+    int shortfalls;    /* substeps or shortened steps that it has caused since it was chosen */
+    double *pool;      /* vectors that both bases share */
+    int slots;
+    basis of_f, scratch;
+    dense small;
+    dimension_hint *hints; /* one for each vector, and one for substeps */
+    double *coefficients;  /* a small vector for each row, and one for a substep's carry */
+    double *unit, *dots;   /* small vectors */
+    const double *metric;  /* weights of the inner product, or NULL for the Euclidean one */
+    double *weighted;      /* a vector times their squares */
+    double *drift;         /* A f + f_t */
+    int absorbed;          /* vectors whose terms have been added to the rows */
+    double tolerance;      /* for one product, in the weighted norm */
+    double negligible;     /* an error in the 2-norm that is far below that */
+} krylov_state;
+
+#endif
+
+/* Needs k->capacity and k->small. */
+EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory);
+
+/*
+ * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
+ * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
+ */
+EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal);
+
+/* Extends the basis until it has `dim` dimensions or is invariant. */
+EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
+
+/* coordinates = V_m' x */
+EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
+                               const double *x);
+
+/* Adds factor V_m coordinates to a sum. */
+EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
+                              const double *coordinates);
+
+#endif
+
+
+/* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
+enum { FEW_VECTORS = 8 };
+
+enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
+
+EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
+    const int count = k->capacity + 1;
+    const size_t pitch = k->small.pitch;
+    basis b = {0};
+    b.vectors = arena_take(memory, count, sizeof(const double *));
+    b.scales = arena_doubles(memory, count);
+    b.overlaps = arena_doubles(memory, 2 * pitch);
+    b.hessenberg = arena_doubles(memory, pitch * pitch);
+    return b;
+}
+
+static bool is_symmetric(const krylov_state *k) {
+    const epirk_solver *s = k->solver;
+    return system_is_symmetric(s) && !k->metric;
+}
+
+/* The norm of the inner product, given this process's plain sum of squares. */
+static double metric_norm(krylov_state *k, const double *x, double squares) {
+    epirk_solver *s = k->solver;
+    if (k->metric)
+        return sqrt(s->size) * system_rms(s, x, k->metric);
+    return system_norm(s, x, squares);
+}
+
+/*
+ * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
+ * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
+ * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
+ */
+static double *claim_slot(krylov_state *k, const basis *b, int j) {
+    epirk_solver *s = k->solver;
+    const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
+    const int slots = thrifty ? k->limit + 1 : k->slots;
+    int slot = b->first_slot + j;
+    if (slot >= slots) {
+        slot -= slots;
+        s->linearised = 0;
+    }
+    return k->pool + slot * s->stride;
+}
+
+/* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
+static void place_vector(krylov_state *k, basis *b, int j, const double *x, double norm) {
+    epirk_solver *s = k->solver;
+    b->vectors[j] = x;
+    b->scales[j] = 1 / norm;
+    if (norm < 1e-30 || norm > 1e30) {
+        double *slot = claim_slot(k, b, j);
+        for (size_t i = 0; i < s->length; i++)
+            slot[i] = x[i] / norm;
+        b->vectors[j] = slot;
+        b->scales[j] = 1;
+    }
+}
+
+EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal) {
+    epirk_solver *s = k->solver;
+    b->norm = metric_norm(k, v, vector_squares(v, NULL, 1, s->length));
+    if (!is_finite(b->norm))
+        return RETRY_NOT_FINITE;
+    b->first_slot = b == &k->of_f ? 0 : k->of_f.dim + 1;
+    b->dim = 0;
+    b->band = 1;
+    b->invariant = b->norm == 0;
+    /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
+    const bool can_fill = s->size <= k->capacity;
+    b->orthogonal = orthogonal || can_fill;
+    b->short_recurrence = !can_fill && (is_symmetric(k) || !orthogonal);
+    if (!b->invariant)
+        place_vector(k, b, 0, v, b->norm);
+    return EPIRK_OK;
+}
+
+/* Vectors [first, end) only. */
+static void project_range(krylov_state *k, const basis *b, int first, int end, double *coordinates,
+                          const double *x) {
+    epirk_solver *s = k->solver;
+    if (k->metric) {
+        vector_weigh_twice(k->weighted, x, k->metric, s->length);
+        x = k->weighted;
+    }
+    vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
+    system_sum(s, coordinates + first, end - first);
+    for (int i = first; i < end; i++)
+        coordinates[i] *= b->scales[i];
+}
+
+EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
+                               const double *x) {
+    project_range(k, b, 0, m, coordinates, x);
+}
+
+EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
+                              const double *coordinates) {
+    for (int i = 0; i < m; i++)
+        combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
+}
+
+/*
+ * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
+ * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
+ * Under Lanczos the part along v_{j-1} is known from the column before.
+ */
+static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *w, double factor,
+                    double *taken) {
+    epirk_solver *s = k->solver;
+    const int j = b->dim, pitch = k->small.pitch;
+    double *parts = k->dots, *h = b->hessenberg + j * pitch, squares = 0;
+    combination sum = solver_combination(s, 0, w);
+    project_range(k, b, lanczos ? j : first, j + 1, parts, w);
+    combination_add(&sum, factor, w);
+    for (int i = first; i <= j; i++) {
+        const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
+        h[i] += part;
+        squares += part * part;
+        combination_add(&sum, -part * b->scales[i], b->vectors[i]);
+    }
+    *taken = sqrt(squares);
+    return metric_norm(k, w, vector_combine(&sum, 1, s->length));
+}
+
+/* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
+static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
+    const int j = b->dim;
+    const double *h = b->hessenberg, *now = b->overlaps + j % 2 * pitch;
+    double *next = b->overlaps + (j + 1) % 2 * pitch; /* holds the overlaps of v_{j-1} */
+    const double alpha = h[j * pitch + j], before = j > 0 ? h[j * pitch + j - 1] : 0;
+    const double noise = 2 * DBL_EPSILON * (fabs(alpha) + before + beta);
+    double worst = next[j] = noise / beta;
+    for (int i = 0; i < j; i++) {
+        const double *entries = h + i * pitch + i;
+        double sum = (entries[0] - alpha) * now[i];
+        if (i > 0)
+            sum += entries[-1] * now[i - 1];
+        if (i < j - 1) /* at j - 1 these two are both beta_j, and cancel */
+            sum += entries[1] * now[i + 1] - before * next[i];
+        next[i] = (sum + copysign(noise, sum)) / beta;
+        worst = larger(worst, fabs(next[i]));
+    }
+    return worst < 1e-9;
+}
+
+/* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
+static double orthogonalise(krylov_state *k, basis *b, double *w, double factor) {
+    const int j = b->dim;
+    double norm, taken;
+    if (b->short_recurrence || j >= FEW_VECTORS) {
+        const bool lanczos = b->short_recurrence && is_symmetric(k);
+        norm = sweep(k, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
+        if (norm == 0 || !b->orthogonal ||
+            (lanczos && lanczos_is_orthogonal(b, k->small.pitch, norm)))
+            return norm;
+        b->short_recurrence = false;
+        factor = 1;
+    }
+    b->band = j > 1 ? j : 1;
+    norm = sweep(k, b, 0, false, w, factor, &taken);
+    if (!(norm < taken / 4))
+        return norm;
+    /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
+    norm = sweep(k, b, 0, false, w, 1, &taken);
+    return norm < taken ? 0 : norm;
+}
+
+EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
+    epirk_solver *s = k->solver;
+    while (b->dim < dim && !b->invariant) {
+        const int j = b->dim;
+        double *w = claim_slot(k, b, j + 1);
+        double *h = b->hessenberg + j * k->small.pitch;
+        EPIRK_TRY(system_apply(s, b->vectors[j], w));
+        memset(h, 0, (j + 1) * sizeof *h);
+        const double norm = orthogonalise(k, b, w, b->scales[j]);
+        if (!is_finite(norm))
+            return RETRY_NOT_FINITE;
+        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= s->size);
+        h[j + 1] = b->invariant ? 0 : norm;
+        if (!b->invariant)
+            place_vector(k, b, j + 1, w, norm);
+        b->dim = j + 1;
+        s->stats.projections += j == 0;
+        s->dimension_sum += 1;
+        s->dimension_squares += 2 * j + 1;
+        if (b->dim > s->stats.krylov_max)
+            s->stats.krylov_max = b->dim;
+    }
+    return EPIRK_OK;
+}
+
+/* ---- dense.c ---- */
+/* Phi functions of a small matrix: a Taylor series when it is mild, else repeated doubling. */
 
 enum {
     KEPT_RUNGS = 12,  /* rungs that later columns reuse; higher ones alternate in two more slots */
@@ -909,1017 +2067,6 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
         apply_ladder(d, rows, c, v, -tau);
 }
 
-/* ---- plan.c ---- */
-/* Choosing the error estimate, and arranging a method's terms. */
-
-/* ---- plan.h ---- */
-/* A method arranged for one solver: its error estimate chosen, its terms by rows and by columns. */
-#ifndef EPIRK_PLAN_H
-#define EPIRK_PLAN_H
-
-
-typedef enum {
-    ESTIMATE_NONE,     /* fixed steps */
-    ESTIMATE_EMBEDDED, /* ynew - yhat */
-    ESTIMATE_ENDPOINT, /* ynew - (y + phi1 hf + 2 phi3 h r(ynew)), of order 3 with J or its K-form
-                        */
-    ESTIMATE_DOUBLING
-} estimate_kind;
-
-/*
- * With s stages, rows 0 to s - 2 are the stages, row s - 1 is ynew, and row s, if any, is the
- * error. Vector 0 is hf, vector j comes from stage j (ynew being stage s), and vector s + 1 is the
- * drift.
- *
- * Treating t as an unknown turns each phi_k(g h A) hf into itself plus g phi_{k+1}(g h A) h^2 f_t,
- * which is also hf / k! + g phi_{k+1}(g h A) h^2 (A f + f_t). The drift is the last factor of
- * either.
- */
-typedef struct {
-    epirk_matrix matrix;
-    estimate_kind estimate;
-    int order;          /* of the solution */
-    double error_power; /* the estimate goes as h to this power */
-    bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
-    int rows, solution_row, drift;
-    int highest;   /* k */
-    int max_terms; /* in a column, even when a substep splits each term */
-    term *terms;   /* by row, then g, then k */
-    int *row_start;
-    column *columns;
-    double *inverse_factorial;
-} plan;
-
-/* Makes the choices. The arguments have passed epirk_check. */
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options);
-
-/* Takes the plan's memory and, unless only measuring, fills in the terms. */
-EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory);
-
-/* The end of the run of terms that share the row and g of `first`. */
-EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first);
-
-static inline const term *plan_row(const plan *p, int row) {
-    return p->terms + p->row_start[row];
-}
-
-/* Whether the embedded solution differs from the main one where A = 0. */
-EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method);
-
-/* Turns values[j] = r_j into Delta^j r, given the earlier differences in values[1..j-1]. */
-EPIRK_LOCAL void plan_difference(double *values, int j);
-
-#endif
-
-static double term_at_zero(const epirk_term *t) {
-    double value = t->w;
-    for (int i = 2; i <= t->k; i++)
-        value /= i;
-    return value;
-}
-
-/* Whether ynew - yhat is nonzero at A = 0 when vector j is value(method, j, parameter). */
-static bool pair_sees(const epirk_method *method, double (*value)(const epirk_method *, int, int),
-                      int parameter) {
-    const epirk_row *error = method->rows + method->stages;
-    double sum = 0, size = 0;
-    for (int i = 0; i < error->count; i++) {
-        const epirk_term *t = error->terms + i;
-        const double part = term_at_zero(t) * value(method, t->vector, parameter);
-        sum += part;
-        size += fabs(part);
-    }
-    return fabs(sum) > 1e-6 * size;
-}
-
-static double only_vector(const epirk_method *method, int j, int chosen) {
-    (void)method;
-    return j == chosen;
-}
-
-/* Vector j of a step of length 1 on y' = t^power from t = 0. */
-static double monomial_vector(const epirk_method *method, int j, int power) {
-    double sum = 0, weight = 1;
-    for (int i = j; i > 0 && (i == j || method->differences); i--) {
-        double value = weight;
-        for (int n = 0; n < power; n++)
-            value *= method->nodes[i - 1];
-        sum += value;
-        weight *= -(double)i / (j - i + 1);
-    }
-    return sum;
-}
-
-EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method) {
-    for (int j = 0; j < method->stages; j++)
-        if (pair_sees(method, only_vector, j))
-            return true;
-    return false;
-}
-
-/* A pair that differs only in g, or only between stages at one node, estimates 0 on y' = g(t). */
-static bool pair_sees_quadrature(const epirk_method *method) {
-    for (int power = 2; power <= method->stages + 1; power++)
-        if (pair_sees(method, monomial_vector, power))
-            return true;
-    return false;
-}
-
-static int order_with(const epirk_orders *orders, const epirk_method *method, epirk_matrix matrix,
-                      int fixed_dim) {
-    if (matrix == EPIRK_JACOBIAN)
-        return orders->jacobian;
-    if (matrix == EPIRK_KRYLOV && (fixed_dim == 0 || fixed_dim >= method->krylov_dim))
-        return orders->krylov;
-    return matrix == EPIRK_ZERO ? orders->zero : orders->any;
-}
-
-/* The K-form and a user's matrix may come as near to J as they like, so J must do as well. */
-static bool pair_is_sound(const epirk_method *method, const plan *p, int embedded_order) {
-    if (!method->has_embedded || embedded_order >= p->order || !pair_sees_quadrature(method))
-        return false;
-    return p->matrix == EPIRK_ZERO || method->embedded_order.jacobian < method->order.jacobian;
-}
-
-static estimate_kind choose_estimate(const epirk_method *method, const epirk_options *options,
-                                     const plan *p, int embedded_order) {
-    if (options->fixed_step > 0)
-        return ESTIMATE_NONE;
-    if (options->estimator == EPIRK_DOUBLING)
-        return ESTIMATE_DOUBLING;
-    if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
-        return ESTIMATE_EMBEDDED;
-    const bool near_jacobian =
-        p->matrix == EPIRK_JACOBIAN ||
-        (p->matrix == EPIRK_KRYLOV && (options->krylov_dim == 0 || options->krylov_dim >= 3));
-    return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
-}
-
-static double error_power(const epirk_method *method, const plan *p, int embedded_order) {
-    if (p->estimate == ESTIMATE_ENDPOINT)
-        return 4;
-    int order = p->order, with_jacobian = method->order.jacobian;
-    if (p->estimate == ESTIMATE_EMBEDDED) {
-        order = clamp_int(embedded_order, 0, order);
-        with_jacobian = clamp_int(method->embedded_order.jacobian, 0, with_jacobian);
-    }
-    /* Where A happens to be J, a power under half the true one would make the steps oscillate. */
-    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
-}
-
-static bool has_undamped_term(const epirk_method *method) {
-    for (int row = 0; row < method->stages; row++)
-        for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].g == 0)
-                return true;
-    return false;
-}
-
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
-    plan p = {0};
-    p.matrix = options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
-    p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
-    const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
-    p.estimate = choose_estimate(method, options, &p, embedded);
-    p.error_power = error_power(method, &p, embedded);
-    p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
-                 p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
-    p.solution_row = method->stages - 1;
-    p.drift = method->stages + 1;
-    p.rows = method->stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
-    return p;
-}
-
-/* Keeps the row in order of g, then k. Without memory it only counts. */
-static void insert_term(plan *p, int *count, term added) {
-    int at = (*count)++;
-    if (added.k > p->highest)
-        p->highest = added.k;
-    if (!p->terms)
-        return;
-    for (; at > p->row_start[added.row]; at--) {
-        const term *before = p->terms + at - 1;
-        if (before->g < added.g || (before->g == added.g && before->k <= added.k))
-            break;
-        p->terms[at] = *before;
-    }
-    p->terms[at] = added;
-}
-
-static void insert_row(plan *p, int *count, int row, const epirk_row *source) {
-    for (int i = 0; i < source->count; i++) {
-        const epirk_term *t = source->terms + i;
-        insert_term(p, count, (term){t->w, t->g, t->k, t->vector, row});
-        if (t->vector == EPIRK_HF && t->g != 0)
-            insert_term(p, count, (term){t->w * t->g, t->g, t->k + 1, p->drift, row});
-    }
-}
-
-static int list_terms(plan *p, const epirk_method *method) {
-    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(method->stages)}};
-    int count = 0;
-    for (int row = 0; row < p->rows; row++) {
-        if (row > p->solution_row && p->estimate == ESTIMATE_ENDPOINT) {
-            insert_row(p, &count, row, method->rows + p->solution_row);
-            insert_row(p, &count, row, &(epirk_row){third_order, 2});
-        } else {
-            insert_row(p, &count, row, method->rows + row);
-        }
-        if (p->terms)
-            p->row_start[row + 1] = count;
-    }
-    return count;
-}
-
-EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
-    p->terms = NULL;
-    const int count = list_terms(p, method), factorials = p->highest + SERIES_LENGTH;
-    p->max_terms = count + p->rows * p->highest + 1;
-    p->terms = arena_take(memory, count, sizeof(term));
-    p->row_start = arena_take(memory, p->rows + 1, sizeof(int));
-    p->columns = arena_take(memory, p->drift + 1, sizeof(column));
-    p->inverse_factorial = arena_doubles(memory, factorials);
-    for (int j = 0; j <= p->drift; j++) {
-        const column empty = column_create(memory, count, p->rows, p->inverse_factorial);
-        if (p->columns)
-            p->columns[j] = empty;
-    }
-    if (!p->terms || !p->row_start || !p->columns || !p->inverse_factorial)
-        return;
-    double factorial = 1;
-    for (int i = 0; i < factorials; factorial *= ++i)
-        p->inverse_factorial[i] = 1 / factorial;
-    p->row_start[0] = 0;
-    list_terms(p, method);
-    for (const term *t = p->terms; t < p->terms + count; t++)
-        column_add(p->columns + t->vector, t->w, t->k, t->g, t->row);
-    for (int j = 0; j <= p->drift; j++)
-        column_expand(p->columns + j, 1);
-}
-
-EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first) {
-    const term *end = first, *const row_end = plan_row(p, first->row + 1);
-    while (end < row_end && end->g == first->g)
-        end++;
-    return end;
-}
-
-/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
-EPIRK_LOCAL void plan_difference(double *values, int j) {
-    double binomial = j;
-    for (int i = 1; i < j; i++) {
-        values[j] -= binomial * values[i];
-        binomial *= (double)(j - i) / (i + 1);
-    }
-}
-
-/* ---- weights.c ---- */
-/* Error weights and the scales of the components. */
-
-/* ---- weights.h ---- */
-/* What the tolerances make of a state: its error weights, and the scales of its components. */
-#ifndef EPIRK_WEIGHTS_H
-#define EPIRK_WEIGHTS_H
-
-
-/* ---- solver.h ---- */
-/* The state of a solver. */
-#ifndef EPIRK_SOLVER_H
-#define EPIRK_SOLVER_H
-
-
-/* One way of applying the phi functions of A. linearise and begin may be NULL. */
-typedef struct {
-    void (*reserve)(epirk_solver *s, arena *memory);
-    /* Work that depends on (t, y) but not on h, and so survives a rejected step. */
-    int (*linearise)(epirk_solver *s);
-    /* Begins a step of length s->h. */
-    int (*begin)(epirk_solver *s);
-    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
-    int (*form_rows)(epirk_solver *s, int first, int end);
-    /* Vector j = h r(Y), given stage j's Y and f(Y). */
-    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
-} engine;
-
-/* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
-typedef struct {
-    const double **vectors;
-    double *scales;
-    int first_slot;     /* where its vectors begin in the pool */
-    double *hessenberg; /* by columns, dense.pitch apart */
-    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
-    double norm;        /* of the starting vector */
-    int dim, band;      /* m, and the diagonals of H above the main one */
-    bool invariant;     /* the space holds all that A can reach */
-    bool orthogonal;    /* the vectors are to be kept orthogonal */
-    bool short_recurrence;
-} basis;
-
-/* What the last search for a Krylov dimension found, from which the next one starts. */
-typedef struct {
-    double dim, span; /* the dimension that just met the tolerance, and its |g h| */
-    double rate;      /* the fall in log(error) for each added dimension */
-} dimension_hint;
-
-typedef struct {
-    int capacity;   /* the largest dimension that memory allows */
-    int limit;      /* the largest in use so far */
-    int shortfalls; /* substeps or shortened steps that it has caused since it was chosen */
-    double *pool;   /* vectors that both bases share */
-    int slots;
-    basis of_f, scratch;
-    dense small;
-    dimension_hint *hints; /* one for each vector, and one for substeps */
-    double *coefficients;  /* a small vector for each row, and one for a substep's carry */
-    double *unit, *dots;   /* small vectors */
-    const double *metric;  /* weights of the inner product, or NULL for the Euclidean one */
-    double *weighted;      /* a vector times their squares */
-    double *drift;         /* A f + f_t */
-    int absorbed;          /* vectors whose terms have been added to the rows */
-    double tolerance;      /* for one product, in the weighted norm */
-    double negligible;     /* an error in the 2-norm that is far below that */
-    double error;          /* estimated for this step, in the weighted norm */
-} krylov_state;
-
-typedef struct {
-    int dim;          /* M in this step */
-    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
-    double *outside;  /* a number for each vector */
-} kform_state;
-
-typedef struct {
-    double *sums; /* of the products so far, for the stages after the first */
-    bool *started;
-    double *carry, *folded;
-    column piece, single;
-    combination *jobs;
-    int work_of_f;      /* the dimensions that this step spent on f */
-    bool orthogonal;    /* short recurrences have proved the slower */
-    int wait, patience; /* products until that is tried again, and the whole interval */
-    bool carry_counts;  /* a phi_0 lies ahead, which needs the carry itself to be accurate */
-    bool fold;          /* project once for each row and g, and not once for each vector */
-} product_state;
-
-typedef struct {
-    double *diagonal, *z; /* z = h diagonal */
-    double radius;        /* the largest |diagonal| */
-    bool uniform;         /* then A = scalar I */
-    double scalar;
-    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
-    double *phi, *table; /* phi_k of one component, and of a chunk of them */
-} pointwise_state;
-
-typedef struct {
-    double *storage; /* for the callback's inputs */
-    const double **inputs;
-} user_phi_state;
-
-typedef struct {
-    double step;         /* the next |h|, or 0 if there is none yet */
-    double log_error;    /* of the last accepted step */
-    double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
-    double origin, span; /* where the step size was first chosen, and from there to t_end */
-    double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
-    double max_growth;   /* of the step, which the K-form may lower */
-    bool may_shorten;    /* the K-form may cut s->h before the stages */
-    double *coarse, *start_y, *start_f; /* for step doubling */
-} control_state;
-
-/* Error weights 1 / (atol + rtol |y|), with their RMS and that of y under them. */
-typedef struct {
-    double *values;
-    double rms, y_norm;
-    double scale; /* the RMS of their inverses */
-} error_weights;
-
-struct epirk_solver {
-    const epirk_method *method;
-    epirk_system system;
-    epirk_options options;
-    plan plan;
-    const engine *engine;
-    void *allocation;
-    epirk_stats stats;
-    double dimension_sum, dimension_squares;
-
-    size_t length, stride; /* n padded to the grain, and the distance between vectors */
-    double size;           /* n over all processes */
-    bool sum_failed;
-
-    double t, h, t_new;
-    double *y, *f, *y_new, *f_new;
-    double *stage, *work, *error;
-    double *vectors; /* vector j >= 1 of the plan, before any projection */
-    double *f_t;
-    double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
-    double *perturbed, *f_perturbed; /* for finite differences */
-    double *least_atol;              /* for each component, or NULL if no atol is zero */
-    error_weights weights, new_weights;
-    double squares;    /* of the row just formed, on this process */
-    double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
-    bool drifts;       /* f_t is in use and is not zero */
-    bool central;      /* finite differences for J v look both ways */
-    bool has_f_new;
-    const double **sum_vectors; /* room for combinations */
-    double *sum_weights;
-    int sum_capacity;
-
-    control_state control;
-    krylov_state krylov;
-    kform_state kform;
-    product_state products;
-    pointwise_state pointwise;
-    user_phi_state user_phi;
-};
-
-static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
-    return arena_take(memory, s->stride, count * sizeof(double));
-}
-
-static inline void solver_clear_padding(const epirk_solver *s, double *x) {
-    for (size_t i = s->system.n; i < s->length; i++)
-        x[i] = 0;
-}
-
-/* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
- */
-static inline combination solver_combination(const epirk_solver *s, int slot, double *out) {
-    const int start = slot * s->sum_capacity;
-    return (combination){out, s->sum_vectors + start, s->sum_weights + start, 0};
-}
-
-/* Vector j of the plan is solver_scale times solver_vector. Here the drift is h^2 f_t. */
-static inline double *solver_vector(const epirk_solver *s, int j) {
-    return j == 0 ? s->f : j == s->plan.drift ? s->f_t : s->vectors + (j - 1) * s->stride;
-}
-
-static inline double solver_scale(const epirk_solver *s, int j) {
-    return j == 0 ? s->h : j != s->plan.drift ? 1 : s->drifts ? s->h * s->h : 0;
-}
-
-static inline double *solver_row_output(const epirk_solver *s, int row) {
-    return row < s->plan.solution_row    ? s->stage
-           : row == s->plan.solution_row ? s->y_new
-                                         : s->error;
-}
-
-/* Ends a row's sum with y, unless it is the error. Adding y last rounds at its size only once. */
-static inline void solver_end_row(const epirk_solver *s, combination *sum, int row) {
-    if (row <= s->plan.solution_row)
-        combination_add(sum, 1, s->y);
-}
-
-/* Stage j is at t + node h. Stage s is ynew. */
-static inline double solver_node(const epirk_solver *s, int j) {
-    return j < s->method->stages ? s->method->nodes[j - 1] : 1;
-}
-
-/* |h A| on the latest Krylov space, or 0 if there has been none. */
-static inline double solver_stiffness(const epirk_solver *s) {
-    return s->krylov.small.norm;
-}
-
-static inline void swap_vectors(double **a, double **b) {
-    double *const kept = *a;
-    *a = *b;
-    *b = kept;
-}
-
-#endif
-
-EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory);
-
-/* Where atol and s->y are both 0, a negligible part of `size` stands for atol until a reset. */
-EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size);
-
-EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y);
-
-/* Sets s->inverse_scales at (t, y). */
-EPIRK_LOCAL void weights_find_scales(epirk_solver *s);
-
-#endif
-
-
-/* ---- system.h ---- */
-/*
- * The user's system: counted callbacks, finite differences for those that are missing, and norms.
- * Statuses and norms are the same on every process, so all of them take the same branches.
- */
-#ifndef EPIRK_SYSTEM_H
-#define EPIRK_SYSTEM_H
-
-
-/* Sums over all processes. After a failure the values are NaN and s->sum_failed is set. */
-EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count);
-
-/* The status for what a callback returned. Also clears the padding of its output. */
-EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
-
-/* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
-EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
-
-/* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
-EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
-
-EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
-
-/* Whether products with A are finite differences, good to only half the digits. */
-EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s);
-
-/* Whether products with A are symmetric to rounding, which finite differences are not. */
-EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
-
-EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
-
-/* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
-EPIRK_LOCAL int system_linearise(epirk_solver *s);
-
-/* out = A v, where A is J or the user's operator. */
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
-
-/* An engine's remainder for such an A. */
-EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
-
-#endif
-
-/* No component can be asked for less than a few roundings, nor weigh infinitely. */
-#define MIN_RTOL (4 * DBL_EPSILON)
-#define MIN_ATOL 1e-290
-#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
-
-static double rtol_at(const epirk_options *options, size_t i) {
-    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
-}
-
-static double given_atol(const epirk_options *options, size_t i) {
-    return options->atol_vector ? options->atol_vector[i] : options->atol;
-}
-
-static double atol_at(const epirk_solver *s, size_t i) {
-    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
-}
-
-static bool has_zero_atol(const epirk_solver *s) {
-    const size_t count = s->options.atol_vector ? s->system.n : 1;
-    for (size_t i = 0; i < count; i++)
-        if (given_atol(&s->options, i) == 0)
-            return true;
-    return false;
-}
-
-EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
-    if (has_zero_atol(s))
-        s->least_atol = solver_take_vectors(s, memory, 1);
-}
-
-/* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
-    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
-        if (s->y[i] == 0 && given_atol(&s->options, i) == 0)
-            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
-        else if (s->control.step == 0)
-            s->least_atol[i] = MIN_ATOL;
-    }
-}
-
-static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
-                            double atol, size_t length) {
-    for (size_t i = 0; i < length; i += GRAIN)
-        for (int lane = 0; lane < GRAIN; lane++)
-            scales[i + lane] = atol + rtol * fabs(y[i + lane]);
-}
-
-EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
-    const epirk_options *options = &s->options;
-    double *values = weights->values;
-    if (options->rtol_vector || options->atol_vector || s->least_atol) {
-        for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(y[i]);
-    } else {
-        scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
-    }
-    solver_clear_padding(s, values);
-    weights->scale = system_rms(s, values, NULL);
-    for (size_t i = s->system.n; i < s->length; i++)
-        values[i] = 1; /* so that nothing divides by zero */
-    vector_invert(values, s->length);
-    solver_clear_padding(s, values);
-    weights->rms = system_rms(s, values, NULL);
-    weights->y_norm = system_rms(s, y, values);
-}
-
-/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
-    const double least = 1e-8 * system_rms(s, s->y, NULL);
-    for (size_t i = 0; i < s->system.n; i++) {
-        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
-        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
-    }
-    solver_clear_padding(s, s->inverse_scales);
-}
-
-/* ---- system.c ---- */
-/* Calling the user's system. */
-
-
-#define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
-
-EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
-    if (!s->system.global_sum)
-        return;
-    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
-        s->sum_failed = true;
-        for (int i = 0; i < count; i++)
-            values[i] = NAN;
-    }
-}
-
-EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
-    double votes[] = {(returned < 0), (returned > 0)};
-    solver_clear_padding(s, output);
-    system_sum(s, votes, 2);
-    if (s->sum_failed || votes[0] > 0)
-        return EPIRK_CALLBACK_FAILED;
-    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
-}
-
-/* The root of the global sum of squares over `count`, measured again at another scale if need be.
- */
-static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
-                        double count) {
-    system_sum(s, &squares, 1);
-    if (is_finite(squares) && squares > 1e-250)
-        return sqrt(squares / count);
-    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
-    squares = vector_squares(x, weights, factor, s->length);
-    system_sum(s, &squares, 1);
-    return sqrt(squares / count) / factor;
-}
-
-EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
-    return safe_root(s, x, NULL, squares, 1);
-}
-
-EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
-    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
-}
-
-EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
-    s->stats.rhs_evals++;
-    return system_status(s, s->system.rhs(t, y, f, s->system.user), f);
-}
-
-static bool uses_jacobian(const epirk_solver *s) {
-    return s->plan.matrix == EPIRK_KRYLOV || s->plan.matrix == EPIRK_JACOBIAN;
-}
-
-EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
-    return uses_jacobian(s) && !s->system.jvp;
-}
-
-EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s) {
-    return uses_jacobian(s) ? s->system.symmetric && s->system.jvp : s->system.apply_symmetric;
-}
-
-/* The identity and zero stand for no part of J, so they get no column for t either. */
-static bool uses_time(const epirk_solver *s) {
-    return !s->system.autonomous && s->plan.matrix != EPIRK_IDENTITY &&
-           s->plan.matrix != EPIRK_ZERO;
-}
-
-EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
-    if (uses_time(s))
-        s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s)) {
-        s->perturbed = solver_take_vectors(s, memory, 1);
-        s->f_perturbed = solver_take_vectors(s, memory, 1);
-    }
-}
-
-/*
- * f_t to second order, from two points a little way into the step, so that f is never asked about
- * the far side of an output time. If the first gives f again, then f_t = 0.
- */
-static int difference_in_time(epirk_solver *s) {
-    const double wanted = larger(fabs(s->h) / 2048, 2 * DBL_EPSILON * fabs(s->t));
-    const double near = s->t + copysign(wanted, s->h), far = s->t + copysign(2 * wanted, s->h);
-    const double a = near - s->t, b = far - s->t;
-    EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
-    const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
-    if (system_norm(s, s->f_t, squares) == 0)
-        return EPIRK_OK;
-    EPIRK_TRY(system_rhs(s, far, s->y, s->work));
-    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
-    vector_mix(s->f_t, b / a / (b - a), s->f_t, -a / b / (b - a), s->work, s->length);
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL int system_linearise(epirk_solver *s) {
-    s->central = solver_stiffness(s) > CENTRAL_STIFFNESS;
-    if (system_uses_differences(s))
-        weights_find_scales(s);
-    if (!uses_time(s))
-        return EPIRK_OK;
-    EPIRK_TRY(s->system.dfdt
-                  ? system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t)
-                  : difference_in_time(s));
-    const double size = system_rms(s, s->f_t, NULL);
-    s->drifts = size != 0;
-    return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/* out = (f(s->perturbed) - base) / sigma */
-static int difference_quotient(epirk_solver *s, const double *base, double sigma, double *out) {
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
-    const double squares = vector_mix(out, 1 / sigma, out, -1 / sigma, base, s->length);
-    return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
-static int difference_straight(epirk_solver *s, double sigma, const double *v, double *out) {
-    if (s->central) {
-        vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
-        EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
-    }
-    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    return s->central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
-                      : difference_quotient(s, s->f, sigma, out);
-}
-
-/* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
-static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
-    for (size_t i = 0; i < s->length; i++)
-        s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
-}
-
-/* A quotient with no component changing sign, for an f that is defined on one side of 0. */
-static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
-    perturb_outward(s, -sigma, v);
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
-    perturb_outward(s, sigma, v);
-    return difference_quotient(s, s->f_perturbed, sigma, out);
-}
-
-/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
-static int difference_along(epirk_solver *s, const double *v, double *out) {
-    const double size = system_rms(s, v, s->inverse_scales);
-    if (!is_finite(size))
-        return RETRY_NOT_FINITE;
-    if (size < 1e-300) {
-        memset(out, 0, s->length * sizeof *out);
-        return EPIRK_OK;
-    }
-    const double sigma = ROOT_EPSILON / size;
-    const int status = difference_straight(s, sigma, v, out);
-    return status > 0 ? difference_outward(s, sigma, v, out) : status;
-}
-
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
-    if (!uses_jacobian(s)) {
-        s->stats.apply_evals++;
-        return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
-    }
-    s->stats.jvp_evals++;
-    if (!s->system.jvp)
-        return difference_along(s, v, out);
-    return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
-}
-
-/* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
-EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    combination sum = solver_combination(s, 0, solver_vector(s, j));
-    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
-    EPIRK_TRY(system_apply(s, s->stage, sum.out));
-    combination_add(&sum, -s->h, sum.out);
-    combination_add(&sum, s->h, f);
-    combination_add(&sum, -s->h, s->f);
-    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
-    vector_combine(&sum, 1, s->length);
-    return EPIRK_OK;
-}
-
-/* ---- basis.c ---- */
-/* Building Krylov bases. */
-
-/* ---- basis.h ---- */
-/*
- * Building Krylov bases of A, by Arnoldi, Lanczos or incomplete orthogonalisation. The vectors are
- * stored unnormalised, which saves a pass over each.
- */
-#ifndef EPIRK_BASIS_H
-#define EPIRK_BASIS_H
-
-
-/* Needs s->krylov.capacity and s->krylov.small. */
-EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory);
-
-/*
- * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
- * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
- */
-EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal);
-
-/* Extends the basis until it has `dim` dimensions or is invariant. */
-EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim);
-
-/* coordinates = V_m' x */
-EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
-                               const double *x);
-
-/* Adds factor V_m coordinates to a sum. */
-EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
-                              const double *coordinates);
-
-#endif
-
-
-/* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
-enum { FEW_VECTORS = 8 };
-
-enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
-
-EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
-    const int count = s->krylov.capacity + 1;
-    const size_t pitch = s->krylov.small.pitch;
-    basis b = {0};
-    b.vectors = arena_take(memory, count, sizeof(const double *));
-    b.scales = arena_doubles(memory, count);
-    b.overlaps = arena_doubles(memory, 2 * pitch);
-    b.hessenberg = arena_doubles(memory, pitch * pitch);
-    return b;
-}
-
-static bool is_symmetric(const epirk_solver *s) {
-    return system_is_symmetric(s) && !s->krylov.metric;
-}
-
-/* The norm of the inner product, given this process's plain sum of squares. */
-static double metric_norm(epirk_solver *s, const double *x, double squares) {
-    if (s->krylov.metric)
-        return sqrt(s->size) * system_rms(s, x, s->krylov.metric);
-    return system_norm(s, x, squares);
-}
-
-/*
- * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
- * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
- * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
- */
-static double *claim_slot(epirk_solver *s, const basis *b, int j) {
-    const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
-    const int slots = thrifty ? s->krylov.limit + 1 : s->krylov.slots;
-    int slot = b->first_slot + j;
-    if (slot >= slots) {
-        slot -= slots;
-        s->linearised = 0;
-    }
-    return s->krylov.pool + slot * s->stride;
-}
-
-/* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
-static void place_vector(epirk_solver *s, basis *b, int j, const double *x, double norm) {
-    b->vectors[j] = x;
-    b->scales[j] = 1 / norm;
-    if (norm < 1e-30 || norm > 1e30) {
-        double *slot = claim_slot(s, b, j);
-        for (size_t i = 0; i < s->length; i++)
-            slot[i] = x[i] / norm;
-        b->vectors[j] = slot;
-        b->scales[j] = 1;
-    }
-}
-
-EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal) {
-    b->norm = metric_norm(s, v, vector_squares(v, NULL, 1, s->length));
-    if (!is_finite(b->norm))
-        return RETRY_NOT_FINITE;
-    b->first_slot = b == &s->krylov.of_f ? 0 : s->krylov.of_f.dim + 1;
-    b->dim = 0;
-    b->band = 1;
-    b->invariant = b->norm == 0;
-    /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
-    const bool can_fill = s->size <= s->krylov.capacity;
-    b->orthogonal = orthogonal || can_fill;
-    b->short_recurrence = !can_fill && (is_symmetric(s) || !orthogonal);
-    if (!b->invariant)
-        place_vector(s, b, 0, v, b->norm);
-    return EPIRK_OK;
-}
-
-/* Vectors [first, end) only. */
-static void project_range(epirk_solver *s, const basis *b, int first, int end, double *coordinates,
-                          const double *x) {
-    if (s->krylov.metric) {
-        vector_weigh_twice(s->krylov.weighted, x, s->krylov.metric, s->length);
-        x = s->krylov.weighted;
-    }
-    vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
-    system_sum(s, coordinates + first, end - first);
-    for (int i = first; i < end; i++)
-        coordinates[i] *= b->scales[i];
-}
-
-EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
-                               const double *x) {
-    project_range(s, b, 0, m, coordinates, x);
-}
-
-EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
-                              const double *coordinates) {
-    for (int i = 0; i < m; i++)
-        combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
-}
-
-/*
- * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
- * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
- * Under Lanczos the part along v_{j-1} is known from the column before.
- */
-static double sweep(epirk_solver *s, basis *b, int first, bool lanczos, double *w, double factor,
-                    double *taken) {
-    const int j = b->dim, pitch = s->krylov.small.pitch;
-    double *parts = s->krylov.dots, *h = b->hessenberg + j * pitch, squares = 0;
-    combination sum = solver_combination(s, 0, w);
-    project_range(s, b, lanczos ? j : first, j + 1, parts, w);
-    combination_add(&sum, factor, w);
-    for (int i = first; i <= j; i++) {
-        const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
-        h[i] += part;
-        squares += part * part;
-        combination_add(&sum, -part * b->scales[i], b->vectors[i]);
-    }
-    *taken = sqrt(squares);
-    return metric_norm(s, w, vector_combine(&sum, 1, s->length));
-}
-
-/* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
-static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
-    const int j = b->dim;
-    const double *h = b->hessenberg, *now = b->overlaps + j % 2 * pitch;
-    double *next = b->overlaps + (j + 1) % 2 * pitch; /* holds the overlaps of v_{j-1} */
-    const double alpha = h[j * pitch + j], before = j > 0 ? h[j * pitch + j - 1] : 0;
-    const double noise = 2 * DBL_EPSILON * (fabs(alpha) + before + beta);
-    double worst = next[j] = noise / beta;
-    for (int i = 0; i < j; i++) {
-        const double *entries = h + i * pitch + i;
-        double sum = (entries[0] - alpha) * now[i];
-        if (i > 0)
-            sum += entries[-1] * now[i - 1];
-        if (i < j - 1) /* at j - 1 these two are both beta_j, and cancel */
-            sum += entries[1] * now[i + 1] - before * next[i];
-        next[i] = (sum + copysign(noise, sum)) / beta;
-        worst = larger(worst, fabs(next[i]));
-    }
-    return worst < 1e-9;
-}
-
-/* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
-static double orthogonalise(epirk_solver *s, basis *b, double *w, double factor) {
-    const int j = b->dim;
-    double norm, taken;
-    if (b->short_recurrence || j >= FEW_VECTORS) {
-        const bool lanczos = b->short_recurrence && is_symmetric(s);
-        norm = sweep(s, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
-        if (norm == 0 || !b->orthogonal ||
-            (lanczos && lanczos_is_orthogonal(b, s->krylov.small.pitch, norm)))
-            return norm;
-        b->short_recurrence = false;
-        factor = 1;
-    }
-    b->band = j > 1 ? j : 1;
-    norm = sweep(s, b, 0, false, w, factor, &taken);
-    if (!(norm < taken / 4))
-        return norm;
-    /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
-    norm = sweep(s, b, 0, false, w, 1, &taken);
-    return norm < taken ? 0 : norm;
-}
-
-EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim) {
-    while (b->dim < dim && !b->invariant) {
-        const int j = b->dim;
-        double *w = claim_slot(s, b, j + 1);
-        double *h = b->hessenberg + j * s->krylov.small.pitch;
-        EPIRK_TRY(system_apply(s, b->vectors[j], w));
-        memset(h, 0, (j + 1) * sizeof *h);
-        const double norm = orthogonalise(s, b, w, b->scales[j]);
-        if (!is_finite(norm))
-            return RETRY_NOT_FINITE;
-        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= s->size);
-        h[j + 1] = b->invariant ? 0 : norm;
-        if (!b->invariant)
-            place_vector(s, b, j + 1, w, norm);
-        b->dim = j + 1;
-        s->stats.projections += j == 0;
-        s->dimension_sum += 1;
-        s->dimension_squares += 2 * j + 1;
-        if (b->dim > s->stats.krylov_max)
-            s->stats.krylov_max = b->dim;
-    }
-    return EPIRK_OK;
-}
-
 /* ---- krylov.c ---- */
 /* Krylov approximations and their dimension. */
 
@@ -1935,33 +2082,34 @@ typedef struct projection {
     column *terms;
     double scale, h;
     double tolerance; /* in the weighted norm */
-    /* The coefficient of v_{m+1} in the error, from s->krylov.coefficients. */
-    double (*measure)(const epirk_solver *s, const struct projection *p);
-    int dim;      /* m */
-    double error; /* in the weighted norm; infinite if the small problem overflowed */
-    int work;     /* dimensions summed over the substeps of a product */
+    /* The coefficient of v_{m+1} in the error, from k->coefficients. */
+    double (*measure)(const krylov_state *k, const struct projection *p);
+    int dim;           /* m */
+    double error;      /* in the weighted norm; infinite if the small problem overflowed */
+    int work;          /* dimensions summed over the substeps of a product */
+    bool carry_counts; /* a phi_0 lies ahead of this substep, and needs an accurate carry */
 } projection;
 
-EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory);
+EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);
 
 /* Starts the basis of f, or of A f + f_t if the system drifts. */
-EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal);
+EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
 
 /* Sets the tolerances of a step in which a product may use `fraction` of the error by default. */
-EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction);
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction);
 
 /* The projection of a step's first column on the basis of f, for a step of length h. */
-EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h);
+EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h);
 
-static inline double *krylov_row(const epirk_solver *s, int row) {
-    return s->krylov.coefficients + row * s->krylov.small.pitch;
+static inline double *krylov_row(const krylov_state *k, int row) {
+    return k->coefficients + row * k->small.pitch;
 }
 
 /* Sets every krylov_row and p->error for p->dim dimensions, which the basis must have. */
-EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p);
+EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p);
 
 /* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
-EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
                               int most);
 
 /* A factor for h or a substep that should bring the error of p to its tolerance. */
@@ -1971,12 +2119,28 @@ EPIRK_LOCAL double krylov_shortening(const projection *p);
 
 
 enum {
+    DEFAULT_MAX_DIM = 64,
+    LARGEST_DIM = 4096,
     FIRST_LIMIT = 24,
     SPARE_SLOTS = 16 /* for the small bases of the remainders */
 };
 
-EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
-    krylov_state *k = &s->krylov;
+static int choose_capacity(const epirk_solver *s, bool single_space) {
+    int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
+    if (single_space && s->options.krylov_dim > 0)
+        capacity = s->options.krylov_dim;
+    else if (single_space && capacity < s->method->krylov_dim)
+        capacity = s->method->krylov_dim;
+    if (!s->system.global_sum && s->system.n < (size_t)capacity)
+        capacity = (int)s->system.n;
+    return clamp_int(capacity, 1, LARGEST_DIM);
+}
+
+EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
+                                arena *memory) {
+    *k = (krylov_state){.solver = s, .single_space = single_space};
+    k->capacity = choose_capacity(s, single_space);
+    s->sum_capacity += k->capacity;
     const int hints = s->plan.drift + 2;
     k->small = dense_create(memory, k->capacity, s->plan.max_terms, s->plan.highest);
     k->hints = arena_take(memory, hints, sizeof *k->hints);
@@ -1987,8 +2151,8 @@ EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
     k->dots = arena_doubles(memory, k->small.pitch);
     k->weighted = solver_take_vectors(s, memory, 1);
     s->inverse_scales = solver_take_vectors(s, memory, 1);
-    k->of_f = basis_create(s, memory);
-    k->slots = k->capacity + 1 + (s->plan.matrix == EPIRK_KRYLOV ? 0 : SPARE_SLOTS);
+    k->of_f = basis_create(k, memory);
+    k->slots = k->capacity + 1 + (k->single_space ? 0 : SPARE_SLOTS);
     k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
@@ -1999,15 +2163,14 @@ EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
  * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
  * matrix would cost more than another substep.
  */
-static int choose_limit(const epirk_solver *s) {
-    const krylov_state *k = &s->krylov;
+static int choose_limit(const krylov_state *k) {
+    const epirk_solver *s = k->solver;
     if (s->size <= k->capacity)
         return (int)s->size;
-    const bool is_kform = s->plan.matrix == EPIRK_KRYLOV;
-    if (is_kform && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+    if (k->single_space && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
         return k->capacity;
     double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
-    if (!is_kform)
+    if (!k->single_space)
         limit = smaller(limit, larger(32, sqrt(s->size)));
     return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
 }
@@ -2016,28 +2179,29 @@ static int choose_limit(const epirk_solver *s) {
  * In the Euclidean inner product, the rounding of large components swamps those in much smaller
  * units. Symmetry is worth keeping for longer, and with M and h fixed nothing may depend on atol.
  */
-static bool needs_metric(const epirk_solver *s) {
-    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
+static bool needs_metric(const krylov_state *k) {
+    const epirk_solver *s = k->solver;
+    if (k->single_space && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
         return false;
     return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
 }
 
-EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
-    krylov_state *k = &s->krylov;
-    k->limit = choose_limit(s);
+EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
+    epirk_solver *s = k->solver;
+    k->limit = choose_limit(k);
     k->shortfalls = 0;
-    k->metric = needs_metric(s) ? s->inverse_scales : NULL;
+    k->metric = needs_metric(k) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
         weights_find_scales(s);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
     }
-    return basis_start(s, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
+    return basis_start(k, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
 }
 
-EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
-    krylov_state *k = &s->krylov;
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction) {
+    epirk_solver *s = k->solver;
     k->tolerance = fraction;
     if (s->options.krylov_tol > 0)
         k->tolerance = s->options.krylov_tol;
@@ -2047,29 +2211,31 @@ EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
     k->absorbed = 1;
 }
 
-EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h) {
-    return (projection){.space = &s->krylov.of_f,
+EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h) {
+    epirk_solver *s = k->solver;
+    return (projection){.space = &k->of_f,
                         .terms = s->plan.columns + (s->drifts ? s->plan.drift : 0),
                         .scale = s->drifts ? h * h : h,
                         .h = h,
-                        .tolerance = s->krylov.tolerance};
+                        .tolerance = k->tolerance};
 }
 
-EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p) {
-    krylov_state *k = &s->krylov;
+EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
+    epirk_solver *s = k->solver;
     const basis *b = p->space;
     const double start = p->scale * b->norm;
     dense_set(&k->small, b->hessenberg, p->dim, b->band, p->h);
+    s->report.stiffness = k->small.norm;
     const size_t bytes = k->small.length * sizeof(double);
     for (int row = 0; row <= s->plan.rows; row++)
-        memset(krylov_row(s, row), 0, bytes);
+        memset(krylov_row(k, row), 0, bytes);
     p->error = p->dim == 0 ? 0 : HUGE_VAL;
     if (p->dim == 0 || !is_finite(k->small.norm) || k->small.norm * p->terms->reach > 1e290)
         return;
     memset(k->unit, 0, bytes);
     k->unit[0] = start;
     dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
-    const double coefficient = p->measure(s, p);
+    const double coefficient = p->measure(k, p);
     if (!is_finite(coefficient))
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
@@ -2090,16 +2256,16 @@ static double log_excess(const projection *p) {
  * An evaluation can cost as much as many Krylov vectors, so the search starts where the last one
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
  */
-EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
                               int most) {
     const double span = fabs(p->h) * p->terms->reach;
     double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
     double excess = 0;
     for (int before = 0;; before = p->dim) {
         const int dim = clamp_int((int)(guess + 0.8), least, most);
-        EPIRK_TRY(basis_extend(s, p->space, dim));
+        EPIRK_TRY(basis_extend(k, p->space, dim));
         p->dim = clamp_int(p->space->dim, 0, dim);
-        krylov_evaluate(s, p);
+        krylov_evaluate(k, p);
         const double excess_before = excess;
         excess = log_excess(p);
         if (before > 0 && p->error > 0) {
@@ -2123,225 +2289,6 @@ EPIRK_LOCAL double krylov_shortening(const projection *p) {
     return larger(0.2, 0.95 * exp(-log_excess(p) / larger(power, 1)));
 }
 
-/* ---- kform.c ---- */
-/*
- * The K-form: Algorithm 2 of Narayanamurthi, Tranquilli, Sandu and Tokman, "EPIRK-W and EPIRK-K
- * time discretization methods". With A = V H V',
- *     phi_k(g h A) v = V phi_k(g h H) V' v + (v - V V' v) / k!.
- * Here lambda and the vectors are taken relative to y and f(y), which avoids cancellation.
- */
-
-/* ---- engines.h ---- */
-/* The ways of applying the phi functions of A. */
-#ifndef EPIRK_ENGINES_H
-#define EPIRK_ENGINES_H
-
-
-/* A = V V' J V V', on one Krylov space for the whole step. */
-EPIRK_LOCAL const engine *kform_engine(void);
-
-/* The K-form keeps part of each vector in the small space; this differences that part. */
-EPIRK_LOCAL void kform_difference(epirk_solver *s, int j, const double *weights);
-
-/* A is J or the user's operator, and each product is computed to a tolerance. */
-EPIRK_LOCAL const engine *operator_engine(void);
-
-/* A is diagonal, the identity or zero. */
-EPIRK_LOCAL const engine *pointwise_engine(void);
-
-/* Whether any |entry| of that A, on any process, exceeds `rate`. */
-EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate);
-
-/* out = A v */
-EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out);
-
-/* The user applies the phi functions. */
-EPIRK_LOCAL const engine *user_phi_engine(void);
-
-#endif
-
-/* The share of the tolerance for the Krylov error, with M adaptive and with M fixed. */
-#define KFORM_SHARE 0.3
-#define KFORM_FIXED_SHARE 0.5
-
-static void kform_reserve(epirk_solver *s, arena *memory) {
-    krylov_reserve(s, memory);
-    const size_t count = (size_t)s->krylov.small.pitch * s->plan.drift;
-    s->kform.eta = arena_doubles(memory, count);
-    s->kform.mu = arena_doubles(memory, count);
-    s->kform.outside = arena_doubles(memory, s->plan.rows + 1);
-}
-
-static int kform_linearise(epirk_solver *s) {
-    return krylov_linearise(s, true);
-}
-
-static double *kform_eta(const epirk_solver *s, int j) {
-    return s->kform.eta + j * s->krylov.small.pitch;
-}
-
-static double *kform_mu(const epirk_solver *s, int j) {
-    return s->kform.mu + j * s->krylov.small.pitch;
-}
-
-/*
- * What the space misses even on a linear problem, where an embedded pair may see nothing. Each
- * stage leaks a residual along v_{M+1}. Later stages treat it explicitly, so each multiplies it by
- * about hJ. This follows that through the rows, with hJ as a negative number of the size of hH.
- */
-static double kform_measure(const epirk_solver *s, const projection *p) {
-    const dense *small = &s->krylov.small;
-    const int m = p->dim, stages = s->method->stages;
-    const double leak = small->z[(m - 1) * small->length + m], z = -0.7 * small->norm;
-    double *outside = s->kform.outside, worst = 0;
-    for (int row = 0; row < s->plan.rows; row++) {
-        double sum = 0;
-        for (int j = 1; j <= row; j++)
-            sum += column_at_zero(s->plan.columns + j, row) * outside[j];
-        if (row >= s->plan.solution_row)
-            worst += fabs(sum - krylov_row(s, row)[m]) + fabs(krylov_row(s, row)[m]);
-        outside[row + 1] = leak * krylov_row(s, row)[m - 1] + z * sum;
-        if (s->method->differences && row + 1 < stages)
-            plan_difference(outside, row + 1);
-    }
-    return worst;
-}
-
-static projection kform_projection(epirk_solver *s, double h, int dim) {
-    projection p = krylov_of_f(s, h);
-    p.measure = kform_measure;
-    p.dim = dim;
-    return p;
-}
-
-static int least_dimension(const epirk_solver *s) {
-    return clamp_int(s->method->krylov_dim, 1, s->krylov.limit);
-}
-
-/* The work of a step, in passes over a vector, taking a callback as six. */
-static double step_work(const epirk_solver *s, int dim) {
-    const double stages = s->method->stages;
-    const double sweeps = s->krylov.of_f.short_recurrence ? 0 : dim * (dim + 1.0);
-    return 12 * stages + dim * (12 + 2 * stages) + sweeps;
-}
-
-/*
- * Longer steps need more dimensions, whose cost grows faster than they do. If a step shorter by a
- * quarter would do with under three quarters of the work, the next one should be shorter.
- */
-static void weigh_dimension(epirk_solver *s, int dim) {
-    int cheaper = dim;
-    while (cheaper > 0 && step_work(s, cheaper) > 0.75 * step_work(s, dim))
-        cheaper--;
-    if (cheaper < 12 || cheaper < least_dimension(s))
-        return;
-    projection shorter = kform_projection(s, 0.75 * s->h, cheaper);
-    krylov_evaluate(s, &shorter);
-    s->control.max_growth =
-        smaller(s->control.max_growth, shorter.error <= shorter.tolerance ? 0.85 : 1.5);
-}
-
-/* Cuts the step until the dimension suffices. No stage has been computed, so that costs little. */
-static void shorten_step(epirk_solver *s, projection *p) {
-    const double shortest = larger(s->options.min_step, 16 * DBL_EPSILON * fabs(s->t));
-    s->krylov.shortfalls += p->error > p->tolerance;
-    for (int tries = 0; tries < 50 && p->error > p->tolerance; tries++) {
-        const double h = s->h * krylov_shortening(p);
-        if (fabs(h) <= shortest)
-            break;
-        s->t_new = s->t + h;
-        s->h = s->t_new - s->t;
-        s->control.max_growth = 1.25;
-        *p = kform_projection(s, s->h, p->dim);
-        krylov_evaluate(s, p);
-    }
-}
-
-/* Lines 3 to 5, and the terms in hf of every lambda_i on line 9. */
-static int kform_begin(epirk_solver *s) {
-    krylov_state *k = &s->krylov;
-    const bool fixed = s->options.krylov_dim > 0, controlled = s->plan.estimate != ESTIMATE_NONE;
-    const bool guarded = !fixed || (controlled && s->options.estimator != EPIRK_EMBEDDED);
-    krylov_begin(s, fixed ? KFORM_FIXED_SHARE : KFORM_SHARE);
-    projection p = kform_projection(s, s->h, 0);
-    EPIRK_TRY(krylov_search(s, &p, k->hints, fixed ? k->limit : least_dimension(s), k->limit));
-    if (guarded && s->control.may_shorten)
-        shorten_step(s, &p);
-    s->kform.dim = p.dim;
-    k->error = guarded ? p.error : 0;
-    if (!is_finite(p.error))
-        return RETRY_NOT_FINITE;
-    return k->error > larger(1, p.tolerance) ? RETRY_KRYLOV : EPIRK_OK;
-}
-
-/* Line 12, and the terms in d_j = eta_j - h H lambda_j (line 7) of every later lambda_i. */
-static void absorb_vector(epirk_solver *s, int j) {
-    krylov_state *k = &s->krylov;
-    const int m = s->kform.dim;
-    double *eta = kform_eta(s, j), *d = k->unit;
-    if (m == 0 || s->plan.columns[j].count == 0)
-        return;
-    basis_project(s, &k->of_f, m, eta, solver_vector(s, j));
-    for (int i = 0; i < k->small.length; i++)
-        d[i] = i < m ? eta[i] - kform_mu(s, j)[i] : 0;
-    dense_apply(&k->small, k->coefficients, s->plan.columns + j, d, k->negligible);
-}
-
-/* Line 10: y + V lambda, plus the parts D_j - V eta_j outside the space (line 8) at A = 0. */
-static combination kform_row(epirk_solver *s, int row, int slot) {
-    const int m = s->kform.dim;
-    double *inside = s->krylov.unit;
-    combination sum = solver_combination(s, slot, solver_row_output(s, row));
-    memcpy(inside, krylov_row(s, row), m * sizeof *inside);
-    for (int j = 1; j <= row && m < s->size; j++) {
-        const double weight = column_at_zero(s->plan.columns + j, row), *eta = kform_eta(s, j);
-        combination_add(&sum, weight, solver_vector(s, j));
-        for (int i = 0; weight != 0 && i < m; i++)
-            inside[i] -= weight * eta[i];
-    }
-    basis_expand(&s->krylov.of_f, m, &sum, 1, inside);
-    if (s->drifts)
-        combination_add(&sum, s->h * column_at_zero(s->plan.columns, row), s->f);
-    solver_end_row(s, &sum, row);
-    return sum;
-}
-
-static int kform_form_rows(epirk_solver *s, int first, int end) {
-    combination sums[2];
-    for (; s->krylov.absorbed <= first; s->krylov.absorbed++)
-        absorb_vector(s, s->krylov.absorbed);
-    for (int row = first; row < end; row++)
-        sums[row - first] = kform_row(s, row, row - first);
-    s->squares = vector_combine(sums, end - first, s->length);
-    if (end == s->plan.rows && s->control.may_shorten && s->options.krylov_dim == 0)
-        weigh_dimension(s, s->kform.dim); /* now that the small matrix is free */
-    return EPIRK_OK;
-}
-
-/* h r(Y_j) = D_j - V mu_j stays in these two parts, which saves a pass over V. */
-static int kform_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    (void)stage;
-    double *mu = kform_mu(s, j);
-    vector_mix(solver_vector(s, j), s->h, f, -s->h, s->f, s->length);
-    dense_multiply(&s->krylov.small, mu, krylov_row(s, j - 1));
-    if (s->drifts)
-        mu[0] += solver_node(s, j) * s->h * s->h * s->krylov.of_f.norm;
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL void kform_difference(epirk_solver *s, int j, const double *weights) {
-    double *mu = kform_mu(s, j);
-    for (int earlier = 1; earlier < j; earlier++)
-        for (int i = 0; i < s->kform.dim; i++)
-            mu[i] += weights[earlier - 1] * kform_mu(s, earlier)[i];
-}
-
-EPIRK_LOCAL const engine *kform_engine(void) {
-    static const engine kform = {kform_reserve, kform_linearise, kform_begin, kform_form_rows,
-                                 kform_remainder};
-    return &kform;
-}
-
 /* ---- product.c ---- */
 /* Adaptive Krylov products with substeps. */
 
@@ -2354,12 +2301,26 @@ EPIRK_LOCAL const engine *kform_engine(void) {
 #define EPIRK_PRODUCT_H
 
 
+typedef struct {
+    krylov_state krylov;
+    double *sums; /* of the products so far, for the stages after the first */
+    bool *started;
+    double *carry;
+    column piece;
+    combination *jobs;
+    bool orthogonal;    /* short recurrences have proved the slower */
+    int wait, patience; /* products until that is tried again, and the whole interval */
+} product_state;
+
+EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *memory);
+
 /* Adds p's terms to the sums of their rows. p->space has been started on v, and p->measure is set
  * here. */
-EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint);
+EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
+                            dimension_hint *hint);
 
 /* The sum of a row so far, ready for more to be added; slot as for solver_combination. */
-EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot);
+EPIRK_LOCAL combination product_row(product_state *state, int row, int slot);
 
 #endif
 
@@ -2369,26 +2330,40 @@ enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
 
 enum { ORTHOGONAL_COST = 3 }; /* of a vector, against one from a short recurrence */
 
+EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *memory) {
+    const plan *p = &s->plan;
+    *state = (product_state){0};
+    krylov_reserve(&state->krylov, s, false, memory);
+    state->krylov.scratch = basis_create(&state->krylov, memory);
+    state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
+    state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
+    state->started = arena_take(memory, p->rows, sizeof *state->started);
+    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
+    state->carry = solver_take_vectors(s, memory, 1);
+}
+
 /* The error row needs only a digit. */
-static double product_measure(const epirk_solver *s, const projection *p) {
+static double product_measure(const krylov_state *k, const projection *p) {
+    const epirk_solver *s = k->solver;
     double worst = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
-        const double size = fabs(krylov_row(s, row)[p->dim]);
+        const double size = fabs(krylov_row(k, row)[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
-        if (row < s->plan.rows || s->products.carry_counts)
+        if (row < s->plan.rows || p->carry_counts)
             worst =
                 larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
     }
     return worst;
 }
 
-EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
+EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
+    epirk_solver *s = state->krylov.solver;
     const bool waits = row > 0 && row < s->plan.solution_row; /* for an earlier stage to be done */
-    double *out = waits ? s->products.sums + (row - 1) * s->stride : solver_row_output(s, row);
+    double *out = waits ? state->sums + (row - 1) * s->stride : solver_row_output(s, row);
     combination sum = solver_combination(s, slot, out);
-    combination_add(&sum, s->products.started[row], sum.out);
-    s->products.started[row] = true;
+    combination_add(&sum, state->started[row], sum.out);
+    state->started[row] = true;
     return sum;
 }
 
@@ -2398,21 +2373,23 @@ EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
  * takes it, and so is exactly the derivative of the approximation so far, whose error then does not
  * grow.
  */
-static void accumulate(epirk_solver *s, const projection *p) {
+static void accumulate(product_state *state, const projection *p) {
+    epirk_solver *s = state->krylov.solver;
+    krylov_state *k = &state->krylov;
     const bool has_next = p->dim > 0 && !(p->space->invariant && p->dim == p->space->dim);
-    const bool is_mild = s->krylov.small.norm * p->terms->reach < 2 * (p->dim + 1);
-    combination *jobs = s->products.jobs;
+    const bool is_mild = k->small.norm * p->terms->reach < 2 * (p->dim + 1);
+    combination *jobs = state->jobs;
     int count = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
         const bool is_carry = row == s->plan.rows;
         jobs[count] =
-            is_carry ? solver_combination(s, count, s->products.carry) : product_row(s, row, count);
+            is_carry ? solver_combination(s, count, state->carry) : product_row(state, row, count);
         basis_expand(p->space, p->dim + (has_next && (is_mild || is_carry)), jobs + count, 1,
-                     krylov_row(s, row));
+                     krylov_row(k, row));
     }
     if (count > 0)
         vector_combine(jobs, count, s->length);
-    s->krylov.error += p->error;
+    s->report.error += p->error;
 }
 
 /* A march along u(t) = exp(t h A) v, from t = 0 towards `end`, on one side of 0. */
@@ -2442,58 +2419,64 @@ static void add_part(column *piece, const term *whole, const march *m) {
 }
 
 /* The terms of one substep, applied to u(t). The carry is u(t + tau) times the column's weight. */
-static void cut_piece(epirk_solver *s, const march *m) {
-    column *piece = &s->products.piece;
+static void cut_piece(product_state *state, projection *p, const march *m) {
+    epirk_solver *s = state->krylov.solver;
+    column *piece = &state->piece;
     column_clear(piece);
-    s->products.carry_counts = false;
+    p->carry_counts = false;
     for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++) {
         if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
             add_part(piece, t, m);
-        s->products.carry_counts |= t->k == 0 && m->sign * t->g > m->t;
+        p->carry_counts |= t->k == 0 && m->sign * t->g > m->t;
     }
     if (m->t + m->tau < m->end)
         column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
 }
 
-static double piece_tolerance(const epirk_solver *s, const march *m) {
-    return s->krylov.tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
+static double piece_tolerance(const product_state *state, const march *m) {
+    const krylov_state *k = &state->krylov;
+    return k->tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
 }
 
 /* Finds a dimension for the substep, and shortens the substep if the largest is too small. */
-static int fit_piece(epirk_solver *s, projection *p, march *m) {
-    cut_piece(s, m);
-    p->tolerance = piece_tolerance(s, m);
-    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1,
-                            p->space->dim + (p->space->dim == 0), s->krylov.limit));
+static int fit_piece(product_state *state, projection *p, march *m) {
+    epirk_solver *s = state->krylov.solver;
+    krylov_state *k = &state->krylov;
+    cut_piece(state, p, m);
+    p->tolerance = piece_tolerance(state, m);
+    EPIRK_TRY(krylov_search(k, p, k->hints + s->plan.drift + 1,
+                            p->space->dim + (p->space->dim == 0), k->limit));
     for (int tries = 0; p->error > p->tolerance; tries++) {
         if (tries == 50)
             return RETRY_KRYLOV;
         m->tau *= krylov_shortening(p);
-        cut_piece(s, m);
-        p->tolerance = piece_tolerance(s, m);
-        krylov_evaluate(s, p);
+        cut_piece(state, p, m);
+        p->tolerance = piece_tolerance(state, m);
+        krylov_evaluate(k, p);
     }
     return EPIRK_OK;
 }
 
-static int run_march(epirk_solver *s, projection *whole, march m) {
+static int run_march(product_state *state, projection *whole, march m) {
+    epirk_solver *s = state->krylov.solver;
+    krylov_state *k = &state->krylov;
     projection p = *whole;
     const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
-    p.terms = &s->products.piece;
+    p.terms = &state->piece;
     for (int count = 0; count < most; count++) {
         if (m.t + 1.1 * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
-        EPIRK_TRY(fit_piece(s, &p, &m));
-        accumulate(s, &p);
+        EPIRK_TRY(fit_piece(state, &p, &m));
+        accumulate(state, &p);
         whole->work += p.dim;
         m.t += m.tau;
         if (m.t >= m.end)
             return EPIRK_OK;
-        m.tau *= p.dim < s->krylov.limit ? 1.5 : krylov_shortening(&p);
-        s->krylov.shortfalls++;
-        p.space = &s->krylov.scratch;
+        m.tau *= p.dim < k->limit ? 1.5 : krylov_shortening(&p);
+        k->shortfalls++;
+        p.space = &k->scratch;
         p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(s, p.space, s->products.carry, s->products.orthogonal));
+        EPIRK_TRY(basis_start(k, p.space, state->carry, state->orthogonal));
     }
     return RETRY_KRYLOV;
 }
@@ -2507,9 +2490,10 @@ static march plan_march(const projection *p, double sign, double share) {
 }
 
 /* Tries the whole product. *share is the part of it that the basis can do at once, 1 for all. */
-static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, double *share) {
+static int find_share(product_state *state, projection *p, dimension_hint *hint, double *share) {
+    krylov_state *k = &state->krylov;
     *share = 1;
-    EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
+    EPIRK_TRY(krylov_search(k, p, hint, 1, k->limit));
     if (p->error <= p->tolerance)
         return EPIRK_OK;
     if (p->space->invariant && !is_finite(p->error))
@@ -2518,8 +2502,8 @@ static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, doub
     if (m.end == 0)
         m = plan_march(p, -1, 0.5);
     projection piece = *p;
-    piece.terms = &s->products.piece;
-    const int status = fit_piece(s, &piece, &m);
+    piece.terms = &state->piece;
+    const int status = fit_piece(state, &piece, &m);
     *share = m.tau / m.end;
     return status == RETRY_KRYLOV ? EPIRK_OK : status;
 }
@@ -2530,14 +2514,14 @@ static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, doub
  * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
  * next.
  */
-static int try_other_basis(epirk_solver *s, projection *p, const double *v, dimension_hint *hint,
-                           double *share) {
-    product_state *state = &s->products;
+static int try_other_basis(product_state *state, projection *p, const double *v,
+                           dimension_hint *hint, double *share) {
+    krylov_state *k = &state->krylov;
     const double before = *share;
     if (before > 0.25 || state->wait-- > 0)
         return EPIRK_OK;
-    EPIRK_TRY(basis_start(s, p->space, v, !state->orthogonal));
-    EPIRK_TRY(find_share(s, p, hint, share));
+    EPIRK_TRY(basis_start(k, p->space, v, !state->orthogonal));
+    EPIRK_TRY(find_share(state, p, hint, share));
     const bool better =
         *share > before * (state->orthogonal ? 1.0 / ORTHOGONAL_COST : ORTHOGONAL_COST);
     state->orthogonal ^= better;
@@ -2545,23 +2529,303 @@ static int try_other_basis(epirk_solver *s, projection *p, const double *v, dime
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
+EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
+                            dimension_hint *hint) {
+    krylov_state *k = &state->krylov;
     double share;
     p->measure = product_measure;
-    EPIRK_TRY(find_share(s, p, hint, &share));
-    EPIRK_TRY(try_other_basis(s, p, v, hint, &share));
+    EPIRK_TRY(find_share(state, p, hint, &share));
+    EPIRK_TRY(try_other_basis(state, p, v, hint, &share));
     if (p->error <= p->tolerance) {
-        accumulate(s, p);
+        accumulate(state, p);
         p->work = p->dim;
         return EPIRK_OK;
     }
     const march backward = plan_march(p, -1, share);
-    EPIRK_TRY(run_march(s, p, plan_march(p, 1, share)));
+    EPIRK_TRY(run_march(state, p, plan_march(p, 1, share)));
     if (backward.end == 0)
         return EPIRK_OK;
-    p->space = &s->krylov.scratch;
-    EPIRK_TRY(basis_start(s, p->space, v, s->products.orthogonal));
-    return run_march(s, p, backward);
+    p->space = &k->scratch;
+    EPIRK_TRY(basis_start(k, p->space, v, state->orthogonal));
+    return run_march(state, p, backward);
+}
+
+/* ---- kform.c ---- */
+/*
+ * The K-form: Algorithm 2 of Narayanamurthi, Tranquilli, Sandu and Tokman, "EPIRK-W and EPIRK-K
+ * time discretization methods". With A = V H V',
+ *     phi_k(g h A) v = V phi_k(g h H) V' v + (v - V V' v) / k!.
+ * Here lambda and the vectors are taken relative to y and f(y), which avoids cancellation.
+ */
+
+/* ---- engines.h ---- */
+/* The engines. Each is one line here, and the first that serves a problem gets it. */
+#ifndef EPIRK_ENGINES_H
+#define EPIRK_ENGINES_H
+
+
+#define EACH_ENGINE(DO)                                                                            \
+    DO(kform_engine)     /* A = V V' J V V', on one Krylov space for the whole step */             \
+    DO(operator_engine)  /* J or the user's operator, each product to a tolerance */               \
+    DO(pointwise_engine) /* a diagonal, the identity or zero */                                    \
+    DO(user_phi_engine)  /* the user applies the phi functions */
+
+#define DECLARE_ENGINE(name) EPIRK_LOCAL const engine *name(void);
+EACH_ENGINE(DECLARE_ENGINE)
+
+/* The engine for a system and A, or NULL if there is none. */
+static inline const engine *engine_for(const epirk_system *system, epirk_matrix matrix) {
+#define TRY_ENGINE(name)                                                                           \
+    if (name()->serves(system, matrix))                                                            \
+        return name();
+    EACH_ENGINE(TRY_ENGINE)
+    return NULL;
+}
+
+#endif
+
+/* ---- safeguards.h ---- */
+/* Safeguards that several engines share. Each keeps the contract of an engine's `safeguard`. */
+#ifndef EPIRK_SAFEGUARDS_H
+#define EPIRK_SAFEGUARDS_H
+
+
+#define TRUSTED_DAMPING 4 /* how many times more than J the matrix A may damp a step */
+
+/* out = A v */
+typedef int (*matrix_product)(epirk_solver *s, const double *v, double *out);
+
+/* For J and its K-form, which leave terms with g = 0 undamped. */
+EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error);
+
+/* For any other A, which may damp what J does not. */
+EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double *error);
+
+#endif
+
+/* The share of the tolerance for the Krylov error, with M adaptive and with M fixed. */
+#define KFORM_SHARE 0.3
+#define KFORM_FIXED_SHARE 0.5
+
+typedef struct {
+    krylov_state krylov;
+    int dim;          /* M in this step */
+    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
+    double *outside;  /* a number for each vector */
+} kform_state;
+
+static krylov_state *kform_krylov(const epirk_solver *s) {
+    return &((kform_state *)s->state)->krylov;
+}
+
+static bool kform_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_KRYLOV;
+}
+
+static void *kform_reserve(epirk_solver *s, arena *memory) {
+    kform_state state = {0};
+    krylov_reserve(&state.krylov, s, true, memory);
+    const size_t count = (size_t)state.krylov.small.pitch * s->plan.drift;
+    state.eta = arena_doubles(memory, count);
+    state.mu = arena_doubles(memory, count);
+    state.outside = arena_doubles(memory, s->plan.rows + 1);
+    return arena_keep(memory, &state, sizeof state);
+}
+
+static int kform_linearise(epirk_solver *s) {
+    return krylov_linearise(kform_krylov(s), true);
+}
+
+static double *kform_eta(const epirk_solver *s, int j) {
+    kform_state *state = s->state;
+    return state->eta + j * state->krylov.small.pitch;
+}
+
+static double *kform_mu(const epirk_solver *s, int j) {
+    kform_state *state = s->state;
+    return state->mu + j * state->krylov.small.pitch;
+}
+
+/*
+ * What the space misses even on a linear problem, where an embedded pair may see nothing. Each
+ * stage leaks a residual along v_{M+1}. Later stages treat it explicitly, so each multiplies it by
+ * about hJ. This follows that through the rows, with hJ as a negative number of the size of hH.
+ */
+static double kform_measure(const krylov_state *k, const projection *p) {
+    const epirk_solver *s = k->solver;
+    const kform_state *state = s->state;
+    const dense *small = &k->small;
+    const int m = p->dim;
+    const double leak = small->z[(m - 1) * small->length + m], z = -0.7 * small->norm;
+    double *outside = state->outside, worst = 0;
+    for (int row = 0; row < s->plan.rows; row++) {
+        double sum = 0;
+        for (int j = 1; j <= row; j++)
+            sum += column_at_zero(s->plan.columns + j, row) * outside[j];
+        if (row >= s->plan.solution_row)
+            worst += fabs(sum - krylov_row(k, row)[m]) + fabs(krylov_row(k, row)[m]);
+        outside[row + 1] = leak * krylov_row(k, row)[m - 1] + z * sum;
+        if (row < s->plan.differenced)
+            plan_difference(outside, row + 1);
+    }
+    return worst;
+}
+
+static projection kform_projection(epirk_solver *s, double h, int dim) {
+    krylov_state *k = kform_krylov(s);
+    projection p = krylov_of_f(k, h);
+    p.measure = kform_measure;
+    p.dim = dim;
+    return p;
+}
+
+static int least_dimension(const epirk_solver *s) {
+    return clamp_int(s->method->krylov_dim, 1, kform_krylov(s)->limit);
+}
+
+/* The work of a step, in passes over a vector, taking a callback as six. */
+static double step_work(const epirk_solver *s, int dim) {
+    krylov_state *k = kform_krylov(s);
+    const double stages = s->plan.stages;
+    const double sweeps = k->of_f.short_recurrence ? 0 : dim * (dim + 1.0);
+    return 12 * stages + dim * (12 + 2 * stages) + sweeps;
+}
+
+/*
+ * Longer steps need more dimensions, whose cost grows faster than they do. If a step shorter by a
+ * quarter would do with under three quarters of the work, the next one should be shorter.
+ */
+static void weigh_dimension(epirk_solver *s, int dim) {
+    krylov_state *k = kform_krylov(s);
+    int cheaper = dim;
+    while (cheaper > 0 && step_work(s, cheaper) > 0.75 * step_work(s, dim))
+        cheaper--;
+    if (cheaper < 12 || cheaper < least_dimension(s))
+        return;
+    projection shorter = kform_projection(s, 0.75 * s->h, cheaper);
+    krylov_evaluate(k, &shorter);
+    s->report.max_growth =
+        smaller(s->report.max_growth, shorter.error <= shorter.tolerance ? 0.85 : 1.5);
+}
+
+/* Cuts the step until the dimension suffices. No stage has been computed, so that costs little. */
+static void shorten_step(epirk_solver *s, projection *p) {
+    krylov_state *k = kform_krylov(s);
+    const double shortest = larger(s->options.min_step, 16 * DBL_EPSILON * fabs(s->t));
+    k->shortfalls += p->error > p->tolerance;
+    for (int tries = 0; tries < 50 && p->error > p->tolerance; tries++) {
+        const double h = s->h * krylov_shortening(p);
+        if (fabs(h) <= shortest)
+            break;
+        s->t_new = s->t + h;
+        s->h = s->t_new - s->t;
+        s->report.max_growth = 1.25;
+        *p = kform_projection(s, s->h, p->dim);
+        krylov_evaluate(k, p);
+    }
+}
+
+/* Lines 3 to 5, and the terms in hf of every lambda_i on line 9. */
+static int kform_begin(epirk_solver *s) {
+    kform_state *state = s->state;
+    krylov_state *k = &state->krylov;
+    const bool fixed = s->options.krylov_dim > 0, controlled = s->plan.estimate != ESTIMATE_NONE;
+    const bool guarded = !fixed || (controlled && s->options.estimator != EPIRK_EMBEDDED);
+    krylov_begin(k, fixed ? KFORM_FIXED_SHARE : KFORM_SHARE);
+    projection p = kform_projection(s, s->h, 0);
+    EPIRK_TRY(krylov_search(k, &p, k->hints, fixed ? k->limit : least_dimension(s), k->limit));
+    if (guarded && s->may_shorten)
+        shorten_step(s, &p);
+    state->dim = p.dim;
+    s->report.error = guarded ? p.error : 0;
+    if (!is_finite(p.error))
+        return RETRY_NOT_FINITE;
+    return s->report.error > larger(1, p.tolerance) ? RETRY_KRYLOV : EPIRK_OK;
+}
+
+/* Line 12, and the terms in d_j = eta_j - h H lambda_j (line 7) of every later lambda_i. */
+static void absorb_vector(epirk_solver *s, int j) {
+    kform_state *state = s->state;
+    krylov_state *k = &state->krylov;
+    const int m = state->dim;
+    double *eta = kform_eta(s, j), *d = k->unit;
+    if (m == 0 || s->plan.columns[j].count == 0)
+        return;
+    basis_project(k, &k->of_f, m, eta, solver_vector(s, j));
+    for (int i = 0; i < k->small.length; i++)
+        d[i] = i < m ? eta[i] - kform_mu(s, j)[i] : 0;
+    dense_apply(&k->small, k->coefficients, s->plan.columns + j, d, k->negligible);
+}
+
+/* Line 10: y + V lambda, plus the parts D_j - V eta_j outside the space (line 8) at A = 0. */
+static combination kform_row(epirk_solver *s, int row, int slot) {
+    kform_state *state = s->state;
+    krylov_state *k = &state->krylov;
+    const int m = state->dim;
+    double *inside = k->unit;
+    combination sum = solver_combination(s, slot, solver_row_output(s, row));
+    memcpy(inside, krylov_row(k, row), m * sizeof *inside);
+    for (int j = 1; j <= row && m < s->size; j++) {
+        const double weight = column_at_zero(s->plan.columns + j, row), *eta = kform_eta(s, j);
+        combination_add(&sum, weight, solver_vector(s, j));
+        for (int i = 0; weight != 0 && i < m; i++)
+            inside[i] -= weight * eta[i];
+    }
+    basis_expand(&k->of_f, m, &sum, 1, inside);
+    if (s->drifts)
+        combination_add(&sum, s->h * column_at_zero(s->plan.columns, row), s->f);
+    solver_end_row(s, &sum, row);
+    return sum;
+}
+
+static int kform_form_rows(epirk_solver *s, int first, int end) {
+    kform_state *state = s->state;
+    krylov_state *k = &state->krylov;
+    combination sums[2];
+    for (; k->absorbed <= first; k->absorbed++)
+        absorb_vector(s, k->absorbed);
+    for (int row = first; row < end; row++)
+        sums[row - first] = kform_row(s, row, row - first);
+    s->squares = vector_combine(sums, end - first, s->length);
+    if (end == s->plan.rows && s->may_shorten && s->options.krylov_dim == 0)
+        weigh_dimension(s, state->dim); /* now that the small matrix is free */
+    return EPIRK_OK;
+}
+
+/* h r(Y_j) = D_j - V mu_j stays in these two parts, which saves a pass over V. */
+static int kform_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    krylov_state *k = kform_krylov(s);
+    (void)stage;
+    double *mu = kform_mu(s, j);
+    vector_mix(solver_vector(s, j), s->h, f, -s->h, s->f, s->length);
+    dense_multiply(&k->small, mu, krylov_row(k, j - 1));
+    if (s->drifts)
+        mu[0] += solver_node(s, j) * s->h * s->h * k->of_f.norm;
+    return EPIRK_OK;
+}
+
+static void kform_difference(epirk_solver *s, int j, const double *weights) {
+    kform_state *state = s->state;
+    double *mu = kform_mu(s, j);
+    solver_difference(s, j, weights);
+    for (int earlier = 1; earlier < j; earlier++)
+        for (int i = 0; i < state->dim; i++)
+            mu[i] += weights[earlier - 1] * kform_mu(s, earlier)[i];
+}
+
+EPIRK_LOCAL const engine *kform_engine(void) {
+    static const engine table = {
+        .serves = kform_serves,
+        .reserve = kform_reserve,
+        .linearise = kform_linearise,
+        .begin = kform_begin,
+        .form_rows = kform_form_rows,
+        .remainder = kform_remainder,
+        .difference = kform_difference,
+        .safeguard = safeguard_undamped_terms,
+    };
+    return &table;
 }
 
 /* ---- operator.c ---- */
@@ -2571,6 +2835,25 @@ EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dim
  */
 
 #define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
+
+typedef struct {
+    product_state products;
+    bool fold; /* project once for each row and g, and not once for each vector */
+    double *folded;
+    column single;
+    int work_of_f; /* the dimensions that this step spent on f */
+} operator_state;
+
+static bool operator_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR;
+}
+
+static const char *operator_check(const epirk_system *system, const epirk_options *options) {
+    if (options->matrix == EPIRK_OPERATOR && !system->apply)
+        return "EPIRK_OPERATOR needs system.apply";
+    return NULL;
+}
 
 static bool is_remainder(const plan *p, const term *t) {
     return t->vector != 0 && t->vector != p->drift;
@@ -2593,31 +2876,30 @@ static bool folding_pays(const plan *p) {
     return by_rows < by_vectors;
 }
 
-static void operator_reserve(epirk_solver *s, arena *memory) {
-    product_state *state = &s->products;
+static void *operator_reserve(epirk_solver *s, arena *memory) {
     const plan *p = &s->plan;
-    krylov_reserve(s, memory);
-    state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
-    state->single = column_create(memory, 1, p->rows, p->inverse_factorial);
-    state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
-    state->started = arena_take(memory, p->rows, sizeof *state->started);
-    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
-    state->carry = solver_take_vectors(s, memory, 1);
-    state->folded = solver_take_vectors(s, memory, 2);
-    s->krylov.scratch = basis_create(s, memory);
-    state->fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+    operator_state state = {0};
+    product_reserve(&state.products, s, memory);
+    state.single = column_create(memory, 1, p->rows, p->inverse_factorial);
+    state.folded = solver_take_vectors(s, memory, 2);
+    state.fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+    return arena_keep(memory, &state, sizeof state);
 }
 
 static int operator_linearise(epirk_solver *s) {
-    return krylov_linearise(s, s->products.orthogonal);
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    return krylov_linearise(krylov, state->products.orthogonal);
 }
 
 static int operator_begin(epirk_solver *s) {
-    krylov_begin(s, PRODUCT_SHARE);
-    memset(s->products.started, 0, s->plan.rows * sizeof *s->products.started);
-    projection p = krylov_of_f(s, s->h);
-    EPIRK_TRY(product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints));
-    s->products.work_of_f = p.work;
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    krylov_begin(krylov, PRODUCT_SHARE);
+    memset(state->products.started, 0, s->plan.rows * sizeof *state->products.started);
+    projection p = krylov_of_f(krylov, s->h);
+    EPIRK_TRY(product_add(&state->products, &p, s->drifts ? krylov->drift : s->f, krylov->hints));
+    state->work_of_f = p.work;
     return EPIRK_OK;
 }
 
@@ -2627,23 +2909,31 @@ static int operator_begin(epirk_solver *s) {
  * allow.
  */
 static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
-    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0, 0};
-    EPIRK_TRY(basis_start(s, p.space, v, s->products.orthogonal));
-    EPIRK_TRY(product_add(s, &p, v, s->krylov.hints + hint));
-    if (p.work >= 16 && p.work > 0.45 * s->products.work_of_f)
-        s->control.max_growth = smaller(s->control.max_growth, 0.85);
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    projection p = {.space = &krylov->scratch,
+                    .terms = terms,
+                    .scale = 1,
+                    .h = s->h,
+                    .tolerance = krylov->tolerance};
+    EPIRK_TRY(basis_start(krylov, p.space, v, state->products.orthogonal));
+    EPIRK_TRY(product_add(&state->products, &p, v, krylov->hints + hint));
+    if (p.work >= 16 && p.work > 0.45 * state->work_of_f)
+        s->report.max_growth = smaller(s->report.max_growth, 0.85);
     return EPIRK_OK;
 }
 
 /* Adds phi_k(g h A) v to the row of `like`, which also gives g. */
 static int add_single(epirk_solver *s, const term *like, int k, const double *v) {
-    column_clear(&s->products.single);
-    column_add(&s->products.single, 1, k, like->g, like->row);
-    return add_column(s, &s->products.single, v, like->row);
+    operator_state *state = s->state;
+    column_clear(&state->single);
+    column_add(&state->single, 1, k, like->g, like->row);
+    return add_column(s, &state->single, v, like->row);
 }
 
 static void add_plain(epirk_solver *s, int row, double weight, const double *v) {
-    combination sum = product_row(s, row, 0);
+    operator_state *state = s->state;
+    combination sum = product_row(&state->products, row, 0);
     combination_add(&sum, weight, v);
     vector_combine(&sum, 1, s->length);
 }
@@ -2654,7 +2944,9 @@ static void add_plain(epirk_solver *s, int row, double weight, const double *v) 
  * that their rounding would show, what has been folded gets a projection of its own.
  */
 static int add_folded(epirk_solver *s, const term *t, const term *end) {
-    double *u = s->products.folded, *next = u + s->stride;
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    double *u = state->folded, *next = u + s->stride;
     const double *inverse_factorial = s->plan.inverse_factorial, gh = t->g * s->h;
     while (end > t && !is_remainder(&s->plan, end - 1))
         end--;
@@ -2665,7 +2957,7 @@ static int add_folded(epirk_solver *s, const term *t, const term *end) {
         if (holding && gh != 0) {
             EPIRK_TRY(system_apply(s, u, next));
             const double size = fabs(gh) * system_rms(s, next, s->weights.values);
-            holding = 4 * DBL_EPSILON * size * inverse_factorial[k] < s->krylov.tolerance;
+            holding = 4 * DBL_EPSILON * size * inverse_factorial[k] < krylov->tolerance;
             if (!holding)
                 EPIRK_TRY(add_single(s, first, k - 1, u));
         }
@@ -2687,15 +2979,17 @@ static int add_folded(epirk_solver *s, const term *t, const term *end) {
 }
 
 static int complete_row(epirk_solver *s, int row) {
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
     const plan *p = &s->plan;
-    if (s->products.fold) {
+    if (state->fold) {
         for (const term *run = plan_row(p, row); run < plan_row(p, row + 1);
              run = plan_run_end(p, run))
             EPIRK_TRY(add_folded(s, run, plan_run_end(p, run)));
         return EPIRK_OK;
     }
-    for (; s->krylov.absorbed <= row; s->krylov.absorbed++) {
-        const int j = s->krylov.absorbed;
+    for (; krylov->absorbed <= row; krylov->absorbed++) {
+        const int j = krylov->absorbed;
         if (p->columns[j].reach > 0)
             EPIRK_TRY(add_column(s, p->columns + j, solver_vector(s, j), j));
     }
@@ -2703,12 +2997,13 @@ static int complete_row(epirk_solver *s, int row) {
 }
 
 static int operator_form_rows(epirk_solver *s, int first, int end) {
+    operator_state *state = s->state;
     const column *columns = s->plan.columns;
     for (int row = end - 1; row >= first; row--) {
         EPIRK_TRY(complete_row(s, row));
-        combination sum = product_row(s, row, 0);
+        combination sum = product_row(&state->products, row, 0);
         sum.out = solver_row_output(s, row);
-        for (int j = 1; j <= row && !s->products.fold; j++)
+        for (int j = 1; j <= row && !state->fold; j++)
             if (columns[j].reach == 0)
                 combination_add(&sum, column_at_zero(columns + j, row), solver_vector(s, j));
         if (s->drifts)
@@ -2719,10 +3014,24 @@ static int operator_form_rows(epirk_solver *s, int first, int end) {
     return EPIRK_OK;
 }
 
+static int operator_safeguard(epirk_solver *s, double *error) {
+    return s->plan.matrix == EPIRK_JACOBIAN ? safeguard_undamped_terms(s, error)
+                                            : safeguard_damping(s, system_apply, error);
+}
+
 EPIRK_LOCAL const engine *operator_engine(void) {
-    static const engine products = {operator_reserve, operator_linearise, operator_begin,
-                                    operator_form_rows, system_remainder};
-    return &products;
+    static const engine table = {
+        .serves = operator_serves,
+        .check = operator_check,
+        .reserve = operator_reserve,
+        .linearise = operator_linearise,
+        .begin = operator_begin,
+        .form_rows = operator_form_rows,
+        .remainder = system_remainder,
+        .difference = solver_difference,
+        .safeguard = operator_safeguard,
+    };
+    return &table;
 }
 
 /* ---- pointwise.c ---- */
@@ -2730,20 +3039,40 @@ EPIRK_LOCAL const engine *operator_engine(void) {
 
 #define SERIES_RADIUS 2 /* up to this |g h d| a Taylor series loses under a digit */
 
-static void pointwise_reserve(epirk_solver *s, arena *memory) {
-    pointwise_state *a = &s->pointwise;
-    a->phi = arena_doubles(memory, s->plan.highest + 1);
-    a->uniform = true;
-    a->radius = a->scalar = s->plan.matrix == EPIRK_IDENTITY;
+typedef struct {
+    double *diagonal, *z; /* z = h diagonal */
+    double radius;        /* the largest |diagonal| */
+    bool uniform;         /* then A = scalar I */
+    double scalar;
+    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
+    double *phi, *table; /* phi_k of one component, and of a chunk of them */
+} pointwise_state;
+
+static bool pointwise_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_DIAGONAL || matrix == EPIRK_IDENTITY || matrix == EPIRK_ZERO;
+}
+
+static const char *pointwise_check(const epirk_system *system, const epirk_options *options) {
+    if (options->matrix == EPIRK_DIAGONAL && !system->diagonal)
+        return "EPIRK_DIAGONAL needs system.diagonal";
+    return NULL;
+}
+
+static void *pointwise_reserve(epirk_solver *s, arena *memory) {
+    pointwise_state a = {.uniform = true};
+    a.phi = arena_doubles(memory, s->plan.highest + 1);
+    a.radius = a.scalar = s->plan.matrix == EPIRK_IDENTITY;
     if (s->plan.matrix == EPIRK_DIAGONAL) {
-        a->diagonal = solver_take_vectors(s, memory, 1);
-        a->table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
-        a->z = solver_take_vectors(s, memory, 1);
+        a.diagonal = solver_take_vectors(s, memory, 1);
+        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
+        a.z = solver_take_vectors(s, memory, 1);
     }
+    return arena_keep(memory, &a, sizeof a);
 }
 
 static int pointwise_linearise(epirk_solver *s) {
-    pointwise_state *a = &s->pointwise;
+    pointwise_state *a = s->state;
     if (s->plan.matrix != EPIRK_DIAGONAL)
         return EPIRK_OK;
     const double *d = a->diagonal;
@@ -2763,7 +3092,7 @@ static int pointwise_linearise(epirk_solver *s) {
 }
 
 static int pointwise_begin(epirk_solver *s) {
-    pointwise_state *a = &s->pointwise;
+    pointwise_state *a = s->state;
     double reach = 0;
     for (int j = 0; j <= s->plan.drift; j++)
         reach = larger(reach, s->plan.columns[j].reach);
@@ -2783,7 +3112,7 @@ static int pointwise_begin(epirk_solver *s) {
 /* The weight of each vector in a row, when A is a multiple of the identity. */
 static void uniform_weights(const epirk_solver *s, int row, double *weights) {
     const plan *p = &s->plan;
-    const pointwise_state *a = &s->pointwise;
+    const pointwise_state *a = s->state;
     const double z = s->h * a->scalar;
     for (int j = 0; j <= p->drift; j++) {
         double weight = 0;
@@ -2802,16 +3131,17 @@ static void uniform_weights(const epirk_solver *s, int row, double *weights) {
 
 /* All terms on one vector make one polynomial in z, however many distinct g and k they have. */
 static void add_by_series(const epirk_solver *s, int row, double *out) {
+    const pointwise_state *a = s->state;
     for (int j = 0; j <= s->plan.drift; j++)
         if (column_feeds(s->plan.columns + j, row) && solver_scale(s, j) != 0)
-            vector_add_polynomial(out, solver_scale(s, j), solver_vector(s, j), s->pointwise.z,
-                                  column_series(s->plan.columns + j, row),
-                                  s->pointwise.series_length, s->length);
+            vector_add_polynomial(out, solver_scale(s, j), solver_vector(s, j), a->z,
+                                  column_series(s->plan.columns + j, row), a->series_length,
+                                  s->length);
 }
 
 /* Adds a run of terms that share g. */
 static void add_by_tables(const epirk_solver *s, const term *run, const term *end, double *out) {
-    const pointwise_state *a = &s->pointwise;
+    const pointwise_state *a = s->state;
     for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
         const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
         phi_tabulate(a->table, run->g, a->z + from, size, end[-1].k, s->plan.inverse_factorial);
@@ -2824,9 +3154,10 @@ static void add_by_tables(const epirk_solver *s, const term *run, const term *en
 }
 
 static combination pointwise_row(epirk_solver *s, int row) {
+    const pointwise_state *a = s->state;
     const plan *p = &s->plan;
     combination sum = solver_combination(s, 0, solver_row_output(s, row));
-    if (s->pointwise.uniform) {
+    if (a->uniform) {
         double *weights = solver_combination(s, 1, NULL).weights;
         uniform_weights(s, row, weights);
         for (int j = 0; j <= p->drift; j++)
@@ -2835,7 +3166,7 @@ static combination pointwise_row(epirk_solver *s, int row) {
         return sum;
     }
     memset(sum.out, 0, s->length * sizeof(double));
-    if (s->pointwise.series_length > 0)
+    if (a->series_length > 0)
         add_by_series(s, row, sum.out);
     else
         for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
@@ -2855,7 +3186,7 @@ static int pointwise_form_rows(epirk_solver *s, int first, int end) {
 
 /* h r(Y) = h (f(Y) - f(y) - c h f_t) - z (Y - y) */
 static int pointwise_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    const pointwise_state *a = &s->pointwise;
+    const pointwise_state *a = s->state;
     combination sum = solver_combination(s, 0, solver_vector(s, j));
     combination_add(&sum, s->h, f);
     combination_add(&sum, -s->h, s->f);
@@ -2870,41 +3201,141 @@ static int pointwise_remainder(epirk_solver *s, int j, const double *stage, cons
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate) {
-    double votes = s->pointwise.radius > rate;
-    system_sum(s, &votes, 1);
-    return votes > 0;
-}
-
-EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out) {
-    const pointwise_state *a = &s->pointwise;
+static int pointwise_apply(epirk_solver *s, const double *v, double *out) {
+    const pointwise_state *a = s->state;
     vector_mix(out, a->uniform ? a->scalar : 0, v, 0, v, s->length);
     if (!a->uniform)
         vector_add_product(out, 1, a->diagonal, v, s->length);
+    return EPIRK_OK;
+}
+
+/* Only an entry, on any process, that acts within the whole interval can damp it. */
+static int pointwise_safeguard(epirk_solver *s, double *error) {
+    const pointwise_state *a = s->state;
+    if (s->plan.matrix == EPIRK_ZERO)
+        return EPIRK_OK;
+    double votes = a->radius > TRUSTED_DAMPING / s->control.span;
+    system_sum(s, &votes, 1);
+    return votes > 0 ? safeguard_damping(s, pointwise_apply, error) : EPIRK_OK;
 }
 
 EPIRK_LOCAL const engine *pointwise_engine(void) {
-    static const engine pointwise = {pointwise_reserve, pointwise_linearise, pointwise_begin,
-                                     pointwise_form_rows, pointwise_remainder};
-    return &pointwise;
+    static const engine table = {
+        .serves = pointwise_serves,
+        .check = pointwise_check,
+        .reserve = pointwise_reserve,
+        .linearise = pointwise_linearise,
+        .begin = pointwise_begin,
+        .form_rows = pointwise_form_rows,
+        .remainder = pointwise_remainder,
+        .difference = solver_difference,
+        .safeguard = pointwise_safeguard,
+    };
+    return &table;
+}
+
+/* ---- safeguards.c ---- */
+/* What an error estimate cannot see with some kinds of A. */
+
+
+#define TRUSTED_STEPS 20      /* how many errors of the size of the tolerance may add up */
+#define TRUSTED_STIFFNESS 1e3 /* the |h J| up to which terms with g = 0 do no harm */
+
+/* The inner product under the error weights. */
+static double weighted_dot(epirk_solver *s, const double *x, const double *y) {
+    double dot;
+    vector_weigh_twice(s->work, x, s->new_weights.values, s->length);
+    vector_dots(&dot, s->work, &y, 1, s->length);
+    system_sum(s, &dot, 1);
+    return dot;
+}
+
+/* 1 - h mu, for the Rayleigh quotient mu of a matrix that takes the step's motion to s->error. */
+static double damping(epirk_solver *s, double motion_squared) {
+    return 1 + larger(0, -(s->t_new - s->t) * weighted_dot(s, s->stage, s->error) / motion_squared);
+}
+
+/* How many steps like this one add their errors: until the state has changed, or to the end. */
+static double steps_alike(const epirk_solver *s, double motion) {
+    return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
+}
+
+/*
+ * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
+ * than the estimate says, and errs the same way each time, so the steps share the tolerance.
+ */
+EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error) {
+    const double excess = s->report.stiffness / TRUSTED_STIFFNESS;
+    if (!s->plan.undamped || !(excess > 1))
+        return EPIRK_OK;
+    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+    const double motion = system_rms(s, s->stage, s->new_weights.values);
+    const double share = smaller(steps_alike(s, motion) / TRUSTED_STEPS, excess * excess);
+    const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
+    if (*error > rounding)
+        *error *= larger(1, share);
+    return EPIRK_OK;
+}
+
+/*
+ * An A that is very negative where J is not, as the diagonal of a Laplacian is on smooth modes,
+ * damps the step and its estimate alike, so the solution may freeze unnoticed. Then the motion that
+ * was lost counts as error. Even short of that, the solution is no longer much better than the
+ * estimate says, so the steps over which such errors add up have to share the tolerance.
+ */
+EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double *error) {
+    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+    const double squared = weighted_dot(s, s->stage, s->stage), motion = sqrt(squared / s->size);
+    if (squared == 0 || !is_finite(squared))
+        return EPIRK_OK;
+    EPIRK_TRY(apply(s, s->stage, s->error));
+    const double by_a = damping(s, squared);
+    const double steps = steps_alike(s, motion);
+    if (by_a <= TRUSTED_DAMPING && smaller(1, by_a - 1) * steps <= TRUSTED_STEPS)
+        return EPIRK_OK;
+    if (!s->system.autonomous)
+        EPIRK_TRY(system_rhs(s, s->t, s->y_new, s->error));
+    vector_mix(s->error, 1, s->system.autonomous ? s->f_new : s->error, -1, s->f, s->length);
+    const double ratio = by_a / damping(s, squared);
+    *error = larger(*error, (ratio - TRUSTED_DAMPING) * motion);
+    *error *= larger(1, smaller(1, ratio - 1) * steps / TRUSTED_STEPS);
+    return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
 /* ---- user_phi.c ---- */
 /* Steps in which the user's callback applies the phi functions, once for each row and g. */
 
-static void user_phi_reserve(epirk_solver *s, arena *memory) {
-    s->user_phi.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
-    s->user_phi.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+typedef struct {
+    double *storage; /* for the callback's inputs */
+    const double **inputs;
+} user_phi_state;
+
+static bool user_phi_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_PHI;
+}
+
+static const char *user_phi_check(const epirk_system *system, const epirk_options *options) {
+    (void)options;
+    return system->apply && system->phi ? NULL : "EPIRK_PHI needs system.apply and system.phi";
+}
+
+static void *user_phi_reserve(epirk_solver *s, arena *memory) {
+    user_phi_state state;
+    state.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
+    state.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+    return arena_keep(memory, &state, sizeof state);
 }
 
 /* Sets inputs[k] to the sum of what phi_k acts on in a run of terms, and returns how many k. */
 static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
+    const user_phi_state *state = s->state;
     int count = 0;
     for (int k = 0; t < end; k++) {
-        combination sum = solver_combination(s, 1, s->user_phi.storage + k * s->stride);
+        combination sum = solver_combination(s, 1, state->storage + k * s->stride);
         for (; t < end && t->k == k; t++)
             combination_add(&sum, t->w * solver_scale(s, t->vector), solver_vector(s, t->vector));
-        s->user_phi.inputs[k] = sum.count > 0 ? sum.out : NULL;
+        state->inputs[k] = sum.count > 0 ? sum.out : NULL;
         if (sum.count > 0) {
             vector_combine(&sum, 1, s->length);
             count = k + 1;
@@ -2915,7 +3346,8 @@ static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
 
 /* Adds a run of terms that share g to `sum`, and forms it. */
 static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
-    const double **inputs = s->user_phi.inputs;
+    const user_phi_state *state = s->state;
+    const double **inputs = state->inputs;
     const int count = gather_inputs(s, run, end);
     if (run->g == 0) {
         for (int k = 0; k < count; k++)
@@ -2946,374 +3378,25 @@ static int user_phi_form_rows(epirk_solver *s, int first, int end) {
     return EPIRK_OK;
 }
 
+static int user_phi_safeguard(epirk_solver *s, double *error) {
+    return safeguard_damping(s, system_apply, error);
+}
+
 EPIRK_LOCAL const engine *user_phi_engine(void) {
-    static const engine user_phi = {user_phi_reserve, NULL, NULL, user_phi_form_rows,
-                                    system_remainder};
-    return &user_phi;
+    static const engine table = {
+        .serves = user_phi_serves,
+        .check = user_phi_check,
+        .reserve = user_phi_reserve,
+        .form_rows = user_phi_form_rows,
+        .remainder = system_remainder,
+        .difference = solver_difference,
+        .safeguard = user_phi_safeguard,
+    };
+    return &table;
 }
 
-/* ---- step.c ---- */
-/* The operations from which a generated stepper builds its step. */
-
-/* ---- step.h ---- */
-/* One step of the method, from (s->t, s->y) to (s->t_new, s->y_new). */
-#ifndef EPIRK_STEP_H
-#define EPIRK_STEP_H
-
-
-/* Runs the generated stepper. The K-form may bring s->t_new nearer, if s->control allows. */
-EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
-
-/* Sets s->f_new, unless it is known. A state is accepted only once f has accepted it too. */
-EPIRK_LOCAL int step_evaluate_end(epirk_solver *s);
-
-/* Makes the end of the step the current state. */
-EPIRK_LOCAL void step_move(epirk_solver *s);
-
-#endif
-
-
-/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
-static bool is_linearised(const epirk_solver *s) {
-    const bool looked_ahead = s->drifts && !s->system.dfdt;
-    return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
-}
-
-int epirk_step_project(epirk_solver *solver) {
-    if (!is_linearised(solver)) {
-        solver->linearised = 0;
-        EPIRK_TRY(system_linearise(solver));
-        if (solver->engine->linearise)
-            EPIRK_TRY(solver->engine->linearise(solver));
-        solver->linearised = fabs(solver->h);
-    }
-    return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
-}
-
-/* No callback is ever shown a state that is not finite. */
-static int form_state(epirk_solver *s, int first, int end) {
-    EPIRK_TRY(s->engine->form_rows(s, first, end));
-    const double norm = system_norm(s, solver_row_output(s, first), s->squares);
-    return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-int epirk_step_stage(epirk_solver *solver, int j) {
-    return form_state(solver, j - 1, j);
-}
-
-int epirk_step_remainder(epirk_solver *solver, int j) {
-    const double node = solver_node(solver, j);
-    const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
-    EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
-    return solver->engine->remainder(solver, j, solver->stage, solver->work);
-}
-
-void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
-    combination sum = solver_combination(solver, 0, solver_vector(solver, j));
-    combination_add(&sum, 1, sum.out);
-    for (int earlier = 1; earlier < j; earlier++)
-        combination_add(&sum, weights[earlier - 1], solver_vector(solver, earlier));
-    vector_combine(&sum, 1, solver->length);
-    if (solver->plan.matrix == EPIRK_KRYLOV)
-        kform_difference(solver, j, weights);
-}
-
-int epirk_step_finish(epirk_solver *solver) {
-    const plan *p = &solver->plan;
-    const int stages = solver->method->stages;
-    if (p->estimate != ESTIMATE_ENDPOINT)
-        return form_state(solver, p->solution_row, p->rows);
-    EPIRK_TRY(form_state(solver, p->solution_row, stages));
-    EPIRK_TRY(step_evaluate_end(solver));
-    EPIRK_TRY(solver->engine->remainder(solver, stages, solver->y_new, solver->f_new));
-    return solver->engine->form_rows(solver, stages, p->rows);
-}
-
-EPIRK_LOCAL int step_take(epirk_solver *s, double t_new) {
-    s->t_new = t_new;
-    s->h = t_new - s->t;
-    s->has_f_new = false;
-    return s->method->step(s);
-}
-
-EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
-    if (s->has_f_new)
-        return EPIRK_OK;
-    EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
-    s->has_f_new = is_finite(system_rms(s, s->f_new, NULL));
-    return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-EPIRK_LOCAL void step_move(epirk_solver *s) {
-    s->t = s->t_new;
-    swap_vectors(&s->y, &s->y_new);
-    swap_vectors(&s->f, &s->f_new);
-    s->linearised = 0;
-}
-
-/* ---- jump.c ---- */
-/* Jumps and kinks of f. */
-
-/* ---- jump.h ---- */
-/* Noticing a jump or a kink of f inside a step, which can fall between a method's nodes. */
-#ifndef EPIRK_JUMP_H
-#define EPIRK_JUMP_H
-
-
-/*
- * Raises *error above 1 if a jump may have cost a passing step more than the tolerance. Needs
- * s->f_new and s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's
- * vector.
- */
-EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
-
-#endif
-
-
-#define SUDDEN_BEND 4 /* how many times y''' may grow from one step to the next unexamined */
-#define FAR_BELOW 1e-5
-
-/* The weighted norm of a sum of vectors, which is left in s->stage. */
-static double norm_of_sum(epirk_solver *s, const double *const *vectors, const double *weights,
-                          int count) {
-    combination sum = solver_combination(s, 0, s->stage);
-    for (int i = 0; i < count; i++)
-        combination_add(&sum, weights[i], vectors[i]);
-    vector_combine(&sum, 1, s->length);
-    return system_rms(s, s->stage, s->new_weights.values);
-}
-
-/* f at a fraction of the way along the straight line from (t, y) to (t_new, y_new). */
-static int rhs_on_chord(epirk_solver *s, double fraction, double *f) {
-    vector_mix(s->stage, 1 - fraction, s->y, fraction, s->y_new, s->length);
-    return system_rhs(s, s->t + fraction * (s->t_new - s->t), s->stage, f);
-}
-
-/* Divides the norm *size of s->stage by 1 + |hJ| along it, since stiffness damps such an error. */
-static int discount_stiffness(epirk_solver *s, double *size) {
-    const double probe = larger(0.01, 1e3 * DBL_EPSILON * s->new_weights.y_norm);
-    vector_mix(s->stage, 1, s->y_new, probe / *size, s->stage, s->length);
-    EPIRK_TRY(system_rhs(s, s->t_new, s->stage, s->work));
-    vector_mix(s->work, 1, s->work, -1, s->f_new, s->length);
-    const double change = system_rms(s, s->work, s->new_weights.values);
-    *size /= 1 + fabs(s->t_new - s->t) * change / probe;
-    return is_finite(change) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/*
- * Along the chord the linear part of f has no second differences, however stiff it is. The third
- * differences over five points are far below the second ones if f is smooth, and at least half as
- * large wherever a jump or a kink falls.
- */
-static int examine_chord(epirk_solver *s, double *error) {
-    double *const f[] = {s->f, s->work, s->error, solver_vector(s, 1), s->f_new};
-    const double *const *values = (const double *const *)f;
-    const double d = (s->t_new - s->t) / 4;
-    const double second[] = {d, -2 * d, d}, third[] = {-d, 3 * d, -3 * d, d};
-    double bend = 0;
-    for (int i = 1; i < 4; i++)
-        EPIRK_TRY(rhs_on_chord(s, i / 4.0, f[i]));
-    for (int i = 0; i < 3; i++)
-        bend = larger(bend, norm_of_sum(s, values + i, second, 3));
-    const double early = norm_of_sum(s, values, third, 4);
-    double rough = norm_of_sum(s, values + 1, third, 4);
-    if (!is_finite(early + rough))
-        return RETRY_NOT_FINITE;
-    if (early > rough)
-        rough = norm_of_sum(s, values, third, 4);
-    if (rough <= 1 || rough < 0.45 * bend)
-        return EPIRK_OK;
-    EPIRK_TRY(discount_stiffness(s, &rough));
-    if (rough > 1)
-        *error = rough;
-    return EPIRK_OK;
-}
-
-/*
- * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
- * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
- */
-EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
-    control_state *c = &s->control;
-    const double h = s->t_new - s->t;
-    const double *const y[] = {s->y, s->y_new}, *const f[] = {s->f, s->f_new};
-    double squares = vector_trapezoid_squares(y, f, h, s->new_weights.values, s->length);
-    system_sum(s, &squares, 1);
-    if (s->sum_failed)
-        return EPIRK_CALLBACK_FAILED;
-    const double defect = sqrt(squares / s->size);
-    const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
-    const bool sudden = defect > SUDDEN_BEND * c->defect * growth * growth * growth;
-    const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;
-    if (defect > 1 && (sudden || outruns))
-        EPIRK_TRY(examine_chord(s, error));
-    if (*error <= 1)
-        c->defect = defect;
-    return EPIRK_OK;
-}
-
-/* ---- estimate.c ---- */
-/* Error estimates, and the safeguards for what they cannot see. */
-
-/* ---- estimate.h ---- */
-/* Taking a step together with an estimate of its error. */
-#ifndef EPIRK_ESTIMATE_H
-#define EPIRK_ESTIMATE_H
-
-
-/*
- * Steps to t_new, or in the K-form perhaps to a nearer s->t_new, and sets *error in units of the
- * tolerance. If that is at most 1, then s->y_new, s->f_new and s->new_weights are ready.
- */
-EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error);
-
-#endif
-
-
-#define TRUSTED_DAMPING 4     /* how many times more than J the matrix A may damp a step */
-#define TRUSTED_STEPS 20      /* how many errors of the size of the tolerance may add up */
-#define TRUSTED_STIFFNESS 1e3 /* the |h J| up to which terms with g = 0 do no harm */
-
-/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
-static void swap_start(epirk_solver *s) {
-    swap_vectors(&s->y, &s->control.start_y);
-    swap_vectors(&s->f, &s->control.start_f);
-}
-
-/* One step against two half steps, whose result is then extrapolated. The first two share A. */
-static int take_doubled(epirk_solver *s, double t_new) {
-    const double start = s->t;
-    EPIRK_TRY(step_take(s, t_new));
-    t_new = s->t_new;
-    s->control.may_shorten = false;
-    s->krylov.error = 0;
-    swap_vectors(&s->y_new, &s->control.coarse);
-    const double middle = start + s->h / 2;
-    if (middle == start || middle == t_new) { /* the step is one rounding of t */
-        swap_vectors(&s->y_new, &s->control.coarse);
-        memset(s->error, 0, s->length * sizeof(double));
-        return EPIRK_OK;
-    }
-    EPIRK_TRY(step_take(s, middle));
-    EPIRK_TRY(step_evaluate_end(s));
-    swap_start(s);
-    step_move(s);
-    const int status = step_take(s, t_new);
-    swap_start(s);
-    s->t = start;
-    s->linearised = 0;
-    EPIRK_TRY(status);
-    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
-    if (s->plan.order > 0)
-        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
-    return EPIRK_OK;
-}
-
-/*
- * The error under the new state's weights, with two safeguards. A state that has exploded does not
- * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
- * state, so they count as well if the solution has fallen by orders of magnitude.
- */
-static double measure_error(epirk_solver *s) {
-    const error_weights *before = &s->weights, *after = &s->new_weights;
-    weights_set(s, &s->new_weights, s->y_new);
-    double error = system_rms(s, s->error, after->values);
-    if (before->y_norm > 0 && after->scale > 2 * before->scale)
-        error *= after->scale / (2 * before->scale);
-    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
-    if (!(fall > 4))
-        return error;
-    return larger(fall / 4 * (s->krylov.error + 4 * DBL_EPSILON * before->y_norm), error);
-}
-
-/* The inner product under the error weights. */
-static double weighted_dot(epirk_solver *s, const double *x, const double *y) {
-    double dot;
-    vector_weigh_twice(s->work, x, s->new_weights.values, s->length);
-    vector_dots(&dot, s->work, &y, 1, s->length);
-    system_sum(s, &dot, 1);
-    return dot;
-}
-
-/* 1 - h mu, for the Rayleigh quotient mu of a matrix that takes the step's motion to s->error. */
-static double damping(epirk_solver *s, double motion_squared) {
-    return 1 + larger(0, -(s->t_new - s->t) * weighted_dot(s, s->stage, s->error) / motion_squared);
-}
-
-/* How many steps like this one add their errors: until the state has changed, or to the end. */
-static double steps_alike(const epirk_solver *s, double motion) {
-    return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
-}
-
-/*
- * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
- * than the estimate says, and errs the same way each time, so the steps share the tolerance.
- */
-static void allow_for_undamped_terms(epirk_solver *s, double *error) {
-    const double excess = solver_stiffness(s) / TRUSTED_STIFFNESS;
-    if (!s->plan.undamped || !(excess > 1))
-        return;
-    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-    const double motion = system_rms(s, s->stage, s->new_weights.values);
-    const double share = smaller(steps_alike(s, motion) / TRUSTED_STEPS, excess * excess);
-    const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
-    if (*error > rounding)
-        *error *= larger(1, share);
-}
-
-/*
- * An A that is very negative where J is not, as the diagonal of a Laplacian is on smooth modes,
- * damps the step and its estimate alike, so the solution may freeze unnoticed. Then the motion that
- * was lost counts as error. Even short of that, the solution is no longer much better than the
- * estimate says, so the steps over which such errors add up have to share the tolerance.
- */
-static int allow_for_damping(epirk_solver *s, double *error) {
-    const epirk_matrix matrix = s->plan.matrix;
-    const bool pointwise = matrix == EPIRK_DIAGONAL || matrix == EPIRK_IDENTITY;
-    if (!pointwise && matrix != EPIRK_OPERATOR && matrix != EPIRK_PHI)
-        return EPIRK_OK;
-    if (pointwise && !pointwise_may_damp(s, TRUSTED_DAMPING / s->control.span))
-        return EPIRK_OK;
-    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-    const double squared = weighted_dot(s, s->stage, s->stage), motion = sqrt(squared / s->size);
-    if (squared == 0 || !is_finite(squared))
-        return EPIRK_OK;
-    if (pointwise)
-        pointwise_apply(s, s->stage, s->error);
-    else
-        EPIRK_TRY(system_apply(s, s->stage, s->error));
-    const double by_a = damping(s, squared);
-    const double steps = steps_alike(s, motion);
-    if (by_a <= TRUSTED_DAMPING && smaller(1, by_a - 1) * steps <= TRUSTED_STEPS)
-        return EPIRK_OK;
-    if (!s->system.autonomous)
-        EPIRK_TRY(system_rhs(s, s->t, s->y_new, s->error));
-    vector_mix(s->error, 1, s->system.autonomous ? s->f_new : s->error, -1, s->f, s->length);
-    const double ratio = by_a / damping(s, squared);
-    *error = larger(*error, (ratio - TRUSTED_DAMPING) * motion);
-    *error *= larger(1, smaller(1, ratio - 1) * steps / TRUSTED_STEPS);
-    return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
-    s->control.may_shorten = true;
-    s->krylov.error = 0;
-    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
-    *error = measure_error(s);
-    if (!is_finite(*error))
-        return RETRY_NOT_FINITE;
-    if (*error > 1)
-        return EPIRK_OK;
-    EPIRK_TRY(step_evaluate_end(s));
-    if (s->options.estimator == EPIRK_EMBEDDED)
-        return EPIRK_OK;
-    allow_for_undamped_terms(s, error);
-    EPIRK_TRY(allow_for_damping(s, error));
-    return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
-}
-
-/* ---- control.c ---- */
-/* Error control. */
+/* ---- advance.c ---- */
+/* The driver: from one output time to the next. */
 
 /* ---- control.h ---- */
 /* Error control: choosing step sizes, and accepting or rejecting steps. */
@@ -3329,116 +3412,22 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end);
 
 #endif
 
+/* ---- step.h ---- */
+/* One step of the method, from (s->t, s->y) to (s->t_new, s->y_new). */
+#ifndef EPIRK_STEP_H
+#define EPIRK_STEP_H
 
-#define SAFETY 0.85
-#define MAX_GROWTH 10
-#define MAX_SHRINK 0.1
-#define RETRY_SHRINK 0.25
-#define MAX_CAUTION 4
-#define CAUTION_DECAY 0.95 /* with each accepted step */
-#define CAUTION_MARGIN 0.05
-#define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
 
-enum { MAX_ATTEMPTS = 100 }; /* at one step */
+/* Runs the generated stepper. The engine may bring s->t_new nearer, if s->may_shorten. */
+EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
 
-static double shortest_step(const epirk_solver *s) {
-    return larger(larger(s->options.min_step, 1e-300), 4 * DBL_EPSILON * fabs(s->t));
-}
+/* Sets s->f_new, unless it is known. A state is accepted only once f has accepted it too. */
+EPIRK_LOCAL int step_evaluate_end(epirk_solver *s);
 
-/* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
-static int choose_first_step(epirk_solver *s, double span) {
-    const double *weights = s->weights.values;
-    const double size = s->weights.y_norm, slope = system_rms(s, s->f, weights);
-    double h = size > 1e-5 && slope > 1e-5 / fabs(span) ? 0.01 * size / slope : 1e-6 * fabs(span);
-    h = smaller(larger(h, shortest_step(s)), fabs(span));
-    if (s->options.max_step > 0)
-        h = smaller(h, s->options.max_step);
-    vector_mix(s->stage, 1, s->y, copysign(h, span), s->f, s->length);
-    const int status = system_rhs(s, s->t + copysign(h, span), s->stage, s->work);
-    s->control.step = h;
-    if (status != EPIRK_OK)
-        return status < 0 ? status : EPIRK_OK;
-    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
-    const double change = system_rms(s, s->work, weights);
-    if (!is_finite(change))
-        return EPIRK_OK;
-    /* If f changes by its own size in a time T, the error is about slope T (h / T)^power. */
-    const double moving = larger(slope, change);
-    const double time = change > 1e-3 * moving ? h * moving / change : 1e3 * h;
-    const double wanted = time * pow(larger(moving * time, 1), -1 / s->plan.error_power);
-    s->control.step = smaller(100 * h, 0.5 * wanted);
-    return EPIRK_OK;
-}
+/* Makes the end of the step the current state. */
+EPIRK_LOCAL void step_move(epirk_solver *s);
 
-/* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
-static double aim(const epirk_solver *s, double h, double t_end) {
-    const double left = t_end - s->t, longest = s->options.max_step;
-    if (fabs(left) <= (longest > 0 ? smaller(1.05 * h, longest) : 1.05 * h))
-        return t_end;
-    if (fabs(left) < 2 * h && fabs(left) >= 2 * shortest_step(s))
-        return s->t + left / 2;
-    return s->t + copysign(h, left);
-}
-
-/*
- * A proportional-integral controller, after Gustafsson. Near a stability limit the error is far
- * steeper in h than its order says, so each rejection lowers the gain and the target for a while.
- */
-static void plan_next_step(epirk_solver *s, double error, double wanted, double aimed) {
-    control_state *c = &s->control;
-    c->caution = larger(1, c->caution);
-    const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
-    const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
-    const double margin = log(SAFETY) - CAUTION_MARGIN * (c->caution - 1);
-    const double factor = exp((exponent / s->plan.error_power + margin) / c->caution);
-    c->caution = larger(1, CAUTION_DECAY * c->caution);
-    c->step = h * smaller(factor, c->max_growth);
-    if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
-        c->step = larger(c->step, wanted); /* an output time cut this step short */
-    c->log_error = larger(log_error, -4);
-}
-
-EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
-    control_state *c = &s->control;
-    if (c->step == 0) {
-        c->step = s->options.first_step;
-        c->log_error = -1;
-        c->caution = c->defect = 0;
-        c->origin = s->t;
-    }
-    c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
-    if (c->step == 0)
-        EPIRK_TRY(choose_first_step(s, t_end - s->t));
-    for (int attempts = 1;; attempts++) {
-        const double shortest = shortest_step(s);
-        double h = larger(c->step, shortest), error = 0;
-        if (s->options.max_step > 0)
-            h = smaller(h, s->options.max_step);
-        const double aimed = aim(s, h, t_end);
-        if (aimed == s->t)
-            return EPIRK_STEP_TOO_SMALL;
-        c->max_growth = attempts == 1 ? MAX_GROWTH : 1;
-        const int status = estimate_step(s, aimed, &error);
-        if (status == EPIRK_OK && error <= 1) {
-            plan_next_step(s, error, h, aimed);
-            return EPIRK_OK;
-        }
-        if (status < 0 || s->sum_failed)
-            return status;
-        s->stats.rejected++;
-        if (attempts == 1)
-            c->caution = smaller(MAX_CAUTION, 2 * c->caution);
-        h = smaller(h, fabs((status == EPIRK_OK ? s->t_new : aimed) - s->t));
-        if (h <= shortest || attempts == MAX_ATTEMPTS)
-            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
-        c->step = h * (status != EPIRK_OK
-                           ? RETRY_SHRINK
-                           : larger(MAX_SHRINK, SAFETY * pow(error, -1 / s->plan.error_power)));
-    }
-}
-
-/* ---- advance.c ---- */
-/* The driver: from one output time to the next. */
+#endif
 
 #define DEFAULT_MAX_STEPS 1000000L
 
@@ -3456,7 +3445,7 @@ static int load_state(epirk_solver *s, const double *y, double span) {
     if (!is_finite(size))
         return EPIRK_NOT_FINITE;
     EPIRK_TRY(system_rhs(s, s->t, s->y, s->f));
-    const double slope = system_rms(s, s->f, NULL);
+    const double slope = system_rms(s, system_slope(s, s->y, s->f, s->work), NULL);
     if (!is_finite(slope))
         return EPIRK_NOT_FINITE;
     weights_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
@@ -3527,6 +3516,421 @@ void epirk_reset(epirk_solver *solver) {
         solver->control.step = 0;
 }
 
+/* ---- control.c ---- */
+/* Error control. */
+
+
+/* ---- estimate.h ---- */
+/* Taking a step together with an estimate of its error. */
+#ifndef EPIRK_ESTIMATE_H
+#define EPIRK_ESTIMATE_H
+
+
+/*
+ * Steps to t_new, or to a nearer s->t_new if the engine cuts it, and sets *error in units of the
+ * tolerance. If that is at most 1, then s->y_new, s->f_new and s->new_weights are ready.
+ */
+EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error);
+
+#endif
+
+#define SAFETY 0.85
+#define MAX_GROWTH 10
+#define MAX_SHRINK 0.1
+#define RETRY_SHRINK 0.25
+#define MAX_CAUTION 4
+#define CAUTION_DECAY 0.95 /* with each accepted step */
+#define CAUTION_MARGIN 0.05
+#define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
+
+enum { MAX_ATTEMPTS = 100 }; /* at one step */
+
+static double shortest_step(const epirk_solver *s) {
+    return larger(larger(s->options.min_step, 1e-300), 4 * DBL_EPSILON * fabs(s->t));
+}
+
+/* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
+static int choose_first_step(epirk_solver *s, double span) {
+    const double *weights = s->weights.values;
+    const double *f = system_slope(s, s->y, s->f, s->error);
+    const double size = s->weights.y_norm, slope = system_rms(s, f, weights);
+    double h = size > 1e-5 && slope > 1e-5 / fabs(span) ? 0.01 * size / slope : 1e-6 * fabs(span);
+    h = smaller(larger(h, shortest_step(s)), fabs(span));
+    if (s->options.max_step > 0)
+        h = smaller(h, s->options.max_step);
+    vector_mix(s->stage, 1, s->y, copysign(h, span), f, s->length);
+    const int status = system_rhs(s, s->t + copysign(h, span), s->stage, s->work);
+    s->control.step = h;
+    if (status != EPIRK_OK)
+        return status < 0 ? status : EPIRK_OK;
+    vector_mix(s->work, 1, system_slope(s, s->stage, s->work, s->work), -1, f, s->length);
+    const double change = system_rms(s, s->work, weights);
+    if (!is_finite(change))
+        return EPIRK_OK;
+    /* If f changes by its own size in a time T, the error is about slope T (h / T)^power. */
+    const double moving = larger(slope, change);
+    const double time = change > 1e-3 * moving ? h * moving / change : 1e3 * h;
+    const double wanted = time * pow(larger(moving * time, 1), -1 / s->plan.error_power);
+    s->control.step = smaller(100 * h, 0.5 * wanted);
+    return EPIRK_OK;
+}
+
+static double within_limits(const epirk_solver *s, double h) {
+    h = larger(h, shortest_step(s));
+    return s->options.max_step > 0 ? smaller(h, s->options.max_step) : h;
+}
+
+/* The |h| to try: the controller's, as the engine would have it. */
+static double adjusted_step(epirk_solver *s, double t_end, bool after_rejection) {
+    const double proposed = within_limits(s, s->control.step);
+    if (!s->engine->adjust_step)
+        return proposed;
+    const double h = within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t)));
+    return after_rejection ? smaller(h, proposed) : h;
+}
+
+/* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
+static double aim(const epirk_solver *s, double h, double t_end) {
+    const double left = t_end - s->t, longest = s->options.max_step;
+    if (fabs(left) <= (longest > 0 ? smaller(1.05 * h, longest) : 1.05 * h))
+        return t_end;
+    if (fabs(left) < 2 * h && fabs(left) >= 2 * shortest_step(s))
+        return s->t + left / 2;
+    return s->t + copysign(h, left);
+}
+
+/*
+ * A proportional-integral controller, after Gustafsson. Near a stability limit the error is far
+ * steeper in h than its order says, so each rejection lowers the gain and the target for a while.
+ */
+static void plan_next_step(epirk_solver *s, double error, double wanted, double aimed) {
+    control_state *c = &s->control;
+    c->caution = larger(1, c->caution);
+    const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
+    const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
+    const double margin = log(SAFETY) - CAUTION_MARGIN * (c->caution - 1);
+    const double factor = exp((exponent / s->plan.error_power + margin) / c->caution);
+    c->caution = larger(1, CAUTION_DECAY * c->caution);
+    c->step = h * smaller(factor, s->report.max_growth);
+    if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, s->report.max_growth) >= 1)
+        c->step = larger(c->step, wanted); /* an output time cut this step short */
+    c->log_error = larger(log_error, -4);
+}
+
+EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
+    control_state *c = &s->control;
+    if (c->step == 0) {
+        c->step = s->options.first_step;
+        c->log_error = -1;
+        c->caution = c->defect = 0;
+        c->origin = s->t;
+    }
+    c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
+    if (c->step == 0)
+        EPIRK_TRY(choose_first_step(s, t_end - s->t));
+    for (int attempts = 1;; attempts++) {
+        const double shortest = shortest_step(s);
+        double h = adjusted_step(s, t_end, attempts > 1), error = 0;
+        const double aimed = aim(s, h, t_end);
+        if (aimed == s->t)
+            return EPIRK_STEP_TOO_SMALL;
+        s->report.max_growth = attempts == 1 ? MAX_GROWTH : 1;
+        const int status = estimate_step(s, aimed, &error);
+        if (status == EPIRK_OK && error <= 1) {
+            plan_next_step(s, error, h, aimed);
+            return EPIRK_OK;
+        }
+        if (status < 0 || s->sum_failed)
+            return status;
+        s->stats.rejected++;
+        if (attempts == 1)
+            c->caution = smaller(MAX_CAUTION, 2 * c->caution);
+        h = smaller(h, fabs((status == EPIRK_OK ? s->t_new : aimed) - s->t));
+        if (h <= shortest || attempts == MAX_ATTEMPTS)
+            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
+        c->step = h * (status != EPIRK_OK
+                           ? RETRY_SHRINK
+                           : larger(MAX_SHRINK, SAFETY * pow(error, -1 / s->plan.error_power)));
+    }
+}
+
+/* ---- create.c ---- */
+/* A solver's memory: laid out once, in one block. */
+
+static const double *keep_copy(const epirk_solver *s, arena *memory, const double *values) {
+    double *copy = values ? arena_doubles(memory, s->length) : NULL;
+    if (!copy)
+        return values;
+    solver_clear_padding(s, copy);
+    return memcpy(copy, values, s->system.n * sizeof *copy);
+}
+
+static void lay_out(epirk_solver *s, arena *memory) {
+    double **const vectors[] = {&s->y,
+                                &s->f,
+                                &s->y_new,
+                                &s->f_new,
+                                &s->stage,
+                                &s->error,
+                                &s->work,
+                                &s->weights.values,
+                                &s->new_weights.values};
+    plan_build(&s->plan, s->method, memory);
+    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + 4;
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = solver_take_vectors(s, memory, 1);
+    s->vectors = solver_take_vectors(s, memory, s->plan.stages);
+    if (s->plan.estimate == ESTIMATE_DOUBLING) {
+        s->control.coarse = solver_take_vectors(s, memory, 1);
+        s->control.start_y = solver_take_vectors(s, memory, 1);
+        s->control.start_f = solver_take_vectors(s, memory, 1);
+    }
+    s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
+    s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
+    static const double none = 0; /* a process with no unknowns need not give an L */
+    if (s->system.nonlinear)
+        s->system.linear = keep_copy(s, memory, s->system.n > 0 ? s->system.linear : &none);
+    weights_reserve(s, memory);
+    system_reserve(s, memory);
+    s->state = s->engine->reserve(s, memory);
+    const size_t room = (size_t)s->sum_capacity * (s->plan.rows + 1);
+    s->sum_vectors = arena_take(memory, room, sizeof(const double *));
+    s->sum_weights = arena_doubles(memory, room);
+}
+
+int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_system *system,
+                 const epirk_options *options) {
+    if (solver)
+        *solver = NULL;
+    if (!solver || epirk_check(method, system, options))
+        return EPIRK_INVALID;
+    if (system->n > SIZE_MAX / 64)
+        return EPIRK_NO_MEMORY;
+    epirk_solver draft = {.method = method, .system = *system};
+    draft.options = options ? *options : epirk_defaults();
+    draft.plan = plan_choose(method, &draft.options);
+    draft.engine = engine_for(system, draft.plan.matrix);
+    draft.length = vector_padded(system->n > 0 ? system->n : 1);
+    /* Vectors a power of two apart would compete for the same cache sets. */
+    draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;
+
+    arena memory = {NULL, 0};
+    arena_take(&memory, 1, sizeof draft);
+    const size_t header = memory.used;
+    lay_out(&draft, &memory);
+    if (memory.used == SIZE_MAX)
+        return EPIRK_NO_MEMORY;
+    const size_t bytes = memory.used + CACHE_LINE;
+    char *block =
+        draft.options.allocate ? draft.options.allocate(bytes, system->user) : malloc(bytes);
+    if (!block)
+        return EPIRK_NO_MEMORY;
+
+    memory = (arena){block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, header};
+    draft.allocation = block;
+    draft.stats.bytes = bytes;
+    *solver = memcpy(memory.block, &draft, sizeof draft);
+    lay_out(*solver, &memory);
+    return EPIRK_OK;
+}
+
+epirk_stats epirk_get_stats(const epirk_solver *solver) {
+    epirk_stats stats = {0};
+    if (!solver)
+        return stats;
+    stats = solver->stats;
+    stats.next_step = solver->control.step;
+    if (stats.projections > 0) {
+        stats.krylov_mean = solver->dimension_sum / (double)stats.projections;
+        stats.krylov_rms = sqrt(solver->dimension_squares / (double)stats.projections);
+    }
+    return stats;
+}
+
+void epirk_free(epirk_solver *solver) {
+    if (solver && solver->options.release)
+        solver->options.release(solver->allocation, solver->system.user);
+    else if (solver)
+        free(solver->allocation);
+}
+
+/* ---- estimate.c ---- */
+/* Error estimates. */
+
+
+/* ---- jump.h ---- */
+/* Noticing a jump or a kink of f inside a step, which can fall between a method's nodes. */
+#ifndef EPIRK_JUMP_H
+#define EPIRK_JUMP_H
+
+
+/*
+ * Raises *error above 1 if a jump may have cost a passing step more than the tolerance. Needs
+ * s->f_new and s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's
+ * vector.
+ */
+EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
+
+#endif
+
+/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
+static void swap_start(epirk_solver *s) {
+    swap_vectors(&s->y, &s->control.start_y);
+    swap_vectors(&s->f, &s->control.start_f);
+}
+
+/* One step against two half steps, whose result is then extrapolated. The first two share A. */
+static int take_doubled(epirk_solver *s, double t_new) {
+    const double start = s->t;
+    EPIRK_TRY(step_take(s, t_new));
+    t_new = s->t_new;
+    s->may_shorten = false;
+    s->report.error = 0;
+    swap_vectors(&s->y_new, &s->control.coarse);
+    const double middle = start + s->h / 2;
+    if (middle == start || middle == t_new) { /* the step is one rounding of t */
+        swap_vectors(&s->y_new, &s->control.coarse);
+        memset(s->error, 0, s->length * sizeof(double));
+        return EPIRK_OK;
+    }
+    EPIRK_TRY(step_take(s, middle));
+    EPIRK_TRY(step_evaluate_end(s));
+    swap_start(s);
+    step_move(s);
+    const int status = step_take(s, t_new);
+    swap_start(s);
+    s->t = start;
+    s->linearised = 0;
+    EPIRK_TRY(status);
+    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
+    if (s->plan.order > 0)
+        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
+    return EPIRK_OK;
+}
+
+/*
+ * The error under the new state's weights, with two safeguards. A state that has exploded does not
+ * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
+ * state, so they count as well if the solution has fallen by orders of magnitude.
+ */
+static double measure_error(epirk_solver *s) {
+    const error_weights *before = &s->weights, *after = &s->new_weights;
+    weights_set(s, &s->new_weights, s->y_new);
+    double error = system_rms(s, s->error, after->values);
+    if (before->y_norm > 0 && after->scale > 2 * before->scale)
+        error *= after->scale / (2 * before->scale);
+    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
+    if (!(fall > 4))
+        return error;
+    return larger(fall / 4 * (s->report.error + 4 * DBL_EPSILON * before->y_norm), error);
+}
+
+EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
+    s->may_shorten = true;
+    s->report.error = 0;
+    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
+    *error = measure_error(s);
+    if (!is_finite(*error))
+        return RETRY_NOT_FINITE;
+    if (*error > 1)
+        return EPIRK_OK;
+    EPIRK_TRY(step_evaluate_end(s));
+    if (s->options.estimator == EPIRK_EMBEDDED)
+        return EPIRK_OK;
+    if (s->engine->safeguard)
+        EPIRK_TRY(s->engine->safeguard(s, error));
+    return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
+}
+
+/* ---- jump.c ---- */
+/* Jumps and kinks of f. */
+
+
+#define SUDDEN_BEND 4 /* how many times y''' may grow from one step to the next unexamined */
+#define FAR_BELOW 1e-5
+
+/* The weighted norm of a sum of vectors, which is left in s->stage. */
+static double norm_of_sum(epirk_solver *s, const double *const *vectors, const double *weights,
+                          int count) {
+    combination sum = solver_combination(s, 0, s->stage);
+    for (int i = 0; i < count; i++)
+        combination_add(&sum, weights[i], vectors[i]);
+    vector_combine(&sum, 1, s->length);
+    return system_rms(s, s->stage, s->new_weights.values);
+}
+
+/* f at a fraction of the way along the straight line from (t, y) to (t_new, y_new). */
+static int rhs_on_chord(epirk_solver *s, double fraction, double *f) {
+    vector_mix(s->stage, 1 - fraction, s->y, fraction, s->y_new, s->length);
+    return system_rhs(s, s->t + fraction * (s->t_new - s->t), s->stage, f);
+}
+
+/* Divides the norm *size of s->stage by 1 + |hJ| along it, since stiffness damps such an error. */
+static int discount_stiffness(epirk_solver *s, double *size) {
+    const double probe = larger(0.01, 1e3 * DBL_EPSILON * s->new_weights.y_norm);
+    vector_mix(s->stage, 1, s->y_new, probe / *size, s->stage, s->length);
+    EPIRK_TRY(system_rhs(s, s->t_new, s->stage, s->work));
+    vector_mix(s->work, 1, system_slope(s, s->stage, s->work, s->work), -1,
+               system_slope(s, s->y_new, s->f_new, s->error), s->length);
+    const double change = system_rms(s, s->work, s->new_weights.values);
+    *size /= 1 + fabs(s->t_new - s->t) * change / probe;
+    return is_finite(change) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/*
+ * Along the chord the linear part of f has no second differences, however stiff it is. The third
+ * differences over five points are far below the second ones if f is smooth, and at least half as
+ * large wherever a jump or a kink falls.
+ */
+static int examine_chord(epirk_solver *s, double *error) {
+    double *const f[] = {s->f, s->work, s->error, solver_vector(s, 1), s->f_new};
+    const double *const *values = (const double *const *)f;
+    const double d = (s->t_new - s->t) / 4;
+    const double second[] = {d, -2 * d, d}, third[] = {-d, 3 * d, -3 * d, d};
+    double bend = 0;
+    for (int i = 1; i < 4; i++)
+        EPIRK_TRY(rhs_on_chord(s, i / 4.0, f[i]));
+    for (int i = 0; i < 3; i++)
+        bend = larger(bend, norm_of_sum(s, values + i, second, 3));
+    const double early = norm_of_sum(s, values, third, 4);
+    double rough = norm_of_sum(s, values + 1, third, 4);
+    if (!is_finite(early + rough))
+        return RETRY_NOT_FINITE;
+    if (early > rough)
+        rough = norm_of_sum(s, values, third, 4);
+    if (rough <= 1 || rough < 0.45 * bend)
+        return EPIRK_OK;
+    EPIRK_TRY(discount_stiffness(s, &rough));
+    if (rough > 1)
+        *error = rough;
+    return EPIRK_OK;
+}
+
+/*
+ * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
+ * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
+ */
+EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
+    control_state *c = &s->control;
+    const double h = s->t_new - s->t;
+    const double *const y[] = {s->y, s->y_new};
+    const double *const f[] = {system_slope(s, s->y, s->f, s->stage),
+                               system_slope(s, s->y_new, s->f_new, s->work)};
+    double squares = vector_trapezoid_squares(y, f, h, s->new_weights.values, s->length);
+    system_sum(s, &squares, 1);
+    if (s->sum_failed)
+        return EPIRK_CALLBACK_FAILED;
+    const double defect = sqrt(squares / s->size);
+    const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
+    const bool sudden = defect > SUDDEN_BEND * c->defect * growth * growth * growth;
+    const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;
+    if (defect > 1 && (sudden || outruns))
+        EPIRK_TRY(examine_chord(s, error));
+    if (*error <= 1)
+        c->defect = defect;
+    return EPIRK_OK;
+}
+
 /* ---- options.c ---- */
 /* Defaults, the checking of arguments, and the words for each status. */
 
@@ -3543,6 +3947,40 @@ int epirk_version(void) {
 
 static bool is_magnitude(double x) {
     return is_finite(x) && x >= 0;
+}
+
+static bool is_unused(void *const *reserved, size_t bytes) {
+    for (size_t i = 0; i < bytes / sizeof *reserved; i++)
+        if (reserved[i])
+            return false;
+    return true;
+}
+
+static const char *check_semilinear(const epirk_system *system) {
+    if (system->rhs && system->nonlinear)
+        return "system.rhs and system.nonlinear must not both be given";
+    if (system->nonlinear && !system->linear && system->n > 0)
+        return "system.nonlinear needs system.linear";
+    if (system->linear && !system->nonlinear)
+        return "system.linear needs system.nonlinear in place of system.rhs";
+    if (system->complex_pairs && system->n % 2 != 0)
+        return "system.n counts doubles, so it must be even with complex_pairs";
+    for (size_t i = 0; system->linear && i < system->n; i++)
+        if (!is_finite(system->linear[i]))
+            return "system.linear holds an infinity or NaN";
+    return NULL;
+}
+
+static const char *check_system(const epirk_system *system) {
+    if (!is_unused(system->reserved, sizeof system->reserved))
+        return "system.reserved must be zero; start from an initialiser, or link a newer runtime";
+    if (!system->rhs && !system->nonlinear)
+        return "system.rhs is required, or else system.nonlinear and system.linear";
+    if (system->n == 0 && !system->global_sum)
+        return "system.n must be at least 1";
+    if (!system->factor != !system->solve)
+        return "system.factor and system.solve must be given together";
+    return check_semilinear(system);
 }
 
 static const char *check_tolerances(const epirk_options *o, size_t n) {
@@ -3570,15 +4008,15 @@ static const char *check_steps(const epirk_options *o) {
     return o->max_steps < 0 ? "max_steps must not be negative" : NULL;
 }
 
-static const char *check_matrix(const epirk_system *system, const epirk_options *o) {
-    if ((unsigned)o->matrix > EPIRK_PHI)
+static const char *check_matrix(const epirk_method *method, const epirk_system *system,
+                                const epirk_options *o) {
+    const engine *chosen = engine_for(system, plan_matrix(method, o));
+    if (!chosen)
         return "options.matrix is not an epirk_matrix";
-    if (o->matrix == EPIRK_DIAGONAL && !system->diagonal)
-        return "EPIRK_DIAGONAL needs system.diagonal";
-    if (o->matrix == EPIRK_OPERATOR && !system->apply)
-        return "EPIRK_OPERATOR needs system.apply";
-    if (o->matrix == EPIRK_PHI && (!system->apply || !system->phi))
-        return "EPIRK_PHI needs system.apply and system.phi";
+    return chosen->check ? chosen->check(system, o) : NULL;
+}
+
+static const char *check_dimensions(const epirk_system *system, const epirk_options *o) {
     if (o->krylov_dim < 0 || (o->krylov_dim > MAX_DIM && system->n > MAX_DIM))
         return "krylov_dim must lie between 0 and 4096";
     if (o->max_krylov_dim != 0 && o->max_krylov_dim < MIN_PRODUCT_DIM)
@@ -3607,15 +4045,16 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
         return "the method and the system must not be NULL";
     if (method->version / 10000 != EPIRK_VERSION / 10000 || method->version > EPIRK_VERSION)
         return "the stepper was generated for another version of the runtime";
-    if (!system->rhs)
-        return "system.rhs is required";
-    if (system->n == 0 && !system->global_sum)
-        return "system.n must be at least 1";
     if (!o->allocate != !o->release)
         return "allocate and release must be given together";
-    const char *fault = check_tolerances(o, system->n);
+    if (!is_unused(o->reserved, sizeof o->reserved))
+        return "options.reserved must be zero; start from epirk_defaults(), or link a newer "
+               "runtime";
+    const char *fault = check_system(system);
+    fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);
-    fault = fault ? fault : check_matrix(system, o);
+    fault = fault ? fault : check_matrix(method, system, o);
+    fault = fault ? fault : check_dimensions(system, o);
     return fault ? fault : check_estimator(method, o);
 }
 
@@ -3642,118 +4081,90 @@ const char *epirk_strerror(int status) {
     }
 }
 
-/* ---- create.c ---- */
-/* A solver's memory: laid out once, in one block. */
+/* ---- step.c ---- */
+/* The operations from which a generated stepper builds its step. */
 
-enum { DEFAULT_MAX_DIM = 64, LARGEST_DIM = 4096 };
 
-static const engine *engine_for(epirk_matrix matrix) {
-    if (matrix == EPIRK_KRYLOV)
-        return kform_engine();
-    if (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR)
-        return operator_engine();
-    return matrix == EPIRK_PHI ? user_phi_engine() : pointwise_engine();
+/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
+static bool is_linearised(const epirk_solver *s) {
+    const bool looked_ahead = s->drifts && !s->system.dfdt;
+    return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
 }
 
-static int krylov_capacity(const epirk_solver *s) {
-    int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
-    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0)
-        capacity = s->options.krylov_dim;
-    else if (s->plan.matrix == EPIRK_KRYLOV && capacity < s->method->krylov_dim)
-        capacity = s->method->krylov_dim;
-    if (!s->system.global_sum && s->system.n < (size_t)capacity)
-        capacity = (int)s->system.n;
-    return clamp_int(capacity, 1, LARGEST_DIM);
-}
-
-static const double *keep_copy(const epirk_solver *s, arena *memory, const double *values) {
-    double *copy = values ? arena_doubles(memory, s->length) : NULL;
-    return copy ? memcpy(copy, values, s->system.n * sizeof *copy) : values;
-}
-
-static void lay_out(epirk_solver *s, arena *memory) {
-    double **const vectors[] = {&s->y,
-                                &s->f,
-                                &s->y_new,
-                                &s->f_new,
-                                &s->stage,
-                                &s->error,
-                                &s->work,
-                                &s->weights.values,
-                                &s->new_weights.values};
-    plan_build(&s->plan, s->method, memory);
-    s->sum_capacity = s->krylov.capacity + 2 * s->plan.drift + s->plan.highest + 4;
-    const size_t room = (size_t)s->sum_capacity * (s->plan.rows + 1);
-    s->sum_vectors = arena_take(memory, room, sizeof(const double *));
-    s->sum_weights = arena_doubles(memory, room);
-    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
-        *vectors[i] = solver_take_vectors(s, memory, 1);
-    s->vectors = solver_take_vectors(s, memory, s->method->stages);
-    if (s->plan.estimate == ESTIMATE_DOUBLING) {
-        s->control.coarse = solver_take_vectors(s, memory, 1);
-        s->control.start_y = solver_take_vectors(s, memory, 1);
-        s->control.start_f = solver_take_vectors(s, memory, 1);
+int epirk_step_project(epirk_solver *solver) {
+    if (!is_linearised(solver)) {
+        solver->linearised = 0;
+        EPIRK_TRY(system_linearise(solver));
+        if (solver->engine->linearise)
+            EPIRK_TRY(solver->engine->linearise(solver));
+        solver->linearised = fabs(solver->h);
     }
-    s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
-    s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
-    weights_reserve(s, memory);
-    system_reserve(s, memory);
-    s->engine->reserve(s, memory);
+    return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
 }
 
-int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_system *system,
-                 const epirk_options *options) {
-    if (solver)
-        *solver = NULL;
-    if (!solver || epirk_check(method, system, options))
-        return EPIRK_INVALID;
-    if (system->n > SIZE_MAX / 64)
-        return EPIRK_NO_MEMORY;
-    epirk_solver draft = {.method = method, .system = *system};
-    draft.options = options ? *options : epirk_defaults();
-    draft.plan = plan_choose(method, &draft.options);
-    draft.engine = engine_for(draft.plan.matrix);
-    draft.krylov.capacity = krylov_capacity(&draft);
-    draft.length = vector_padded(system->n > 0 ? system->n : 1);
-    /* Vectors a power of two apart would compete for the same cache sets. */
-    draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;
-
-    arena memory = {NULL, 0};
-    arena_take(&memory, 1, sizeof draft);
-    const size_t header = memory.used;
-    lay_out(&draft, &memory);
-    if (memory.used == SIZE_MAX)
-        return EPIRK_NO_MEMORY;
-    const size_t bytes = memory.used + CACHE_LINE;
-    char *block =
-        draft.options.allocate ? draft.options.allocate(bytes, system->user) : malloc(bytes);
-    if (!block)
-        return EPIRK_NO_MEMORY;
-
-    memory = (arena){block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, header};
-    draft.allocation = block;
-    draft.stats.bytes = bytes;
-    lay_out(&draft, &memory);
-    *solver = memcpy(memory.block, &draft, sizeof draft);
-    return EPIRK_OK;
+/* No callback is ever shown a state that is not finite. */
+static int form_state(epirk_solver *s, int first, int end) {
+    EPIRK_TRY(s->engine->form_rows(s, first, end));
+    const double norm = system_norm(s, solver_row_output(s, first), s->squares);
+    return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-epirk_stats epirk_get_stats(const epirk_solver *solver) {
-    epirk_stats stats = {0};
-    if (!solver)
-        return stats;
-    stats = solver->stats;
-    stats.next_step = solver->control.step;
-    if (stats.projections > 0) {
-        stats.krylov_mean = solver->dimension_sum / (double)stats.projections;
-        stats.krylov_rms = sqrt(solver->dimension_squares / (double)stats.projections);
+/* A last stage that equals ynew is left to epirk_step_finish. */
+static bool is_solution(const epirk_solver *s, int j) {
+    return j == s->plan.stages;
+}
+
+int epirk_step_stage(epirk_solver *solver, int j) {
+    return is_solution(solver, j) ? EPIRK_OK : form_state(solver, j - 1, j);
+}
+
+int epirk_step_remainder(epirk_solver *solver, int j) {
+    if (is_solution(solver, j))
+        return EPIRK_OK;
+    const double node = solver_node(solver, j);
+    const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
+    EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
+    return solver->engine->remainder(solver, j, solver->stage, solver->work);
+}
+
+void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
+    if (!is_solution(solver, j))
+        solver->engine->difference(solver, j, weights);
+}
+
+int epirk_step_finish(epirk_solver *solver) {
+    const plan *p = &solver->plan;
+    if (!p->uses_end)
+        return form_state(solver, p->solution_row, p->rows);
+    EPIRK_TRY(form_state(solver, p->solution_row, p->stages));
+    EPIRK_TRY(step_evaluate_end(solver));
+    EPIRK_TRY(solver->engine->remainder(solver, p->stages, solver->y_new, solver->f_new));
+    if (p->differenced == p->stages) {
+        double *weights = solver_combination(solver, 1, NULL).weights;
+        plan_difference_weights(weights, p->stages);
+        solver->engine->difference(solver, p->stages, weights);
     }
-    return stats;
+    return solver->engine->form_rows(solver, p->stages, p->rows);
 }
 
-void epirk_free(epirk_solver *solver) {
-    if (solver && solver->options.release)
-        solver->options.release(solver->allocation, solver->system.user);
-    else if (solver)
-        free(solver->allocation);
+EPIRK_LOCAL int step_take(epirk_solver *s, double t_new) {
+    s->t_new = t_new;
+    s->h = t_new - s->t;
+    s->has_f_new = false;
+    return s->method->step(s);
+}
+
+EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
+    if (s->has_f_new)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
+    s->has_f_new = is_finite(system_rms(s, s->f_new, NULL));
+    return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+EPIRK_LOCAL void step_move(epirk_solver *s) {
+    s->t = s->t_new;
+    swap_vectors(&s->y, &s->y_new);
+    swap_vectors(&s->f, &s->f_new);
+    s->linearised = 0;
 }

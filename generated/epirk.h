@@ -4,6 +4,7 @@
  * It has no globals, never prints or exits, and allocates only in epirk_create. Each solver may be
  * used by one thread at a time. Later releases give meaning to the `reserved` members, with zero
  * keeping today's behaviour, so start every struct from an initialiser or from epirk_defaults.
+ * One that is not zero is refused. No struct ever changes its size.
  */
 #ifndef EPIRK_H
 #define EPIRK_H
@@ -43,7 +44,7 @@ enum {
 /*
  * The problem. Only n and rhs are required. A callback returns 0, a positive value to ask for a
  * smaller step, or a negative value to stop. Its output never overlaps its inputs. Every callback
- * but rhs receives the (t, y) at the start of the step.
+ * but rhs and nonlinear receives the (t, y) at the start of the step.
  */
 typedef struct {
     size_t n; /* unknowns held by this process */
@@ -69,7 +70,15 @@ typedef struct {
      * stops.
      */
     int (*global_sum)(double *values, int count, void *user);
-    void *reserved[8];
+    /* For y' = L y + N(t, y) with a constant diagonal L, in place of rhs: n = N(t, y). */
+    int (*nonlinear)(double t, const double *y, double *n, void *user);
+    const double *linear; /* the diagonal of L: n doubles, copied by epirk_create */
+    int complex_pairs; /* y, N and linear hold n / 2 pairs (re, im), as C99 and FFTW store them */
+    /* Prepares `solve` for I - gamma A at (t, y). */
+    int (*factor)(double t, const double *y, double gamma, void *user);
+    /* x = (I - gamma A)^-1 b, for the latest `factor`. */
+    int (*solve)(const double *b, double *x, void *user);
+    void *reserved[3];
 } epirk_system;
 
 /* The matrix A in the phi functions. Every method runs with each, at the order that it has there.

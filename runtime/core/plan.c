@@ -105,18 +105,41 @@ static bool has_undamped_term(const epirk_method *method) {
     return false;
 }
 
+/* The emitter merges and sorts the terms of a row, so equal rows are equal term by term. */
+static bool last_stage_is_solution(const epirk_method *method) {
+    if (method->stages < 2 || fabs(method->nodes[method->stages - 2] - 1) > 1e-12)
+        return false;
+    const epirk_row *stage = method->rows + method->stages - 2, *solution = stage + 1;
+    if (stage->count != solution->count)
+        return false;
+    for (int i = 0; i < stage->count; i++) {
+        const epirk_term *a = stage->terms + i, *b = solution->terms + i;
+        if (a->w != b->w || a->k != b->k || a->g != b->g || a->vector != b->vector)
+            return false;
+    }
+    return true;
+}
+
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options) {
+    return options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
+}
+
 EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
     plan p = {0};
-    p.matrix = options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
+    p.matrix = plan_matrix(method, options);
     p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
     const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
     p.estimate = choose_estimate(method, options, &p, embedded);
     p.error_power = error_power(method, &p, embedded);
     p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
                  p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
-    p.solution_row = method->stages - 1;
-    p.drift = method->stages + 1;
-    p.rows = method->stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
+    p.stages = method->stages - last_stage_is_solution(method);
+    p.solution_row = p.stages - 1;
+    p.drift = p.stages + 1;
+    p.rows = p.stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
+    const bool pair_uses_end = p.estimate == ESTIMATE_EMBEDDED && p.stages < method->stages;
+    p.uses_end = pair_uses_end || p.estimate == ESTIMATE_ENDPOINT;
+    p.differenced = method->differences ? p.solution_row + pair_uses_end : 0;
     return p;
 }
 
@@ -146,14 +169,14 @@ static void insert_row(plan *p, int *count, int row, const epirk_row *source) {
 }
 
 static int list_terms(plan *p, const epirk_method *method) {
-    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(method->stages)}};
+    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(p->stages)}};
     int count = 0;
     for (int row = 0; row < p->rows; row++) {
         if (row > p->solution_row && p->estimate == ESTIMATE_ENDPOINT) {
             insert_row(p, &count, row, method->rows + p->solution_row);
             insert_row(p, &count, row, &(epirk_row){third_order, 2});
         } else {
-            insert_row(p, &count, row, method->rows + row);
+            insert_row(p, &count, row, method->rows + (row < p->stages ? row : method->stages));
         }
         if (p->terms)
             p->row_start[row + 1] = count;
@@ -192,6 +215,14 @@ EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first) {
     while (end < row_end && end->g == first->g)
         end++;
     return end;
+}
+
+EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
+    double binomial = j;
+    for (int i = 1; i < j; i++) {
+        weights[i - 1] = -binomial;
+        binomial = binomial * (j - i) / (i + 1);
+    }
 }
 
 /* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */

@@ -15,7 +15,8 @@ typedef enum {
 /*
  * With s stages, rows 0 to s - 2 are the stages, row s - 1 is ynew, and row s, if any, is the
  * error. Vector 0 is hf, vector j comes from stage j (ynew being stage s), and vector s + 1 is the
- * drift.
+ * drift. A last stage that equals ynew is not counted in s: its vector is that of ynew, whose f
+ * the next step needs anyway.
  *
  * Treating t as an unknown turns each phi_k(g h A) hf into itself plus g phi_{k+1}(g h A) h^2 f_t,
  * which is also hf / k! + g phi_{k+1}(g h A) h^2 (A f + f_t). The drift is the last factor of
@@ -27,14 +28,19 @@ typedef struct {
     int order;          /* of the solution */
     double error_power; /* the estimate goes as h to this power */
     bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
-    int rows, solution_row, drift;
-    int highest;   /* k */
-    int max_terms; /* in a column, even when a substep splits each term */
-    term *terms;   /* by row, then g, then k */
+    int stages, rows, solution_row, drift;
+    bool uses_end;   /* the error row needs vector s */
+    int differenced; /* vectors up to this one are differences, and later ones remainders */
+    int highest;     /* k */
+    int max_terms;   /* in a column, even when a substep splits each term */
+    term *terms;     /* by row, then g, then k */
     int *row_start;
     column *columns;
     double *inverse_factorial;
 } plan;
+
+/* The A that these arguments choose. */
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options);
 
 /* Makes the choices. The arguments have passed epirk_check. */
 EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options);
@@ -51,6 +57,9 @@ static inline const term *plan_row(const plan *p, int row) {
 
 /* Whether the embedded solution differs from the main one where A = 0. */
 EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method);
+
+/* weights[i - 1] = -binomial(j, i) for 0 < i < j, with which earlier differences make the jth. */
+EPIRK_LOCAL void plan_difference_weights(double *weights, int j);
 
 /* Turns values[j] = r_j into Delta^j r, given the earlier differences in values[1..j-1]. */
 EPIRK_LOCAL void plan_difference(double *values, int j);

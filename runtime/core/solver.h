@@ -1,95 +1,10 @@
-/* The state of a solver. */
+/* The state that the driver and every engine share. */
 #ifndef EPIRK_SOLVER_H
 #define EPIRK_SOLVER_H
 
+#include "runtime/core/engine.h"
 #include "runtime/core/plan.h"
-#include "runtime/krylov/dense.h"
-
-/* One way of applying the phi functions of A. linearise and begin may be NULL. */
-typedef struct {
-    void (*reserve)(epirk_solver *s, arena *memory);
-    /* Work that depends on (t, y) but not on h, and so survives a rejected step. */
-    int (*linearise)(epirk_solver *s);
-    /* Begins a step of length s->h. */
-    int (*begin)(epirk_solver *s);
-    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
-    int (*form_rows)(epirk_solver *s, int first, int end);
-    /* Vector j = h r(Y), given stage j's Y and f(Y). */
-    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
-} engine;
-
-/* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
-typedef struct {
-    const double **vectors;
-    double *scales;
-    int first_slot;     /* where its vectors begin in the pool */
-    double *hessenberg; /* by columns, dense.pitch apart */
-    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
-    double norm;        /* of the starting vector */
-    int dim, band;      /* m, and the diagonals of H above the main one */
-    bool invariant;     /* the space holds all that A can reach */
-    bool orthogonal;    /* the vectors are to be kept orthogonal */
-    bool short_recurrence;
-} basis;
-
-/* What the last search for a Krylov dimension found, from which the next one starts. */
-typedef struct {
-    double dim, span; /* the dimension that just met the tolerance, and its |g h| */
-    double rate;      /* the fall in log(error) for each added dimension */
-} dimension_hint;
-
-typedef struct {
-    int capacity;   /* the largest dimension that memory allows */
-    int limit;      /* the largest in use so far */
-    int shortfalls; /* substeps or shortened steps that it has caused since it was chosen */
-    double *pool;   /* vectors that both bases share */
-    int slots;
-    basis of_f, scratch;
-    dense small;
-    dimension_hint *hints; /* one for each vector, and one for substeps */
-    double *coefficients;  /* a small vector for each row, and one for a substep's carry */
-    double *unit, *dots;   /* small vectors */
-    const double *metric;  /* weights of the inner product, or NULL for the Euclidean one */
-    double *weighted;      /* a vector times their squares */
-    double *drift;         /* A f + f_t */
-    int absorbed;          /* vectors whose terms have been added to the rows */
-    double tolerance;      /* for one product, in the weighted norm */
-    double negligible;     /* an error in the 2-norm that is far below that */
-    double error;          /* estimated for this step, in the weighted norm */
-} krylov_state;
-
-typedef struct {
-    int dim;          /* M in this step */
-    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
-    double *outside;  /* a number for each vector */
-} kform_state;
-
-typedef struct {
-    double *sums; /* of the products so far, for the stages after the first */
-    bool *started;
-    double *carry, *folded;
-    column piece, single;
-    combination *jobs;
-    int work_of_f;      /* the dimensions that this step spent on f */
-    bool orthogonal;    /* short recurrences have proved the slower */
-    int wait, patience; /* products until that is tried again, and the whole interval */
-    bool carry_counts;  /* a phi_0 lies ahead, which needs the carry itself to be accurate */
-    bool fold;          /* project once for each row and g, and not once for each vector */
-} product_state;
-
-typedef struct {
-    double *diagonal, *z; /* z = h diagonal */
-    double radius;        /* the largest |diagonal| */
-    bool uniform;         /* then A = scalar I */
-    double scalar;
-    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
-    double *phi, *table; /* phi_k of one component, and of a chunk of them */
-} pointwise_state;
-
-typedef struct {
-    double *storage; /* for the callback's inputs */
-    const double **inputs;
-} user_phi_state;
+#include "runtime/kernels/vector.h"
 
 typedef struct {
     double step;         /* the next |h|, or 0 if there is none yet */
@@ -97,8 +12,6 @@ typedef struct {
     double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
     double origin, span; /* where the step size was first chosen, and from there to t_end */
     double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
-    double max_growth;   /* of the step, which the K-form may lower */
-    bool may_shorten;    /* the K-form may cut s->h before the stages */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
 
@@ -114,7 +27,6 @@ struct epirk_solver {
     epirk_system system;
     epirk_options options;
     plan plan;
-    const engine *engine;
     void *allocation;
     epirk_stats stats;
     double dimension_sum, dimension_squares;
@@ -139,14 +51,14 @@ struct epirk_solver {
     bool has_f_new;
     const double **sum_vectors; /* room for combinations */
     double *sum_weights;
-    int sum_capacity;
+    int sum_capacity; /* terms in each; an engine's reserve may raise it */
 
     control_state control;
-    krylov_state krylov;
-    kform_state kform;
-    product_state products;
-    pointwise_state pointwise;
-    user_phi_state user_phi;
+
+    const engine *engine;
+    void *state; /* the engine's own */
+    engine_report report;
+    bool may_shorten; /* the engine may cut s->h before the stages */
 };
 
 static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
@@ -188,12 +100,16 @@ static inline void solver_end_row(const epirk_solver *s, combination *sum, int r
 
 /* Stage j is at t + node h. Stage s is ynew. */
 static inline double solver_node(const epirk_solver *s, int j) {
-    return j < s->method->stages ? s->method->nodes[j - 1] : 1;
+    return j < s->plan.stages ? s->method->nodes[j - 1] : 1;
 }
 
-/* |h A| on the latest Krylov space, or 0 if there has been none. */
-static inline double solver_stiffness(const epirk_solver *s) {
-    return s->krylov.small.norm;
+/* The `difference` of an engine whose vectors are all in solver_vector. */
+static inline void solver_difference(epirk_solver *s, int j, const double *weights) {
+    combination sum = solver_combination(s, 0, solver_vector(s, j));
+    combination_add(&sum, 1, sum.out);
+    for (int earlier = 1; earlier < j; earlier++)
+        combination_add(&sum, weights[earlier - 1], solver_vector(s, earlier));
+    vector_combine(&sum, 1, s->length);
 }
 
 static inline void swap_vectors(double **a, double **b) {

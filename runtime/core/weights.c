@@ -2,6 +2,7 @@
 #include "runtime/core/weights.h"
 
 #include "runtime/core/system.h"
+#include "runtime/kernels/diagonal.h"
 
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
@@ -36,28 +37,38 @@ EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
 /* A component that leaves 0 as a high power of t has the same relative error with any step. */
 EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
     for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
-        if (s->y[i] == 0 && given_atol(&s->options, i) == 0)
+        const size_t partner = s->system.complex_pairs ? i ^ 1 : i;
+        if (s->y[i] == 0 && s->y[partner] == 0 && given_atol(&s->options, i) == 0)
             s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
         else if (s->control.step == 0)
             s->least_atol[i] = MIN_ATOL;
     }
 }
 
-static void scale_uniformly(double *restrict scales, const double *restrict y, double rtol,
-                            double atol, size_t length) {
-    for (size_t i = 0; i < length; i += GRAIN)
+static void scale_uniformly(double *scales, const double *y, double rtol, double atol,
+                            size_t length) {
+    for (size_t i = 0; i < length; i += GRAIN) {
+        double sizes[GRAIN]; /* all read before any is written, since scales may be y */
         for (int lane = 0; lane < GRAIN; lane++)
-            scales[i + lane] = atol + rtol * fabs(y[i + lane]);
+            sizes[lane] = fabs(y[i + lane]);
+        for (int lane = 0; lane < GRAIN; lane++)
+            scales[i + lane] = atol + rtol * sizes[lane];
+    }
 }
 
 EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
     const epirk_options *options = &s->options;
     double *values = weights->values;
+    const double *sizes = y;
+    if (s->system.complex_pairs) {
+        diagonal_moduli(values, y, s->length);
+        sizes = values;
+    }
     if (options->rtol_vector || options->atol_vector || s->least_atol) {
         for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(y[i]);
+            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
     } else {
-        scale_uniformly(values, y, rtol_at(options, 0), atol_at(s, 0), s->length);
+        scale_uniformly(values, sizes, rtol_at(options, 0), atol_at(s, 0), s->length);
     }
     solver_clear_padding(s, values);
     weights->scale = system_rms(s, values, NULL);

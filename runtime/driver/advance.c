@@ -20,7 +20,7 @@ static int load_state(epirk_solver *s, const double *y, double span) {
     if (!is_finite(size))
         return EPIRK_NOT_FINITE;
     EPIRK_TRY(system_rhs(s, s->t, s->y, s->f));
-    const double slope = system_rms(s, s->f, NULL);
+    const double slope = system_rms(s, system_slope(s, s->y, s->f, s->work), NULL);
     if (!is_finite(slope))
         return EPIRK_NOT_FINITE;
     weights_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);

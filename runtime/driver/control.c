@@ -22,17 +22,18 @@ static double shortest_step(const epirk_solver *s) {
 /* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
 static int choose_first_step(epirk_solver *s, double span) {
     const double *weights = s->weights.values;
-    const double size = s->weights.y_norm, slope = system_rms(s, s->f, weights);
+    const double *f = system_slope(s, s->y, s->f, s->error);
+    const double size = s->weights.y_norm, slope = system_rms(s, f, weights);
     double h = size > 1e-5 && slope > 1e-5 / fabs(span) ? 0.01 * size / slope : 1e-6 * fabs(span);
     h = smaller(larger(h, shortest_step(s)), fabs(span));
     if (s->options.max_step > 0)
         h = smaller(h, s->options.max_step);
-    vector_mix(s->stage, 1, s->y, copysign(h, span), s->f, s->length);
+    vector_mix(s->stage, 1, s->y, copysign(h, span), f, s->length);
     const int status = system_rhs(s, s->t + copysign(h, span), s->stage, s->work);
     s->control.step = h;
     if (status != EPIRK_OK)
         return status < 0 ? status : EPIRK_OK;
-    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
+    vector_mix(s->work, 1, system_slope(s, s->stage, s->work, s->work), -1, f, s->length);
     const double change = system_rms(s, s->work, weights);
     if (!is_finite(change))
         return EPIRK_OK;
@@ -42,6 +43,20 @@ static int choose_first_step(epirk_solver *s, double span) {
     const double wanted = time * pow(larger(moving * time, 1), -1 / s->plan.error_power);
     s->control.step = smaller(100 * h, 0.5 * wanted);
     return EPIRK_OK;
+}
+
+static double within_limits(const epirk_solver *s, double h) {
+    h = larger(h, shortest_step(s));
+    return s->options.max_step > 0 ? smaller(h, s->options.max_step) : h;
+}
+
+/* The |h| to try: the controller's, as the engine would have it. */
+static double adjusted_step(epirk_solver *s, double t_end, bool after_rejection) {
+    const double proposed = within_limits(s, s->control.step);
+    if (!s->engine->adjust_step)
+        return proposed;
+    const double h = within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t)));
+    return after_rejection ? smaller(h, proposed) : h;
 }
 
 /* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
@@ -66,8 +81,8 @@ static void plan_next_step(epirk_solver *s, double error, double wanted, double 
     const double margin = log(SAFETY) - CAUTION_MARGIN * (c->caution - 1);
     const double factor = exp((exponent / s->plan.error_power + margin) / c->caution);
     c->caution = larger(1, CAUTION_DECAY * c->caution);
-    c->step = h * smaller(factor, c->max_growth);
-    if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, c->max_growth) >= 1)
+    c->step = h * smaller(factor, s->report.max_growth);
+    if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, s->report.max_growth) >= 1)
         c->step = larger(c->step, wanted); /* an output time cut this step short */
     c->log_error = larger(log_error, -4);
 }
@@ -85,13 +100,11 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         EPIRK_TRY(choose_first_step(s, t_end - s->t));
     for (int attempts = 1;; attempts++) {
         const double shortest = shortest_step(s);
-        double h = larger(c->step, shortest), error = 0;
-        if (s->options.max_step > 0)
-            h = smaller(h, s->options.max_step);
+        double h = adjusted_step(s, t_end, attempts > 1), error = 0;
         const double aimed = aim(s, h, t_end);
         if (aimed == s->t)
             return EPIRK_STEP_TOO_SMALL;
-        c->max_growth = attempts == 1 ? MAX_GROWTH : 1;
+        s->report.max_growth = attempts == 1 ? MAX_GROWTH : 1;
         const int status = estimate_step(s, aimed, &error);
         if (status == EPIRK_OK && error <= 1) {
             plan_next_step(s, error, h, aimed);

@@ -1,32 +1,14 @@
 /* A solver's memory: laid out once, in one block. */
-#include "runtime/core/system.h"
+#include "runtime/core/derivatives.h"
 #include "runtime/core/weights.h"
 #include "runtime/engines/engines.h"
 
-enum { DEFAULT_MAX_DIM = 64, LARGEST_DIM = 4096 };
-
-static const engine *engine_for(epirk_matrix matrix) {
-    if (matrix == EPIRK_KRYLOV)
-        return kform_engine();
-    if (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR)
-        return operator_engine();
-    return matrix == EPIRK_PHI ? user_phi_engine() : pointwise_engine();
-}
-
-static int krylov_capacity(const epirk_solver *s) {
-    int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
-    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0)
-        capacity = s->options.krylov_dim;
-    else if (s->plan.matrix == EPIRK_KRYLOV && capacity < s->method->krylov_dim)
-        capacity = s->method->krylov_dim;
-    if (!s->system.global_sum && s->system.n < (size_t)capacity)
-        capacity = (int)s->system.n;
-    return clamp_int(capacity, 1, LARGEST_DIM);
-}
-
 static const double *keep_copy(const epirk_solver *s, arena *memory, const double *values) {
     double *copy = values ? arena_doubles(memory, s->length) : NULL;
-    return copy ? memcpy(copy, values, s->system.n * sizeof *copy) : values;
+    if (!copy)
+        return values;
+    solver_clear_padding(s, copy);
+    return memcpy(copy, values, s->system.n * sizeof *copy);
 }
 
 static void lay_out(epirk_solver *s, arena *memory) {
@@ -40,13 +22,10 @@ static void lay_out(epirk_solver *s, arena *memory) {
                                 &s->weights.values,
                                 &s->new_weights.values};
     plan_build(&s->plan, s->method, memory);
-    s->sum_capacity = s->krylov.capacity + 2 * s->plan.drift + s->plan.highest + 4;
-    const size_t room = (size_t)s->sum_capacity * (s->plan.rows + 1);
-    s->sum_vectors = arena_take(memory, room, sizeof(const double *));
-    s->sum_weights = arena_doubles(memory, room);
+    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + 4;
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = solver_take_vectors(s, memory, 1);
-    s->vectors = solver_take_vectors(s, memory, s->method->stages);
+    s->vectors = solver_take_vectors(s, memory, s->plan.stages);
     if (s->plan.estimate == ESTIMATE_DOUBLING) {
         s->control.coarse = solver_take_vectors(s, memory, 1);
         s->control.start_y = solver_take_vectors(s, memory, 1);
@@ -54,9 +33,15 @@ static void lay_out(epirk_solver *s, arena *memory) {
     }
     s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
     s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
+    static const double none = 0; /* a process with no unknowns need not give an L */
+    if (s->system.nonlinear)
+        s->system.linear = keep_copy(s, memory, s->system.n > 0 ? s->system.linear : &none);
     weights_reserve(s, memory);
     system_reserve(s, memory);
-    s->engine->reserve(s, memory);
+    s->state = s->engine->reserve(s, memory);
+    const size_t room = (size_t)s->sum_capacity * (s->plan.rows + 1);
+    s->sum_vectors = arena_take(memory, room, sizeof(const double *));
+    s->sum_weights = arena_doubles(memory, room);
 }
 
 int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_system *system,
@@ -70,8 +55,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
     epirk_solver draft = {.method = method, .system = *system};
     draft.options = options ? *options : epirk_defaults();
     draft.plan = plan_choose(method, &draft.options);
-    draft.engine = engine_for(draft.plan.matrix);
-    draft.krylov.capacity = krylov_capacity(&draft);
+    draft.engine = engine_for(system, draft.plan.matrix);
     draft.length = vector_padded(system->n > 0 ? system->n : 1);
     /* Vectors a power of two apart would compete for the same cache sets. */
     draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;
@@ -91,8 +75,8 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
     memory = (arena){block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, header};
     draft.allocation = block;
     draft.stats.bytes = bytes;
-    lay_out(&draft, &memory);
     *solver = memcpy(memory.block, &draft, sizeof draft);
+    lay_out(*solver, &memory);
     return EPIRK_OK;
 }
 

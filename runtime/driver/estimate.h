@@ -5,7 +5,7 @@
 #include "runtime/core/solver.h"
 
 /*
- * Steps to t_new, or in the K-form perhaps to a nearer s->t_new, and sets *error in units of the
+ * Steps to t_new, or to a nearer s->t_new if the engine cuts it, and sets *error in units of the
  * tolerance. If that is at most 1, then s->y_new, s->f_new and s->new_weights are ready.
  */
 EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error);

@@ -27,7 +27,8 @@ static int discount_stiffness(epirk_solver *s, double *size) {
     const double probe = larger(0.01, 1e3 * DBL_EPSILON * s->new_weights.y_norm);
     vector_mix(s->stage, 1, s->y_new, probe / *size, s->stage, s->length);
     EPIRK_TRY(system_rhs(s, s->t_new, s->stage, s->work));
-    vector_mix(s->work, 1, s->work, -1, s->f_new, s->length);
+    vector_mix(s->work, 1, system_slope(s, s->stage, s->work, s->work), -1,
+               system_slope(s, s->y_new, s->f_new, s->error), s->length);
     const double change = system_rms(s, s->work, s->new_weights.values);
     *size /= 1 + fabs(s->t_new - s->t) * change / probe;
     return is_finite(change) ? EPIRK_OK : RETRY_NOT_FINITE;
@@ -69,7 +70,9 @@ static int examine_chord(epirk_solver *s, double *error) {
 EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
     control_state *c = &s->control;
     const double h = s->t_new - s->t;
-    const double *const y[] = {s->y, s->y_new}, *const f[] = {s->f, s->f_new};
+    const double *const y[] = {s->y, s->y_new};
+    const double *const f[] = {system_slope(s, s->y, s->f, s->stage),
+                               system_slope(s, s->y_new, s->f_new, s->work)};
     double squares = vector_trapezoid_squares(y, f, h, s->new_weights.values, s->length);
     system_sum(s, &squares, 1);
     if (s->sum_failed)

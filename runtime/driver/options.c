@@ -1,5 +1,6 @@
 /* Defaults, the checking of arguments, and the words for each status. */
 #include "runtime/core/plan.h"
+#include "runtime/engines/engines.h"
 
 enum { MIN_PRODUCT_DIM = 4, MAX_DIM = 4096 };
 
@@ -14,6 +15,40 @@ int epirk_version(void) {
 
 static bool is_magnitude(double x) {
     return is_finite(x) && x >= 0;
+}
+
+static bool is_unused(void *const *reserved, size_t bytes) {
+    for (size_t i = 0; i < bytes / sizeof *reserved; i++)
+        if (reserved[i])
+            return false;
+    return true;
+}
+
+static const char *check_semilinear(const epirk_system *system) {
+    if (system->rhs && system->nonlinear)
+        return "system.rhs and system.nonlinear must not both be given";
+    if (system->nonlinear && !system->linear && system->n > 0)
+        return "system.nonlinear needs system.linear";
+    if (system->linear && !system->nonlinear)
+        return "system.linear needs system.nonlinear in place of system.rhs";
+    if (system->complex_pairs && system->n % 2 != 0)
+        return "system.n counts doubles, so it must be even with complex_pairs";
+    for (size_t i = 0; system->linear && i < system->n; i++)
+        if (!is_finite(system->linear[i]))
+            return "system.linear holds an infinity or NaN";
+    return NULL;
+}
+
+static const char *check_system(const epirk_system *system) {
+    if (!is_unused(system->reserved, sizeof system->reserved))
+        return "system.reserved must be zero; start from an initialiser, or link a newer runtime";
+    if (!system->rhs && !system->nonlinear)
+        return "system.rhs is required, or else system.nonlinear and system.linear";
+    if (system->n == 0 && !system->global_sum)
+        return "system.n must be at least 1";
+    if (!system->factor != !system->solve)
+        return "system.factor and system.solve must be given together";
+    return check_semilinear(system);
 }
 
 static const char *check_tolerances(const epirk_options *o, size_t n) {
@@ -41,15 +76,15 @@ static const char *check_steps(const epirk_options *o) {
     return o->max_steps < 0 ? "max_steps must not be negative" : NULL;
 }
 
-static const char *check_matrix(const epirk_system *system, const epirk_options *o) {
-    if ((unsigned)o->matrix > EPIRK_PHI)
+static const char *check_matrix(const epirk_method *method, const epirk_system *system,
+                                const epirk_options *o) {
+    const engine *chosen = engine_for(system, plan_matrix(method, o));
+    if (!chosen)
         return "options.matrix is not an epirk_matrix";
-    if (o->matrix == EPIRK_DIAGONAL && !system->diagonal)
-        return "EPIRK_DIAGONAL needs system.diagonal";
-    if (o->matrix == EPIRK_OPERATOR && !system->apply)
-        return "EPIRK_OPERATOR needs system.apply";
-    if (o->matrix == EPIRK_PHI && (!system->apply || !system->phi))
-        return "EPIRK_PHI needs system.apply and system.phi";
+    return chosen->check ? chosen->check(system, o) : NULL;
+}
+
+static const char *check_dimensions(const epirk_system *system, const epirk_options *o) {
     if (o->krylov_dim < 0 || (o->krylov_dim > MAX_DIM && system->n > MAX_DIM))
         return "krylov_dim must lie between 0 and 4096";
     if (o->max_krylov_dim != 0 && o->max_krylov_dim < MIN_PRODUCT_DIM)
@@ -78,15 +113,16 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
         return "the method and the system must not be NULL";
     if (method->version / 10000 != EPIRK_VERSION / 10000 || method->version > EPIRK_VERSION)
         return "the stepper was generated for another version of the runtime";
-    if (!system->rhs)
-        return "system.rhs is required";
-    if (system->n == 0 && !system->global_sum)
-        return "system.n must be at least 1";
     if (!o->allocate != !o->release)
         return "allocate and release must be given together";
-    const char *fault = check_tolerances(o, system->n);
+    if (!is_unused(o->reserved, sizeof o->reserved))
+        return "options.reserved must be zero; start from epirk_defaults(), or link a newer "
+               "runtime";
+    const char *fault = check_system(system);
+    fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);
-    fault = fault ? fault : check_matrix(system, o);
+    fault = fault ? fault : check_matrix(method, system, o);
+    fault = fault ? fault : check_dimensions(system, o);
     return fault ? fault : check_estimator(method, o);
 }
 

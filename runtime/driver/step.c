@@ -1,8 +1,8 @@
 /* The operations from which a generated stepper builds its step. */
 #include "runtime/driver/step.h"
 
+#include "runtime/core/derivatives.h"
 #include "runtime/core/system.h"
-#include "runtime/engines/engines.h"
 
 /* The differences for f_t look a little way into the step, so a much shorter one renews them. */
 static bool is_linearised(const epirk_solver *s) {
@@ -28,11 +28,18 @@ static int form_state(epirk_solver *s, int first, int end) {
     return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
+/* A last stage that equals ynew is left to epirk_step_finish. */
+static bool is_solution(const epirk_solver *s, int j) {
+    return j == s->plan.stages;
+}
+
 int epirk_step_stage(epirk_solver *solver, int j) {
-    return form_state(solver, j - 1, j);
+    return is_solution(solver, j) ? EPIRK_OK : form_state(solver, j - 1, j);
 }
 
 int epirk_step_remainder(epirk_solver *solver, int j) {
+    if (is_solution(solver, j))
+        return EPIRK_OK;
     const double node = solver_node(solver, j);
     const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
     EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
@@ -40,24 +47,23 @@ int epirk_step_remainder(epirk_solver *solver, int j) {
 }
 
 void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
-    combination sum = solver_combination(solver, 0, solver_vector(solver, j));
-    combination_add(&sum, 1, sum.out);
-    for (int earlier = 1; earlier < j; earlier++)
-        combination_add(&sum, weights[earlier - 1], solver_vector(solver, earlier));
-    vector_combine(&sum, 1, solver->length);
-    if (solver->plan.matrix == EPIRK_KRYLOV)
-        kform_difference(solver, j, weights);
+    if (!is_solution(solver, j))
+        solver->engine->difference(solver, j, weights);
 }
 
 int epirk_step_finish(epirk_solver *solver) {
     const plan *p = &solver->plan;
-    const int stages = solver->method->stages;
-    if (p->estimate != ESTIMATE_ENDPOINT)
+    if (!p->uses_end)
         return form_state(solver, p->solution_row, p->rows);
-    EPIRK_TRY(form_state(solver, p->solution_row, stages));
+    EPIRK_TRY(form_state(solver, p->solution_row, p->stages));
     EPIRK_TRY(step_evaluate_end(solver));
-    EPIRK_TRY(solver->engine->remainder(solver, stages, solver->y_new, solver->f_new));
-    return solver->engine->form_rows(solver, stages, p->rows);
+    EPIRK_TRY(solver->engine->remainder(solver, p->stages, solver->y_new, solver->f_new));
+    if (p->differenced == p->stages) {
+        double *weights = solver_combination(solver, 1, NULL).weights;
+        plan_difference_weights(weights, p->stages);
+        solver->engine->difference(solver, p->stages, weights);
+    }
+    return solver->engine->form_rows(solver, p->stages, p->rows);
 }
 
 EPIRK_LOCAL int step_take(epirk_solver *s, double t_new) {

@@ -4,7 +4,7 @@
 
 #include "runtime/core/solver.h"
 
-/* Runs the generated stepper. The K-form may bring s->t_new nearer, if s->control allows. */
+/* Runs the generated stepper. The engine may bring s->t_new nearer, if s->may_shorten. */
 EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
 
 /* Sets s->f_new, unless it is known. A state is accepted only once f has accepted it too. */

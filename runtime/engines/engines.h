@@ -1,28 +1,25 @@
-/* The ways of applying the phi functions of A. */
+/* The engines. Each is one line here, and the first that serves a problem gets it. */
 #ifndef EPIRK_ENGINES_H
 #define EPIRK_ENGINES_H
 
-#include "runtime/core/solver.h"
+#include "runtime/core/engine.h"
 
-/* A = V V' J V V', on one Krylov space for the whole step. */
-EPIRK_LOCAL const engine *kform_engine(void);
+#define EACH_ENGINE(DO)                                                                            \
+    DO(kform_engine)     /* A = V V' J V V', on one Krylov space for the whole step */             \
+    DO(operator_engine)  /* J or the user's operator, each product to a tolerance */               \
+    DO(pointwise_engine) /* a diagonal, the identity or zero */                                    \
+    DO(user_phi_engine)  /* the user applies the phi functions */
 
-/* The K-form keeps part of each vector in the small space; this differences that part. */
-EPIRK_LOCAL void kform_difference(epirk_solver *s, int j, const double *weights);
+#define DECLARE_ENGINE(name) EPIRK_LOCAL const engine *name(void);
+EACH_ENGINE(DECLARE_ENGINE)
 
-/* A is J or the user's operator, and each product is computed to a tolerance. */
-EPIRK_LOCAL const engine *operator_engine(void);
-
-/* A is diagonal, the identity or zero. */
-EPIRK_LOCAL const engine *pointwise_engine(void);
-
-/* Whether any |entry| of that A, on any process, exceeds `rate`. */
-EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate);
-
-/* out = A v */
-EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out);
-
-/* The user applies the phi functions. */
-EPIRK_LOCAL const engine *user_phi_engine(void);
+/* The engine for a system and A, or NULL if there is none. */
+static inline const engine *engine_for(const epirk_system *system, epirk_matrix matrix) {
+#define TRY_ENGINE(name)                                                                           \
+    if (name()->serves(system, matrix))                                                            \
+        return name();
+    EACH_ENGINE(TRY_ENGINE)
+    return NULL;
+}
 
 #endif

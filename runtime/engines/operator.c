@@ -2,12 +2,33 @@
  * Steps in which A is J or the user's operator. One projection always serves a whole linear
  * combination: either all terms on one vector, in every row, or all terms of a row that share g.
  */
+#include "runtime/core/derivatives.h"
 #include "runtime/core/system.h"
 #include "runtime/engines/engines.h"
+#include "runtime/engines/safeguards.h"
 #include "runtime/krylov/basis.h"
 #include "runtime/krylov/product.h"
 
 #define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
+
+typedef struct {
+    product_state products;
+    bool fold; /* project once for each row and g, and not once for each vector */
+    double *folded;
+    column single;
+    int work_of_f; /* the dimensions that this step spent on f */
+} operator_state;
+
+static bool operator_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR;
+}
+
+static const char *operator_check(const epirk_system *system, const epirk_options *options) {
+    if (options->matrix == EPIRK_OPERATOR && !system->apply)
+        return "EPIRK_OPERATOR needs system.apply";
+    return NULL;
+}
 
 static bool is_remainder(const plan *p, const term *t) {
     return t->vector != 0 && t->vector != p->drift;
@@ -30,31 +51,30 @@ static bool folding_pays(const plan *p) {
     return by_rows < by_vectors;
 }
 
-static void operator_reserve(epirk_solver *s, arena *memory) {
-    product_state *state = &s->products;
+static void *operator_reserve(epirk_solver *s, arena *memory) {
     const plan *p = &s->plan;
-    krylov_reserve(s, memory);
-    state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
-    state->single = column_create(memory, 1, p->rows, p->inverse_factorial);
-    state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
-    state->started = arena_take(memory, p->rows, sizeof *state->started);
-    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
-    state->carry = solver_take_vectors(s, memory, 1);
-    state->folded = solver_take_vectors(s, memory, 2);
-    s->krylov.scratch = basis_create(s, memory);
-    state->fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+    operator_state state = {0};
+    product_reserve(&state.products, s, memory);
+    state.single = column_create(memory, 1, p->rows, p->inverse_factorial);
+    state.folded = solver_take_vectors(s, memory, 2);
+    state.fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+    return arena_keep(memory, &state, sizeof state);
 }
 
 static int operator_linearise(epirk_solver *s) {
-    return krylov_linearise(s, s->products.orthogonal);
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    return krylov_linearise(krylov, state->products.orthogonal);
 }
 
 static int operator_begin(epirk_solver *s) {
-    krylov_begin(s, PRODUCT_SHARE);
-    memset(s->products.started, 0, s->plan.rows * sizeof *s->products.started);
-    projection p = krylov_of_f(s, s->h);
-    EPIRK_TRY(product_add(s, &p, s->drifts ? s->krylov.drift : s->f, s->krylov.hints));
-    s->products.work_of_f = p.work;
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    krylov_begin(krylov, PRODUCT_SHARE);
+    memset(state->products.started, 0, s->plan.rows * sizeof *state->products.started);
+    projection p = krylov_of_f(krylov, s->h);
+    EPIRK_TRY(product_add(&state->products, &p, s->drifts ? krylov->drift : s->f, krylov->hints));
+    state->work_of_f = p.work;
     return EPIRK_OK;
 }
 
@@ -64,23 +84,31 @@ static int operator_begin(epirk_solver *s) {
  * allow.
  */
 static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
-    projection p = {&s->krylov.scratch, terms, 1, s->h, s->krylov.tolerance, NULL, 0, 0, 0};
-    EPIRK_TRY(basis_start(s, p.space, v, s->products.orthogonal));
-    EPIRK_TRY(product_add(s, &p, v, s->krylov.hints + hint));
-    if (p.work >= 16 && p.work > 0.45 * s->products.work_of_f)
-        s->control.max_growth = smaller(s->control.max_growth, 0.85);
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    projection p = {.space = &krylov->scratch,
+                    .terms = terms,
+                    .scale = 1,
+                    .h = s->h,
+                    .tolerance = krylov->tolerance};
+    EPIRK_TRY(basis_start(krylov, p.space, v, state->products.orthogonal));
+    EPIRK_TRY(product_add(&state->products, &p, v, krylov->hints + hint));
+    if (p.work >= 16 && p.work > 0.45 * state->work_of_f)
+        s->report.max_growth = smaller(s->report.max_growth, 0.85);
     return EPIRK_OK;
 }
 
 /* Adds phi_k(g h A) v to the row of `like`, which also gives g. */
 static int add_single(epirk_solver *s, const term *like, int k, const double *v) {
-    column_clear(&s->products.single);
-    column_add(&s->products.single, 1, k, like->g, like->row);
-    return add_column(s, &s->products.single, v, like->row);
+    operator_state *state = s->state;
+    column_clear(&state->single);
+    column_add(&state->single, 1, k, like->g, like->row);
+    return add_column(s, &state->single, v, like->row);
 }
 
 static void add_plain(epirk_solver *s, int row, double weight, const double *v) {
-    combination sum = product_row(s, row, 0);
+    operator_state *state = s->state;
+    combination sum = product_row(&state->products, row, 0);
     combination_add(&sum, weight, v);
     vector_combine(&sum, 1, s->length);
 }
@@ -91,7 +119,9 @@ static void add_plain(epirk_solver *s, int row, double weight, const double *v) 
  * that their rounding would show, what has been folded gets a projection of its own.
  */
 static int add_folded(epirk_solver *s, const term *t, const term *end) {
-    double *u = s->products.folded, *next = u + s->stride;
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
+    double *u = state->folded, *next = u + s->stride;
     const double *inverse_factorial = s->plan.inverse_factorial, gh = t->g * s->h;
     while (end > t && !is_remainder(&s->plan, end - 1))
         end--;
@@ -102,7 +132,7 @@ static int add_folded(epirk_solver *s, const term *t, const term *end) {
         if (holding && gh != 0) {
             EPIRK_TRY(system_apply(s, u, next));
             const double size = fabs(gh) * system_rms(s, next, s->weights.values);
-            holding = 4 * DBL_EPSILON * size * inverse_factorial[k] < s->krylov.tolerance;
+            holding = 4 * DBL_EPSILON * size * inverse_factorial[k] < krylov->tolerance;
             if (!holding)
                 EPIRK_TRY(add_single(s, first, k - 1, u));
         }
@@ -124,15 +154,17 @@ static int add_folded(epirk_solver *s, const term *t, const term *end) {
 }
 
 static int complete_row(epirk_solver *s, int row) {
+    operator_state *state = s->state;
+    krylov_state *krylov = &state->products.krylov;
     const plan *p = &s->plan;
-    if (s->products.fold) {
+    if (state->fold) {
         for (const term *run = plan_row(p, row); run < plan_row(p, row + 1);
              run = plan_run_end(p, run))
             EPIRK_TRY(add_folded(s, run, plan_run_end(p, run)));
         return EPIRK_OK;
     }
-    for (; s->krylov.absorbed <= row; s->krylov.absorbed++) {
-        const int j = s->krylov.absorbed;
+    for (; krylov->absorbed <= row; krylov->absorbed++) {
+        const int j = krylov->absorbed;
         if (p->columns[j].reach > 0)
             EPIRK_TRY(add_column(s, p->columns + j, solver_vector(s, j), j));
     }
@@ -140,12 +172,13 @@ static int complete_row(epirk_solver *s, int row) {
 }
 
 static int operator_form_rows(epirk_solver *s, int first, int end) {
+    operator_state *state = s->state;
     const column *columns = s->plan.columns;
     for (int row = end - 1; row >= first; row--) {
         EPIRK_TRY(complete_row(s, row));
-        combination sum = product_row(s, row, 0);
+        combination sum = product_row(&state->products, row, 0);
         sum.out = solver_row_output(s, row);
-        for (int j = 1; j <= row && !s->products.fold; j++)
+        for (int j = 1; j <= row && !state->fold; j++)
             if (columns[j].reach == 0)
                 combination_add(&sum, column_at_zero(columns + j, row), solver_vector(s, j));
         if (s->drifts)
@@ -156,8 +189,22 @@ static int operator_form_rows(epirk_solver *s, int first, int end) {
     return EPIRK_OK;
 }
 
+static int operator_safeguard(epirk_solver *s, double *error) {
+    return s->plan.matrix == EPIRK_JACOBIAN ? safeguard_undamped_terms(s, error)
+                                            : safeguard_damping(s, system_apply, error);
+}
+
 EPIRK_LOCAL const engine *operator_engine(void) {
-    static const engine products = {operator_reserve, operator_linearise, operator_begin,
-                                    operator_form_rows, system_remainder};
-    return &products;
+    static const engine table = {
+        .serves = operator_serves,
+        .check = operator_check,
+        .reserve = operator_reserve,
+        .linearise = operator_linearise,
+        .begin = operator_begin,
+        .form_rows = operator_form_rows,
+        .remainder = system_remainder,
+        .difference = solver_difference,
+        .safeguard = operator_safeguard,
+    };
+    return &table;
 }

@@ -1,24 +1,45 @@
 /* Steps in which A is diagonal, so that the phi functions are scalar. */
 #include "runtime/core/system.h"
 #include "runtime/engines/engines.h"
+#include "runtime/engines/safeguards.h"
 #include "runtime/kernels/phi.h"
 
 #define SERIES_RADIUS 2 /* up to this |g h d| a Taylor series loses under a digit */
 
-static void pointwise_reserve(epirk_solver *s, arena *memory) {
-    pointwise_state *a = &s->pointwise;
-    a->phi = arena_doubles(memory, s->plan.highest + 1);
-    a->uniform = true;
-    a->radius = a->scalar = s->plan.matrix == EPIRK_IDENTITY;
+typedef struct {
+    double *diagonal, *z; /* z = h diagonal */
+    double radius;        /* the largest |diagonal| */
+    bool uniform;         /* then A = scalar I */
+    double scalar;
+    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
+    double *phi, *table; /* phi_k of one component, and of a chunk of them */
+} pointwise_state;
+
+static bool pointwise_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_DIAGONAL || matrix == EPIRK_IDENTITY || matrix == EPIRK_ZERO;
+}
+
+static const char *pointwise_check(const epirk_system *system, const epirk_options *options) {
+    if (options->matrix == EPIRK_DIAGONAL && !system->diagonal)
+        return "EPIRK_DIAGONAL needs system.diagonal";
+    return NULL;
+}
+
+static void *pointwise_reserve(epirk_solver *s, arena *memory) {
+    pointwise_state a = {.uniform = true};
+    a.phi = arena_doubles(memory, s->plan.highest + 1);
+    a.radius = a.scalar = s->plan.matrix == EPIRK_IDENTITY;
     if (s->plan.matrix == EPIRK_DIAGONAL) {
-        a->diagonal = solver_take_vectors(s, memory, 1);
-        a->table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
-        a->z = solver_take_vectors(s, memory, 1);
+        a.diagonal = solver_take_vectors(s, memory, 1);
+        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
+        a.z = solver_take_vectors(s, memory, 1);
     }
+    return arena_keep(memory, &a, sizeof a);
 }
 
 static int pointwise_linearise(epirk_solver *s) {
-    pointwise_state *a = &s->pointwise;
+    pointwise_state *a = s->state;
     if (s->plan.matrix != EPIRK_DIAGONAL)
         return EPIRK_OK;
     const double *d = a->diagonal;
@@ -38,7 +59,7 @@ static int pointwise_linearise(epirk_solver *s) {
 }
 
 static int pointwise_begin(epirk_solver *s) {
-    pointwise_state *a = &s->pointwise;
+    pointwise_state *a = s->state;
     double reach = 0;
     for (int j = 0; j <= s->plan.drift; j++)
         reach = larger(reach, s->plan.columns[j].reach);
@@ -58,7 +79,7 @@ static int pointwise_begin(epirk_solver *s) {
 /* The weight of each vector in a row, when A is a multiple of the identity. */
 static void uniform_weights(const epirk_solver *s, int row, double *weights) {
     const plan *p = &s->plan;
-    const pointwise_state *a = &s->pointwise;
+    const pointwise_state *a = s->state;
     const double z = s->h * a->scalar;
     for (int j = 0; j <= p->drift; j++) {
         double weight = 0;
@@ -77,16 +98,17 @@ static void uniform_weights(const epirk_solver *s, int row, double *weights) {
 
 /* All terms on one vector make one polynomial in z, however many distinct g and k they have. */
 static void add_by_series(const epirk_solver *s, int row, double *out) {
+    const pointwise_state *a = s->state;
     for (int j = 0; j <= s->plan.drift; j++)
         if (column_feeds(s->plan.columns + j, row) && solver_scale(s, j) != 0)
-            vector_add_polynomial(out, solver_scale(s, j), solver_vector(s, j), s->pointwise.z,
-                                  column_series(s->plan.columns + j, row),
-                                  s->pointwise.series_length, s->length);
+            vector_add_polynomial(out, solver_scale(s, j), solver_vector(s, j), a->z,
+                                  column_series(s->plan.columns + j, row), a->series_length,
+                                  s->length);
 }
 
 /* Adds a run of terms that share g. */
 static void add_by_tables(const epirk_solver *s, const term *run, const term *end, double *out) {
-    const pointwise_state *a = &s->pointwise;
+    const pointwise_state *a = s->state;
     for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
         const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
         phi_tabulate(a->table, run->g, a->z + from, size, end[-1].k, s->plan.inverse_factorial);
@@ -99,9 +121,10 @@ static void add_by_tables(const epirk_solver *s, const term *run, const term *en
 }
 
 static combination pointwise_row(epirk_solver *s, int row) {
+    const pointwise_state *a = s->state;
     const plan *p = &s->plan;
     combination sum = solver_combination(s, 0, solver_row_output(s, row));
-    if (s->pointwise.uniform) {
+    if (a->uniform) {
         double *weights = solver_combination(s, 1, NULL).weights;
         uniform_weights(s, row, weights);
         for (int j = 0; j <= p->drift; j++)
@@ -110,7 +133,7 @@ static combination pointwise_row(epirk_solver *s, int row) {
         return sum;
     }
     memset(sum.out, 0, s->length * sizeof(double));
-    if (s->pointwise.series_length > 0)
+    if (a->series_length > 0)
         add_by_series(s, row, sum.out);
     else
         for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
@@ -130,7 +153,7 @@ static int pointwise_form_rows(epirk_solver *s, int first, int end) {
 
 /* h r(Y) = h (f(Y) - f(y) - c h f_t) - z (Y - y) */
 static int pointwise_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    const pointwise_state *a = &s->pointwise;
+    const pointwise_state *a = s->state;
     combination sum = solver_combination(s, 0, solver_vector(s, j));
     combination_add(&sum, s->h, f);
     combination_add(&sum, -s->h, s->f);
@@ -145,21 +168,35 @@ static int pointwise_remainder(epirk_solver *s, int j, const double *stage, cons
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL bool pointwise_may_damp(epirk_solver *s, double rate) {
-    double votes = s->pointwise.radius > rate;
-    system_sum(s, &votes, 1);
-    return votes > 0;
-}
-
-EPIRK_LOCAL void pointwise_apply(const epirk_solver *s, const double *v, double *out) {
-    const pointwise_state *a = &s->pointwise;
+static int pointwise_apply(epirk_solver *s, const double *v, double *out) {
+    const pointwise_state *a = s->state;
     vector_mix(out, a->uniform ? a->scalar : 0, v, 0, v, s->length);
     if (!a->uniform)
         vector_add_product(out, 1, a->diagonal, v, s->length);
+    return EPIRK_OK;
+}
+
+/* Only an entry, on any process, that acts within the whole interval can damp it. */
+static int pointwise_safeguard(epirk_solver *s, double *error) {
+    const pointwise_state *a = s->state;
+    if (s->plan.matrix == EPIRK_ZERO)
+        return EPIRK_OK;
+    double votes = a->radius > TRUSTED_DAMPING / s->control.span;
+    system_sum(s, &votes, 1);
+    return votes > 0 ? safeguard_damping(s, pointwise_apply, error) : EPIRK_OK;
 }
 
 EPIRK_LOCAL const engine *pointwise_engine(void) {
-    static const engine pointwise = {pointwise_reserve, pointwise_linearise, pointwise_begin,
-                                     pointwise_form_rows, pointwise_remainder};
-    return &pointwise;
+    static const engine table = {
+        .serves = pointwise_serves,
+        .check = pointwise_check,
+        .reserve = pointwise_reserve,
+        .linearise = pointwise_linearise,
+        .begin = pointwise_begin,
+        .form_rows = pointwise_form_rows,
+        .remainder = pointwise_remainder,
+        .difference = solver_difference,
+        .safeguard = pointwise_safeguard,
+    };
+    return &table;
 }

@@ -1,20 +1,40 @@
 /* Steps in which the user's callback applies the phi functions, once for each row and g. */
+#include "runtime/core/derivatives.h"
 #include "runtime/core/system.h"
 #include "runtime/engines/engines.h"
+#include "runtime/engines/safeguards.h"
 
-static void user_phi_reserve(epirk_solver *s, arena *memory) {
-    s->user_phi.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
-    s->user_phi.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+typedef struct {
+    double *storage; /* for the callback's inputs */
+    const double **inputs;
+} user_phi_state;
+
+static bool user_phi_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_PHI;
+}
+
+static const char *user_phi_check(const epirk_system *system, const epirk_options *options) {
+    (void)options;
+    return system->apply && system->phi ? NULL : "EPIRK_PHI needs system.apply and system.phi";
+}
+
+static void *user_phi_reserve(epirk_solver *s, arena *memory) {
+    user_phi_state state;
+    state.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
+    state.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+    return arena_keep(memory, &state, sizeof state);
 }
 
 /* Sets inputs[k] to the sum of what phi_k acts on in a run of terms, and returns how many k. */
 static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
+    const user_phi_state *state = s->state;
     int count = 0;
     for (int k = 0; t < end; k++) {
-        combination sum = solver_combination(s, 1, s->user_phi.storage + k * s->stride);
+        combination sum = solver_combination(s, 1, state->storage + k * s->stride);
         for (; t < end && t->k == k; t++)
             combination_add(&sum, t->w * solver_scale(s, t->vector), solver_vector(s, t->vector));
-        s->user_phi.inputs[k] = sum.count > 0 ? sum.out : NULL;
+        state->inputs[k] = sum.count > 0 ? sum.out : NULL;
         if (sum.count > 0) {
             vector_combine(&sum, 1, s->length);
             count = k + 1;
@@ -25,7 +45,8 @@ static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
 
 /* Adds a run of terms that share g to `sum`, and forms it. */
 static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
-    const double **inputs = s->user_phi.inputs;
+    const user_phi_state *state = s->state;
+    const double **inputs = state->inputs;
     const int count = gather_inputs(s, run, end);
     if (run->g == 0) {
         for (int k = 0; k < count; k++)
@@ -56,8 +77,19 @@ static int user_phi_form_rows(epirk_solver *s, int first, int end) {
     return EPIRK_OK;
 }
 
+static int user_phi_safeguard(epirk_solver *s, double *error) {
+    return safeguard_damping(s, system_apply, error);
+}
+
 EPIRK_LOCAL const engine *user_phi_engine(void) {
-    static const engine user_phi = {user_phi_reserve, NULL, NULL, user_phi_form_rows,
-                                    system_remainder};
-    return &user_phi;
+    static const engine table = {
+        .serves = user_phi_serves,
+        .check = user_phi_check,
+        .reserve = user_phi_reserve,
+        .form_rows = user_phi_form_rows,
+        .remainder = system_remainder,
+        .difference = solver_difference,
+        .safeguard = user_phi_safeguard,
+    };
+    return &table;
 }

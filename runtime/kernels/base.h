@@ -60,6 +60,12 @@ static inline void *arena_take(arena *memory, size_t count, size_t size) {
     return memory->block ? memory->block + start : NULL;
 }
 
+/* A copy of `size` bytes that lives in the block. NULL while measuring. */
+static inline void *arena_keep(arena *memory, const void *object, size_t size) {
+    void *kept = arena_take(memory, 1, size);
+    return kept ? memcpy(kept, object, size) : NULL;
+}
+
 static inline double *arena_doubles(arena *memory, size_t count) {
     return arena_take(memory, count, sizeof(double));
 }

@@ -1,6 +1,7 @@
 /* Building Krylov bases. */
 #include "runtime/krylov/basis.h"
 
+#include "runtime/core/derivatives.h"
 #include "runtime/core/system.h"
 
 /* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
@@ -8,9 +9,9 @@ enum { FEW_VECTORS = 8 };
 
 enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
 
-EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
-    const int count = s->krylov.capacity + 1;
-    const size_t pitch = s->krylov.small.pitch;
+EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
+    const int count = k->capacity + 1;
+    const size_t pitch = k->small.pitch;
     basis b = {0};
     b.vectors = arena_take(memory, count, sizeof(const double *));
     b.scales = arena_doubles(memory, count);
@@ -19,14 +20,16 @@ EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory) {
     return b;
 }
 
-static bool is_symmetric(const epirk_solver *s) {
-    return system_is_symmetric(s) && !s->krylov.metric;
+static bool is_symmetric(const krylov_state *k) {
+    const epirk_solver *s = k->solver;
+    return system_is_symmetric(s) && !k->metric;
 }
 
 /* The norm of the inner product, given this process's plain sum of squares. */
-static double metric_norm(epirk_solver *s, const double *x, double squares) {
-    if (s->krylov.metric)
-        return sqrt(s->size) * system_rms(s, x, s->krylov.metric);
+static double metric_norm(krylov_state *k, const double *x, double squares) {
+    epirk_solver *s = k->solver;
+    if (k->metric)
+        return sqrt(s->size) * system_rms(s, x, k->metric);
     return system_norm(s, x, squares);
 }
 
@@ -35,23 +38,25 @@ static double metric_norm(epirk_solver *s, const double *x, double squares) {
  * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
  * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
  */
-static double *claim_slot(epirk_solver *s, const basis *b, int j) {
+static double *claim_slot(krylov_state *k, const basis *b, int j) {
+    epirk_solver *s = k->solver;
     const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
-    const int slots = thrifty ? s->krylov.limit + 1 : s->krylov.slots;
+    const int slots = thrifty ? k->limit + 1 : k->slots;
     int slot = b->first_slot + j;
     if (slot >= slots) {
         slot -= slots;
         s->linearised = 0;
     }
-    return s->krylov.pool + slot * s->stride;
+    return k->pool + slot * s->stride;
 }
 
 /* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
-static void place_vector(epirk_solver *s, basis *b, int j, const double *x, double norm) {
+static void place_vector(krylov_state *k, basis *b, int j, const double *x, double norm) {
+    epirk_solver *s = k->solver;
     b->vectors[j] = x;
     b->scales[j] = 1 / norm;
     if (norm < 1e-30 || norm > 1e30) {
-        double *slot = claim_slot(s, b, j);
+        double *slot = claim_slot(k, b, j);
         for (size_t i = 0; i < s->length; i++)
             slot[i] = x[i] / norm;
         b->vectors[j] = slot;
@@ -59,29 +64,31 @@ static void place_vector(epirk_solver *s, basis *b, int j, const double *x, doub
     }
 }
 
-EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal) {
-    b->norm = metric_norm(s, v, vector_squares(v, NULL, 1, s->length));
+EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal) {
+    epirk_solver *s = k->solver;
+    b->norm = metric_norm(k, v, vector_squares(v, NULL, 1, s->length));
     if (!is_finite(b->norm))
         return RETRY_NOT_FINITE;
-    b->first_slot = b == &s->krylov.of_f ? 0 : s->krylov.of_f.dim + 1;
+    b->first_slot = b == &k->of_f ? 0 : k->of_f.dim + 1;
     b->dim = 0;
     b->band = 1;
     b->invariant = b->norm == 0;
     /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
-    const bool can_fill = s->size <= s->krylov.capacity;
+    const bool can_fill = s->size <= k->capacity;
     b->orthogonal = orthogonal || can_fill;
-    b->short_recurrence = !can_fill && (is_symmetric(s) || !orthogonal);
+    b->short_recurrence = !can_fill && (is_symmetric(k) || !orthogonal);
     if (!b->invariant)
-        place_vector(s, b, 0, v, b->norm);
+        place_vector(k, b, 0, v, b->norm);
     return EPIRK_OK;
 }
 
 /* Vectors [first, end) only. */
-static void project_range(epirk_solver *s, const basis *b, int first, int end, double *coordinates,
+static void project_range(krylov_state *k, const basis *b, int first, int end, double *coordinates,
                           const double *x) {
-    if (s->krylov.metric) {
-        vector_weigh_twice(s->krylov.weighted, x, s->krylov.metric, s->length);
-        x = s->krylov.weighted;
+    epirk_solver *s = k->solver;
+    if (k->metric) {
+        vector_weigh_twice(k->weighted, x, k->metric, s->length);
+        x = k->weighted;
     }
     vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
     system_sum(s, coordinates + first, end - first);
@@ -89,9 +96,9 @@ static void project_range(epirk_solver *s, const basis *b, int first, int end, d
         coordinates[i] *= b->scales[i];
 }
 
-EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
+EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
                                const double *x) {
-    project_range(s, b, 0, m, coordinates, x);
+    project_range(k, b, 0, m, coordinates, x);
 }
 
 EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
@@ -105,12 +112,13 @@ EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double fa
  * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
  * Under Lanczos the part along v_{j-1} is known from the column before.
  */
-static double sweep(epirk_solver *s, basis *b, int first, bool lanczos, double *w, double factor,
+static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *w, double factor,
                     double *taken) {
-    const int j = b->dim, pitch = s->krylov.small.pitch;
-    double *parts = s->krylov.dots, *h = b->hessenberg + j * pitch, squares = 0;
+    epirk_solver *s = k->solver;
+    const int j = b->dim, pitch = k->small.pitch;
+    double *parts = k->dots, *h = b->hessenberg + j * pitch, squares = 0;
     combination sum = solver_combination(s, 0, w);
-    project_range(s, b, lanczos ? j : first, j + 1, parts, w);
+    project_range(k, b, lanczos ? j : first, j + 1, parts, w);
     combination_add(&sum, factor, w);
     for (int i = first; i <= j; i++) {
         const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
@@ -119,7 +127,7 @@ static double sweep(epirk_solver *s, basis *b, int first, bool lanczos, double *
         combination_add(&sum, -part * b->scales[i], b->vectors[i]);
     }
     *taken = sqrt(squares);
-    return metric_norm(s, w, vector_combine(&sum, 1, s->length));
+    return metric_norm(k, w, vector_combine(&sum, 1, s->length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
@@ -144,41 +152,42 @@ static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
 }
 
 /* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
-static double orthogonalise(epirk_solver *s, basis *b, double *w, double factor) {
+static double orthogonalise(krylov_state *k, basis *b, double *w, double factor) {
     const int j = b->dim;
     double norm, taken;
     if (b->short_recurrence || j >= FEW_VECTORS) {
-        const bool lanczos = b->short_recurrence && is_symmetric(s);
-        norm = sweep(s, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
+        const bool lanczos = b->short_recurrence && is_symmetric(k);
+        norm = sweep(k, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
         if (norm == 0 || !b->orthogonal ||
-            (lanczos && lanczos_is_orthogonal(b, s->krylov.small.pitch, norm)))
+            (lanczos && lanczos_is_orthogonal(b, k->small.pitch, norm)))
             return norm;
         b->short_recurrence = false;
         factor = 1;
     }
     b->band = j > 1 ? j : 1;
-    norm = sweep(s, b, 0, false, w, factor, &taken);
+    norm = sweep(k, b, 0, false, w, factor, &taken);
     if (!(norm < taken / 4))
         return norm;
     /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
-    norm = sweep(s, b, 0, false, w, 1, &taken);
+    norm = sweep(k, b, 0, false, w, 1, &taken);
     return norm < taken ? 0 : norm;
 }
 
-EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim) {
+EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
+    epirk_solver *s = k->solver;
     while (b->dim < dim && !b->invariant) {
         const int j = b->dim;
-        double *w = claim_slot(s, b, j + 1);
-        double *h = b->hessenberg + j * s->krylov.small.pitch;
+        double *w = claim_slot(k, b, j + 1);
+        double *h = b->hessenberg + j * k->small.pitch;
         EPIRK_TRY(system_apply(s, b->vectors[j], w));
         memset(h, 0, (j + 1) * sizeof *h);
-        const double norm = orthogonalise(s, b, w, b->scales[j]);
+        const double norm = orthogonalise(k, b, w, b->scales[j]);
         if (!is_finite(norm))
             return RETRY_NOT_FINITE;
         b->invariant = norm == 0 || (b->orthogonal && j + 1 >= s->size);
         h[j + 1] = b->invariant ? 0 : norm;
         if (!b->invariant)
-            place_vector(s, b, j + 1, w, norm);
+            place_vector(k, b, j + 1, w, norm);
         b->dim = j + 1;
         s->stats.projections += j == 0;
         s->dimension_sum += 1;

@@ -5,22 +5,22 @@
 #ifndef EPIRK_BASIS_H
 #define EPIRK_BASIS_H
 
-#include "runtime/core/solver.h"
+#include "runtime/krylov/state.h"
 
-/* Needs s->krylov.capacity and s->krylov.small. */
-EPIRK_LOCAL basis basis_create(const epirk_solver *s, arena *memory);
+/* Needs k->capacity and k->small. */
+EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory);
 
 /*
  * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
  * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
  */
-EPIRK_LOCAL int basis_start(epirk_solver *s, basis *b, const double *v, bool orthogonal);
+EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal);
 
 /* Extends the basis until it has `dim` dimensions or is invariant. */
-EPIRK_LOCAL int basis_extend(epirk_solver *s, basis *b, int dim);
+EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
 
 /* coordinates = V_m' x */
-EPIRK_LOCAL void basis_project(epirk_solver *s, const basis *b, int m, double *coordinates,
+EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
                                const double *x);
 
 /* Adds factor V_m coordinates to a sum. */

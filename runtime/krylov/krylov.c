@@ -1,17 +1,34 @@
 /* Krylov approximations and their dimension. */
 #include "runtime/krylov/krylov.h"
 
+#include "runtime/core/derivatives.h"
 #include "runtime/core/system.h"
 #include "runtime/core/weights.h"
 #include "runtime/krylov/basis.h"
 
 enum {
+    DEFAULT_MAX_DIM = 64,
+    LARGEST_DIM = 4096,
     FIRST_LIMIT = 24,
     SPARE_SLOTS = 16 /* for the small bases of the remainders */
 };
 
-EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
-    krylov_state *k = &s->krylov;
+static int choose_capacity(const epirk_solver *s, bool single_space) {
+    int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
+    if (single_space && s->options.krylov_dim > 0)
+        capacity = s->options.krylov_dim;
+    else if (single_space && capacity < s->method->krylov_dim)
+        capacity = s->method->krylov_dim;
+    if (!s->system.global_sum && s->system.n < (size_t)capacity)
+        capacity = (int)s->system.n;
+    return clamp_int(capacity, 1, LARGEST_DIM);
+}
+
+EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
+                                arena *memory) {
+    *k = (krylov_state){.solver = s, .single_space = single_space};
+    k->capacity = choose_capacity(s, single_space);
+    s->sum_capacity += k->capacity;
     const int hints = s->plan.drift + 2;
     k->small = dense_create(memory, k->capacity, s->plan.max_terms, s->plan.highest);
     k->hints = arena_take(memory, hints, sizeof *k->hints);
@@ -22,8 +39,8 @@ EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
     k->dots = arena_doubles(memory, k->small.pitch);
     k->weighted = solver_take_vectors(s, memory, 1);
     s->inverse_scales = solver_take_vectors(s, memory, 1);
-    k->of_f = basis_create(s, memory);
-    k->slots = k->capacity + 1 + (s->plan.matrix == EPIRK_KRYLOV ? 0 : SPARE_SLOTS);
+    k->of_f = basis_create(k, memory);
+    k->slots = k->capacity + 1 + (k->single_space ? 0 : SPARE_SLOTS);
     k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
@@ -34,15 +51,14 @@ EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory) {
  * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
  * matrix would cost more than another substep.
  */
-static int choose_limit(const epirk_solver *s) {
-    const krylov_state *k = &s->krylov;
+static int choose_limit(const krylov_state *k) {
+    const epirk_solver *s = k->solver;
     if (s->size <= k->capacity)
         return (int)s->size;
-    const bool is_kform = s->plan.matrix == EPIRK_KRYLOV;
-    if (is_kform && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+    if (k->single_space && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
         return k->capacity;
     double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
-    if (!is_kform)
+    if (!k->single_space)
         limit = smaller(limit, larger(32, sqrt(s->size)));
     return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
 }
@@ -51,28 +67,29 @@ static int choose_limit(const epirk_solver *s) {
  * In the Euclidean inner product, the rounding of large components swamps those in much smaller
  * units. Symmetry is worth keeping for longer, and with M and h fixed nothing may depend on atol.
  */
-static bool needs_metric(const epirk_solver *s) {
-    if (s->plan.matrix == EPIRK_KRYLOV && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
+static bool needs_metric(const krylov_state *k) {
+    const epirk_solver *s = k->solver;
+    if (k->single_space && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
         return false;
     return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
 }
 
-EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal) {
-    krylov_state *k = &s->krylov;
-    k->limit = choose_limit(s);
+EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
+    epirk_solver *s = k->solver;
+    k->limit = choose_limit(k);
     k->shortfalls = 0;
-    k->metric = needs_metric(s) ? s->inverse_scales : NULL;
+    k->metric = needs_metric(k) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
         weights_find_scales(s);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
     }
-    return basis_start(s, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
+    return basis_start(k, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
 }
 
-EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
-    krylov_state *k = &s->krylov;
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction) {
+    epirk_solver *s = k->solver;
     k->tolerance = fraction;
     if (s->options.krylov_tol > 0)
         k->tolerance = s->options.krylov_tol;
@@ -82,29 +99,31 @@ EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction) {
     k->absorbed = 1;
 }
 
-EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h) {
-    return (projection){.space = &s->krylov.of_f,
+EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h) {
+    epirk_solver *s = k->solver;
+    return (projection){.space = &k->of_f,
                         .terms = s->plan.columns + (s->drifts ? s->plan.drift : 0),
                         .scale = s->drifts ? h * h : h,
                         .h = h,
-                        .tolerance = s->krylov.tolerance};
+                        .tolerance = k->tolerance};
 }
 
-EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p) {
-    krylov_state *k = &s->krylov;
+EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
+    epirk_solver *s = k->solver;
     const basis *b = p->space;
     const double start = p->scale * b->norm;
     dense_set(&k->small, b->hessenberg, p->dim, b->band, p->h);
+    s->report.stiffness = k->small.norm;
     const size_t bytes = k->small.length * sizeof(double);
     for (int row = 0; row <= s->plan.rows; row++)
-        memset(krylov_row(s, row), 0, bytes);
+        memset(krylov_row(k, row), 0, bytes);
     p->error = p->dim == 0 ? 0 : HUGE_VAL;
     if (p->dim == 0 || !is_finite(k->small.norm) || k->small.norm * p->terms->reach > 1e290)
         return;
     memset(k->unit, 0, bytes);
     k->unit[0] = start;
     dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
-    const double coefficient = p->measure(s, p);
+    const double coefficient = p->measure(k, p);
     if (!is_finite(coefficient))
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
@@ -125,16 +144,16 @@ static double log_excess(const projection *p) {
  * An evaluation can cost as much as many Krylov vectors, so the search starts where the last one
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
  */
-EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
                               int most) {
     const double span = fabs(p->h) * p->terms->reach;
     double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
     double excess = 0;
     for (int before = 0;; before = p->dim) {
         const int dim = clamp_int((int)(guess + 0.8), least, most);
-        EPIRK_TRY(basis_extend(s, p->space, dim));
+        EPIRK_TRY(basis_extend(k, p->space, dim));
         p->dim = clamp_int(p->space->dim, 0, dim);
-        krylov_evaluate(s, p);
+        krylov_evaluate(k, p);
         const double excess_before = excess;
         excess = log_excess(p);
         if (before > 0 && p->error > 0) {

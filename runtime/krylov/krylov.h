@@ -2,7 +2,7 @@
 #ifndef EPIRK_KRYLOV_H
 #define EPIRK_KRYLOV_H
 
-#include "runtime/core/solver.h"
+#include "runtime/krylov/state.h"
 
 /* The terms of `terms`, applied to `scale` times the vector that `space` was started on. */
 typedef struct projection {
@@ -10,33 +10,34 @@ typedef struct projection {
     column *terms;
     double scale, h;
     double tolerance; /* in the weighted norm */
-    /* The coefficient of v_{m+1} in the error, from s->krylov.coefficients. */
-    double (*measure)(const epirk_solver *s, const struct projection *p);
-    int dim;      /* m */
-    double error; /* in the weighted norm; infinite if the small problem overflowed */
-    int work;     /* dimensions summed over the substeps of a product */
+    /* The coefficient of v_{m+1} in the error, from k->coefficients. */
+    double (*measure)(const krylov_state *k, const struct projection *p);
+    int dim;           /* m */
+    double error;      /* in the weighted norm; infinite if the small problem overflowed */
+    int work;          /* dimensions summed over the substeps of a product */
+    bool carry_counts; /* a phi_0 lies ahead of this substep, and needs an accurate carry */
 } projection;
 
-EPIRK_LOCAL void krylov_reserve(epirk_solver *s, arena *memory);
+EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);
 
 /* Starts the basis of f, or of A f + f_t if the system drifts. */
-EPIRK_LOCAL int krylov_linearise(epirk_solver *s, bool orthogonal);
+EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
 
 /* Sets the tolerances of a step in which a product may use `fraction` of the error by default. */
-EPIRK_LOCAL void krylov_begin(epirk_solver *s, double fraction);
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction);
 
 /* The projection of a step's first column on the basis of f, for a step of length h. */
-EPIRK_LOCAL projection krylov_of_f(epirk_solver *s, double h);
+EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h);
 
-static inline double *krylov_row(const epirk_solver *s, int row) {
-    return s->krylov.coefficients + row * s->krylov.small.pitch;
+static inline double *krylov_row(const krylov_state *k, int row) {
+    return k->coefficients + row * k->small.pitch;
 }
 
 /* Sets every krylov_row and p->error for p->dim dimensions, which the basis must have. */
-EPIRK_LOCAL void krylov_evaluate(epirk_solver *s, projection *p);
+EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p);
 
 /* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
-EPIRK_LOCAL int krylov_search(epirk_solver *s, projection *p, dimension_hint *hint, int least,
+EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
                               int most);
 
 /* A factor for h or a substep that should bring the error of p to its tolerance. */

@@ -8,26 +8,40 @@ enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
 
 enum { ORTHOGONAL_COST = 3 }; /* of a vector, against one from a short recurrence */
 
+EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *memory) {
+    const plan *p = &s->plan;
+    *state = (product_state){0};
+    krylov_reserve(&state->krylov, s, false, memory);
+    state->krylov.scratch = basis_create(&state->krylov, memory);
+    state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
+    state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
+    state->started = arena_take(memory, p->rows, sizeof *state->started);
+    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
+    state->carry = solver_take_vectors(s, memory, 1);
+}
+
 /* The error row needs only a digit. */
-static double product_measure(const epirk_solver *s, const projection *p) {
+static double product_measure(const krylov_state *k, const projection *p) {
+    const epirk_solver *s = k->solver;
     double worst = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
-        const double size = fabs(krylov_row(s, row)[p->dim]);
+        const double size = fabs(krylov_row(k, row)[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
-        if (row < s->plan.rows || s->products.carry_counts)
+        if (row < s->plan.rows || p->carry_counts)
             worst =
                 larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
     }
     return worst;
 }
 
-EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
+EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
+    epirk_solver *s = state->krylov.solver;
     const bool waits = row > 0 && row < s->plan.solution_row; /* for an earlier stage to be done */
-    double *out = waits ? s->products.sums + (row - 1) * s->stride : solver_row_output(s, row);
+    double *out = waits ? state->sums + (row - 1) * s->stride : solver_row_output(s, row);
     combination sum = solver_combination(s, slot, out);
-    combination_add(&sum, s->products.started[row], sum.out);
-    s->products.started[row] = true;
+    combination_add(&sum, state->started[row], sum.out);
+    state->started[row] = true;
     return sum;
 }
 
@@ -37,21 +51,23 @@ EPIRK_LOCAL combination product_row(epirk_solver *s, int row, int slot) {
  * takes it, and so is exactly the derivative of the approximation so far, whose error then does not
  * grow.
  */
-static void accumulate(epirk_solver *s, const projection *p) {
+static void accumulate(product_state *state, const projection *p) {
+    epirk_solver *s = state->krylov.solver;
+    krylov_state *k = &state->krylov;
     const bool has_next = p->dim > 0 && !(p->space->invariant && p->dim == p->space->dim);
-    const bool is_mild = s->krylov.small.norm * p->terms->reach < 2 * (p->dim + 1);
-    combination *jobs = s->products.jobs;
+    const bool is_mild = k->small.norm * p->terms->reach < 2 * (p->dim + 1);
+    combination *jobs = state->jobs;
     int count = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
         const bool is_carry = row == s->plan.rows;
         jobs[count] =
-            is_carry ? solver_combination(s, count, s->products.carry) : product_row(s, row, count);
+            is_carry ? solver_combination(s, count, state->carry) : product_row(state, row, count);
         basis_expand(p->space, p->dim + (has_next && (is_mild || is_carry)), jobs + count, 1,
-                     krylov_row(s, row));
+                     krylov_row(k, row));
     }
     if (count > 0)
         vector_combine(jobs, count, s->length);
-    s->krylov.error += p->error;
+    s->report.error += p->error;
 }
 
 /* A march along u(t) = exp(t h A) v, from t = 0 towards `end`, on one side of 0. */
@@ -81,58 +97,64 @@ static void add_part(column *piece, const term *whole, const march *m) {
 }
 
 /* The terms of one substep, applied to u(t). The carry is u(t + tau) times the column's weight. */
-static void cut_piece(epirk_solver *s, const march *m) {
-    column *piece = &s->products.piece;
+static void cut_piece(product_state *state, projection *p, const march *m) {
+    epirk_solver *s = state->krylov.solver;
+    column *piece = &state->piece;
     column_clear(piece);
-    s->products.carry_counts = false;
+    p->carry_counts = false;
     for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++) {
         if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
             add_part(piece, t, m);
-        s->products.carry_counts |= t->k == 0 && m->sign * t->g > m->t;
+        p->carry_counts |= t->k == 0 && m->sign * t->g > m->t;
     }
     if (m->t + m->tau < m->end)
         column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
 }
 
-static double piece_tolerance(const epirk_solver *s, const march *m) {
-    return s->krylov.tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
+static double piece_tolerance(const product_state *state, const march *m) {
+    const krylov_state *k = &state->krylov;
+    return k->tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
 }
 
 /* Finds a dimension for the substep, and shortens the substep if the largest is too small. */
-static int fit_piece(epirk_solver *s, projection *p, march *m) {
-    cut_piece(s, m);
-    p->tolerance = piece_tolerance(s, m);
-    EPIRK_TRY(krylov_search(s, p, s->krylov.hints + s->plan.drift + 1,
-                            p->space->dim + (p->space->dim == 0), s->krylov.limit));
+static int fit_piece(product_state *state, projection *p, march *m) {
+    epirk_solver *s = state->krylov.solver;
+    krylov_state *k = &state->krylov;
+    cut_piece(state, p, m);
+    p->tolerance = piece_tolerance(state, m);
+    EPIRK_TRY(krylov_search(k, p, k->hints + s->plan.drift + 1,
+                            p->space->dim + (p->space->dim == 0), k->limit));
     for (int tries = 0; p->error > p->tolerance; tries++) {
         if (tries == 50)
             return RETRY_KRYLOV;
         m->tau *= krylov_shortening(p);
-        cut_piece(s, m);
-        p->tolerance = piece_tolerance(s, m);
-        krylov_evaluate(s, p);
+        cut_piece(state, p, m);
+        p->tolerance = piece_tolerance(state, m);
+        krylov_evaluate(k, p);
     }
     return EPIRK_OK;
 }
 
-static int run_march(epirk_solver *s, projection *whole, march m) {
+static int run_march(product_state *state, projection *whole, march m) {
+    epirk_solver *s = state->krylov.solver;
+    krylov_state *k = &state->krylov;
     projection p = *whole;
     const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
-    p.terms = &s->products.piece;
+    p.terms = &state->piece;
     for (int count = 0; count < most; count++) {
         if (m.t + 1.1 * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
-        EPIRK_TRY(fit_piece(s, &p, &m));
-        accumulate(s, &p);
+        EPIRK_TRY(fit_piece(state, &p, &m));
+        accumulate(state, &p);
         whole->work += p.dim;
         m.t += m.tau;
         if (m.t >= m.end)
             return EPIRK_OK;
-        m.tau *= p.dim < s->krylov.limit ? 1.5 : krylov_shortening(&p);
-        s->krylov.shortfalls++;
-        p.space = &s->krylov.scratch;
+        m.tau *= p.dim < k->limit ? 1.5 : krylov_shortening(&p);
+        k->shortfalls++;
+        p.space = &k->scratch;
         p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(s, p.space, s->products.carry, s->products.orthogonal));
+        EPIRK_TRY(basis_start(k, p.space, state->carry, state->orthogonal));
     }
     return RETRY_KRYLOV;
 }
@@ -146,9 +168,10 @@ static march plan_march(const projection *p, double sign, double share) {
 }
 
 /* Tries the whole product. *share is the part of it that the basis can do at once, 1 for all. */
-static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, double *share) {
+static int find_share(product_state *state, projection *p, dimension_hint *hint, double *share) {
+    krylov_state *k = &state->krylov;
     *share = 1;
-    EPIRK_TRY(krylov_search(s, p, hint, 1, s->krylov.limit));
+    EPIRK_TRY(krylov_search(k, p, hint, 1, k->limit));
     if (p->error <= p->tolerance)
         return EPIRK_OK;
     if (p->space->invariant && !is_finite(p->error))
@@ -157,8 +180,8 @@ static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, doub
     if (m.end == 0)
         m = plan_march(p, -1, 0.5);
     projection piece = *p;
-    piece.terms = &s->products.piece;
-    const int status = fit_piece(s, &piece, &m);
+    piece.terms = &state->piece;
+    const int status = fit_piece(state, &piece, &m);
     *share = m.tau / m.end;
     return status == RETRY_KRYLOV ? EPIRK_OK : status;
 }
@@ -169,14 +192,14 @@ static int find_share(epirk_solver *s, projection *p, dimension_hint *hint, doub
  * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
  * next.
  */
-static int try_other_basis(epirk_solver *s, projection *p, const double *v, dimension_hint *hint,
-                           double *share) {
-    product_state *state = &s->products;
+static int try_other_basis(product_state *state, projection *p, const double *v,
+                           dimension_hint *hint, double *share) {
+    krylov_state *k = &state->krylov;
     const double before = *share;
     if (before > 0.25 || state->wait-- > 0)
         return EPIRK_OK;
-    EPIRK_TRY(basis_start(s, p->space, v, !state->orthogonal));
-    EPIRK_TRY(find_share(s, p, hint, share));
+    EPIRK_TRY(basis_start(k, p->space, v, !state->orthogonal));
+    EPIRK_TRY(find_share(state, p, hint, share));
     const bool better =
         *share > before * (state->orthogonal ? 1.0 / ORTHOGONAL_COST : ORTHOGONAL_COST);
     state->orthogonal ^= better;
@@ -184,21 +207,23 @@ static int try_other_basis(epirk_solver *s, projection *p, const double *v, dime
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int product_add(epirk_solver *s, projection *p, const double *v, dimension_hint *hint) {
+EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
+                            dimension_hint *hint) {
+    krylov_state *k = &state->krylov;
     double share;
     p->measure = product_measure;
-    EPIRK_TRY(find_share(s, p, hint, &share));
-    EPIRK_TRY(try_other_basis(s, p, v, hint, &share));
+    EPIRK_TRY(find_share(state, p, hint, &share));
+    EPIRK_TRY(try_other_basis(state, p, v, hint, &share));
     if (p->error <= p->tolerance) {
-        accumulate(s, p);
+        accumulate(state, p);
         p->work = p->dim;
         return EPIRK_OK;
     }
     const march backward = plan_march(p, -1, share);
-    EPIRK_TRY(run_march(s, p, plan_march(p, 1, share)));
+    EPIRK_TRY(run_march(state, p, plan_march(p, 1, share)));
     if (backward.end == 0)
         return EPIRK_OK;
-    p->space = &s->krylov.scratch;
-    EPIRK_TRY(basis_start(s, p->space, v, s->products.orthogonal));
-    return run_march(s, p, backward);
+    p->space = &k->scratch;
+    EPIRK_TRY(basis_start(k, p->space, v, state->orthogonal));
+    return run_march(state, p, backward);
 }
