@@ -8,7 +8,7 @@ runtime_in_place = static_library(
 
 odd_methods = []
 odd_outputs = ['epirk_catalogue.c', 'epirk_catalogue.h']
-foreach name : ['folded', 'odd', 'single', 'tableau']
+foreach name : ['folded', 'odd', 'repeated', 'reused', 'single', 'tableau']
   odd_methods += files('methods' / name + '.epirk')
   odd_outputs += [name + '.c', name + '.h']
 endforeach
@@ -19,7 +19,12 @@ odd_steppers = custom_target(
   command: [epirkgen, 'emit', '--no-runtime', '--index', '-o', '@OUTDIR@', '@INPUT@'],
 )
 
-foreach name, sources : {'kernels': [], 'formula': [odd_steppers], 'outliers': [odd_steppers]}
+foreach name, sources : {
+  'kernels': [],
+  'formula': [odd_steppers],
+  'last_stage': [odd_steppers],
+  'outliers': [odd_steppers],
+}
   test(
     name,
     executable(
