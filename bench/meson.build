@@ -1,2 +1,3 @@
 # Benchmarks are built on request, by bench/run.
+subdir('engine')
 subdir('steppers')

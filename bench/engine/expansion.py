@@ -48,15 +48,18 @@ def conditions() -> str:
     check_same([c["expression"] for c in printed["conditions"]], theirs, printed["unknowns"])
 
     rows = []
-    for order in 5, 6:
-        words = program.shape("W", 6, order)
-        cost = program.cost("conditions", *words)
-        against = [f"{milliseconds(best[0])} ({milliseconds(best[1])} to expand)",
-                   f"**{best[0] / cost.seconds:.0f}**"] if order == 5 else ["", ""]
-        rows.append([f"W order {order}, 6 stages",
-                     f"{count_terms(program.output('conditions', *words)):,}",
-                     f"{cost.megabytes:.0f}", milliseconds(cost.seconds), *against])
-    return table(["Conditions", "Terms", "Peak MB", "ms", "SymPy, ms", "Ratio"], rows)
+    for order, peers in (5, [best[1], best[0] - best[1]]), (6, [0.0, 0.0]):
+        words = ["conditions", *program.shape("W", 6, order)]
+        cost = program.cost(*words)
+        expanding = program.cost(*words, path=program.unprinted()).seconds
+        size = [f"W order {order}, 6 stages", f"{count_terms(program.output(*words)):,}",
+                f"{cost.megabytes:.0f}"]
+        for job, seconds, sympys in zip(("expand", "print"), (expanding, cost.seconds - expanding),
+                                        peers):
+            against = [milliseconds(sympys), f"**{sympys / seconds:.0f}**"] if sympys else ["", ""]
+            rows.append([*size, job, milliseconds(seconds), *against])
+            size = [""] * len(size)
+    return table(["Conditions", "Terms", "Peak MB", "Job", "ms", "SymPy, ms", "Ratio"], rows)
 
 
 def trees() -> str:

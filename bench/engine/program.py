@@ -39,15 +39,22 @@ def timed_report(*words: str, threads: int | None = None) -> tuple[Any, float]:
     return result, time.perf_counter() - began
 
 
-def cost(*words: str, repeats: int = 5) -> Cost:
+def unprinted() -> Path:
+    """Builds the copy of the program that prints no polynomials."""
+    target = "bench/engine/unprinted"
+    subprocess.run(["ninja", "-C", BUILD, target], check=True, stdout=subprocess.DEVNULL)
+    return BUILD.resolve() / target
+
+
+def cost(*words: str, repeats: int = 5, path: Path = PROGRAM) -> Cost:
     """The shortest wall time of the whole process, writing to a file, and its peak memory."""
     times = []
     for _ in range(repeats):
         with tempfile.TemporaryFile() as sink:
             began = time.perf_counter()
-            subprocess.run([PROGRAM, *words], check=True, stdout=sink)
+            subprocess.run([path, *words], check=True, stdout=sink)
             times.append(time.perf_counter() - began)
     # A child of this process would inherit its peak memory; a child of `time` does not.
-    peak = subprocess.run(["/usr/bin/time", "-f", "%M", PROGRAM, *words], check=True,
+    peak = subprocess.run(["/usr/bin/time", "-f", "%M", path, *words], check=True,
                           stdout=subprocess.DEVNULL, stderr=subprocess.PIPE).stderr
     return Cost(min(times), int(peak) * 1024 / 1e6)

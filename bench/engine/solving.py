@@ -72,7 +72,7 @@ def solver() -> str:
         rates.append(result["solved"] / seconds)
         rows.append([f"`epirkgen`, bounded, {threads} thread{'s' * (threads > 1)}",
                      f"{result['solved'] / result['starts']:.0%}", f"{rates[-1]:.0f}",
-                     f"**{rates[-1] / best:.0f}**"])
+                     f"**{rates[-1] / best:.0f}**" if threads == 1 else ""])
     return (table(["Solver", "Starts that converge", "Solutions a second", "Ratio"], rows)
             + f"\n\nTwo threads are {rates[1] / rates[0]:.2f} times one.")
 
