@@ -7,6 +7,7 @@ problems_dep = declare_dependency(
     'reference.c',
     'shallow_water.c',
     'stirred_flame.c',
+    'viscous_front.c',
     include_directories: root_include,
     dependencies: m_dep,
     build_by_default: false,

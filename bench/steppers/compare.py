@@ -1,7 +1,8 @@
 """Ranks methods by the time they need to reach an error.
 
 Example: bench/run steppers compare epirkk4 out/*.epirk --case lorenz96 --case allen-cahn-64:1e-6
-A case is PROBLEM[:ERROR[:MATRIX]], as in lorenz96:1e-8:diagonal.
+A case is PROBLEM[:ERROR[:MATRIX]], as in lorenz96:1e-8:diagonal. A method may have a matrix of its
+own, as in epirkk4:jacobian.
 """
 
 import argparse
@@ -13,9 +14,10 @@ from pathlib import Path
 
 import pages
 from ladder import Ladder, settle
-from runs import BUILD, PROBLEMS, Bench, Integrator, output_of
+from runs import BUILD, PROBLEMS, STIFF_TARGETS, Bench, Integrator, output_of
 
 COUNTS = ("steps", "rejected", "rhs_evals", "jvp_evals")
+MATRICES = ("krylov", "jacobian", "diagonal", "identity", "zero")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ def parse_case(text: str) -> Case:
 
 def load(method: str, epirkgen: Path, compiler: list[str], folder: Path) -> Integrator:
     """Emits a method and compiles it for `measure` to load beside its own runtime."""
+    file, _, matrix = method.rpartition(":")
+    if matrix in MATRICES:
+        return load(file, epirkgen, compiler, folder).variant(matrix, "--matrix", matrix)
     library = folder / "candidate.so"
     output_of(epirkgen, "emit", method, "--name", "candidate", "-o", folder)
     output_of(*compiler, "-shared", "-fPIC", folder / "candidate.c", "-o", library)
@@ -47,7 +52,8 @@ def rank(bench: Bench, case: Case, methods: list[Integrator], cap: float,
          thorough: bool) -> list[float]:
     """Prints the case's table, and returns each method's speed over the first."""
     problem = PROBLEMS[case.problem]
-    ladders = [Ladder(bench, problem, method.variant("", "--matrix", case.matrix), cap)
+    ladders = [Ladder(bench, problem, Integrator("", ("--matrix", case.matrix, *method.options)),
+                      cap)
                for method in methods]
     for ladder in ladders:
         ladder.climb(case.error)
@@ -82,10 +88,13 @@ def main() -> None:
                         help="files or catalogue names; speeds are over the first")
     parser.add_argument("--case", action="append", type=parse_case, dest="cases", metavar="CASE",
                         help="default: lorenz96, allen-cahn-64 and flame-64, each at 1e-8")
+    parser.add_argument("--stiff", action="store_true", help="adds the race's stiff cases")
     parser.add_argument("--cap", type=float, default=2, help="seconds for one run (default: 2)")
     parser.add_argument("--quick", action="store_true", help="fewer tolerances, timed once")
     args = parser.parse_args()
-    cases = args.cases or [Case("lorenz96"), Case("allen-cahn-64"), Case("flame-64")]
+    cases = (args.cases or []) + [Case(key, error) for key, errors in STIFF_TARGETS.items()
+                                  for error in errors if args.stiff]
+    cases = cases or [Case("lorenz96"), Case("allen-cahn-64"), Case("flame-64")]
 
     bench = Bench()
     output_of("ninja", "-C", BUILD, "cli/epirkgen")

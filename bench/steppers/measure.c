@@ -6,6 +6,7 @@
 #include "problems/reference.h"
 #include "problems/shallow_water.h"
 #include "problems/stirred_flame.h"
+#include "problems/viscous_front.h"
 
 #include <dlfcn.h>
 #include <err.h>
@@ -20,8 +21,9 @@ static const char usage[] =
     "usage: measure --list\n"
     "       measure PROBLEM --write-reference FILE\n"
     "       measure PROBLEM --integrator NAME --tolerance T [--reference FILE] [--cap SECONDS]\n"
-    "PROBLEM: --problem lorenz96|shallow-water|allen-cahn|flame [--side CELLS] [--t-end T]\n"
+    "PROBLEM: --problem lorenz96|shallow-water|allen-cahn|flame|front [--side CELLS] [--t-end T]\n"
     "NAME: cvode [--krylov-dim MAXL] [--classical-gram-schmidt] [--conjugate-gradients]\n"
+    "            [--adams] [--fixed-point]\n"
     "      dormand-prince; either with [--stock-vectors]\n"
     "      a stepper [--library FILE.so] [--krylov-dim M] [--own-estimate] [--hide-symmetry]\n"
     "                [--matrix default|krylov|jacobian|diagonal|identity|zero]";
@@ -96,6 +98,10 @@ static void read_flag(request *r, const char *name) {
         r->settings.classical_gram_schmidt = true;
     else if (strcmp(name, "--conjugate-gradients") == 0)
         r->settings.conjugate_gradients = true;
+    else if (strcmp(name, "--adams") == 0)
+        r->settings.adams = true;
+    else if (strcmp(name, "--fixed-point") == 0)
+        r->settings.fixed_point = true;
     else if (strcmp(name, "--stock-vectors") == 0)
         r->settings.stock_vectors = true;
     else
@@ -111,6 +117,8 @@ static problem *create_problem(const request *r) {
         return allen_cahn_create((size_t)r->side);
     if (strcmp(r->problem, "flame") == 0 && r->side >= 2)
         return stirred_flame_create((size_t)r->side);
+    if (strcmp(r->problem, "front") == 0 && r->side >= 2)
+        return viscous_front_create((size_t)r->side);
     errx(2, "no problem '%s' of side %ld\n%s", r->problem, r->side, usage);
 }
 
@@ -176,6 +184,20 @@ static void set_cap(double seconds) {
         err(2, "cannot set the cap");
 }
 
+/* The least time that one f, or else one J v, takes when its vectors are in the cache. */
+static double callback_seconds(problem *p, const double *y, bool product) {
+    double *out = new_state(p->n), fastest = INFINITY;
+    const size_t calls = 1 + 100000 / p->n;
+    for (int round = 0; round < 12; round++) {
+        double start = processor_seconds();
+        for (size_t i = 0; i < calls; i++)
+            (void)(product ? p->jvp(0, y, p->y0, out, p) : p->rhs(0, y, out, p));
+        fastest = fmin(fastest, processor_seconds() - start);
+    }
+    free(out);
+    return fastest / (double)calls;
+}
+
 static void measure(request *r, problem *p, double *y) {
     run_function *run = find_integrator(r);
     run_counts counts = {0};
@@ -199,6 +221,9 @@ static void measure(request *r, problem *p, double *y) {
     double error = r->reference ? error_against(r->reference, y, p->n) : INFINITY;
     if (isfinite(error))
         printf("\"error\": %.6e, ", error);
+    printf("\"callback_seconds\": %.6e, ",
+           (double)counts.rhs_evals * callback_seconds(p, y, false) +
+               (double)counts.jvp_evals * callback_seconds(p, y, true));
     printf("\"seconds\": %.6e, \"steps\": %ld, \"rejected\": %ld, \"rhs_evals\": %ld, "
            "\"jvp_evals\": %ld, \"krylov_rms\": %.2f, \"states\": %zu, \"memory_bytes\": %zu}\n",
            fastest, counts.steps, counts.rejected, counts.rhs_evals, counts.jvp_evals,

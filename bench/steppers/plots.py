@@ -49,8 +49,8 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def plot_race(path: Path, panels: dict[str, Curves]) -> None:
-    figure = Figure(figsize=(9, 6.2), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, 0.94)))
-    for axes, (title, curves) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+    figure = Figure(figsize=(11, 3.8), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, 0.91)))
+    for axes, (title, curves) in zip(figure.subplots(1, len(panels)), panels.items()):
         draw(axes, curves, RACE_STYLES, "error", "seconds")
         axes.set(title=title, xlabel="relative error", ylabel="milliseconds")
     figure.legend(*axes.get_legend_handles_labels(), loc="upper center", ncols=3, frameon=False)

@@ -9,25 +9,31 @@ from dataclasses import dataclass, field
 import pages
 from ladder import Ladder, settle
 from plots import plot_race
-from runs import PROBLEMS, Bench, Integrator, Problem, named, write_csv
+from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator, Problem, named, write_csv
 
-# For each problem, the errors to reach and the speed over CVODE to aim for (None: no target).
-TARGETS: dict[str, dict[float, float | None]] = {
-    "allen-cahn-256": {1e-8: 2, 1e-6: 1.5},
-    "flame-200": {1e-7: 1},
-    "lorenz96": {1e-6: 1},
-    "shallow-water": {1e-6: None},
-}
-LEAST_CAP, PEER_CAP = 0.2, 30  # seconds
-STEPPER_CAP = 3  # times the slowest of CVODE's times to beat
+TARGETS = STIFF_TARGETS | {"lorenz96": {1e-6: 0}, "shallow-water": {1e-6: 0}}  # 0: no target
+LEAST_TARGET = 1.5  # over CVODE's best configuration, on the stiff problems
+LEAST_CAP, PEER_CAP = 0.05, 30  # seconds
+STEPPER_CAP = 1.5  # times the slowest of CVODE's times to beat
 
-GRAM_SCHMIDT = {"classical": ("--classical-gram-schmidt",), "modified": ()}
+GMRES = "GMRES"
 DORMAND_PRINCE = Integrator("Dormand-Prince", named("dormand-prince").options)
 
 
-def cvode(maxl: int, solver: str, *options: str) -> Integrator:
-    return Integrator(f"CVODE, maxl {maxl}, {solver}",
-                      (*named("cvode").options, "--krylov-dim", str(maxl), *options))
+def cvode_configurations(problem: Problem, quick: bool) -> list[Integrator]:
+    """Every way of running CVODE that uses no more than the steppers are told."""
+    solvers: dict[str, tuple[str, ...]] = {f"{GMRES} with modified Gram-Schmidt": ()}
+    if not quick:
+        solvers[f"{GMRES} with classical Gram-Schmidt"] = ("--classical-gram-schmidt",)
+    if problem.symmetric:
+        solvers["conjugate gradients"] = ("--conjugate-gradients",)
+    cvode = Integrator("CVODE", named("cvode").options)
+    entrants = [cvode.variant(f"{solver}, maxl {maxl}", "--krylov-dim", str(maxl), *options)
+                for solver, options in solvers.items() for maxl in (5, 30)]
+    if not problem.stiff:
+        entrants += [cvode.variant("Adams, Newton's method", "--adams"),
+                     cvode.variant("Adams, fixed-point iteration", "--adams", "--fixed-point")]
+    return entrants
 
 
 def fastest(ladders: list[Ladder], error: float) -> Ladder:
@@ -40,7 +46,7 @@ class Heat:
 
     bench: Bench
     problem: Problem
-    targets: dict[float, float | None]
+    targets: dict[float, float]
     cvodes: list[Ladder] = field(default_factory=list)
     steppers: list[Ladder] = field(default_factory=list)
     others: list[Ladder] = field(default_factory=list)  # Dormand-Prince first
@@ -52,9 +58,12 @@ class Heat:
                 break
         return ladder
 
-    def qualify(self, steppers: list[Integrator], variants: dict[str, tuple[str, ...]]) -> None:
-        self.cvodes = [self.enter(cvode(maxl, f"{name} Gram-Schmidt", *options), PEER_CAP)
-                       for maxl in (5, 30) for name, options in variants.items()]
+    def with_gmres(self) -> list[Ladder]:
+        return [ladder for ladder in self.cvodes if GMRES in ladder.integrator.label]
+
+    def qualify(self, steppers: list[Integrator], quick: bool) -> None:
+        self.cvodes = [self.enter(configuration, PEER_CAP)
+                       for configuration in cvode_configurations(self.problem, quick)]
         to_beat = max(fastest(self.cvodes, error).seconds(error) for error in self.targets)
         self.steppers = [self.enter(stepper, max(STEPPER_CAP * to_beat, LEAST_CAP))
                          for stepper in steppers]
@@ -62,13 +71,13 @@ class Heat:
     def finish(self) -> None:
         """Settles the two fastest of each side, then any other entrant that comes close."""
         for error in self.targets:
-            settle([ladder for side in (self.cvodes, self.steppers)
-                    for ladder in sorted(side, key=lambda entry: entry.seconds(error))[:2]], error)
+            leaders = [ladder for side in (self.cvodes, self.with_gmres(), self.steppers)
+                       for ladder in sorted(side, key=lambda entry: entry.seconds(error))[:2]]
+            settle(list(dict.fromkeys(leaders)), error)
         best = fastest(self.steppers, min(self.targets))
         others = [DORMAND_PRINCE]
         if self.problem.symmetric:
-            others += [cvode(30, "conjugate gradients", "--conjugate-gradients"),
-                       best.integrator.variant("not told of symmetry", "--hide-symmetry")]
+            others.append(best.integrator.variant("not told of symmetry", "--hide-symmetry"))
         self.others = [self.enter(other, PEER_CAP) for other in others]
         for error in self.targets:
             settle([ladder for ladder in self.others
@@ -82,19 +91,33 @@ def speed(peer: Ladder, stepper: Ladder, error: float) -> float:
     return peer.seconds(error) / stepper.seconds(error)
 
 
-def headline(heats: list[Heat]) -> str:
+def floor(ladder: Ladder, error: float) -> str:
+    """The time of the run that met the error, over that of its callbacks alone."""
+    reach = ladder.reach(error)
+    return f"{reach.meets.seconds / reach.meets.callback_seconds:.1f}" if reach else "–"
+
+
+def judged(ratio: float, target: float) -> str:
+    return f"{ratio:.2f} ({target}: {'met' if ratio >= target else 'missed'})"
+
+
+def results(heats: list[Heat], stiff: bool) -> str:
     rows = []
-    for heat in heats:
+    for heat in (heat for heat in heats if heat.problem.stiff == stiff):
         for error, target in heat.targets.items():
             best, peer = fastest(heat.steppers, error), fastest(heat.cvodes, error)
             ratio = speed(peer, best, error)
-            verdict = f"{target}: {'met' if ratio >= target else 'missed'}" if target else "none"
+            ratios = [f"{ratio:.2f}"] if not target else [
+                f"**{judged(ratio, LEAST_TARGET)}**",
+                judged(speed(fastest(heat.with_gmres(), error), best, error), target)]
             rows.append([heat.problem.title, pages.power(error), best.integrator.label,
-                         pages.milliseconds(best.seconds(error)),
-                         pages.milliseconds(peer.seconds(error)), f"**{ratio:.2f}**", verdict,
+                         pages.milliseconds(best.seconds(error)), floor(best, error),
+                         peer.integrator.label.removeprefix("CVODE, "),
+                         pages.milliseconds(peer.seconds(error)), *ratios,
                          f"{speed(heat.others[0], best, error):.2f}" if heat.others else "–"])
-    return pages.table(["Problem", "Error", "Best stepper", "ms", "CVODE ms", "Speed over CVODE",
-                        "Target", "Speed over Dormand-Prince"], rows)
+    return pages.table(["Problem", "Error", "Best stepper", "ms", "Floor", "CVODE's best", "ms",
+                        "Speed over that", *(["Over CVODE with GMRES"] if stiff else []),
+                        "Over Dormand-Prince"], rows)
 
 
 def all_times(heats: list[Heat]) -> str:
@@ -141,10 +164,10 @@ def kernel_effect(heats: list[Heat]) -> str:
 
 def publish(heats: list[Heat], sections: dict[str, str]) -> None:
     panels = {}
-    for heat in heats:
+    for heat in (heat for heat in heats if heat.problem.stiff):
         error = min(heat.targets)
         best = fastest(heat.steppers, error)
-        shown = {"epirkgen": best, "CVODE (BDF, GMRES)": fastest(heat.cvodes, error),
+        shown = {"epirkgen": best, "CVODE at its best": fastest(heat.cvodes, error),
                  "ERKStep (Dormand-Prince)": heat.others[0]}
         for ladder in shown.values():
             if ladder.seconds(error) < 1:
@@ -164,7 +187,7 @@ def main() -> None:
     parser.add_argument("--method", action="append", metavar="NAME[:MATRIX]",
                         help="only these steppers, as in epirkk4 or epirkk4:jacobian")
     parser.add_argument("--quick", action="store_true",
-                        help="only CVODE with classical Gram-Schmidt as peer, and each run once")
+                        help="fewer configurations of CVODE, and each run once")
     args = parser.parse_args()
 
     bench = Bench()
@@ -174,12 +197,12 @@ def main() -> None:
         steppers.append(named(name).variant(matrix, "--matrix", matrix) if matrix else named(name))
     heats = [Heat(bench, PROBLEMS[key], TARGETS[key]) for key in args.problem or TARGETS]
     for heat in heats:
-        heat.qualify(steppers, {"classical": GRAM_SCHMIDT["classical"]} if args.quick
-                     else GRAM_SCHMIDT)
+        heat.qualify(steppers, args.quick)
         if not args.quick:
             heat.finish()
 
-    sections = {"Result": headline(heats), "Work": work(heats), "All times": all_times(heats)}
+    sections = {"Result": results(heats, stiff=True), "Not stiff": results(heats, stiff=False),
+                "Work": work(heats), "All times": all_times(heats)}
     if not args.quick:
         sections |= {"Kernels": kernel_effect(heats), "Machine": bench.machine()}
     pages.show(sections)

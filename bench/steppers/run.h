@@ -16,6 +16,8 @@ typedef struct {
 
     bool classical_gram_schmidt; /* in GMRES, in place of modified */
     bool conjugate_gradients;    /* in place of GMRES */
+    bool adams;                  /* in place of BDF */
+    bool fixed_point;            /* in place of Newton's method and a linear solver */
     bool stock_vectors;          /* SUNDIALS' vector kernels as installed */
 } run_settings;
 

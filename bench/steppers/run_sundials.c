@@ -5,6 +5,7 @@
 #include <cvode/cvode.h>
 #include <sunlinsol/sunlinsol_pcg.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 enum { UNLIMITED = -1 };
 
@@ -51,23 +52,28 @@ const char *run_cvode(run_counts *counts, double *y, problem *p, const run_setti
     N_Vector state = state_create(y, p->n, settings);
     if (!state)
         return "out of memory";
-    void *cvode = CVodeCreate(CV_BDF, state->sunctx);
-    SUNLinearSolver solver = linear_solver_create(state, settings);
+    void *cvode = CVodeCreate(settings->adams ? CV_ADAMS : CV_BDF, state->sunctx);
+    SUNLinearSolver solver = settings->fixed_point ? NULL : linear_solver_create(state, settings);
+    SUNNonlinearSolver iteration =
+        settings->fixed_point ? SUNNonlinSol_FixedPoint(state, 0, state->sunctx) : NULL;
     double t;
     long newton_failures = 0;
-    bool failed = CVodeInit(cvode, rhs, 0, state) || CVodeSetUserData(cvode, p) ||
-                  CVodeSStolerances(cvode, settings->tolerance, settings->tolerance) ||
-                  CVodeSetMaxNumSteps(cvode, UNLIMITED) ||
-                  CVodeSetLinearSolver(cvode, solver, NULL) || CVodeSetJacTimes(cvode, NULL, jvp) ||
-                  CVode(cvode, p->t_end, state, &t, CV_NORMAL) ||
-                  CVodeGetNumSteps(cvode, &counts->steps) ||
-                  CVodeGetNumErrTestFails(cvode, &counts->rejected) ||
-                  CVodeGetNumStepSolveFails(cvode, &newton_failures) ||
-                  CVodeGetNumRhsEvals(cvode, &counts->rhs_evals) ||
-                  CVodeGetNumJtimesEvals(cvode, &counts->jvp_evals);
+    bool failed =
+        CVodeInit(cvode, rhs, 0, state) || CVodeSetUserData(cvode, p) ||
+        CVodeSStolerances(cvode, settings->tolerance, settings->tolerance) ||
+        CVodeSetMaxNumSteps(cvode, UNLIMITED) ||
+        (iteration
+             ? CVodeSetNonlinearSolver(cvode, iteration)
+             : CVodeSetLinearSolver(cvode, solver, NULL) || CVodeSetJacTimes(cvode, NULL, jvp)) ||
+        CVode(cvode, p->t_end, state, &t, CV_NORMAL) || CVodeGetNumSteps(cvode, &counts->steps) ||
+        CVodeGetNumErrTestFails(cvode, &counts->rejected) ||
+        CVodeGetNumStepSolveFails(cvode, &newton_failures) ||
+        CVodeGetNumRhsEvals(cvode, &counts->rhs_evals) ||
+        (solver && CVodeGetNumJtimesEvals(cvode, &counts->jvp_evals));
     counts->rejected += newton_failures;
     CVodeFree(&cvode);
     SUNLinSolFree(solver);
+    SUNNonlinSolFree(iteration);
     state_free(state);
     return failed ? "CVODE failed" : NULL;
 }

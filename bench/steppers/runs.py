@@ -24,6 +24,7 @@ class Problem:
     kind: str
     side: int = 0
     symmetric: bool = False
+    stiff: bool = True
 
     @property
     def options(self) -> list[str]:
@@ -31,12 +32,20 @@ class Problem:
 
 
 PROBLEMS = {
-    "lorenz96": Problem("Lorenz-96", "lorenz96"),
-    "shallow-water": Problem("Shallow water", "shallow-water"),
+    "lorenz96": Problem("Lorenz-96", "lorenz96", stiff=False),
+    "shallow-water": Problem("Shallow water", "shallow-water", stiff=False),
     "allen-cahn-64": Problem("Allen-Cahn 64²", "allen-cahn", 64, symmetric=True),
     "allen-cahn-256": Problem("Allen-Cahn 256²", "allen-cahn", 256, symmetric=True),
     "flame-64": Problem("Stirred flame 64²", "flame", 64),
     "flame-200": Problem("Stirred flame 200²", "flame", 200),
+    "front-1000": Problem("Viscous front 1000", "front", 1000),
+}
+
+# The race's stiff problems: the errors to reach, and the speeds to aim for over CVODE with GMRES.
+STIFF_TARGETS: dict[str, dict[float, float]] = {
+    "allen-cahn-256": {1e-8: 4, 1e-6: 4},
+    "flame-200": {1e-7: 3},
+    "front-1000": {1e-7: 3},
 }
 
 
@@ -67,6 +76,7 @@ class Run:
     krylov_rms: float = 0
     states: int = 0
     memory_bytes: int = 0
+    callback_seconds: float = 0  # of its calls of f and Jv alone, on warm memory
 
 
 def write_csv(path: Path, rows: Iterable[tuple[str, str, Run]]) -> None:

@@ -5,6 +5,7 @@
 #include "problems/reference.h"
 #include "problems/shallow_water.h"
 #include "problems/stirred_flame.h"
+#include "problems/viscous_front.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -75,7 +76,8 @@ static void check_symmetry(problem *p) {
 static void derivatives_match_differences(void **state) {
     (void)state;
     problem *all[] = {lorenz96_create(),       allen_cahn_create(2),     allen_cahn_create(13),
-                      stirred_flame_create(3), stirred_flame_create(14), shallow_water_create()};
+                      stirred_flame_create(3), stirred_flame_create(14), shallow_water_create(),
+                      viscous_front_create(2), viscous_front_create(37)};
     for (size_t k = 0; k < sizeof all / sizeof all[0]; k++) {
         problem *p = all[k];
         fill_rough(y, p->n, 1.3);
@@ -136,6 +138,21 @@ static void grids_have_second_order(void **state) {
                    truncation_error(stirred_flame_create(64), 0.025, 2.5, burning);
     assert_below(fabs(allen_cahn - 4), 0.02);
     assert_below(fabs(flame - 4), 0.02);
+}
+
+/* The front is a travelling wave of speed 1/2, so u_t = -u_x / 2 = u (1 - u) / (4 nu). */
+static double front_error(size_t points) {
+    problem *p = viscous_front_create(points);
+    p->rhs(0, p->y0, got, p);
+    for (size_t i = 0; i < points; i++)
+        expected[i] = p->y0[i] * (1 - p->y0[i]) / (4 * VISCOUS_FRONT_NU);
+    problem_free(p);
+    return problem_relative_error(points - 20, got + 10, expected + 10);
+}
+
+static void front_travels_with_second_order(void **state) {
+    (void)state;
+    assert_below(fabs(front_error(499) / front_error(999) - 4), 0.02);
 }
 
 static double latitude(size_t cell) {
@@ -210,6 +227,7 @@ int main(void) {
         cmocka_unit_test(derivatives_match_differences),
         cmocka_unit_test(lorenz96_balances_energy),
         cmocka_unit_test(grids_have_second_order),
+        cmocka_unit_test(front_travels_with_second_order),
         cmocka_unit_test(shallow_water_starts_in_balance),
         cmocka_unit_test(shallow_water_flows_over_the_poles),
         cmocka_unit_test(references_agree_on_lorenz96),
