@@ -11,7 +11,7 @@ from ladder import Ladder, settle
 from plots import plot_race
 from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator, Problem, named, write_csv
 
-TARGETS = STIFF_TARGETS | {"lorenz96": {1e-6: 0}, "shallow-water": {1e-6: 0}}  # 0: no target
+TARGETS = STIFF_TARGETS | {"lorenz96": {1e-6: 0.0}, "shallow-water": {1e-6: 0.0}}  # no target
 LEAST_TARGET = 1.5  # over CVODE's best configuration, on the stiff problems
 LEAST_CAP, PEER_CAP = 0.05, 30  # seconds
 STEPPER_CAP = 1.5  # times the slowest of CVODE's times to beat
