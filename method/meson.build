@@ -37,6 +37,7 @@ method_sources = files(
   'method.c',
   'number.c',
   'read.c',
+  'rename.c',
   'syntax/decode.c',
   'syntax/formulas.c',
   'syntax/json.c',

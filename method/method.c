@@ -18,6 +18,40 @@ int method_row_width(const method *m, int row) {
     return FLINT_MIN(row + 1, m->stages);
 }
 
+/* All rows lie in one block that starts at a[0], and all pointers to them in one at a. */
+static size_t tableau_entries(size_t s) {
+    return 2 * (s + 1) * s + s * LIMIT_PHI;
+}
+
+method_tableau *method_tableau_new(int stages) {
+    size_t s = (size_t)stages;
+    method_tableau *t = flint_calloc(1, sizeof *t);
+    t->a = flint_malloc((3 * s + 2) * sizeof *t->a);
+    t->g = t->a + s + 1;
+    t->p = t->g + s + 1;
+    t->a[0] = flint_calloc(tableau_entries(s), sizeof(expr_id));
+    for (size_t i = 1; i < 3 * s + 2; i++)
+        t->a[i] = t->a[i - 1] + (t->a + i > t->p ? LIMIT_PHI : s);
+    t->p_length = flint_calloc(s, sizeof *t->p_length);
+    return t;
+}
+
+static method_tableau *copy_tableau(const method_tableau *in, int stages) {
+    method_tableau *out = method_tableau_new(stages);
+    memcpy(out->a[0], in->a[0], tableau_entries((size_t)stages) * sizeof(expr_id));
+    memcpy(out->p_length, in->p_length, (size_t)stages * sizeof *in->p_length);
+    out->has_bhat = in->has_bhat;
+    out->has_ghat = in->has_ghat;
+    return out;
+}
+
+static void free_tableau(method_tableau *t) {
+    flint_free(t->a[0]);
+    flint_free(t->a);
+    flint_free(t->p_length);
+    flint_free(t);
+}
+
 void method_copy(method *out, const method *in) {
     *out = *in;
     out->name = text_copy(in->name);
@@ -30,7 +64,7 @@ void method_copy(method *out, const method *in) {
     out->symbols = copy_array(in->symbols, in->symbol_count, sizeof *in->symbols);
     for (int i = 0; i < in->symbol_count; i++)
         out->symbols[i].name = text_copy(in->symbols[i].name);
-    out->tableau = copy_array(in->tableau, 1, sizeof *in->tableau);
+    out->tableau = in->tableau ? copy_tableau(in->tableau, in->stages) : NULL;
 }
 
 void method_clear(method *m) {
@@ -44,7 +78,8 @@ void method_clear(method *m) {
     for (int i = 0; i < m->symbol_count; i++)
         flint_free(m->symbols[i].name);
     flint_free(m->symbols);
-    flint_free(m->tableau);
+    if (m->tableau)
+        free_tableau(m->tableau);
     *m = (method){0};
 }
 

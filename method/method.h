@@ -31,9 +31,9 @@ typedef struct {
 typedef struct {
     /* Row i of a, then b and bhat, with their rows of g. Absent bhat and ghat repeat the main row.
      */
-    expr_id a[LIMIT_STAGES + 1][LIMIT_STAGES], g[LIMIT_STAGES + 1][LIMIT_STAGES];
-    expr_id p[LIMIT_STAGES][LIMIT_PHI]; /* p[j][k] multiplies phi_{k+1} in column j */
-    int p_length[LIMIT_STAGES];
+    expr_id **a, **g;
+    expr_id **p; /* p[j][k] multiplies phi_{k+1} in column j */
+    int *p_length;
     bool has_bhat, has_ghat;
 } method_tableau;
 
@@ -62,6 +62,9 @@ typedef struct {
 
 void method_copy(method *out, const method *in);
 void method_clear(method *m);
+
+/* A tableau of zeros, with s entries to a row of a and g and LIMIT_PHI to one of p. */
+method_tableau *method_tableau_new(int stages);
 
 /* The number of `rows`: s, and one more with an embedded solution. */
 int method_row_count(const method *m);

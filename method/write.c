@@ -2,6 +2,7 @@
 #include "method/write.h"
 
 #include "method/format.h"
+#include "method/rename.h"
 
 #include <string.h>
 
@@ -14,8 +15,14 @@ typedef struct {
     int column; /* of the line being written */
 } writer;
 
-static method_matrix get_vector(const char *name, const expr_id *entries, int length) {
-    return (method_matrix){name, true, 1, length, {entries}, {length}};
+int method_matrix_length(const method_matrix *matrix, int row) {
+    if (matrix->is_vector)
+        return matrix->width;
+    return matrix->lengths ? matrix->lengths[row] : row + 1;
+}
+
+static method_matrix get_vector(const char *name, expr_id *const *row, int length) {
+    return (method_matrix){name, true, 1, length, row, NULL};
 }
 
 int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
@@ -23,26 +30,20 @@ int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
     if (!t)
         return 0;
     int s = m->stages;
-    method_matrix a = {.name = "a", .rows = s - 1, .width = s};
-    method_matrix g = {.name = "g", .rows = s, .width = s};
-    method_matrix p = {.name = "p", .rows = s};
-    for (int i = 0; i < s; i++) {
-        a.entries[i] = t->a[i];
-        g.entries[i] = t->g[i];
-        p.entries[i] = t->p[i];
-        a.lengths[i] = g.lengths[i] = i + 1;
-        p.lengths[i] = t->p_length[i];
+    method_matrix a = {.name = "a", .rows = s - 1, .width = s, .entries = t->a};
+    method_matrix g = {.name = "g", .rows = s, .width = s, .entries = t->g};
+    method_matrix p = {.name = "p", .rows = s, .entries = t->p, .lengths = t->p_length};
+    for (int i = 0; i < s; i++)
         p.width = FLINT_MAX(p.width, p.lengths[i]);
-    }
     int count = 0;
     if (s > 1)
         out[count++] = a;
-    out[count++] = get_vector("b", t->a[s - 1], s);
+    out[count++] = get_vector("b", t->a + s - 1, s);
     if (t->has_bhat)
-        out[count++] = get_vector("bhat", t->a[s], s);
+        out[count++] = get_vector("bhat", t->a + s, s);
     out[count++] = g;
     if (t->has_ghat)
-        out[count++] = get_vector("ghat", t->g[s], s);
+        out[count++] = get_vector("ghat", t->g + s, s);
     out[count++] = p;
     return count;
 }
@@ -120,8 +121,8 @@ static void write_settings(writer *w) {
         write_claim(w, claims[i]);
         has_claims |= claims[i].order > 0;
     }
-    if (m->source)
-        write_text(w, "source", m->source, false);
+    if (m->source) /* Octave runs a script by a function called source */
+        write_text(w, w->is_matlab ? "Source" : "source", m->source, false);
     if (m->name || has_claims || m->source)
         end_line(w, "", 0);
 }
@@ -147,12 +148,13 @@ static void write_symbols(writer *w) {
 }
 
 static void write_matrix(writer *w, const method_matrix *matrix) {
-    char *texts[LIMIT_STAGES][LIMIT_PHI];
+    char **texts = flint_calloc((size_t)matrix->rows * (size_t)matrix->width, sizeof *texts);
     size_t total = 0;
     for (int i = 0; i < matrix->rows; i++) {
-        for (int j = 0; j < matrix->lengths[i]; j++) {
-            texts[i][j] = format_expression(w->m, matrix->entries[i][j], NOTATION_PLAIN);
-            total += strlen(texts[i][j]) + 2;
+        for (int j = 0; j < method_matrix_length(matrix, i); j++) {
+            texts[i * matrix->width + j] =
+                format_expression(w->m, matrix->entries[i][j], NOTATION_PLAIN);
+            total += strlen(texts[i * matrix->width + j]) + 2;
         }
     }
     start_statement(w, matrix->name);
@@ -163,15 +165,17 @@ static void write_matrix(writer *w, const method_matrix *matrix) {
             end_line(w, ";", indent);
         else if (i > 0)
             put(w, "; ");
-        for (int j = 0; j < (w->is_matlab ? matrix->width : matrix->lengths[i]); j++) {
-            const char *text = j < matrix->lengths[i] ? texts[i][j] : "0";
+        for (int j = 0; j < (w->is_matlab ? matrix->width : method_matrix_length(matrix, i)); j++) {
+            const char *text =
+                j < method_matrix_length(matrix, i) ? texts[i * matrix->width + j] : "0";
             put(w, j > 0 ? "," : text);
             if (j > 0)
                 put_wrapped(w, text, indent + (matrix->is_vector ? 0 : 2));
         }
-        for (int j = 0; j < matrix->lengths[i]; j++)
-            flint_free(texts[i][j]);
+        for (int j = 0; j < method_matrix_length(matrix, i); j++)
+            flint_free(texts[i * matrix->width + j]);
     }
+    flint_free(texts);
     put(w, "]");
     end_statement(w);
 }
@@ -185,14 +189,19 @@ static void add_vector(text_buffer *out, const writer *w, const method_term *ter
     }
     int last = term->vector == VECTOR_DIFFERENCE ? 1 : n;
     text_add(out, last < n ? "(" : "");
-    for (int j = n, binomial = 1; j >= last; binomial = binomial * j / (n - j + 1), j--) {
-        char text[48];
+    fmpz_t binomial;
+    fmpz_init(binomial);
+    for (int j = n; j >= last; j--) {
+        char text[64];
+        fmpz_bin_uiui(binomial, (ulong)n, (ulong)j);
         if (j == n)
             snprintf(text, sizeof text, "hr(Y%d)", j);
         else
-            snprintf(text, sizeof text, " %c %d*hr(Y%d)", (n - j) % 2 ? '-' : '+', binomial, j);
+            snprintf(text, sizeof text, " %c %lld*hr(Y%d)", (n - j) % 2 ? '-' : '+',
+                     (long long)fmpz_get_si(binomial), j);
         text_add(out, text);
     }
+    fmpz_clear(binomial);
     text_add(out, last < n ? ")" : "");
 }
 
@@ -281,5 +290,9 @@ void method_write_matlab(FILE *out, const method *m) {
             "% One step from y. Define first: hf = h*f(y), hr = @(Y) h*(f(Y) - f(y) - A*(Y - y)),\n"
             "% and each phiK = @(g) the matrix phi_K(g*h*A).\n",
             out);
-    write_method(&(writer){.out = out, .m = m, .is_matlab = true});
+    method renamed;
+    method_copy(&renamed, m);
+    rename_for_matlab(&renamed);
+    write_method(&(writer){.out = out, .m = &renamed, .is_matlab = true});
+    method_clear(&renamed);
 }

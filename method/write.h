@@ -18,9 +18,11 @@ typedef struct {
     const char *name;
     bool is_vector;
     int rows, width; /* when padded */
-    const expr_id *entries[LIMIT_STAGES];
-    int lengths[LIMIT_STAGES];
+    expr_id *const *entries;
+    const int *lengths; /* NULL where row i has i + 1 entries */
 } method_matrix;
+
+int method_matrix_length(const method_matrix *matrix, int row);
 
 enum { METHOD_MATRICES = 6 };
 

@@ -93,27 +93,25 @@ static method_label entry_name(const method_matrix *matrix, int i, int j) {
 }
 
 /* An entry too wide for its column is given on a line of its own, under its name. */
+static bool is_named(const method *m, const method_matrix *matrix, int i, int j) {
+    return expression_width(m, matrix->entries[i][j]) > FLINT_MAX(PAGE_WIDTH / matrix->width, 10);
+}
+
 static void write_matrix(FILE *out, const method *m, const method_matrix *matrix) {
-    bool is_named[LIMIT_STAGES][LIMIT_PHI] = {{false}};
-    int room = FLINT_MAX(PAGE_WIDTH / matrix->width, 10);
-    for (int i = 0; i < matrix->rows; i++) {
-        for (int j = 0; j < matrix->lengths[i]; j++) {
-            expr_id id = matrix->entries[i][j];
-            is_named[i][j] = expression_width(m, id) > room;
-            if (is_named[i][j])
+    for (int i = 0; i < matrix->rows; i++)
+        for (int j = 0; j < method_matrix_length(matrix, i); j++)
+            if (is_named(m, matrix, i, j))
                 write_definition(out, entry_name(matrix, i, j).text,
-                                 format_expression(m, id, NOTATION_LATEX));
-        }
-    }
+                                 format_expression(m, matrix->entries[i][j], NOTATION_LATEX));
     fputs("\\[\n", out);
     put_name(out, matrix->name);
     fputs(" = \\begin{bmatrix}\n", out);
     for (int i = 0; i < matrix->rows; i++) {
         for (int j = 0; j < matrix->width; j++) {
             fputs(j > 0 ? " & " : "  ", out);
-            if (j >= matrix->lengths[i])
+            if (j >= method_matrix_length(matrix, i))
                 fputs("0", out);
-            else if (is_named[i][j])
+            else if (is_named(m, matrix, i, j))
                 put_name(out, entry_name(matrix, i, j).text);
             else
                 put_and_free(out, format_expression(m, matrix->entries[i][j], NOTATION_LATEX));
@@ -212,7 +210,7 @@ void method_write_latex(FILE *out, const method *m) {
             "\\allowdisplaybreaks\n"
             "\\begin{document}\n"
             "\\raggedright\n",
-            LIMIT_PHI);
+            FLINT_MAX(LIMIT_PHI, m->stages));
     write_heading(out, m);
     write_claims(out, m);
     write_symbols(out, m);

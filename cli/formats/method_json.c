@@ -49,7 +49,7 @@ static void add_matrix(json *j, const method *m, const method_matrix *matrix) {
         json_array(j, matrix->name);
     for (int i = 0; i < matrix->rows; i++) {
         json_inline_array(j, matrix->is_vector ? matrix->name : NULL);
-        for (int k = 0; k < matrix->lengths[i]; k++)
+        for (int k = 0; k < method_matrix_length(matrix, i); k++)
             add_and_free(j, NULL, format_expression(m, matrix->entries[i][k], NOTATION_PLAIN));
         json_end(j);
     }

@@ -33,7 +33,7 @@ static owner find_in_tableau(const method *m, const bool *uses, expr_id number) 
     int count = method_get_matrices(matrices, m);
     for (const method_matrix *x = matrices; x < matrices + count; x++)
         for (int i = 0; i < x->rows; i++)
-            for (int j = 0; j < x->lengths[i]; j++)
+            for (int j = 0; j < method_matrix_length(x, i); j++)
                 if (uses[x->entries[i][j]])
                     return name_owner(m, method_entry_name(x->name, x->is_vector ? -1 : i, j).text,
                                       x->entries[i][j], number);

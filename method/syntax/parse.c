@@ -1,7 +1,8 @@
 /*
  * expression = product { (+ | -) product }
- * product    = factor { [* | /] factor }
- * factor     = (+ | -) factor | integer / integer | atom [transpose] [^ exponent]
+ * product    = ratio { [* | /] ratio }
+ * ratio      = factor { // factor }
+ * factor     = (+ | -) factor | integer (/ | //) integer | atom [transpose] [^ exponent]
  */
 #include "method/syntax/reader.h"
 
@@ -21,8 +22,8 @@ bool parse_descend(reader *r) {
 
 bool parse_refuse_token(reader *r, const char *expected) {
     static const char *const names[] = {"a number", "a name", "quoted text", "a transpose",
-                                        "\\frac",   "\\sqrt", "a root sign", "\\begin",
-                                        "\\\\",     "\\end"};
+                                        "'//'",     "\\frac", "\\sqrt",      "a root sign",
+                                        "\\begin",  "\\\\",   "\\end"};
     const token *t = r->at;
     if (t->kind == TOKEN_END)
         return REFUSE(r, *t, "expected %s, but the text ends here", expected);
@@ -88,25 +89,44 @@ static void note_sign(reader *r, const token *t, expr_id first_node, bool is_bin
         node->sign = (expr_sign){(char)t->kind, is_binary, t->line, t->column};
 }
 
-/* After a / there is no folding of fractions, as x/2/3 is not x/(2/3). */
-static bool parse_factor(reader *r, value *out, bool is_divisor) {
+/* Whether t begins a fraction that is one number: x/2/3 has none, but x/2//3 is x/(2/3). */
+static bool starts_fraction(const token *t, int after) {
+    if (after == TOKEN_RATIO || !token_is_integer(t) ||
+        (t[1].kind != '/' && t[1].kind != TOKEN_RATIO) || !token_is_integer(t + 2) ||
+        t[3].kind == '^')
+        return false;
+    return t[1].kind == TOKEN_RATIO || (after != '/' && t[3].kind != TOKEN_RATIO);
+}
+
+/* `after` is the operator before the factor. */
+static bool parse_factor(reader *r, value *out, int after) {
     token *t = r->at;
     if (t->kind == '+' || t->kind == '-') {
         if (r->context.in_latex && t->kind == '-' && t[1].kind == '-' && !t[1].after_space)
             return REFUSE(r, *t, "in LaTeX, -- could be a dash or two signs; write one -, or none");
         expr_id first_node = r->m->pool.count;
         r->at++;
-        bool ok = parse_descend(r) && parse_factor(r, out, is_divisor);
+        bool ok = parse_descend(r) && parse_factor(r, out, after);
         r->nesting--;
         note_sign(r, t, first_node, false);
         out->at = token_place(t);
         return ok && (t->kind == '+' || value_negate(r, out, out->at));
     }
-    if (is_divisor || !token_is_integer(t) || t[1].kind != '/' || !token_is_integer(t + 2) ||
-        t[3].kind == '^')
+    if (!starts_fraction(t, after))
         return parse_power(r, out);
     r->at += 3;
     return parse_fraction(r, out, t->text, t[2].text, token_place(t));
+}
+
+static bool parse_ratio(reader *r, value *out, int after) {
+    bool ok = parse_factor(r, out, after);
+    while (ok && r->at->kind == TOKEN_RATIO) {
+        place at = token_place(r->at++);
+        value below = {0};
+        ok = parse_factor(r, &below, TOKEN_RATIO) && value_combine(r, out, '/', &below, at);
+        value_clear(&below);
+    }
+    return ok;
 }
 
 /* Whether a factor follows with no sign between, as in 2 Sqrt[3]. */
@@ -142,17 +162,18 @@ static bool ends_entry(const reader *r) {
 
 static bool parse_product(reader *r, value *out) {
     const token *first = r->at;
-    bool ok = parse_factor(r, out, false);
+    bool ok = parse_ratio(r, out, '*');
     bool after_division = false;
     while (ok && !ends_entry(r)) {
         const token *t = r->at;
         bool is_implied = t->kind != '*' && t->kind != '/';
         if (is_implied && !sees_implied_product(r))
             break;
-        after_division |= t - first >= 3 && t[-2].kind == '/';
+        after_division |= t - first >= 3 && (t[-2].kind == '/' || t[-2].kind == TOKEN_RATIO);
         r->at += !is_implied;
         value right = {0};
-        ok = (!is_implied || check_implied_product(r)) && parse_factor(r, &right, t->kind == '/');
+        ok = (!is_implied || check_implied_product(r)) &&
+             parse_ratio(r, &right, is_implied ? '*' : t->kind);
         if (ok && is_implied && after_division && !t->after_space && right.kind == VALUE_SCALAR)
             ok =
                 REFUSE(r, *t, "this factor could be above or below the line; add * or parentheses");

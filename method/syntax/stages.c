@@ -78,14 +78,10 @@ bool stages_assemble(reader *r) {
         return false;
     m->has_embedded = r->stages[STAGE_YHAT].kind != VALUE_NONE;
     m->rows = flint_calloc((size_t)method_row_count(m), sizeof *m->rows);
-    int terms = 0;
     for (int row = 0; row < method_row_count(m); row++) {
         const value *sum = &r->stages[row < m->stages - 1 ? row : STAGE_YNEW + row - m->stages + 1];
         if (!assemble_row(r, row, sum))
             return false;
-        terms += m->rows[row].count;
-        if (terms > LIMIT_TERMS)
-            return REFUSE(r, sum->at, "there are more terms than the limit of %d", LIMIT_TERMS);
     }
     return true;
 }

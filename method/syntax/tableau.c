@@ -115,7 +115,7 @@ static bool check_layout(reader *r, const value *matrix) {
     for (int i = 0; i < matrix_rows(matrix); i++) {
         int length = 0;
         const cell *row = matrix_row(matrix, i, &length);
-        is_triangle &= length == i + 1;
+        is_triangle &= length == i + 1 || (i >= LIMIT_PHI && length == LIMIT_PHI);
         is_rectangle &= length * matrix_rows(matrix) == matrix->count;
         for (int j = i + 1; j < length; j++)
             splits_at_diagonal |=
@@ -155,9 +155,12 @@ static bool take_row(reader *r, expr_id *out, tableau_part part, int i) {
     int length = 0;
     const cell *row = matrix_row(matrix, i, &length);
     int most = part == PART_P ? LIMIT_PHI : r->m->stages;
-    if (length <= i)
+    int least = FLINT_MIN(i + 1, most);
+    while (part == PART_P && length > most && expr_equals(&r->m->pool, row[length - 1].id, 0))
+        length--; /* a square p is padded beyond the last phi */
+    if (length < least)
         return REFUSE(r, row->at, "row %d of %s has %d %s, but needs at least %d%s", i + 1,
-                      NAMES[part], length, plural(length, "entry", "entries"), i + 1, hint(matrix));
+                      NAMES[part], length, plural(length, "entry", "entries"), least, hint(matrix));
     if (length > most)
         return REFUSE(r, row[most].at, "row %d of %s has %d entries, but %s %d%s", i + 1,
                       NAMES[part], length, part == PART_P ? "the limit is" : "can have at most",
@@ -221,13 +224,13 @@ bool tableau_assemble(reader *r) {
     if (!adopt_scalars(r) || !find_stages(r))
         return false;
     int s = m->stages;
-    method_tableau *t = m->tableau = flint_calloc(1, sizeof *t);
+    method_tableau *t = m->tableau = method_tableau_new(s);
     t->has_bhat = r->parts[PART_BHAT].kind != VALUE_NONE;
     t->has_ghat = r->parts[PART_GHAT].kind != VALUE_NONE;
     if (!take_vector(r, t->a[s - 1], PART_B) || !take_matrices(r))
         return false;
-    memcpy(t->a[s], t->a[s - 1], sizeof t->a[s]);
-    memcpy(t->g[s], t->g[s - 1], sizeof t->g[s]);
+    memcpy(t->a[s], t->a[s - 1], (size_t)s * sizeof(expr_id));
+    memcpy(t->g[s], t->g[s - 1], (size_t)s * sizeof(expr_id));
     if ((t->has_bhat && !take_vector(r, t->a[s], PART_BHAT)) ||
         (t->has_ghat && !take_vector(r, t->g[s], PART_GHAT)))
         return false;

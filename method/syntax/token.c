@@ -51,7 +51,8 @@ static bool scan_operator(scanner *s) {
         if (s->next.after_space || scan_previous(s, 1)->kind != TOKEN_NUMBER ||
             !scan_is_digit(scan_peek(s, 2)))
             return scan_refuse(s, "'//' is not understood; comments start with # or %");
-        scan_advance(s, 1);
+        scan_advance(s, 2);
+        return scan_emit(s, TOKEN_RATIO, NULL);
     }
     uint32_t c = scan_peek(s, 0);
     if (c != RADICAL && !scan_is_one_of(c, "+-*/^=?,;.&()[]"))

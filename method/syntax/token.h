@@ -13,6 +13,7 @@ enum {
     TOKEN_NAME,
     TOKEN_TEXT,
     TOKEN_TRANSPOSE,
+    TOKEN_RATIO,     /* Julia's // */
     TOKEN_FRAC,      /* \frac */
     TOKEN_ROOT,      /* \sqrt */
     TOKEN_RADICAL,   /* the character for a square root */

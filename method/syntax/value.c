@@ -31,7 +31,7 @@ bool value_add_product(reader *r, value *sum, product item) {
 }
 
 bool value_add_cell(reader *r, value *matrix, cell item) {
-    if (matrix->count == LIMIT_STAGES * LIMIT_PHI)
+    if (matrix->count == LIMIT_STAGES * LIMIT_STAGES)
         return REFUSE(r, item.at, "this matrix is too large; the limit is %d stages", LIMIT_STAGES);
     matrix->kind = VALUE_MATRIX;
     matrix->cells = array_grow(matrix->cells, matrix->count, &matrix->capacity, sizeof item);

@@ -1,6 +1,7 @@
 """list and show, the METHOD argument, and the reader's limits."""
 
 import json
+import re
 import resource
 
 from harness import PROGRAM, SOURCE, CliTest
@@ -43,6 +44,27 @@ class Show(CliTest):
                            f"g = [{square}]\np = [{square}]")
         self.assertEqual(self.json("show", "long")["p"][6], [digits] * 7)
 
+    def test_dense_method_of_64_stages_reads_back(self):
+        def rows(count, most):
+            return "; ".join(", ".join(f"-0.{i + 10}{j + 10}1234" for j in range(min(i + 1, most)))
+                             for i in range(count))
+        self.write("dense", f"a = [{rows(63, 64)}]\nb = [{'1/64 ' * 64}]\ng = [{rows(64, 64)}]\n"
+                            f"p = [{rows(64, 16)}]")
+        original = self.json("show", "dense")
+        for form in ["text", "matlab", "latex", "json"]:
+            self.epirkgen("show", "dense", "--format", form, "-o", form)
+            shown = self.json("show", form)
+            self.assertEqual((shown["stages"], shown["b"]), (64, original["b"]))
+
+    def test_matlab_hides_no_function_or_keyword(self):
+        typed = ("source = x\ngamma = 2\ngamma_ = 3\nend = 5\nrun = 7\ne = 11\nc2 = 13\n"
+                 "ynew = y + gamma*gamma_*end*run*e*c2*phi1*hf")
+        script = self.epirkgen("show", "-", "--format", "matlab", input=typed).stdout
+        self.assertEqual(re.findall(r"^(\w+) =", script, re.MULTILINE),
+                         ["Source", "t1", "gamma_", "end_", "run_", "e_", "c2", "ynew"])
+        self.assertIn("t1*gamma_*end_*run_*e_*c2*phi1", script)
+        self.assertEqual(self.json("show", "-", input=script)["source"], "x")
+
     def test_file_comes_before_catalogue_but_folder_does_not(self):
         self.write("erow4", "name = mine\nynew = y + phi1*hf")
         (self.folder / "epirkk4").mkdir()
@@ -79,12 +101,12 @@ class Limits(CliTest):
             "too large": "x0 = sqrt(3)\n" + "".join(f"x{i + 1} = x{i}^99\n" for i in range(99)),
             "exact arithmetic": f"u = {long}1/3^19999\nv = 5^19999/{long}3\nx = "
                                 + "u" + "*v/v" * 300,
-            "constants and unknowns": "".join(f"x{i} = 1\n" for i in range(2000)),
+            "constants and unknowns": "".join(f"x{i} = 1\n" for i in range(20000)),
             "name is longer": "x" * 4000000,
             "text is longer": "source = " + "x" * 4000000,
             "more terms": "ynew = y + " + "*".join(["(" + "+".join(["phi1"] * 99) + ")",
                                                     "(" + "+".join(["hf"] * 99) + ")"]),
-            "17 stages": "a = [1]\nb = [{0}]\ng = [{0}]\np = [{0}]".format("1;" * 17),
+            "65 stages": "a = [1]\nb = [{0}]\ng = [{0}]\np = [{0}]".format("1;" * 65),
         }
         # The address sanitizer reserves far more than the cap.
         cap = None if b"__asan_init" in PROGRAM.read_bytes() else cap_memory

@@ -54,6 +54,7 @@ void faults_in_numbers_are_located(void **state) {
         {"1@\u00bd", "two numbers"},
         {"1@\\frac12", "mixed number"},
         {"1/2@sqrt(3)", "above or below"},
+        {"1//2@sqrt(3)", "above or below"},
         {"1.5 \u00d7 @10\u22123", "superscript"},
         {"2^3@^2", "a^b^c"},
         {"2^@(1/3)", "whole number"},
@@ -141,7 +142,7 @@ void faults_in_stages_are_located(void **state) {
         {"Y1 = y\nY2 = @Y1 + phi1*hf", "through its remainder"},
         {"@Y2 = y", "no Y1"},
         {"@Y0 = y", "count from Y1"},
-        {"@Y16 = y", "limit"},
+        {"@Y64 = y", "limit"},
         {"Y1 = y\n@Y1 = y", "already set"},
         {"@Z1 = y + phi1*hf", "no stage"},
     };

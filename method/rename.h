@@ -1,0 +1,10 @@
+/* Other names for constants and unknowns, where a format has a use of its own for theirs. */
+#ifndef METHOD_RENAME_H
+#define METHOD_RENAME_H
+
+#include "method/method.h"
+
+/* Appends _ to each name that could be a keyword, a function or one of the script's variables. */
+void rename_for_matlab(method *m);
+
+#endif
