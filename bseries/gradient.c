@@ -9,6 +9,11 @@ static bool is_constant(const line_program *p, value_id id) {
 static void propagate(value_id *adjoint, line_program *p, value_id id) {
     operation o = p->operations[id];
     value_id to_a = adjoint[id], to_b = adjoint[id];
+    if (o.op == OP_CURVE) {
+        operation by = p->operations[o.b];
+        adjoint[by.a] = program_add(p, adjoint[by.a], program_mul(p, adjoint[id], by.b));
+        return;
+    }
     if (o.op == OP_MUL) {
         to_a = is_constant(p, o.a) ? VALUE_ZERO : program_mul(p, adjoint[id], o.b);
         to_b = is_constant(p, o.b) ? VALUE_ZERO : program_mul(p, adjoint[id], o.a);

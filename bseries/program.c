@@ -16,7 +16,7 @@ static uint64_t mix(uint64_t a, uint64_t b) {
 static uint64_t hash(const line_program *p, operation o) {
     const ulong prime = 2147483647;
     if (o.op != OP_CONSTANT)
-        return mix((uint64_t)o.a * 8 + o.op, (uint64_t)o.b);
+        return mix((uint64_t)o.a * 16 + o.op, (uint64_t)o.b);
     const fmpq *value = p->constants + o.a;
     return mix(fmpz_fdiv_ui(fmpq_numref(value), prime), fmpz_fdiv_ui(fmpq_denref(value), prime));
 }
@@ -45,7 +45,7 @@ static void grow(line_program *p) {
 }
 
 static value_id record(line_program *p, opcode op, int a, int b) {
-    if (p->count == PROGRAM_MAX_OPERATIONS) {
+    if (p->count >= p->limit) {
         p->full = true;
         return VALUE_ZERO;
     }
@@ -61,7 +61,7 @@ static value_id record(line_program *p, opcode op, int a, int b) {
 }
 
 void program_init(line_program *p) {
-    *p = (line_program){0};
+    *p = (line_program){.limit = PROGRAM_MAX_OPERATIONS};
     program_fraction(p, 0, 1);
     program_fraction(p, 1, 1);
 }
@@ -175,4 +175,10 @@ value_id program_pow(line_program *p, value_id a, int exponent) {
         return VALUE_ONE;
     value_id half = program_pow(p, a, exponent / 2), square = program_mul(p, half, half);
     return exponent % 2 ? program_mul(p, square, a) : square;
+}
+
+value_id program_curve(line_program *p, value_id value, value_id argument, value_id slope) {
+    if (p->operations[argument].op == OP_CONSTANT || p->operations[value].op == OP_CONSTANT)
+        return value;
+    return record(p, OP_CURVE, value, record(p, OP_SLOPE, argument, slope));
 }

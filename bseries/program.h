@@ -18,6 +18,8 @@ typedef enum {
     OP_MUL,
     OP_DIV,
     OP_SQRT,  /* of a, which b repeats */
+    OP_CURVE, /* a itself, as a function of the one value that the OP_SLOPE b names */
+    OP_SLOPE, /* an argument a and the derivative b by it; neither of these two is on tapes */
     OP_OUTPUT /* on tapes only */
 } opcode;
 
@@ -26,7 +28,7 @@ typedef struct {
     int a, b;
 } operation;
 
-/* Recording stops at this size, which takes a fraction of a second and about 50 MB to reach. */
+/* The usual limit, which takes a fraction of a second and about 50 MB to reach. */
 enum { PROGRAM_MAX_OPERATIONS = 1000000 };
 
 typedef struct {
@@ -35,6 +37,7 @@ typedef struct {
     fmpq *constants;
     int constant_count, constant_capacity;
     int *table; /* open addressing, 2 * capacity slots: finds a repeated operation */
+    int limit;  /* on the count */
     bool full;  /* the limit was reached, and values since then mean nothing */
 } line_program;
 
@@ -53,6 +56,12 @@ value_id program_mul(line_program *p, value_id a, value_id b);
 value_id program_div(line_program *p, value_id a, value_id b);
 value_id program_sqrt(line_program *p, value_id a);
 value_id program_pow(line_program *p, value_id a, int exponent);
+
+/*
+ * `value`, which depends on the inputs only through `argument` and has the derivative `slope` by
+ * it. A gradient takes that in one step, where it would go back through all that made the value.
+ */
+value_id program_curve(line_program *p, value_id value, value_id argument, value_id slope);
 
 /* Records the partial derivatives of `output` by inputs 0 ... count - 1, in reverse mode. */
 void program_gradient(value_id *gradient, line_program *p, value_id output, int count);

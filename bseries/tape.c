@@ -2,8 +2,19 @@
 
 enum { UNSEEN = -1 };
 
-static void append_operation(tape *t, const line_program *p, value_id id, int *position) {
+static value_id without_curve(const line_program *p, value_id id) {
+    return p->operations[id].op == OP_CURVE ? p->operations[id].a : id;
+}
+
+static operation operation_at(const line_program *p, value_id id) {
     operation o = p->operations[id];
+    return opcode_has_operands(o.op)
+               ? (operation){o.op, without_curve(p, o.a), without_curve(p, o.b)}
+               : o;
+}
+
+static void append_operation(tape *t, const line_program *p, value_id id, int *position) {
+    operation o = operation_at(p, id);
     instruction next = {.op = o.op, .a = o.a};
     if (o.op == OP_CONSTANT) {
         next.a = t->constant_count++;
@@ -26,10 +37,11 @@ static void schedule(tape *t, const line_program *p, const value_id *outputs) {
         position[id] = UNSEEN;
     for (int i = 0; i < t->outputs; i++) {
         int depth = 0;
-        if (position[outputs[i]] == UNSEEN)
-            stack[depth++] = outputs[i];
+        value_id output = without_curve(p, outputs[i]);
+        if (position[output] == UNSEEN)
+            stack[depth++] = output;
         while (depth > 0) {
-            operation o = p->operations[stack[depth - 1]];
+            operation o = operation_at(p, stack[depth - 1]);
             if (opcode_has_operands(o.op) && position[o.a] == UNSEEN)
                 stack[depth++] = o.a;
             else if (opcode_has_operands(o.op) && position[o.b] == UNSEEN)
@@ -37,7 +49,7 @@ static void schedule(tape *t, const line_program *p, const value_id *outputs) {
             else
                 append_operation(t, p, stack[--depth], position);
         }
-        int source = position[outputs[i]];
+        int source = position[output];
         t->instructions[t->count++] = (instruction){.op = OP_OUTPUT, i, source, source};
     }
     flint_free(position);

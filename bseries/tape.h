@@ -33,6 +33,12 @@ bool tape_has_roots(const tape *t);
 /* For a tape without roots. False on a division by zero. */
 bool tape_evaluate_fmpq(fmpq *outputs, const tape *t, const fmpq *inputs);
 
+/*
+ * Sets zero[i] to whether output i is zero, by exact arithmetic in the field of the tape's square
+ * roots. False on a division by zero, the root of a negative number, or too many independent roots.
+ */
+bool tape_decide_zeros(bool *zero, const tape *t, const fmpq *inputs);
+
 void tape_evaluate_arb(arb_ptr outputs, const tape *t, arb_srcptr inputs, slong precision);
 void tape_evaluate_mpfr(mpfr_ptr outputs, const tape *t, mpfr_srcptr inputs, mpfr_prec_t precision);
 void tape_evaluate_double(double *outputs, const tape *t, const double *inputs);

@@ -26,9 +26,13 @@ static void write_text(FILE *out, const char *label, const char *text) {
     flint_free(copy);
 }
 
-static void write_orders(FILE *out, const char *label, const epirk_orders *o) {
+static void write_orders(FILE *out, const char *label, const epirk_orders *o,
+                         const stepper_stiff_orders *stiff) {
     fprintf(out, " * %-*s%d with A = J, %d in the K-form, %d with any A, %d with A = 0\n",
             LABEL_WIDTH, label, o->jacobian, o->krylov, o->any, o->zero);
+    fprintf(out, " * %*sstiff order %d with A = J (strong %d), %d with any A (strong %d)\n",
+            LABEL_WIDTH, "", stiff->jacobian, stiff->strong_jacobian, stiff->any,
+            stiff->strong_any);
 }
 
 static void write_cost(FILE *out, const stepper *s) {
@@ -59,9 +63,9 @@ static void write_banner(FILE *out, const stepper *s) {
         write_text(out, "Method", m->name);
     if (m->source)
         write_text(out, "Source", m->source);
-    write_orders(out, "Order", &s->facts.order);
+    write_orders(out, "Order", &s->facts.order, &s->facts.stiff);
     if (m->has_embedded)
-        write_orders(out, "Embedded", &s->facts.embedded_order);
+        write_orders(out, "Embedded", &s->facts.embedded_order, &s->facts.embedded_stiff);
     write_cost(out, s);
     if (!s->facts.claims_hold)
         fprintf(out, " * %-*sthis method failed verification\n", LABEL_WIDTH, "Warning");

@@ -4,9 +4,14 @@
 
 #include "codegen/scheme.h"
 
+typedef struct {
+    int jacobian, strong_jacobian, any, strong_any;
+} stepper_stiff_orders;
+
 /* What verification found, from which the runtime chooses its error estimate and controller. */
 typedef struct {
     epirk_orders order, embedded_order;
+    stepper_stiff_orders stiff, embedded_stiff;
     int krylov_dim;   /* the smallest M that keeps both K orders */
     bool claims_hold; /* else the banner says so */
 } stepper_facts;

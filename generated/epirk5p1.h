@@ -5,7 +5,9 @@
  * Method      epirk5p1
  * Source      MATLODE, branch ExponentialIntegrators
  * Order       5 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Embedded    4 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Cost        evaluations of f: 3; phi terms: 6 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 2; up to 3 with A = J
  */

@@ -6,7 +6,9 @@
  * Source      epirkgen solve --family K --stages 3 --order 4 --embedded 3 --krylov 2 --g-range
  *             0.05:1 --min-ratio 0.3 --minimize --exact --starts 32 --name epirkk4c
  * Order       4 with A = J, 4 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Embedded    3 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Cost        evaluations of f: 3; phi terms: 10 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 2; up to 3 with A = J
  */

@@ -6,7 +6,9 @@
  * Source      epirkgen solve --family K --stages 4 --order 5 --embedded 3 --krylov 2 --g-range
  *             0.2:1 --minimize --exact --starts 256 --seed 5 --name epirkk5
  * Order       5 with A = J, 5 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Embedded    3 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Cost        evaluations of f: 4; phi terms: 20 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 2; up to 4 with A = J
  */

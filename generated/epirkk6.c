@@ -6,7 +6,9 @@
  * Source      epirkgen solve --family K --stages 6 --order 6 --embedded 4 --linear-exact --g-range
  *             0.1:1 --minimize --digits 60 --starts 256 --name epirkk6
  * Order       6 with A = J, 6 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Embedded    4 with A = J, 4 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 2), 1 with any A (strong 1)
  * Cost        evaluations of f: 6; phi terms: 56 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 2; up to 6 with A = J
  */

@@ -6,7 +6,9 @@
  * Source      Narayanamurthi, Tranquilli, Sandu and Tokman, EPIRK-W and EPIRK-K time discretization
  *             methods
  * Order       3 with A = J, 3 in the K-form, 3 with any A, 3 with A = 0
+ *             stiff order 3 with A = J (strong 2), 2 with any A (strong 1)
  * Embedded    3 with A = J, 3 in the K-form, 2 with any A, 2 with A = 0
+ *             stiff order 3 with A = J (strong 2), 2 with any A (strong 1)
  * Cost        evaluations of f: 3; phi terms: 4 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 2; up to 2 with A = J
  */

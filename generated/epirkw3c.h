@@ -5,7 +5,9 @@
  * Method      epirkw3c
  * Source      MATLODE, branch ExponentialIntegrators
  * Order       3 with A = J, 3 in the K-form, 3 with any A, 3 with A = 0
+ *             stiff order 3 with A = J (strong 2), 2 with any A (strong 1)
  * Embedded    2 with A = J, 2 in the K-form, 2 with any A, 2 with A = 0
+ *             stiff order 2 with A = J (strong 2), 2 with any A (strong 1)
  * Cost        evaluations of f: 3; phi terms: 10 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 1; up to 3 with A = J
  */

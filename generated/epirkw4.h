@@ -6,7 +6,9 @@
  * Source      epirkgen solve --family W --stages 4 --order 4 --embedded 2 --g-range 0.1:1
  *             --minimize --exact --starts 512 --name epirkw4
  * Order       4 with A = J, 4 in the K-form, 4 with any A, 4 with A = 0
+ *             stiff order 3 with A = J (strong 2), 2 with any A (strong 1)
  * Embedded    2 with A = J, 2 in the K-form, 2 with any A, 2 with A = 0
+ *             stiff order 2 with A = J (strong 2), 2 with any A (strong 1)
  * Cost        evaluations of f: 4; phi terms: 20 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 1; up to 4 with A = J
  */

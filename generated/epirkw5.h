@@ -6,7 +6,9 @@
  * Source      epirkgen solve --family W --stages 6 --order 5 --embedded 3 --linear-exact --g-range
  *             0.1:1 --minimize --digits 60 --starts 512 --name epirkw5
  * Order       5 with A = J, 5 in the K-form, 5 with any A, 5 with A = 0
+ *             stiff order 3 with A = J (strong 2), 2 with any A (strong 1)
  * Embedded    3 with A = J, 3 in the K-form, 3 with any A, 3 with A = 0
+ *             stiff order 3 with A = J (strong 2), 2 with any A (strong 1)
  * Cost        evaluations of f: 6; phi terms: 56 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 1; up to 6 with A = J
  */

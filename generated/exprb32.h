@@ -5,7 +5,9 @@
  * Method      exprb32
  * Source      OrdinaryDiffEq.jl
  * Order       3 with A = J, 3 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 3 with A = J (strong 3), 1 with any A (strong 1)
  * Embedded    2 with A = J, 2 in the K-form, 1 with any A, 1 with A = 0
+ *             stiff order 2 with A = J (strong 2), 1 with any A (strong 1)
  * Cost        evaluations of f: 2; phi terms: 3 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 2; up to 2 with A = J
  */

@@ -21,9 +21,12 @@ solver_sources = files(
   'search/shape.c',
   'search/solve.c',
   'search/system.c',
+  'verify/attained.c',
   'verify/orders.c',
   'verify/residuals.c',
   'verify/stability.c',
+  'verify/stiff_orders.c',
+  'verify/ties.c',
   'verify/warnings.c',
 )
 

@@ -13,8 +13,10 @@
 
 /* Sets counts[p] to the number of trees of order p, for p = 1 ... order. Any order will do. */
 void trees_count(fmpz *counts, tree_family family, int order);
+void stiff_trees_count(fmpz *counts, stiff_family family, int order);
 
 /* The number of trees up to `order`; exact below 2^53. */
 double forest_size(tree_family family, int order);
+double stiff_forest_size(stiff_family family, int order);
 
 #endif

@@ -7,6 +7,7 @@ trees_dep = declare_dependency(
       'forest.c',
       'name.c',
       'recolour.c',
+      'stiff.c',
     ),
     dependencies: numbers_dep,
     kwargs: engine_kwargs,

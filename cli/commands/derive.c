@@ -6,6 +6,7 @@
 #include "cli/framework/memory.h"
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
+#include "cli/inputs/norm_options.h"
 #include "cli/jobs/run_search.h"
 #include "cli/jobs/write_steppers.h"
 
@@ -30,22 +31,21 @@ static void write_files(const char *folder, const solve_result *result,
     output_commit();
 }
 
-static void print_findings(const char *folder, const solve_result *result,
-                           const method_orders *orders) {
+static void print_findings(const char *folder, const solve_result *result, const verdict *v) {
     const char *name = result->method.name;
     solution_print(stdout, result);
     putchar('\n');
-    orders_print(name, &result->method, orders, false);
+    orders_print(v, false);
     printf("\nWritten to %s: %s.epirk, %s.c, %s.h, epirk.c, epirk.h\n\n", folder, name, name, name);
     report_check_stdout();
 }
 
-static void write_json(const solve_result *result, const method_orders *orders, const study *s) {
+static void write_json(const solve_result *result, const verdict *v, const study *s) {
     json j = {.out = stdout};
     json_object(&j, NULL);
     solution_write_json(&j, result);
     json_object(&j, "verify");
-    orders_write_json(&j, result->method.name, &result->method, orders);
+    orders_write_json(&j, v);
     json_end(&j);
     study_write_json(&j, "converge", s);
     json_end(&j);
@@ -68,12 +68,13 @@ static int run(const arguments *args) {
     method_orders orders;
     method_orders_init(&orders, &result.method, TOLERANCE_DEFAULT, 0);
     write_files(folder, &result, &orders);
+    verdict v = {result.method.name, &result.method, &orders, norm_options_read(args)};
     if (!as_json)
-        print_findings(folder, &result, &orders);
+        print_findings(folder, &result, &v);
     study s;
     study_run(&s, &result.method, result.method.name, 0);
     if (as_json)
-        write_json(&result, &orders, &s);
+        write_json(&result, &v, &s);
     else
         study_write_summary(stdout, &s);
     method_orders_clear(&orders);
@@ -93,8 +94,8 @@ const command command_derive = {
     .description = "Finds a method as `solve` does, writes its method file and its C stepper, "
                    "compiles that with $CC, and measures its order on Lorenz-96.",
     .operand = REQUEST_OPERAND,
-    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, search_options, options,
-                            format_options),
+    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, norm_options,
+                            search_options, options, format_options),
     .example = "epirkgen derive --family W --stages 4 --order 4 -o out",
     .run = run,
 };

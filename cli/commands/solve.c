@@ -2,6 +2,7 @@
 #include "cli/formats/solution_report.h"
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
+#include "cli/inputs/norm_options.h"
 #include "cli/jobs/run_search.h"
 
 static int run(const arguments *args) {
@@ -46,8 +47,8 @@ const command command_solve = {
         "Given a complete method, it changes the rounded numbers as little as possible until the "
         "conditions hold to --digits, and keeps the simple fractions.",
     .operand = REQUEST_OPERAND,
-    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, search_options, options,
-                            format_options),
+    .groups = OPTION_GROUPS(family_options, shape_options, goal_options, norm_options,
+                            search_options, options, format_options),
     .example = "epirkgen solve --family K --stages 3 --order 4 --embedded 3 --exact -o k43.epirk\n"
                "epirkgen solve epirkw3b --digits 40 -o polished.epirk",
     .run = run,

@@ -4,6 +4,7 @@
 #include "cli/framework/arguments.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
+#include "cli/inputs/norm_options.h"
 #include "cli/inputs/shape_options.h"
 
 /* A pasted table claims nothing, so the command line can. */
@@ -14,6 +15,12 @@ static void take_claims(method *m, const arguments *args) {
         m->order = (int)arguments_integer(args, "order");
     if (arguments_has(args, "embedded"))
         m->embedded_order = (int)arguments_integer(args, "embedded");
+    if (arguments_has(args, "stiff")) {
+        m->stiff_order = (int)arguments_integer(args, "stiff");
+        m->strong_stiff_order = arguments_has(args, "strong") ? m->stiff_order : 0;
+    } else if (arguments_has(args, "strong")) {
+        report_fatal("--strong goes with --stiff Q");
+    }
     if (m->embedded_order > 0 && !m->has_embedded)
         report_fatal("--embedded needs a method with bhat, ghat or yhat");
 }
@@ -35,14 +42,15 @@ static int run(const arguments *args) {
         repair_list_init(&repairs, &m, limit, krylov);
 
     char *name = load_name(&m, args->operands[0]);
+    verdict v = {name, &m, &orders, norm_options_read(args)};
     if (arguments_want_json(args)) {
         json j = {.out = stdout};
         json_object(&j, NULL);
-        orders_write_json(&j, name, &m, &orders);
+        orders_write_json(&j, &v);
         repairs_write_json(&j, &m, &repairs);
         json_end(&j);
     } else {
-        orders_print(name, &m, &orders, arguments_has(args, "trees"));
+        orders_print(&v, arguments_has(args, "trees"));
         if (!holds)
             repairs_print(&m, &repairs);
     }
@@ -60,6 +68,9 @@ static const option options[] = {
      .help = "claim this order, in place of the file's"},
     {"embedded", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER,
      .help = "claim this embedded order, in place of the file's"},
+    {"stiff", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER,
+     .help = "claim this stiff order, in place of the file's"},
+    {"strong", .kind = OPTION_FLAG, .help = "claim it in the strong form"},
     {"tol", .kind = OPTION_REAL, .value = "T", .min = 0, .max = 1,
      .help = "the largest residual that passes, in place of 1e-12 widened for rounded decimals"},
     {"krylov", .kind = OPTION_INTEGER, .value = "M", .min = 1, .max = 1000000,
@@ -72,12 +83,12 @@ const command command_verify = {
     .name = "verify",
     .summary = "find a method's orders and check its claims",
     .description = "Reports the classical, K and W orders of the main and the embedded solution, "
-                   "and exits with 1 if a claimed order is not attained. \"Exact\" means proved in "
-                   "rational arithmetic.\n"
+                   "and their stiff orders with A = J and with any A. It exits with 1 if a claimed "
+                   "order is not attained. \"Exact\" means proved in exact arithmetic.\n"
                    "When a claim fails, it lists every change of one typed number that makes the "
                    "claims hold, the most typo-like first.",
     .operand = {"METHOD", .help = LOAD_HELP},
-    .groups = OPTION_GROUPS(options, format_options),
+    .groups = OPTION_GROUPS(options, norm_options, format_options),
     .example = "epirkgen verify epirkk4\n"
                "epirkgen verify epirkw3a --family K --order 3",
     .run = run,

@@ -5,11 +5,17 @@
 #include "cli/framework/json.h"
 #include "solver/verify/orders.h"
 
-/* With `all_trees`, lists the first failing trees in every family and not only of a failed claim.
- */
-void orders_print(const char *name, const method *m, const method_orders *orders, bool all_trees);
+typedef struct {
+    const char *name;
+    const method *method;
+    const method_orders *orders;
+    stiff_measure measure; /* of the stiff error norm */
+} verdict;
+
+/* With `all_trees`, lists the first failing trees of every kind, not only of a failed claim. */
+void orders_print(const verdict *v, bool all_trees);
 
 /* Writes the members of the verdict into an open object. */
-void orders_write_json(json *j, const char *name, const method *m, const method_orders *orders);
+void orders_write_json(json *j, const verdict *v);
 
 #endif

@@ -1,8 +1,6 @@
 #include "cli/formats/tree_sheet.h"
 
-#include "cli/formats/tree_layout.h"
 #include "method/escape.h"
-#include "trees/name.h"
 
 #include <inttypes.h>
 
@@ -24,8 +22,8 @@ typedef struct {
     int cell_width, cell_height, columns, height;
 } grid;
 
-static grid grid_of(const forest *f, int order) {
-    int longest_name = 3 * order - 2;
+static grid grid_of(const gallery *f, int order) {
+    int longest_name = layout_name_length(f, order);
     grid g = {.cell_width = LETTER_WIDTH * (longest_name > 10 ? longest_name : 10) + MARGIN,
               .cell_height = UNIT * (order - 1) + CAPTION_HEIGHT};
     g.columns = (SHEET_WIDTH - 2 * MARGIN) / g.cell_width;
@@ -35,7 +33,7 @@ static grid grid_of(const forest *f, int order) {
 }
 
 /* The root is at the origin. */
-static void write_tree(FILE *out, const forest *f, int t) {
+static void write_tree(FILE *out, const gallery *f, int t) {
     tree_layout layout;
     layout_tree(&layout, f, t);
     for (const drawn_node *n = layout.nodes + 1; n < layout.nodes + layout.count; n++)
@@ -45,16 +43,22 @@ static void write_tree(FILE *out, const forest *f, int t) {
         fprintf(out, "<circle class=\"%s\" cx=\"%g\" cy=\"%d\" r=\"%d\" fill=\"%s\"/>",
                 n->fat ? "fat" : "meagre", UNIT * n->x, -UNIT * n->level,
                 n->fat ? FAT_RADIUS : MEAGRE_RADIUS, n->fat ? "white" : "black");
-    char name[TREE_NAME_SIZE];
-    tree_name(name, f, t);
+    fputs("\n<g stroke=\"none\">", out);
+    for (const drawn_node *n = layout.nodes; n < layout.nodes + layout.count; n++) {
+        if (n->number > 0)
+            fprintf(out, "<text x=\"%g\" y=\"%d\" font-size=\"8\">%d</text>", UNIT * n->x,
+                    3 - UNIT * n->level, n->number);
+    }
     fprintf(out,
-            "\n<g stroke=\"none\"><text y=\"22\" font-family=\"monospace\">%s</text>"
-            "<text y=\"36\" fill=\"#555\" font-size=\"10\">%d: &#947; %" PRIu64 ", &#963; %" PRIu64
-            "</text></g>",
-            name, t + 1, f->trees[t].density, f->trees[t].symmetry);
+            "<text y=\"22\" font-family=\"monospace\">%s</text>"
+            "<text y=\"36\" fill=\"#555\" font-size=\"10\">%d: ",
+            layout.name, t + 1);
+    if (layout.density > 0)
+        fprintf(out, "&#947; %" PRIu64 ", ", layout.density);
+    fprintf(out, "&#963; %" PRIu64 "</text></g>", layout.symmetry);
 }
 
-static void write_order(FILE *out, const forest *f, int order, int top) {
+static void write_order(FILE *out, const gallery *f, int order, int top) {
     grid g = grid_of(f, order);
     fprintf(out, "<text x=\"%d\" y=\"%d\" font-size=\"14\" font-weight=\"bold\">Order %d</text>\n",
             MARGIN, top + 14, order);
@@ -69,7 +73,7 @@ static void write_order(FILE *out, const forest *f, int order, int top) {
     fputs("</g>\n", out);
 }
 
-void sheet_write_svg(FILE *out, const forest *f, const char *title) {
+void sheet_write_svg(FILE *out, const gallery *f, const char *title) {
     int height = TITLE_HEIGHT;
     for (int order = 1; order <= f->order; order++)
         height += grid_of(f, order).height;
@@ -80,11 +84,12 @@ void sheet_write_svg(FILE *out, const forest *f, const char *title) {
             "<text x=\"%d\" y=\"28\" font-size=\"18\">",
             SHEET_WIDTH, height, SHEET_WIDTH, height, MARGIN);
     escape_xml(out, title);
-    fprintf(
-        out,
-        "</text>\n<text x=\"%d\" y=\"46\" fill=\"#555\">Filled nodes are meagre (f) and open "
-        "ones fat (A). Under each tree: its number, density &#947; and symmetry &#963;.</text>\n",
-        MARGIN);
+    fprintf(out, "</text>\n<text x=\"%d\" y=\"46\" fill=\"#555\">%s symmetry &#963;.</text>\n",
+            MARGIN,
+            f->stiff ? "Filled nodes are N, and an open leaf with the number m is the mth "
+                       "derivative of u. Under each tree: its number and"
+                     : "Filled nodes are meagre (f) and open ones fat (A). Under each tree: its "
+                       "number, density &#947; and");
     for (int order = 1, top = TITLE_HEIGHT; order <= f->order; top += grid_of(f, order++).height)
         write_order(out, f, order, top);
     fputs("</svg>\n", out);

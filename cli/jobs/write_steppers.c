@@ -25,6 +25,12 @@ static epirk_orders stepper_orders(const solution_orders *o) {
     return (epirk_orders){o->classical.order, o->k.order, o->w.order, o->zero.order};
 }
 
+static stepper_stiff_orders stepper_stiff(const solution_orders *o) {
+    const stiff_orders *jacobian = &o->stiff[STIFF_JACOBIAN], *any = &o->stiff[STIFF_ANY];
+    return (stepper_stiff_orders){jacobian->weak.order, jacobian->strong.order, any->weak.order,
+                                  any->strong.order};
+}
+
 static stepper make_stepper(const emit_source *source) {
     const method_orders *orders = source->orders;
     stepper s = {.name = source->name, .method = source->method};
@@ -34,6 +40,8 @@ static stepper make_stepper(const emit_source *source) {
         report_fatal("%s: %s", s.name, error.message);
     s.facts.order = stepper_orders(&orders->main);
     s.facts.embedded_order = stepper_orders(&orders->embedded);
+    s.facts.stiff = stepper_stiff(&orders->main);
+    s.facts.embedded_stiff = stepper_stiff(&orders->embedded);
     s.facts.krylov_dim = FLINT_MAX(1, FLINT_MAX(orders->main.krylov, orders->embedded.krylov));
     s.facts.claims_hold = emit_is_verified(s.method, orders, &error);
     return s;

@@ -5,7 +5,7 @@
 
 enum { MAX_STEPS = 30 };
 
-static arb_ptr search_inputs(const repair_search *s, slong precision) {
+arb_ptr search_inputs(const repair_search *s, slong precision) {
     arb_ptr inputs = _arb_vec_init(s->number_count);
     for (int i = 0; i < s->number_count; i++)
         arb_set_fmpq(inputs + i, search_number(s, i)->value, precision);
@@ -94,7 +94,7 @@ static bool step(line *l) {
 }
 
 /* Steps for as long as that halves the residual, and ends at the best point seen. */
-static void descend(line *l, arb_t best) {
+static void descend(line *l, arb_ptr best) {
     mag_t least;
     mag_t size;
     mag_init(least);
@@ -105,7 +105,7 @@ static void descend(line *l, arb_t best) {
         norm(size, l->c, l->count, false);
         if (mag_cmp(size, least) >= 0)
             break;
-        arb_set(best, l->x);
+        arf_set(arb_midref(best), arb_midref(l->x));
         mag_swap(least, size);
         mag_mul_2exp_si(size, size, -1);
         if (mag_cmp(least, size) > 0)

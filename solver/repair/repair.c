@@ -2,6 +2,7 @@
 
 #include "method/text.h"
 #include "solver/repair/search.h"
+#include "solver/verify/stiff_orders.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,6 +13,9 @@ static const double max_effort = 2e7;
 
 /* Texts longer than this are compared by their beginnings. */
 enum { COMPARED_LENGTH = 400 };
+
+/* One wrong number shows in any sample, and a second one rules out most chance roots. */
+enum { STIFF_SAMPLES = 2, STIFF_DEGREE = 2 };
 
 /* The trees up to the claimed orders of the main and the embedded solution. */
 typedef struct {
@@ -54,6 +58,28 @@ static bool claims_hold(double *failures, const claims *c, const method *m, tole
     return all_hold;
 }
 
+static bool stiff_claims_hold(const method *m, tolerance limit) {
+    stiff_claim stiff[STIFF_MAX_CLAIMS];
+    bool all_hold = true;
+    for (int i = 0, count = stiff_claims_of(stiff, m); i < count && all_hold; i++)
+        all_hold = stiff_claim_check(m, stiff[i], limit).order > 0;
+    return all_hold;
+}
+
+/* In the form that is smooth in each g, since a g may be the wrong number. */
+static stiff_conditions record_stiff_claims(recording *r) {
+    stiff_claim stiff[STIFF_MAX_CLAIMS];
+    stiff_conditions all = {0};
+    for (int i = 0, count = stiff_claims_of(stiff, r->method); i < count; i++) {
+        stiff_forest f;
+        stiff_forest_init(&f, stiff_family_of(r->method->family), stiff[i].order);
+        stiff_probes_add(&all, r, STIFF_SAMPLES, STIFF_DEGREE,
+                         &(stiff_request){&f, .claim = stiff[i]});
+        stiff_forest_clear(&f);
+    }
+    return all;
+}
+
 /* The lowest condition, and so the cheapest, whose failure stands well clear of any noise. */
 static int choose_probe(const double *failures, int count) {
     double largest = 0;
@@ -79,11 +105,31 @@ static void collect_numbers(repair_search *s) {
     s->precision = 2 * SCREEN_PRECISION + 4 * longest;
 }
 
+/* Where only stiff claims fail: the probe among the conditions from `first` on. */
+static int choose_stiff_probe(const repair_search *s, int first) {
+    int count = s->conditions.outputs;
+    arb_ptr inputs = search_inputs(s, s->precision), values = _arb_vec_init(count);
+    tape_evaluate_arb(values, &s->conditions, inputs, s->precision);
+    double *sizes = flint_calloc((size_t)count, sizeof *sizes);
+    for (int i = first; i < count; i++)
+        sizes[i] = fabs(arf_get_d(arb_midref(values + i), ARF_RND_NEAR));
+    int probe = choose_probe(sizes, count);
+    flint_free(sizes);
+    _arb_vec_clear(inputs, s->number_count);
+    _arb_vec_clear(values, count);
+    return probe;
+}
+
 /* Returns false, with no tapes made, if the search would take too long. */
 static bool record_conditions(repair_search *s, const claims *c, int probe) {
     recording r;
     recording_init(&r, s->method, s->numbers, s->number_count);
-    value_id *all = flint_malloc((size_t)claims_size(c) * sizeof *all);
+    stiff_conditions stiff = record_stiff_claims(&r);
+    int size = claims_size(c) + stiff.count + 1;
+    value_id *all = flint_calloc((size_t)size, sizeof *all);
+    for (int i = 0; i < stiff.count; i++)
+        all[claims_size(c) + i] = stiff.items[i].value.re;
+    flint_free(stiff.items);
     for (int k = 0, count = 0; k < c->count; count += c->forests[k++].count) {
         value_id *some = step_conditions(&r, &c->forests[k], c->solutions[k]);
         memcpy(all + count, some, (size_t)c->forests[k].count * sizeof *all);
@@ -91,7 +137,8 @@ static bool record_conditions(repair_search *s, const claims *c, int probe) {
     }
     bool fits = !r.program.full && (double)r.program.count * s->number_count <= max_effort;
     if (fits) {
-        tape_init(&s->conditions, &r.program, all, claims_size(c));
+        tape_init(&s->conditions, &r.program, all, size);
+        probe = probe < 0 ? choose_stiff_probe(s, claims_size(c)) : probe;
         tape_init(&s->probe, &r.program, all + probe, 1);
     }
     flint_free(all);
@@ -104,7 +151,7 @@ static bool confirm(const repair_search *s, const claims *c, expr_id number, con
     diagnostic unused;
     method_copy(&changed, s->method);
     bool holds = method_set_numbers(&changed, &number, &text, 1, &unused) &&
-                 claims_hold(NULL, c, &changed, s->limit);
+                 claims_hold(NULL, c, &changed, s->limit) && stiff_claims_hold(&changed, s->limit);
     method_clear(&changed);
     return holds;
 }
@@ -234,6 +281,8 @@ void repair_list_init(repair_list *out, const method *m, tolerance limit, int kr
     if (!claims_hold(failures, &c, m, limit))
         search(out, &(repair_search){.method = m, .limit = limit}, &c,
                choose_probe(failures, claims_size(&c)));
+    else if (!stiff_claims_hold(m, limit))
+        search(out, &(repair_search){.method = m, .limit = limit}, &c, -1);
     flint_free(failures);
     for (int k = 0; k < c.count; k++)
         forest_clear(&c.forests[k]);

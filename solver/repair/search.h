@@ -23,7 +23,8 @@ static inline const expr_node *search_number(const repair_search *s, int input) 
     return &s->method->pool.nodes[s->numbers[input]];
 }
 
-/* The typed values, in a vector for flint_free. */
+/* The typed values, in a vector for _arb_vec_clear or for flint_free. */
+arb_ptr search_inputs(const repair_search *s, slong precision);
 double *search_inputs_double(const repair_search *s);
 
 enum { MAX_SEEDS = 128 };

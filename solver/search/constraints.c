@@ -1,9 +1,9 @@
 #include "solver/search/constraints.h"
 
+#include "bseries/random.h"
 #include "bseries/step.h"
 #include "bseries/tape.h"
 #include "solver/search/quality.h"
-#include "solver/search/random.h"
 
 #include <math.h>
 

@@ -1,11 +1,11 @@
 #include "solver/search/exact.h"
 
 #include "bseries/floats.h"
+#include "bseries/random.h"
 #include "solver/search/descent.h"
 #include "solver/search/fractions.h"
 #include "solver/search/lanes.h"
 #include "solver/search/newton.h"
-#include "solver/search/random.h"
 #include "solver/search/rank.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "solver/search/rank.h"
 
-#include "solver/search/random.h"
+#include "bseries/random.h"
 
 #include <lapacke.h>
 #include <math.h>

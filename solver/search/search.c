@@ -1,7 +1,7 @@
 #include "solver/search/search.h"
 
+#include "bseries/random.h"
 #include "solver/search/lanes.h"
-#include "solver/search/random.h"
 
 #include <math.h>
 #include <omp.h>

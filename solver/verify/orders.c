@@ -5,16 +5,6 @@
 
 #include <math.h>
 
-static void note_holding(attained_order *out, const forest *f, const residual *r) {
-    out->order = f->order;
-    out->exact = true;
-    for (int t = 0; t < f->count; t++) {
-        out->exact = out->exact && r[t].exact;
-        out->overstated = out->overstated || r[t].overstated;
-        out->log10_residual = fmax(out->log10_residual, r[t].log10_size);
-    }
-}
-
 static void note_failing(attained_order *out, const forest *f, const residual *r) {
     out->at_least = false;
     out->error_norm = 0;
@@ -40,7 +30,7 @@ static bool try_order(attained_order *out, const method *m, tree_family family,
     for (int t = f.first[order]; holds && t < f.count; t++)
         holds = r[t].holds;
     if (holds)
-        note_holding(out, &f, r);
+        attained_order_note(out, order, r, f.count);
     else if (r)
         note_failing(out, &f, r);
     flint_free(r);
@@ -50,7 +40,7 @@ static bool try_order(attained_order *out, const method *m, tree_family family,
 
 void attained_order_up_to(attained_order *out, const method *m, tree_family family,
                           solution_kind solution, tolerance limit, int last) {
-    *out = (attained_order){.at_least = true, .log10_residual = -HUGE_VAL, .error_norm = NAN};
+    *out = ATTAINED_NOTHING;
     while (out->order < last && try_order(out, m, family, solution, limit, out->order + 1))
         ;
 }
@@ -58,10 +48,6 @@ void attained_order_up_to(attained_order *out, const method *m, tree_family fami
 void attained_order_init(attained_order *out, const method *m, tree_family family,
                          solution_kind solution, tolerance limit) {
     attained_order_up_to(out, m, family, solution, limit, LIMIT_ORDER);
-}
-
-void attained_order_clear(attained_order *a) {
-    flint_free(a->failing);
 }
 
 static bool reaches(const method *m, tree_family family, solution_kind solution, tolerance limit,
@@ -78,6 +64,8 @@ static void solution_orders_init(solution_orders *out, const method *m, solution
     attained_order_init(&out->k, m, (tree_family){TREES_K, krylov}, solution, limit);
     attained_order_init(&out->w, m, (tree_family){TREES_W, 0}, solution, limit);
     attained_order_init(&out->zero, m, (tree_family){TREES_EXPLICIT, 0}, solution, limit);
+    stiff_orders_init(&out->stiff[STIFF_ANY], m, STIFF_ANY, solution, limit);
+    stiff_orders_init(&out->stiff[STIFF_JACOBIAN], m, STIFF_JACOBIAN, solution, limit);
     out->krylov = 1;
     while (out->krylov < out->k.order &&
            !reaches(m, (tree_family){TREES_K, out->krylov}, solution, limit, out->k.order))
@@ -121,6 +109,8 @@ static void solution_orders_clear(solution_orders *orders) {
     attained_order_clear(&orders->k);
     attained_order_clear(&orders->w);
     attained_order_clear(&orders->zero);
+    stiff_orders_clear(&orders->stiff[STIFF_ANY]);
+    stiff_orders_clear(&orders->stiff[STIFF_JACOBIAN]);
 }
 
 void method_orders_clear(method_orders *orders) {
@@ -135,29 +125,39 @@ const attained_order *solution_order(const solution_orders *orders, method_famil
     return family == FAMILY_W ? &orders->w : &orders->classical;
 }
 
-static bool claim_holds(const method *m, const char *solution, int claim,
-                        const solution_orders *orders, diagnostic *cause) {
-    const attained_order *attained = solution_order(orders, m->family);
-    const char *family = method_family_name(m->family ? m->family : FAMILY_CLASSICAL);
+const stiff_orders *solution_stiff_orders(const solution_orders *orders, method_family family) {
+    return &orders->stiff[stiff_family_of(family)];
+}
+
+/* `kind` is what stands before "order". */
+static bool claim_holds(const char *solution, const char *kind, int claim,
+                        const attained_order *attained, diagnostic *cause) {
     if (attained->order >= claim)
         return true;
     if (attained->failing_count == 0)
         return diagnose(cause, 0, 0, "the %s solution claims %s order %d, too large to check",
-                        solution, family, claim);
+                        solution, kind, claim);
     return diagnose(cause, 0, 0,
                     "the %s solution claims %s order %d but has order %d: the condition of tree "
                     "%s is %.3g",
-                    solution, family, claim, attained->order, attained->failing[0].name,
+                    solution, kind, claim, attained->order, attained->failing[0].name,
                     attained->failing[0].residual);
 }
 
 bool method_claims_hold(const method *m, const method_orders *orders, diagnostic *cause) {
     diagnostic unused;
     cause = cause ? cause : &unused;
-    if (!claim_holds(m, "main", m->order, &orders->main, cause))
+    const char *family = method_family_name(m->family ? m->family : FAMILY_CLASSICAL);
+    if (!claim_holds("main", family, m->order, solution_order(&orders->main, m->family), cause))
         return false;
     if (m->embedded_order > 0 && !m->has_embedded)
         return diagnose(cause, 0, 0,
                         "embedded_order is claimed, but there is no embedded solution");
-    return claim_holds(m, "embedded", m->embedded_order, &orders->embedded, cause);
+    const stiff_orders *main = solution_stiff_orders(&orders->main, m->family);
+    const stiff_orders *embedded = solution_stiff_orders(&orders->embedded, m->family);
+    return claim_holds("embedded", family, m->embedded_order,
+                       solution_order(&orders->embedded, m->family), cause) &&
+           claim_holds("main", "stiff", m->stiff_order, &main->weak, cause) &&
+           claim_holds("main", "strong stiff", m->strong_stiff_order, &main->strong, cause) &&
+           claim_holds("embedded", "stiff", m->embedded_stiff_order, &embedded->weak, cause);
 }

@@ -2,25 +2,7 @@
 #ifndef SOLVER_VERIFY_ORDERS_H
 #define SOLVER_VERIFY_ORDERS_H
 
-#include "solver/verify/residuals.h"
-#include "trees/name.h"
-
-typedef struct {
-    char name[TREE_NAME_SIZE], differential[TREE_NAME_SIZE];
-    double residual;
-} failing_tree;
-
-/* One solution in one family. */
-typedef struct {
-    int order;
-    bool at_least;         /* a limit ended the search, and nothing is known of order + 1 */
-    bool exact;            /* every condition up to the order is proved to be zero */
-    bool overstated;       /* see residual */
-    double log10_residual; /* the largest up to the order; -HUGE_VAL if there is none */
-    double error_norm;     /* the 2-norm of condition / symmetry at order + 1 */
-    failing_tree *failing; /* at order + 1 */
-    int failing_count;
-} attained_order;
+#include "solver/verify/stiff_orders.h"
 
 void attained_order_init(attained_order *out, const method *m, tree_family family,
                          solution_kind solution, tolerance limit);
@@ -28,12 +10,12 @@ void attained_order_init(attained_order *out, const method *m, tree_family famil
 /* The same, but tries no order above `last`. */
 void attained_order_up_to(attained_order *out, const method *m, tree_family family,
                           solution_kind solution, tolerance limit, int last);
-void attained_order_clear(attained_order *a);
 
 typedef struct {
     attained_order classical, k, w;
-    attained_order zero; /* with A = 0, as a Runge-Kutta method */
-    int krylov;          /* the smallest M that keeps the K order */
+    attained_order zero;   /* with A = 0, as a Runge-Kutta method */
+    int krylov;            /* the smallest M that keeps the K order */
+    stiff_orders stiff[2]; /* by stiff_family */
 } solution_orders;
 
 typedef struct {
@@ -48,6 +30,9 @@ void method_orders_clear(method_orders *orders);
 
 /* The order in a family; the classical one for FAMILY_NONE. */
 const attained_order *solution_order(const solution_orders *orders, method_family family);
+
+/* The stiff orders that go with a family. */
+const stiff_orders *solution_stiff_orders(const solution_orders *orders, method_family family);
 
 /*
  * Whether the claimed orders are attained. If not, `cause` (unless NULL) names the first claim

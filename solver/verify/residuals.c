@@ -39,16 +39,16 @@ static slong starting_precision(const method *m, tolerance limit) {
     return BASE_PRECISION + FLINT_MAX(2 * longest, digits > 30 ? (slong)(digits * log2(10)) : 0);
 }
 
-static void evaluation_init(evaluation *e, const method *m, const forest *f, solution_kind kind,
+static void evaluation_init(evaluation *e, const method *m, condition_recorder *record, void *user,
                             tolerance limit) {
-    *e = (evaluation){.count = f->count, .precision = starting_precision(m, limit)};
+    *e = (evaluation){.precision = starting_precision(m, limit)};
     e->rounded = flint_malloc(((size_t)m->pool.count + 1) * sizeof(expr_id));
     for (expr_id id = 0; id < m->pool.count; id++) {
         if (m->pool.nodes[id].kind == EXPR_NUMBER && !fmpq_is_zero(m->pool.nodes[id].rounding))
             e->rounded[e->rounded_count++] = id;
     }
     recording_init(&e->recording, m, e->rounded, e->rounded_count);
-    e->conditions = step_conditions(&e->recording, f, kind);
+    e->conditions = record(&e->count, &e->recording, user);
 }
 
 static void evaluation_clear(evaluation *e) {
@@ -89,7 +89,7 @@ static void enclose_tightly(arb_ptr values, evaluation *e, const tape *t) {
     }
 }
 
-/* Replaces the balls that leave a doubt by exact values, if those are rational. */
+/* Replaces the balls that leave a doubt by exact values; under square roots, only by zero. */
 static void settle_exactly(arb_ptr values, const evaluation *e) {
     value_id *doubtful = flint_malloc((size_t)e->count * sizeof *doubtful);
     for (int i = 0; i < e->count; i++)
@@ -99,12 +99,14 @@ static void settle_exactly(arb_ptr values, const evaluation *e) {
     fmpq *inputs = _fmpq_vec_init(e->rounded_count + 1), *exact = _fmpq_vec_init(e->count);
     for (int i = 0; i < e->rounded_count; i++)
         fmpq_set(inputs + i, rounded_node(e, i)->value);
-    if (!tape_has_roots(&t) && tape_evaluate_fmpq(exact, &t, inputs)) {
+    bool *zero = flint_malloc((size_t)e->count * sizeof *zero), has_roots = tape_has_roots(&t);
+    if (has_roots ? tape_decide_zeros(zero, &t, inputs) : tape_evaluate_fmpq(exact, &t, inputs)) {
         for (int i = 0; i < e->count; i++) {
-            if (doubtful[i] != VALUE_ZERO)
+            if (doubtful[i] != VALUE_ZERO && (!has_roots || zero[i]))
                 arb_set_fmpq(values + i, exact + i, e->precision);
         }
     }
+    flint_free(zero);
     _fmpq_vec_clear(inputs, e->rounded_count + 1);
     _fmpq_vec_clear(exact, e->count);
     tape_clear(&t);
@@ -144,7 +146,7 @@ static residual describe(const arb_t value, double absolute) {
     arb_get_mag(bound, value);
     r.log10_size =
         log10(ldexp((double)MAG_MAN(bound), -MAG_BITS)) + log10(2) * fmpz_get_d(MAG_EXPREF(bound));
-    /* A tight ball around zero is all that can be known of a condition with square roots. */
+    /* A tight ball around zero is all that is known of a condition with very many roots. */
     r.holds = (arb_contains_zero(value) && mag_cmp_2exp_si(bound, -BASE_PRECISION / 2) < 0) ||
               (absolute > 0 && fabs(r.value) + mag_get_d(arb_radref(value)) <= absolute);
     mag_clear(bound);
@@ -166,9 +168,9 @@ static void allow_for_rounding(residual *out, evaluation *e, const tape *t, bool
     _arb_vec_clear(blurred, e->count);
 }
 
-residual *residuals_new(const method *m, const forest *f, solution_kind solution, tolerance limit) {
+residual *residuals_of(const method *m, condition_recorder *record, void *user, tolerance limit) {
     evaluation e;
-    evaluation_init(&e, m, f, solution, limit);
+    evaluation_init(&e, m, record, user, limit);
     residual *out = NULL;
     if (!e.recording.program.full) {
         tape t;
@@ -186,4 +188,19 @@ residual *residuals_new(const method *m, const forest *f, solution_kind solution
     }
     evaluation_clear(&e);
     return out;
+}
+
+typedef struct {
+    const forest *trees;
+    solution_kind solution;
+} tree_conditions;
+
+static value_id *record_trees(int *count, recording *r, void *user) {
+    const tree_conditions *asked = user;
+    *count = asked->trees->count;
+    return step_conditions(r, asked->trees, asked->solution);
+}
+
+residual *residuals_new(const method *m, const forest *f, solution_kind solution, tolerance limit) {
+    return residuals_of(m, record_trees, &(tree_conditions){f, solution}, limit);
 }

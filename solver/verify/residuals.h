@@ -21,10 +21,16 @@ typedef struct {
     bool overstated; /* well above what the rounding of the decimals in it can explain */
 } residual;
 
+/* Records conditions, and returns them in an array for flint_free. */
+typedef value_id *condition_recorder(int *count, recording *r, void *user);
+
 /*
- * Returns a residual for each tree, in an array for flint_free, or NULL if the method is too large
- * to record at this order. Rational input is decided exactly, and square roots by Arb balls.
+ * Returns a residual for each condition, in an array for flint_free, or NULL if they are too large
+ * to record. Fractions and their square roots are decided exactly.
  */
+residual *residuals_of(const method *m, condition_recorder *record, void *user, tolerance limit);
+
+/* The same, for the condition of each tree. */
 residual *residuals_new(const method *m, const forest *f, solution_kind solution, tolerance limit);
 
 #endif

@@ -47,6 +47,24 @@ static void check_estimate(warning_list *list, const method *m, const method_ord
                  "estimate is zero there and blind to what A leaves out");
 }
 
+static void check_stiff_order(warning_list *list, const method *m, const solution_orders *orders,
+                              const char *solution) {
+    int order = solution_order(orders, m->family)->order;
+    const attained_order *stiff = &solution_stiff_orders(orders, m->family)->weak;
+    if (!stiff->at_least && stiff->order <= order - 2)
+        diagnose(append(list), 0, 0,
+                 "the %s solution has order %d but stiff order %d with %s, so it loses order on "
+                 "stiff problems; `solve --stiff %d` finds a method that keeps it",
+                 solution, order, stiff->order, m->family == FAMILY_W ? "any A" : "A = J", order);
+}
+
+void warnings_init_stiff(warning_list *out, const method *m, const method_orders *orders) {
+    *out = (warning_list){0};
+    check_stiff_order(out, m, &orders->main, "main");
+    if (m->has_embedded && out->count == 0)
+        check_stiff_order(out, m, &orders->embedded, "embedded");
+}
+
 /* The first term of the row that has a negative g and a weight other than zero. */
 static const method_term *find_negative_g(double *g, const method *m, const method_row *row) {
     const method_term *found = NULL;
@@ -81,7 +99,7 @@ static void check_rows(warning_list *list, const method *m, const method_orders 
 }
 
 void warnings_init(warning_list *out, const method *m, const method_orders *orders) {
-    *out = (warning_list){0};
+    warnings_init_stiff(out, m, orders);
     check_digits(out, m, orders);
     if (m->has_embedded)
         check_estimate(out, m, orders);

@@ -10,6 +10,10 @@ typedef struct {
 } warning_list;
 
 void warnings_init(warning_list *out, const method *m, const method_orders *orders);
+
+/* Only that a stiff order is two or more below the order. */
+void warnings_init_stiff(warning_list *out, const method *m, const method_orders *orders);
+
 void warnings_clear(warning_list *list);
 
 #endif

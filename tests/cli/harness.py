@@ -13,6 +13,11 @@ BUILD = Path(os.environ.get("EPIRKGEN_BUILD", SOURCE / "build"))
 PROGRAM = BUILD / "cli" / "epirkgen"
 
 
+def other_warnings(verdict):
+    """Those that are not about stiff order."""
+    return [warning for warning in verdict["warnings"] if "stiff order" not in warning]
+
+
 class CliTest(unittest.TestCase):
     """Each test has an empty folder of its own, self.folder, where its commands run."""
 

@@ -19,6 +19,7 @@ cli_tests = [
   'show',
   'solve',
   'stability',
+  'stiff_verify',
   'taylor',
   'usage',
   'verify',

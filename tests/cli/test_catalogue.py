@@ -2,7 +2,7 @@
 
 import shlex
 
-from harness import SOURCE, CliTest
+from harness import SOURCE, CliTest, other_warnings
 from polynomials import tableau_values
 
 # family, order, and whether it is in exact fractions
@@ -16,7 +16,7 @@ class Catalogue(CliTest):
             with self.subTest(name):
                 verdict, shown = self.json("verify", name), self.json("show", name)
                 main = verdict["main"][family]
-                self.assertEqual((main["order"], main["exact"], verdict["warnings"]),
+                self.assertEqual((main["order"], main["exact"], other_warnings(verdict)),
                                  (order, exact, []))
                 self.assertTrue(exact or main["digits"] >= 60)
                 for matrix in family, "classical":

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from harness import PROGRAM, SOURCE, CliTest
+from harness import PROGRAM, SOURCE, CliTest, other_warnings
 from polynomials import Powers, evaluate, read_table, tableau_values
 
 TWO_STAGES = "unknown c, w\nY1 = y + c*phi1(c)*hf\nynew = y + phi1*hf + w*phi3*hr1\n"
@@ -124,6 +124,9 @@ class Search(SolveTest):
         self.assertIn("c = 9/16", self.text())
         self.write("t.epirk", TWO_STAGES.replace("c*phi1(c)", "sqrt(1/2)*phi1(c)"))
         report, _ = self.solve(*words, "--order", 3, "--set", "c=1", "--digits", 200)
+        self.assertTrue(report["exact"])
+        self.write("t.epirk", TWO_STAGES.replace("c*phi1(c)", "(1 - sqrt(1/2))*phi1(c)"))
+        report, _ = self.solve(*words, "--order", 3, "--set", "c=1", "--digits", 200)
         self.assertGreaterEqual(report["digits"], 200)
 
     def test_many_threads_in_little_memory(self):
@@ -138,7 +141,7 @@ class Search(SolveTest):
             _, x = self.solve(*shape(family, stages, order), "--embedded", lower, "--starts", 96)
             self.assert_within_default_bounds(x)
             verdict = self.json("verify", "m.epirk")
-            self.assertEqual(verdict["warnings"], [])
+            self.assertEqual(other_warnings(verdict), [])
             for name in family, "classical":
                 self.assertEqual(verdict["embedded"][name]["order"], lower)
                 self.assertTrue(0.005 < verdict["embedded"][name]["error_norm"] < 0.5)

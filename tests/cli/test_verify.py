@@ -2,7 +2,7 @@
 
 import re
 
-from harness import SOURCE, CliTest
+from harness import SOURCE, CliTest, other_warnings
 from polynomials import DATA, read_table
 
 EULER = "ynew = y + phi1*hf\n"
@@ -63,12 +63,24 @@ class Verify(CliTest):
         self.assertEqual((tiny["order"], tiny["exact"]), (1, False))
         self.assertIn(tiny["digits"], (1999, 2000))
         root = self.verdict("ynew = y + sqrt(2)*sqrt(1/2)*phi1*hf\n")["main"]["classical"]
-        self.assertEqual((root["order"], root["exact"]), (2, False))
-        self.assertGreater(root["digits"], 60)
+        self.assertEqual((root["order"], root["exact"]), (2, True))
+        near = self.verdict("ynew = y + sqrt(2)*sqrt(1/2 + 1/10^90)*phi1*hf\n")["main"]["classical"]
+        self.assertEqual((near["order"], near["exact"]), (2, False))
         cancelling = "ynew = y + (10^900 + sqrt(2) - 10^900 - sqrt(2) + 1)*phi1*hf\n"
         self.assertEqual(self.verdict(cancelling)["main"]["classical"]["order"], 2)
         long = self.verdict("q = 1.2345678901234567890123\nynew = y + q*(1/q)*phi1*hf\n")
         self.assertTrue(long["main"]["classical"]["exact"])
+
+    def test_identities_between_roots_are_proved(self):
+        for one in ("sqrt(3 + 2*sqrt(2)) - sqrt(2)", "sqrt(2) - sqrt(3 - 2*sqrt(2))",
+                    "(sqrt(2) + sqrt(3))/sqrt(5 + 2*sqrt(6))", "sqrt(8)*sqrt(15)/sqrt(10)/sqrt(12)",
+                    "sqrt(2 + sqrt(2))*sqrt(2 - sqrt(2))/sqrt(2)",
+                    "(sqrt(6) + sqrt(2))/(2*sqrt(2 + sqrt(3)))"):
+            with self.subTest(one):
+                main = self.verdict(f"order = 2\nynew = y + ({one})*phi1*hf\n")["main"]
+                self.assertTrue(main["classical"]["exact"])
+                off = self.verdict(f"ynew = y + ({one} + sqrt(3)/10^200)*phi1*hf\n")["main"]
+                self.assertFalse(off["classical"]["exact"])
 
     def test_rounded_tables_pass(self):
         for name in "epirk5", "epirk5p1", "epirkw3b":
@@ -91,8 +103,9 @@ class Verify(CliTest):
         self.verdict(catalogue_text("epirkk4b"), "--tol", "0")
         self.json("verify", DATA / "misprinted" / "epirk5.epirk", "--tol", "1e-5")
         root = "order = 2\nynew = y + sqrt(2)*sqrt(1/2)*phi1*hf\n"
-        self.assertGreater(self.verdict(root, "--tol", "1e-200")["main"]["K"]["digits"], 200)
-        self.assertFalse(self.verdict(root, "--tol", "0")["main"]["K"]["exact"])
+        near = root.replace("1/2", "1/2 + 1/10^250")
+        self.assertGreater(self.verdict(near, "--tol", "1e-200")["main"]["K"]["digits"], 200)
+        self.assertTrue(self.verdict(root, "--tol", "0")["main"]["K"]["exact"])
         self.verdict(root.replace("1/2", "1/2 + 1/10^150"), "--tol", "1e-200", status=1)
         everything = self.verdict(EULER, "--tol", "1")["main"]["classical"]
         self.assertTrue(everything["at_least"])
@@ -103,7 +116,7 @@ class Verify(CliTest):
         for row in read_table("expected.tsv"):
             name = row["file"].removesuffix(".epirk").removeprefix("published/")
             if row["solution"] == "main" and "/" not in name:
-                warnings = self.json("verify", name)["warnings"]
+                warnings = other_warnings(self.json("verify", name))
                 self.assertEqual(len(warnings), name in expected, name)
                 self.assertIn(expected.get(name, ""), "".join(warnings))
         warnings = self.verdict("Y1 = y + 3/2*phi1(-1/2)*hf + 0*phi2(-3)*hf\n"

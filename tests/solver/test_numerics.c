@@ -1,7 +1,7 @@
 /* Recorded derivatives, the bound on an expansion, and the vectorised linear algebra. */
 #include "bseries/expand.h"
+#include "bseries/random.h"
 #include "solver/search/lanes.h"
-#include "solver/search/random.h"
 
 #include <lapacke.h>
 #include <math.h>

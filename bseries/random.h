@@ -1,6 +1,6 @@
 /* Seeded random numbers, the same on every machine: Steele, Lea and Flood's SplitMix64. */
-#ifndef SOLVER_SEARCH_RANDOM_H
-#define SOLVER_SEARCH_RANDOM_H
+#ifndef BSERIES_RANDOM_H
+#define BSERIES_RANDOM_H
 
 #include <stdint.h>
 
