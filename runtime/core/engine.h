@@ -30,14 +30,17 @@ typedef struct {
      * Optional: the |h| to try in place of the controller's, with `left` to go, both magnitudes.
      * The driver then keeps it within the step limits, and after a rejection at most `proposed`.
      */
-    double (*adjust_step)(epirk_solver *s, double proposed, double left);
+    double (*adjust_step)(epirk_solver *s, double proposed, double left, bool after_rejection);
     /*
      * Optional: raises the *error of a step that has passed, for what the estimate cannot see with
      * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
      */
     int (*safeguard)(epirk_solver *s, double *error);
 
-    /* It takes y' = L y + N apart, so each f that the solver holds is N alone; see system_slope. */
+    /*
+     * It takes y' = L y + N apart. Each f that the solver holds is then N alone (see system_slope),
+     * vector j is N(Y_j), and it needs no `remainder`, `difference` or weights of its own.
+     */
     bool splits;
 } engine;
 

@@ -120,13 +120,17 @@ static bool last_stage_is_solution(const epirk_method *method) {
     return true;
 }
 
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options) {
-    return options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                                     const epirk_options *options) {
+    if (options->matrix != EPIRK_DEFAULT_MATRIX)
+        return options->matrix;
+    return system->nonlinear ? EPIRK_LINEAR : method->matrix;
 }
 
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options) {
     plan p = {0};
-    p.matrix = plan_matrix(method, options);
+    p.matrix = plan_matrix(method, system, options);
     p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
     const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
     p.estimate = choose_estimate(method, options, &p, embedded);

@@ -40,10 +40,12 @@ typedef struct {
 } plan;
 
 /* The A that these arguments choose. */
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options);
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                                     const epirk_options *options);
 
 /* Makes the choices. The arguments have passed epirk_check. */
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options);
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options);
 
 /* Takes the plan's memory and, unless only measuring, fills in the terms. */
 EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory);

@@ -38,7 +38,8 @@ static int take_fixed_step(epirk_solver *s, double start, long number, double t_
         return EPIRK_STEP_TOO_SMALL;
     s->control.step = h;
     EPIRK_TRY(step_take(s, t_new));
-    weights_set(s, &s->new_weights, s->y_new);
+    if (!s->engine->splits)
+        weights_set(s, &s->new_weights, s->y_new);
     return step_evaluate_end(s);
 }
 

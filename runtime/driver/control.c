@@ -55,7 +55,8 @@ static double adjusted_step(epirk_solver *s, double t_end, bool after_rejection)
     const double proposed = within_limits(s, s->control.step);
     if (!s->engine->adjust_step)
         return proposed;
-    const double h = within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t)));
+    const double h =
+        within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t), after_rejection));
     return after_rejection ? smaller(h, proposed) : h;
 }
 

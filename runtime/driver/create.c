@@ -54,7 +54,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
         return EPIRK_NO_MEMORY;
     epirk_solver draft = {.method = method, .system = *system};
     draft.options = options ? *options : epirk_defaults();
-    draft.plan = plan_choose(method, &draft.options);
+    draft.plan = plan_choose(method, system, &draft.options);
     draft.engine = engine_for(system, draft.plan.matrix);
     draft.length = vector_padded(system->n > 0 ? system->n : 1);
     /* Vectors a power of two apart would compete for the same cache sets. */

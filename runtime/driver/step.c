@@ -42,13 +42,26 @@ int epirk_step_remainder(epirk_solver *solver, int j) {
         return EPIRK_OK;
     const double node = solver_node(solver, j);
     const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
+    if (solver->engine->splits)
+        return system_rhs(solver, t, solver->stage, solver_vector(solver, j));
     EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
     return solver->engine->remainder(solver, j, solver->stage, solver->work);
 }
 
 void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
-    if (!is_solution(solver, j))
+    if (!is_solution(solver, j) && !solver->engine->splits)
         solver->engine->difference(solver, j, weights);
+}
+
+static int make_end_vector(epirk_solver *s) {
+    const int j = s->plan.stages;
+    EPIRK_TRY(s->engine->remainder(s, j, s->y_new, s->f_new));
+    if (s->plan.differenced == j) {
+        double *weights = solver_combination(s, 1, NULL).weights;
+        plan_difference_weights(weights, j);
+        s->engine->difference(s, j, weights);
+    }
+    return EPIRK_OK;
 }
 
 int epirk_step_finish(epirk_solver *solver) {
@@ -57,12 +70,8 @@ int epirk_step_finish(epirk_solver *solver) {
         return form_state(solver, p->solution_row, p->rows);
     EPIRK_TRY(form_state(solver, p->solution_row, p->stages));
     EPIRK_TRY(step_evaluate_end(solver));
-    EPIRK_TRY(solver->engine->remainder(solver, p->stages, solver->y_new, solver->f_new));
-    if (p->differenced == p->stages) {
-        double *weights = solver_combination(solver, 1, NULL).weights;
-        plan_difference_weights(weights, p->stages);
-        solver->engine->difference(solver, p->stages, weights);
-    }
+    if (!solver->engine->splits)
+        EPIRK_TRY(make_end_vector(solver));
     return solver->engine->form_rows(solver, p->stages, p->rows);
 }
 

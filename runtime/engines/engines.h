@@ -5,10 +5,11 @@
 #include "runtime/core/engine.h"
 
 #define EACH_ENGINE(DO)                                                                            \
-    DO(kform_engine)     /* A = V V' J V V', on one Krylov space for the whole step */             \
-    DO(operator_engine)  /* J or the user's operator, each product to a tolerance */               \
-    DO(pointwise_engine) /* a diagonal, the identity or zero */                                    \
-    DO(user_phi_engine)  /* the user applies the phi functions */
+    DO(kform_engine)      /* A = V V' J V V', on one Krylov space for the whole step */            \
+    DO(operator_engine)   /* J or the user's operator, each product to a tolerance */              \
+    DO(pointwise_engine)  /* a diagonal, the identity or zero */                                   \
+    DO(semilinear_engine) /* the constant diagonal L of y' = L y + N */                            \
+    DO(user_phi_engine)   /* the user applies the phi functions */
 
 #define DECLARE_ENGINE(name) EPIRK_LOCAL const engine *name(void);
 EACH_ENGINE(DECLARE_ENGINE)

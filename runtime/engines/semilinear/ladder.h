@@ -1,0 +1,16 @@
+/* Step sizes that stay the same for long stretches, since each new one needs new tables. */
+#ifndef EPIRK_LADDER_H
+#define EPIRK_LADDER_H
+
+#include "runtime/kernels/base.h"
+
+typedef struct {
+    double held;   /* the |h| in use, or 0 */
+    double wasted; /* the steps that a higher rung would have saved since it came in reach */
+    double price;  /* of new tables, in steps */
+} ladder;
+
+/* The |h| to take when the controller proposes `proposed`, with `left` to go. */
+EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection);
+
+#endif
