@@ -294,6 +294,24 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
 
 #endif
 
+typedef enum {
+    ENTRY_REAL,   /* a real entry for each double */
+    ENTRY_SHARED, /* a real entry for each pair */
+    ENTRY_COMPLEX /* a complex entry for each pair */
+} entry_kind;
+
+/* The sum of `count` diagonal matrices, each times a vector of its own. */
+typedef struct {
+    entry_kind kind;
+    int count;
+    const double *const *vectors;
+    const double *entries; /* all `count` for mode 0, then for mode 1, and so on */
+    const uint32_t *index; /* the mode of each double or pair, from the first that is formed */
+} diagonal_sum;
+
+/* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their squares' sum. */
+EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to);
+
 /* out_i = base_i + d_i x_i; out may be base. */
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
@@ -303,14 +321,119 @@ EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
 
 #endif
 
+/* Two doubles: one complex number, or two real ones. */
+#if LANES > 1
+typedef double duo __attribute__((vector_size(2 * sizeof(double))));
+#define DUO_PART(d, i) (d)[i]
+
+KERNEL duo duo_of(double first, double second) {
+    return (duo){first, second};
+}
+
+KERNEL duo duo_add_product(duo sum, duo a, duo b) {
+    return sum + a * b;
+}
+#else
+typedef struct {
+    double parts[2];
+} duo;
+#define DUO_PART(d, i) (d).parts[i]
+
+KERNEL duo duo_of(double first, double second) {
+    return (duo){{first, second}};
+}
+
+KERNEL duo duo_add_product(duo sum, duo a, duo b) {
+    return duo_of(sum.parts[0] + a.parts[0] * b.parts[0], sum.parts[1] + a.parts[1] * b.parts[1]);
+}
+#endif
+
+KERNEL duo duo_load(const double *x) {
+    duo d;
+    memcpy(&d, x, sizeof d);
+    return d;
+}
+
+KERNEL void duo_store(double *x, duo d) {
+    memcpy(x, &d, sizeof d);
+}
+
+/* A sum of products in the making. Complex ones, (a + ib)(x + iy), gather as (ax, by), (ay, bx). */
+typedef struct {
+    const double *entries, *others; /* for real doubles, `others` are those of the second */
+    duo straight, crossed;
+} duo_sum;
+
+KERNEL duo_sum duo_start(const diagonal_sum *sum, entry_kind kind, size_t number) {
+    const size_t width = (size_t)sum->count * (kind == ENTRY_COMPLEX ? 2 : 1);
+    const uint32_t *index = sum->index + (kind == ENTRY_REAL ? 2 * number : number);
+    return (duo_sum){sum->entries + index[0] * width,
+                     sum->entries + index[kind == ENTRY_REAL] * width, duo_of(0, 0), duo_of(0, 0)};
+}
+
+KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
+    const duo v = duo_load(x);
+    const duo entry =
+        kind == ENTRY_COMPLEX ? duo_load(s->entries + 2 * j) : duo_of(s->entries[j], s->others[j]);
+    s->straight = duo_add_product(s->straight, entry, v);
+    if (kind == ENTRY_COMPLEX)
+        s->crossed = duo_add_product(s->crossed, entry, duo_of(DUO_PART(v, 1), DUO_PART(v, 0)));
+}
+
+/* Stores the sum, and returns `squares` plus its own. */
+KERNEL duo duo_finish(const duo_sum *s, entry_kind kind, double *out, duo squares) {
+    duo total = s->straight;
+    if (kind == ENTRY_COMPLEX)
+        total = duo_add_product(duo_of(DUO_PART(total, 0), DUO_PART(s->crossed, 0)), duo_of(-1, 1),
+                                duo_of(DUO_PART(total, 1), DUO_PART(s->crossed, 1)));
+    duo_store(out, total);
+    return duo_add_product(squares, total, total);
+}
+
+/* Four sums at a time share the loop over the vectors. `kind` is a constant. */
+KERNEL double combine_kind(double *out, const diagonal_sum sum, entry_kind kind, size_t from,
+                           size_t to) {
+    const size_t count = sum.count;
+    duo even = duo_of(0, 0), odd = even;
+    size_t i = from, number = 0;
+    for (; i + 8 <= to; i += 8, number += 4) {
+        duo_sum a = duo_start(&sum, kind, number), b = duo_start(&sum, kind, number + 1);
+        duo_sum c = duo_start(&sum, kind, number + 2), d = duo_start(&sum, kind, number + 3);
+        for (size_t j = 0; j < count; j++) {
+            const double *x = sum.vectors[j] + i;
+            duo_gather(&a, kind, j, x);
+            duo_gather(&b, kind, j, x + 2);
+            duo_gather(&c, kind, j, x + 4);
+            duo_gather(&d, kind, j, x + 6);
+        }
+        even = duo_finish(&b, kind, out + i + 2, duo_finish(&a, kind, out + i, even));
+        odd = duo_finish(&d, kind, out + i + 6, duo_finish(&c, kind, out + i + 4, odd));
+    }
+    for (; i < to; i += 2, number++) {
+        duo_sum a = duo_start(&sum, kind, number);
+        for (size_t j = 0; j < count; j++)
+            duo_gather(&a, kind, j, sum.vectors[j] + i);
+        even = duo_finish(&a, kind, out + i, even);
+    }
+    return DUO_PART(even, 0) + DUO_PART(even, 1) + DUO_PART(odd, 0) + DUO_PART(odd, 1);
+}
+
+EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
+    if (sum->kind == ENTRY_REAL)
+        return combine_kind(out, *sum, ENTRY_REAL, from, to);
+    if (sum->kind == ENTRY_SHARED)
+        return combine_kind(out, *sum, ENTRY_SHARED, from, to);
+    return combine_kind(out, *sum, ENTRY_COMPLEX, from, to);
+}
+
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n) {
     for (size_t i = 0; !pairs && i < n; i += LANES)
         pack_store(out + i, pack_load(base + i) + pack_load(d + i) * pack_load(x + i));
     for (size_t i = 0; pairs && i < n; i += 2) {
-        const double re = d[i] * x[i] - d[i + 1] * x[i + 1], im = d[i] * x[i + 1] + d[i + 1] * x[i];
-        out[i] = base[i] + re;
-        out[i + 1] = base[i + 1] + im;
+        duo_sum product = {d + i, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
+        duo_gather(&product, ENTRY_COMPLEX, 0, x + i);
+        duo_finish(&product, ENTRY_COMPLEX, out + i, duo_of(0, 0));
     }
 }
 
@@ -343,39 +466,98 @@ EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t s
 #endif
 
 
-/* k! phi_k(z) for |z| < k, where the terms only shrink. */
-static double scaled_phi_series(double z, int k) {
-    double sum = 0, term = 1;
-    for (int i = k + 1; fabs(term) > DBL_EPSILON / 8; i++) {
-        term *= z / i;
-        sum += term;
-    }
-    return 1 + sum;
+#define EXP_RANGE 700 /* beyond this e^z may overflow where phi_k(z) does not */
+
+/* How many terms give k! phi_k(z) = 1 + z / (k + 1) (1 + z / (k + 2) (1 + ...)), for |z| < k. */
+static int series_terms(double size, int k) {
+    int terms = 0;
+    for (double term = 1; term > DBL_EPSILON / 8;)
+        term *= size / (k + ++terms);
+    return terms;
 }
 
 /*
  * The recurrence phi_{k-1} = 1 / (k-1)! + z phi_k is stable upward while k <= |z| and downward
- * while k > |z|, so each direction is used on its own side.
+ * while k > |z|, so each direction is used on its own side. This is the last k to reach upward.
  */
+static int last_upward(double size, int top) {
+    return size < top ? (int)size : top;
+}
+
 void epirk_phi(double z, int count, double *values) {
     if (count < 1)
         return;
-    const int top = count - 1, upward = fabs(z) < count ? (int)fabs(z) : top;
-    double factorial = 1; /* (k-1)! */
-    values[0] = z == 0 ? 1 : z < -750 ? 0 : exp(z);
-    if (upward > 0) {
-        const double inverse = 1 / z;
-        for (int k = 1; k <= upward; factorial *= k++)
-            values[k] = (values[k - 1] - 1 / factorial) * inverse;
-    }
+    const int top = count - 1, upward = last_upward(fabs(z), top);
+    const double scale = z > EXP_RANGE ? exp(z / 2) : 1; /* held back until the end */
+    double factorial = 1;                                /* (k-1)! */
+    values[0] = z > EXP_RANGE ? scale : z < -750 ? 0 : exp(z);
+    for (int k = 1; k <= upward; factorial *= k++)
+        values[k] = (values[k - 1] - 1 / (factorial * scale)) / z;
+    for (int k = 0; z > EXP_RANGE && k <= upward; k++)
+        values[k] *= scale;
     if (upward == top)
         return;
-    values[top] = scaled_phi_series(z, top);
-    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
-        values[k - 1] = 1 + values[k] * (z / k);
+    double scaled = 1; /* k! phi_k, which stays near 1 */
+    for (int k = top + series_terms(fabs(z), top); k > upward; k--) {
+        if (k <= top)
+            values[k] = scaled;
+        scaled = 1 + scaled * (z / k);
+    }
     for (int k = upward + 1; k <= top; k++) {
         factorial *= k;
         values[k] /= factorial;
+    }
+}
+
+/* out = (x + iy) / (re + i im), by Smith's rule, which keeps every step in range. */
+static void divide_complex(double *out, double x, double y, double re, double im) {
+    const bool flat = fabs(re) >= fabs(im);
+    const double ratio = flat ? im / re : re / im, norm = flat ? re + im * ratio : im + re * ratio;
+    out[0] = (flat ? x + y * ratio : x * ratio + y) / norm;
+    out[1] = (flat ? y - x * ratio : y * ratio - x) / norm;
+}
+
+/* Returns upward!. The real part of e^z - 1 is expm1(re) cos(im) - (1 - cos(im)), even near 0. */
+static double complex_upward(double re, double im, int upward, double *values) {
+    const double sine = sin(im), cosine = cos(im);
+    const double scale = re > EXP_RANGE ? exp(re / 2) : 1;
+    const double modulus = re > EXP_RANGE ? scale : re < -750 ? 0 : re == 0 ? 1 : exp(re);
+    values[0] = modulus * cosine;
+    values[1] = modulus * sine;
+    double factorial = 1;
+    for (int k = 1; k <= upward; factorial *= k++) {
+        double x = values[2 * k - 2] - 1 / (factorial * scale);
+        if (k == 1 && fabs(x) < 0.5 && cosine > 0)
+            x = (re == 0 ? 0 : expm1(re) * cosine) - sine * sine / (1 + cosine);
+        divide_complex(values + 2 * k, x, values[2 * k - 1], re, im);
+    }
+    for (int i = 0; re > EXP_RANGE && i < 2 * upward + 2; i++)
+        values[i] *= scale;
+    return factorial;
+}
+
+void epirk_phi_complex(double re, double im, int count, double *values) {
+    if (count < 1)
+        return;
+    const double size = sqrt(re * re + im * im);
+    const int top = count - 1, upward = last_upward(size, top);
+    double factorial = complex_upward(re, im, upward, values);
+    if (upward == top)
+        return;
+    double x = 1, y = 0;
+    for (int k = top + series_terms(size, top); k > upward; k--) {
+        if (k <= top) {
+            values[2 * k] = x;
+            values[2 * k + 1] = y;
+        }
+        const double a = re / k, b = im / k, next = 1 + (x * a - y * b);
+        y = x * b + y * a;
+        x = next;
+    }
+    for (int k = upward + 1; k <= top; k++) {
+        factorial *= k;
+        values[2 * k] /= factorial;
+        values[2 * k + 1] /= factorial;
     }
 }
 
@@ -691,14 +873,17 @@ typedef struct {
      * Optional: the |h| to try in place of the controller's, with `left` to go, both magnitudes.
      * The driver then keeps it within the step limits, and after a rejection at most `proposed`.
      */
-    double (*adjust_step)(epirk_solver *s, double proposed, double left);
+    double (*adjust_step)(epirk_solver *s, double proposed, double left, bool after_rejection);
     /*
      * Optional: raises the *error of a step that has passed, for what the estimate cannot see with
      * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
      */
     int (*safeguard)(epirk_solver *s, double *error);
 
-    /* It takes y' = L y + N apart, so each f that the solver holds is N alone; see system_slope. */
+    /*
+     * It takes y' = L y + N apart. Each f that the solver holds is then N alone (see system_slope),
+     * vector j is N(Y_j), and it needs no `remainder`, `difference` or weights of its own.
+     */
     bool splits;
 } engine;
 
@@ -753,10 +938,12 @@ typedef struct {
 } plan;
 
 /* The A that these arguments choose. */
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options);
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                                     const epirk_options *options);
 
 /* Makes the choices. The arguments have passed epirk_check. */
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options);
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options);
 
 /* Takes the plan's memory and, unless only measuring, fills in the terms. */
 EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory);
@@ -1214,13 +1401,17 @@ static bool last_stage_is_solution(const epirk_method *method) {
     return true;
 }
 
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_options *options) {
-    return options->matrix == EPIRK_DEFAULT_MATRIX ? method->matrix : options->matrix;
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                                     const epirk_options *options) {
+    if (options->matrix != EPIRK_DEFAULT_MATRIX)
+        return options->matrix;
+    return system->nonlinear ? EPIRK_LINEAR : method->matrix;
 }
 
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_options *options) {
+EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options) {
     plan p = {0};
-    p.matrix = plan_matrix(method, options);
+    p.matrix = plan_matrix(method, system, options);
     p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
     const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
     p.estimate = choose_estimate(method, options, &p, embedded);
@@ -2565,10 +2756,11 @@ EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v
 
 
 #define EACH_ENGINE(DO)                                                                            \
-    DO(kform_engine)     /* A = V V' J V V', on one Krylov space for the whole step */             \
-    DO(operator_engine)  /* J or the user's operator, each product to a tolerance */               \
-    DO(pointwise_engine) /* a diagonal, the identity or zero */                                    \
-    DO(user_phi_engine)  /* the user applies the phi functions */
+    DO(kform_engine)      /* A = V V' J V V', on one Krylov space for the whole step */            \
+    DO(operator_engine)   /* J or the user's operator, each product to a tolerance */              \
+    DO(pointwise_engine)  /* a diagonal, the identity or zero */                                   \
+    DO(semilinear_engine) /* the constant diagonal L of y' = L y + N */                            \
+    DO(user_phi_engine)   /* the user applies the phi functions */
 
 #define DECLARE_ENGINE(name) EPIRK_LOCAL const engine *name(void);
 EACH_ENGINE(DECLARE_ENGINE)
@@ -3302,6 +3494,615 @@ EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double 
     return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
+/* ---- ladder.c ---- */
+/* Moving the step size on a ladder. */
+
+/* ---- ladder.h ---- */
+/* Step sizes that stay the same for long stretches, since each new one needs new tables. */
+#ifndef EPIRK_LADDER_H
+#define EPIRK_LADDER_H
+
+
+typedef struct {
+    double held;   /* the |h| in use, or 0 */
+    double wasted; /* the steps that a higher rung would have saved since it came in reach */
+    double price;  /* of new tables, in steps */
+} ladder;
+
+/* The |h| to take when the controller proposes `proposed`, with `left` to go. */
+EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection);
+
+#endif
+
+#define OVERREACH 1.05 /* a held step may exceed the proposal by part of the controller's margin   \
+                        */
+
+enum { RUNGS = 8 }; /* in a factor of 2 */
+
+/* The highest rung up to h. Rungs have few bits, so that t + h is exact and the next h the same. */
+static double rung_below(double h) {
+    int exponent;
+    const double fraction = frexp(h, &exponent);
+    return ldexp(floor(2 * RUNGS * fraction) / (2 * RUNGS), exponent);
+}
+
+/*
+ * Going down is a must. Going up is like buying skis in place of renting them: it is done once
+ * staying has cost as much as the tables would, provided that the way left can repay them.
+ */
+EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
+    const double rung = rung_below(proposed);
+    bool moves = l->held == 0 || l->held > (after_rejection ? 1 : OVERREACH) * proposed;
+    if (!moves && rung > l->held) {
+        l->wasted += rung / l->held - 1;
+        moves = l->wasted >= l->price && left / l->held - left / rung >= l->price;
+    }
+    if (moves) {
+        l->held = rung;
+        l->wasted = 0;
+    }
+    return l->held;
+}
+
+/* ---- modes.c ---- */
+/* Finding the distinct entries of L. */
+
+/* ---- modes.h ---- */
+/*
+ * The distinct entries of L. A Laplacian in two or three dimensions has few, which makes its tables
+ * small and quick to fill. An element is one unknown, real or complex.
+ */
+#ifndef EPIRK_MODES_H
+#define EPIRK_MODES_H
+
+
+typedef struct {
+    entry_kind kind;
+    size_t elements; /* padding included */
+    size_t indexed;  /* the first elements, whose modes found room */
+    uint32_t *index; /* the mode of each of those */
+    uint32_t *first; /* an element of each mode */
+    size_t count;
+} mode_map;
+
+/* Takes memory, and sets the kind and the number of elements. */
+EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory);
+
+/* Numbers up to `most` modes as they appear. `scratch` has room for two vectors. */
+EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, void *scratch);
+
+#endif
+
+#define MOST_INDEXED ((size_t)1 << 30)
+#define NO_MODE UINT32_MAX
+
+static entry_kind kind_of(const epirk_system *system) {
+    if (!system->complex_pairs)
+        return ENTRY_REAL;
+    for (size_t i = 1; i < system->n; i += 2)
+        if (system->linear[i] != 0)
+            return ENTRY_COMPLEX;
+    return ENTRY_SHARED;
+}
+
+EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory) {
+    mode_map m = {.kind = kind_of(&s->system)};
+    m.elements = m.kind == ENTRY_REAL ? s->length : s->length / 2;
+    m.indexed = m.elements < MOST_INDEXED ? m.elements : MOST_INDEXED;
+    m.index = arena_take(memory, m.indexed, sizeof *m.index);
+    m.first = arena_take(memory, m.indexed, sizeof *m.first);
+    return m;
+}
+
+/* Multiplicative hashing by the golden ratio; the high bits depend on all of the entry's. */
+static uint64_t hash_entry(const double *entry, size_t doubles) {
+    uint64_t hash = 0;
+    for (size_t i = 0; i < doubles; i++) {
+        uint64_t bits;
+        memcpy(&bits, entry + i, sizeof bits);
+        hash ^= bits;
+        hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    }
+    return hash;
+}
+
+EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, void *scratch) {
+    const size_t doubles = m->kind == ENTRY_REAL ? 1 : 2;
+    const double *linear = s->system.linear;
+    int bits = 1;
+    while ((size_t)1 << bits < 2 * m->indexed)
+        bits++;
+    const size_t mask = ((size_t)1 << bits) - 1;
+    uint32_t *slots = memset(scratch, 0xff, (mask + 1) * sizeof *slots);
+    for (size_t i = 0; i < m->indexed; i++) {
+        const double *entry = linear + i * doubles;
+        size_t at = (size_t)(hash_entry(entry, doubles) >> (64 - bits));
+        for (; slots[at] != NO_MODE; at = (at + 1) & mask) {
+            const double *known = linear + m->first[slots[at]] * doubles;
+            if (known[0] == entry[0] && known[doubles - 1] == entry[doubles - 1])
+                break;
+        }
+        if (slots[at] == NO_MODE && m->count == most) {
+            m->indexed = i - i % 2; /* the kernel takes real unknowns two at a time */
+            return;
+        }
+        if (slots[at] == NO_MODE) {
+            m->first[m->count] = (uint32_t)i;
+            slots[at] = (uint32_t)m->count++;
+        }
+        m->index[i] = slots[at];
+    }
+}
+
+/* ---- recipe.c ---- */
+/* Folding a method's terms into tables. */
+
+/* ---- recipe.h ---- */
+/*
+ * A method's rows for y' = L y + N, as sums of tables times y and each N_j.
+ *
+ * With z = h L, hf = z y + h N_0 and h r(Y_j) = h (N_j - N_0), a row is
+ *     E(z) y + h T_0(z) N_0 + h T_1(z) N_1 + ...
+ * so L y + N is never formed. A recipe lists the phi functions that make up each such table.
+ */
+#ifndef EPIRK_RECIPE_H
+#define EPIRK_RECIPE_H
+
+
+enum { SOURCE_Y = -1 }; /* source j >= 0 is N_j */
+
+/* w phi_k(g z), times h in the table of an N. */
+typedef struct {
+    double w, g;
+    int k, table;
+    bool times_z;
+} ingredient;
+
+typedef struct {
+    ingredient *ingredients; /* in order of g, then k */
+    int count;
+    int *first_table; /* of each row, and after the last row the number of tables */
+    int *sources;     /* what each table multiplies */
+} recipe;
+
+/* A bound on the number of tables, known while measuring. */
+EPIRK_LOCAL int recipe_most_tables(const plan *p);
+
+/* Takes memory and, unless only measuring, folds the plan's terms. */
+EPIRK_LOCAL recipe recipe_create(const plan *p, arena *memory);
+
+#endif
+
+/* Row r may use y and N_0 to N_r. */
+EPIRK_LOCAL int recipe_most_tables(const plan *p) {
+    return p->rows * (p->rows + 3) / 2;
+}
+
+static int compare_ingredients(const void *left, const void *right) {
+    const ingredient *a = left, *b = right;
+    if (a->g != b->g)
+        return a->g < b->g ? -1 : 1;
+    if (a->k != b->k)
+        return a->k - b->k;
+    return a->table != b->table ? a->table - b->table : a->times_z - b->times_z;
+}
+
+/* Until its row is complete, an ingredient's table is its source. */
+static void add_ingredient(recipe *r, double w, const term *like, int source) {
+    r->ingredients[r->count++] = (ingredient){w, like->g, like->k, source, source == SOURCE_Y};
+}
+
+/* Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i over i = 0..j. */
+static void add_differences(recipe *r, const term *t) {
+    double weight = t->w;
+    for (int i = t->vector; i >= 0; i--) {
+        add_ingredient(r, weight, t, i);
+        weight = -weight * i / (t->vector - i + 1);
+    }
+}
+
+/* y + g phi_1(g z) z y is taken as exp(g z) y, which keeps every digit of a mode that decays. */
+static void add_terms(recipe *r, const plan *p, int row) {
+    ingredient identity = {.w = row <= p->solution_row, .table = SOURCE_Y};
+    for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t++) {
+        if (t->vector == EPIRK_HF) {
+            add_ingredient(r, t->w, t, 0);
+            if (t->k == 1 && t->w == t->g && identity.w == 1 && identity.g == 0)
+                identity.g = t->g;
+            else
+                add_ingredient(r, t->w, t, SOURCE_Y);
+        } else if (t->vector <= p->differenced) {
+            add_differences(r, t);
+        } else if (t->vector != p->drift) {
+            add_ingredient(r, t->w, t, t->vector);
+            add_ingredient(r, -t->w, t, 0);
+        }
+    }
+    r->ingredients[r->count++] = identity;
+}
+
+/* Merges like ingredients from `start` on, and drops those that cancel to rounding. */
+static void merge_ingredients(recipe *r, int start) {
+    ingredient *const list = r->ingredients;
+    const int end = r->count;
+    qsort(list + start, end - start, sizeof *list, compare_ingredients);
+    r->count = start;
+    for (int i = start; i < end;) {
+        ingredient merged = list[i];
+        double size = fabs(merged.w);
+        for (i++; i < end && compare_ingredients(&merged, list + i) == 0; i++) {
+            merged.w += list[i].w;
+            size += fabs(list[i].w);
+        }
+        if (fabs(merged.w) > DBL_EPSILON * size)
+            list[r->count++] = merged;
+    }
+}
+
+/* Gives a table to each source that the row uses. y comes last, so it is rounded to only once. */
+static void number_tables(recipe *r, int row, int start) {
+    const int first = r->first_table[row];
+    int end = first;
+    for (int source = row; source >= SOURCE_Y; source--) {
+        int i = start;
+        while (i < r->count && r->ingredients[i].table != source)
+            i++;
+        if (i < r->count)
+            r->sources[end++] = source;
+    }
+    for (ingredient *each = r->ingredients + start; each < r->ingredients + r->count; each++) {
+        int table = first;
+        while (r->sources[table] != each->table)
+            table++;
+        each->table = table;
+    }
+    r->first_table[row + 1] = end;
+}
+
+EPIRK_LOCAL recipe recipe_create(const plan *p, arena *memory) {
+    const size_t most = (size_t)p->max_terms * (p->differenced + 2) + p->rows;
+    recipe r = {0};
+    r.ingredients = arena_take(memory, most, sizeof *r.ingredients);
+    r.first_table = arena_take(memory, p->rows + 1, sizeof *r.first_table);
+    r.sources = arena_take(memory, recipe_most_tables(p), sizeof *r.sources);
+    if (!r.ingredients || !r.first_table || !r.sources)
+        return r;
+    r.first_table[0] = 0;
+    for (int row = 0; row < p->rows; row++) {
+        const int start = r.count;
+        add_terms(&r, p, row);
+        merge_ingredients(&r, start);
+        number_tables(&r, row, start);
+    }
+    qsort(r.ingredients, r.count, sizeof *r.ingredients, compare_ingredients);
+    return r;
+}
+
+/* ---- semilinear.c ---- */
+/* Steps on y' = L y + N(t, y) with A = L, a constant diagonal whose phi functions are tabulated. */
+
+/* ---- tables.h ---- */
+/* The values of a recipe's tables, kept for the latest few step sizes. */
+#ifndef EPIRK_TABLES_H
+#define EPIRK_TABLES_H
+
+
+enum { TABLE_SETS = 4 };
+
+/* By row, then mode, then table, so that a pass over a row finds an element's entries together. */
+typedef struct {
+    double h; /* 0 while empty */
+    double *entries;
+} table_set;
+
+typedef struct {
+    recipe recipe;
+    mode_map modes;
+    table_set sets[TABLE_SETS]; /* the one in use first, then by age */
+    int set_count;
+    double lag;             /* the time by which the steps have outrun their tables' h */
+    double *phi, *sums;     /* for a chunk of modes: each phi_k, and each table */
+    double *passing;        /* one row's entries for a chunk of elements that have no mode */
+    uint32_t *in_order;     /* 0, 1, 2, ... for such a chunk */
+    const double **vectors; /* a row's sources */
+} phi_tables;
+
+EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory);
+
+/* Makes sets[0] serve a step of s->h, filling a set only if none does. */
+EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s);
+
+/* Writes a row to its output in one pass, and returns this process's sum of its squares. */
+EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row);
+
+/* What filling a set costs this process, counted in products of an entry and a double. */
+EPIRK_LOCAL double tables_filling_work(const phi_tables *t);
+
+#endif
+
+enum { STAGE_WORK = 25 }; /* for each double, with an N of two Fourier transforms */
+
+typedef struct {
+    phi_tables tables;
+    ladder ladder;
+} semilinear_state;
+
+static bool semilinear_serves(const epirk_system *system, epirk_matrix matrix) {
+    (void)system;
+    return matrix == EPIRK_LINEAR;
+}
+
+static const char *semilinear_check(const epirk_system *system, const epirk_options *options) {
+    (void)options;
+    return system->nonlinear ? NULL : "EPIRK_LINEAR needs system.nonlinear and system.linear";
+}
+
+static void *semilinear_reserve(epirk_solver *s, arena *memory) {
+    const semilinear_state state = {.tables = tables_create(s, memory)};
+    return arena_keep(memory, &state, sizeof state);
+}
+
+static int semilinear_begin(epirk_solver *s) {
+    semilinear_state *state = s->state;
+    tables_select(&state->tables, s);
+    return EPIRK_OK;
+}
+
+static int semilinear_form_rows(epirk_solver *s, int first, int end) {
+    semilinear_state *state = s->state;
+    for (int row = end - 1; row >= first; row--)
+        s->squares = tables_form_row(&state->tables, s, row);
+    return EPIRK_OK;
+}
+
+/* The price is counted and not timed, so that runs repeat and all processes take the same steps. */
+static double semilinear_adjust_step(epirk_solver *s, double proposed, double left,
+                                     bool after_rejection) {
+    semilinear_state *state = s->state;
+    if (state->ladder.held == 0) {
+        double work = tables_filling_work(&state->tables);
+        system_sum(s, &work, 1);
+        state->ladder = (ladder){.price = work / (STAGE_WORK * s->plan.stages * s->size)};
+    }
+    return ladder_choose(&state->ladder, proposed, left, after_rejection);
+}
+
+EPIRK_LOCAL const engine *semilinear_engine(void) {
+    static const engine table = {
+        .serves = semilinear_serves,
+        .check = semilinear_check,
+        .reserve = semilinear_reserve,
+        .begin = semilinear_begin,
+        .form_rows = semilinear_form_rows,
+        .adjust_step = semilinear_adjust_step,
+        .splits = true,
+    };
+    return &table;
+}
+
+/* ---- tables.c ---- */
+/* Filling tables, keeping them, and forming rows from them. */
+
+enum { MODE_CHUNK = 32 };
+
+/* The tables may always take this many doubles. Beyond it they and the stages share 40 vectors. */
+enum { FREE_DOUBLES = 1 << 23, SHARED_VECTORS = 40, LEAST_VECTORS = 8 };
+
+enum { REAL_PHI_WORK = 150, COMPLEX_PHI_WORK = 350 }; /* of all phi_k at one argument */
+
+static size_t entry_doubles(const phi_tables *t) {
+    return t->modes.kind == ENTRY_COMPLEX ? 2 : 1;
+}
+
+static size_t element_doubles(const phi_tables *t) {
+    return t->modes.kind == ENTRY_REAL ? 1 : 2;
+}
+
+static size_t pool_doubles(const phi_tables *t, const epirk_solver *s) {
+    const double vectors = larger(SHARED_VECTORS - s->plan.stages, LEAST_VECTORS);
+    const double entries = (double)t->modes.elements * (double)entry_doubles(t);
+    const double wanted = TABLE_SETS * entries * recipe_most_tables(&s->plan);
+    return (size_t)smaller(wanted, larger(vectors * (double)s->length, FREE_DOUBLES));
+}
+
+/* Step doubling alternates between two step sizes. Further sets get what room the modes leave. */
+static void divide_pool(phi_tables *t, const epirk_solver *s, double *pool, size_t doubles) {
+    const size_t for_mode = t->recipe.first_table[s->plan.rows] * entry_doubles(t);
+    const size_t least_sets = s->plan.estimate == ESTIMATE_DOUBLING ? 2 : 1;
+    modes_find(&t->modes, s, doubles / (least_sets * for_mode), pool);
+    const size_t for_set = for_mode * t->modes.count;
+    for (; t->set_count < TABLE_SETS && (t->set_count + 1) * for_set <= doubles; t->set_count++)
+        t->sets[t->set_count].entries = pool + t->set_count * for_set;
+}
+
+EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory) {
+    const plan *p = &s->plan;
+    phi_tables t = {.recipe = recipe_create(p, memory)};
+    t.modes = modes_create(s, memory);
+    const size_t chunk = MODE_CHUNK * entry_doubles(&t), doubles = pool_doubles(&t, s);
+    t.phi = arena_doubles(memory, (chunk + 2) * (p->highest + 1));
+    t.sums = arena_doubles(memory, chunk * recipe_most_tables(p));
+    t.passing = arena_doubles(memory, chunk * (p->rows + 1));
+    t.in_order = arena_take(memory, MODE_CHUNK, sizeof *t.in_order);
+    t.vectors = arena_take(memory, p->rows + 1, sizeof *t.vectors);
+    double *pool = arena_doubles(memory, doubles);
+    if (!pool)
+        return t;
+    for (uint32_t i = 0; i < MODE_CHUNK; i++)
+        t.in_order[i] = i;
+    divide_pool(&t, s, pool, doubles);
+    return t;
+}
+
+/* Up to MODE_CHUNK values of z = h L, and the tables [first, end) that are wanted for them. */
+typedef struct {
+    double h, z[2 * MODE_CHUNK];
+    size_t count;
+    int first, end;
+} mode_chunk;
+
+static void load_chunk(const phi_tables *t, mode_chunk *c, const double *linear,
+                       const uint32_t *elements) {
+    const size_t parts = entry_doubles(t);
+    memset(c->z, 0, sizeof c->z);
+    for (size_t i = 0; i < c->count; i++)
+        for (size_t part = 0; part < parts; part++)
+            c->z[i * parts + part] = c->h * linear[elements[i] * element_doubles(t) + part];
+}
+
+/* Chunk k of t->phi gets phi_k(g z), for k < count. */
+static void evaluate_phi(phi_tables *t, const mode_chunk *c, double g, int count) {
+    const size_t parts = entry_doubles(t), size = MODE_CHUNK * parts;
+    double *values = t->phi + count * size;
+    for (size_t i = 0; i < c->count * parts; i += parts) {
+        if (parts == 2)
+            epirk_phi_complex(g * c->z[i], g * c->z[i + 1], count, values);
+        else
+            epirk_phi(g * c->z[i], count, values);
+        for (int k = 0; k < count; k++) {
+            t->phi[k * size + i] = values[k * parts];
+            t->phi[k * size + i + parts - 1] = values[k * parts + parts - 1];
+        }
+    }
+    for (int k = 0; k < count; k++)
+        memset(t->phi + k * size + c->count * parts, 0, (size - c->count * parts) * sizeof(double));
+}
+
+static void stir_in(phi_tables *t, const mode_chunk *c, const ingredient *each) {
+    const size_t size = MODE_CHUNK * entry_doubles(t);
+    const double *phi = t->phi + each->k * size;
+    double *sum = t->sums + each->table * size, scaled[2 * MODE_CHUNK];
+    const double w = t->recipe.sources[each->table] == SOURCE_Y ? each->w : c->h * each->w;
+    for (size_t i = 0; !each->times_z && i < size; i += LANES)
+        pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
+    if (!each->times_z)
+        return;
+    for (size_t i = 0; i < size; i++)
+        scaled[i] = w * phi[i];
+    diagonal_add(sum, sum, c->z, scaled, t->modes.kind == ENTRY_COMPLEX, size);
+}
+
+static bool is_wanted(const mode_chunk *c, const ingredient *each) {
+    return each->table >= c->first && each->table < c->end;
+}
+
+/* Leaves the chunk's tables in t->sums. All ingredients with one g share its phi functions. */
+static void sum_tables(phi_tables *t, const mode_chunk *c) {
+    const size_t size = MODE_CHUNK * entry_doubles(t);
+    const ingredient *const last = t->recipe.ingredients + t->recipe.count;
+    memset(t->sums + c->first * size, 0, (c->end - c->first) * size * sizeof(double));
+    for (const ingredient *run = t->recipe.ingredients, *end = run; run < last; run = end) {
+        int count = 0;
+        for (; end < last && end->g == run->g; end++)
+            count = is_wanted(c, end) ? end->k + 1 : count;
+        if (count > 0)
+            evaluate_phi(t, c, run->g, count);
+        for (const ingredient *each = run; each < end; each++)
+            if (is_wanted(c, each))
+                stir_in(t, c, each);
+    }
+}
+
+static int row_tables(const phi_tables *t, int row) {
+    return t->recipe.first_table[row + 1] - t->recipe.first_table[row];
+}
+
+/* Copies a row's tables from t->sums, mode by mode. */
+static void store_row(const phi_tables *t, double *entries, int row, size_t modes) {
+    const size_t parts = entry_doubles(t), width = row_tables(t, row) * parts;
+    const double *sum = t->sums + t->recipe.first_table[row] * parts * MODE_CHUNK;
+    for (size_t at = 0; at < width; at += parts, sum += parts * MODE_CHUNK) {
+        for (size_t i = 0; parts == 1 && i < modes; i++)
+            entries[i * width + at] = sum[i];
+        for (size_t i = 0; parts == 2 && i < modes; i++)
+            memcpy(entries + i * width + at, sum + 2 * i, 2 * sizeof *sum);
+    }
+}
+
+static double *row_entries(const phi_tables *t, int row, size_t mode) {
+    const size_t before = t->recipe.first_table[row] * t->modes.count + mode * row_tables(t, row);
+    return t->sets[0].entries + before * entry_doubles(t);
+}
+
+static void fill_set(phi_tables *t, const epirk_solver *s) {
+    mode_chunk c = {.h = t->sets[0].h, .end = t->recipe.first_table[s->plan.rows]};
+    for (size_t from = 0; from < t->modes.count; from += MODE_CHUNK) {
+        c.count = t->modes.count - from < MODE_CHUNK ? t->modes.count - from : MODE_CHUNK;
+        load_chunk(t, &c, s->system.linear, t->modes.first + from);
+        sum_tables(t, &c);
+        for (int row = 0; row < s->plan.rows; row++)
+            store_row(t, row_entries(t, row, from), row, c.count);
+    }
+}
+
+/*
+ * Equal steps differ by the rounding of t. Tables for another h serve while all such differences
+ * together stay at that level.
+ */
+static bool is_near(const phi_tables *t, const epirk_solver *s, double h) {
+    const double slack = smaller(4 * DBL_EPSILON * (fabs(s->t) + fabs(s->h)), 1e-9 * fabs(s->h));
+    const double gap = s->h - h;
+    return fabs(gap) <= slack && fabs(t->lag + gap) <= larger(slack, fabs(t->lag));
+}
+
+EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s) {
+    int at = 0;
+    while (at < t->set_count - 1 && t->sets[at].h != 0 && !is_near(t, s, t->sets[at].h))
+        at++;
+    const table_set chosen = t->sets[at];
+    for (; at > 0; at--)
+        t->sets[at] = t->sets[at - 1];
+    t->sets[0] = chosen;
+    if (!is_near(t, s, chosen.h)) {
+        const double nominal = copysign(s->options.fixed_step, s->h);
+        t->sets[0].h = is_near(t, s, nominal) ? nominal : s->h;
+        fill_set(t, s);
+    }
+    t->lag += s->h - t->sets[0].h;
+}
+
+/* The elements whose modes found no room get their entries afresh, a chunk at a time. */
+static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diagonal_sum sum) {
+    const size_t doubles = element_doubles(t), elements = t->modes.elements;
+    const int *tables = t->recipe.first_table + row;
+    mode_chunk c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
+    double squares = 0;
+    sum.entries = t->passing;
+    sum.index = t->in_order;
+    for (size_t from = t->modes.indexed; from < elements; from += MODE_CHUNK) {
+        c.count = elements - from < MODE_CHUNK ? elements - from : MODE_CHUNK;
+        load_chunk(t, &c, s->system.linear + from * doubles, t->in_order);
+        sum_tables(t, &c);
+        store_row(t, t->passing, row, c.count);
+        squares += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
+                                    (from + c.count) * doubles);
+    }
+    return squares;
+}
+
+EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row) {
+    const int *sources = t->recipe.sources + t->recipe.first_table[row];
+    const diagonal_sum sum = {t->modes.kind, row_tables(t, row), t->vectors, row_entries(t, row, 0),
+                              t->modes.index};
+    for (int j = 0; j < sum.count; j++)
+        t->vectors[j] = sources[j] == SOURCE_Y         ? s->y
+                        : sources[j] == s->plan.stages ? s->f_new
+                                                       : solver_vector(s, sources[j]);
+    const double squares =
+        diagonal_combine(solver_row_output(s, row), &sum, 0, t->modes.indexed * element_doubles(t));
+    return t->modes.indexed < t->modes.elements ? squares + form_unindexed(t, s, row, sum)
+                                                : squares;
+}
+
+EPIRK_LOCAL double tables_filling_work(const phi_tables *t) {
+    const ingredient *list = t->recipe.ingredients;
+    double work = 2.0 * t->recipe.count * (double)entry_doubles(t);
+    for (int i = 0; i < t->recipe.count; i++)
+        if (i == 0 || list[i].g != list[i - 1].g)
+            work += t->modes.kind == ENTRY_COMPLEX ? COMPLEX_PHI_WORK : REAL_PHI_WORK;
+    return work * (double)t->modes.count;
+}
+
 /* ---- user_phi.c ---- */
 /* Steps in which the user's callback applies the phi functions, once for each row and g. */
 
@@ -3463,7 +4264,8 @@ static int take_fixed_step(epirk_solver *s, double start, long number, double t_
         return EPIRK_STEP_TOO_SMALL;
     s->control.step = h;
     EPIRK_TRY(step_take(s, t_new));
-    weights_set(s, &s->new_weights, s->y_new);
+    if (!s->engine->splits)
+        weights_set(s, &s->new_weights, s->y_new);
     return step_evaluate_end(s);
 }
 
@@ -3585,7 +4387,8 @@ static double adjusted_step(epirk_solver *s, double t_end, bool after_rejection)
     const double proposed = within_limits(s, s->control.step);
     if (!s->engine->adjust_step)
         return proposed;
-    const double h = within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t)));
+    const double h =
+        within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t), after_rejection));
     return after_rejection ? smaller(h, proposed) : h;
 }
 
@@ -3708,7 +4511,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
         return EPIRK_NO_MEMORY;
     epirk_solver draft = {.method = method, .system = *system};
     draft.options = options ? *options : epirk_defaults();
-    draft.plan = plan_choose(method, &draft.options);
+    draft.plan = plan_choose(method, system, &draft.options);
     draft.engine = engine_for(system, draft.plan.matrix);
     draft.length = vector_padded(system->n > 0 ? system->n : 1);
     /* Vectors a power of two apart would compete for the same cache sets. */
@@ -4010,7 +4813,7 @@ static const char *check_steps(const epirk_options *o) {
 
 static const char *check_matrix(const epirk_method *method, const epirk_system *system,
                                 const epirk_options *o) {
-    const engine *chosen = engine_for(system, plan_matrix(method, o));
+    const engine *chosen = engine_for(system, plan_matrix(method, system, o));
     if (!chosen)
         return "options.matrix is not an epirk_matrix";
     return chosen->check ? chosen->check(system, o) : NULL;
@@ -4123,13 +4926,26 @@ int epirk_step_remainder(epirk_solver *solver, int j) {
         return EPIRK_OK;
     const double node = solver_node(solver, j);
     const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
+    if (solver->engine->splits)
+        return system_rhs(solver, t, solver->stage, solver_vector(solver, j));
     EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
     return solver->engine->remainder(solver, j, solver->stage, solver->work);
 }
 
 void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
-    if (!is_solution(solver, j))
+    if (!is_solution(solver, j) && !solver->engine->splits)
         solver->engine->difference(solver, j, weights);
+}
+
+static int make_end_vector(epirk_solver *s) {
+    const int j = s->plan.stages;
+    EPIRK_TRY(s->engine->remainder(s, j, s->y_new, s->f_new));
+    if (s->plan.differenced == j) {
+        double *weights = solver_combination(s, 1, NULL).weights;
+        plan_difference_weights(weights, j);
+        s->engine->difference(s, j, weights);
+    }
+    return EPIRK_OK;
 }
 
 int epirk_step_finish(epirk_solver *solver) {
@@ -4138,12 +4954,8 @@ int epirk_step_finish(epirk_solver *solver) {
         return form_state(solver, p->solution_row, p->rows);
     EPIRK_TRY(form_state(solver, p->solution_row, p->stages));
     EPIRK_TRY(step_evaluate_end(solver));
-    EPIRK_TRY(solver->engine->remainder(solver, p->stages, solver->y_new, solver->f_new));
-    if (p->differenced == p->stages) {
-        double *weights = solver_combination(solver, 1, NULL).weights;
-        plan_difference_weights(weights, p->stages);
-        solver->engine->difference(solver, p->stages, weights);
-    }
+    if (!solver->engine->splits)
+        EPIRK_TRY(make_end_vector(solver));
     return solver->engine->form_rows(solver, p->stages, p->rows);
 }
 

@@ -42,9 +42,9 @@ enum {
 };
 
 /*
- * The problem. Only n and rhs are required. A callback returns 0, a positive value to ask for a
- * smaller step, or a negative value to stop. Its output never overlaps its inputs. Every callback
- * but rhs and nonlinear receives the (t, y) at the start of the step.
+ * The problem. It needs n, and rhs or else nonlinear and linear. A callback returns 0, a positive
+ * value to ask for a smaller step, or a negative value to stop. Its output never overlaps its
+ * inputs. Every callback but rhs and nonlinear receives the (t, y) at the start of the step.
  */
 typedef struct {
     size_t n; /* unknowns held by this process */
@@ -84,14 +84,15 @@ typedef struct {
 /* The matrix A in the phi functions. Every method runs with each, at the order that it has there.
  */
 typedef enum {
-    EPIRK_DEFAULT_MATRIX, /* EPIRK_KRYLOV for a K method, else EPIRK_JACOBIAN */
+    EPIRK_DEFAULT_MATRIX, /* L if given; else EPIRK_KRYLOV for a K method, or EPIRK_JACOBIAN */
     EPIRK_KRYLOV,         /* the K-form: J projected on one Krylov space a step */
     EPIRK_JACOBIAN,       /* J, through adaptive Krylov products */
     EPIRK_DIAGONAL,       /* from system.diagonal */
     EPIRK_IDENTITY,
     EPIRK_ZERO,     /* an explicit Runge-Kutta method */
     EPIRK_OPERATOR, /* system.apply, through adaptive Krylov products */
-    EPIRK_PHI       /* system.apply, with its phi functions from system.phi */
+    EPIRK_PHI,      /* system.apply, with its phi functions from system.phi */
+    EPIRK_LINEAR    /* system.linear, with tables of its phi functions */
 } epirk_matrix;
 
 typedef enum {
@@ -172,6 +173,9 @@ EPIRK_API int epirk_version(void);
 
 /* values[k] = phi_k(z) for k < count, accurate for every real z. Meant for system.phi. */
 EPIRK_API void epirk_phi(double z, int count, double *values);
+
+/* The same for z = re + i im, as pairs: values has room for 2 count doubles. */
+EPIRK_API void epirk_phi_complex(double re, double im, int count, double *values);
 
 /* The rest is for generated steppers. Programs may read an epirk_method's name and orders. */
 

@@ -19,8 +19,12 @@ const epirk_method *const epirk_catalogue[] = {
     &epirkw4,
     &epirkw5,
     &erow4,
+    &etdrk4,
     &exprb32,
     &exprb53s3,
+    &exprk5s8,
+    &hochost4,
+    &krogstad,
     NULL,
 };
 

@@ -17,8 +17,12 @@
 #include "epirkw4.h"
 #include "epirkw5.h"
 #include "erow4.h"
+#include "etdrk4.h"
 #include "exprb32.h"
 #include "exprb53s3.h"
+#include "exprk5s8.h"
+#include "hochost4.h"
+#include "krogstad.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -15,8 +15,12 @@ catalogue_names = [
   'epirkw4',
   'epirkw5',
   'erow4',
+  'etdrk4',
   'exprb32',
   'exprb53s3',
+  'exprk5s8',
+  'hochost4',
+  'krogstad',
 ]
 
 catalogue_files = []
