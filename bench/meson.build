@@ -1,3 +1,4 @@
 # Benchmarks are built on request, by bench/run.
 subdir('engine')
 subdir('steppers')
+subdir('semilinear')

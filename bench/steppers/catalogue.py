@@ -5,7 +5,8 @@ import math
 
 import pages
 from ladder import Ladder, settle
-from runs import BUILD, PROBLEMS, Bench, named, output_of
+from programs import BUILD, machine, output_of
+from runs import PROBLEMS, Bench, named
 
 ERROR = 1e-8
 CAP = 2  # seconds
@@ -41,7 +42,7 @@ def main() -> None:
     sections = {"catalogue-times": (
         f"{table}\n\nMilliseconds to reach a relative error of {pages.power(ERROR)} with default "
         "options. In brackets is the speed over `epirkk4`, or in the last column over `epirkw3b`. "
-        f"A dash means more than {CAP} s. {bench.machine()}")}
+        f"A dash means more than {CAP} s. {machine()}")}
     pages.show(sections)
     pages.refresh(pages.DOCS / "catalogue.md", sections)
 

@@ -14,7 +14,8 @@ from pathlib import Path
 
 import pages
 from ladder import Ladder, settle
-from runs import BUILD, PROBLEMS, STIFF_TARGETS, Bench, Integrator, output_of
+from programs import BUILD, build_candidate, output_of
+from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator
 
 COUNTS = ("steps", "rejected", "rhs_evals", "jvp_evals")
 MATRICES = ("krylov", "jacobian", "diagonal", "identity", "zero")
@@ -37,14 +38,8 @@ def parse_case(text: str) -> Case:
     return Case(problem, float(rest[0]), *rest[1:]) if rest else Case(problem)
 
 
-def load(method: str, epirkgen: Path, compiler: list[str], folder: Path) -> Integrator:
-    """Emits a method and compiles it for `measure` to load beside its own runtime."""
-    file, _, matrix = method.rpartition(":")
-    if matrix in MATRICES:
-        return load(file, epirkgen, compiler, folder).variant(matrix, "--matrix", matrix)
-    library = folder / "candidate.so"
-    output_of(epirkgen, "emit", method, "--name", "candidate", "-o", folder)
-    output_of(*compiler, "-shared", "-fPIC", folder / "candidate.c", "-o", library)
+def load(method: str, folder: Path) -> Integrator:
+    library = build_candidate(method, folder)
     return Integrator(Path(method).stem, ("--integrator", "candidate", "--library", str(library)))
 
 
@@ -98,10 +93,8 @@ def main() -> None:
 
     bench = Bench()
     output_of("ninja", "-C", BUILD, "cli/epirkgen")
-    epirkgen, compiler = BUILD / "cli/epirkgen", bench.compiler()
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
-        methods = list(pool.map(lambda i, method: load(method, epirkgen, compiler,
-                                                       Path(scratch, str(i))),
+        methods = list(pool.map(lambda i, method: load(method, Path(scratch, str(i))),
                                 range(len(args.methods)), args.methods))
         speeds = [rank(bench, case, methods, args.cap, not args.quick) for case in cases]
     if len(cases) > 1:

@@ -9,6 +9,7 @@ import math
 import pages
 from ladder import read_off
 from plots import Curves, plot_experiment
+from programs import machine
 from runs import PROBLEMS, Bench, Integrator, Problem, Run, named, write_csv
 
 PAPER_PROBLEMS = ("lorenz96", "shallow-water", "allen-cahn-64", "allen-cahn-256")
@@ -84,7 +85,7 @@ def main() -> None:
                for key in args.problem or PAPER_PROBLEMS}
     sections = {PROBLEMS[key].title: summary(curves) for key, curves in results.items()}
     if not args.problem:
-        sections |= {"Ten times the size": tenfold(bench), "Machine": bench.machine()}
+        sections |= {"Ten times the size": tenfold(bench), "Machine": machine()}
         write_csv(pages.RESULTS / "experiments.csv",
                   ((PROBLEMS[key].title, label, run) for key, curves in results.items()
                    for label, runs in curves.items() for run in runs))

@@ -3,19 +3,16 @@
 import math
 from pathlib import Path
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter
 
+from figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save
 from runs import Run
 
 Curves = dict[str, list[Run]]
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#777777")
 EXPERIMENT_STYLES = [(SKY, "v:"), (SKY, "s--"), (BLUE, "^:"), (BLUE, "D--"), ("black", "o-"),
                      (GREEN, "o-"), (ORANGE, "s-"), (ORANGE, "x--"), (RED, "^-"), (PURPLE, "D-")]
 RACE_STYLES = [(BLUE, "o-"), (RED, "s-"), (GREY, "^--")]
@@ -41,11 +38,6 @@ def draw(axes: Axes, curves: Curves, styles: list[tuple[str, str]], x: str, y: s
     axes.yaxis.set_major_formatter(lambda value, _: f"{value * (1e3 if y == 'seconds' else 1):g}")
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.grid(color="#e4e4e4")
-
-
-def save(figure: Figure, path: Path) -> None:
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "epirkgen"}):
-        figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
 def plot_race(path: Path, panels: dict[str, Curves]) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import pages
 from ladder import Ladder, settle
 from plots import plot_race
+from programs import machine
 from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator, Problem, named, write_csv
 
 TARGETS = STIFF_TARGETS | {"lorenz96": {1e-6: 0.0}, "shallow-water": {1e-6: 0.0}}  # no target
@@ -204,7 +205,7 @@ def main() -> None:
     sections = {"Result": results(heats, stiff=True), "Not stiff": results(heats, stiff=False),
                 "Work": work(heats), "All times": all_times(heats)}
     if not args.quick:
-        sections |= {"Kernels": kernel_effect(heats), "Machine": bench.machine()}
+        sections |= {"Kernels": kernel_effect(heats), "Machine": machine()}
     pages.show(sections)
     if not (args.quick or args.problem or args.method):
         publish(heats, sections)

@@ -4,9 +4,6 @@ import csv
 import hashlib
 import json
 import math
-import os
-import re
-import shlex
 import signal
 import subprocess
 import sys
@@ -14,8 +11,7 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("EPIRKGEN_BUILD", ROOT / "build")).resolve()
+from programs import BUILD, ROOT, output_of
 
 
 @dataclass(frozen=True)
@@ -90,17 +86,6 @@ def write_csv(path: Path, rows: Iterable[tuple[str, str, Run]]) -> None:
             writer.writerow([problem, integrator, *cells])
 
 
-def output_of(*command: str | Path) -> str:
-    """Runs a command, and ends the benchmark with its messages if it fails."""
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-    except OSError as error:
-        sys.exit(f"cannot run {command[0]}: {error.strerror}")
-    if done.returncode:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
-    return done.stdout
-
-
 class Bench:
     """Builds `measure`, and keeps reference solutions beside it until problems/ changes."""
 
@@ -113,22 +98,6 @@ class Bench:
 
     def catalogue(self) -> list[str]:
         return output_of(self.program, "--list").split()
-
-    def compiler(self) -> list[str]:
-        """The compiler and the code-generation flags that `measure` was built with."""
-        entries = json.loads((BUILD / "compile_commands.json").read_text())
-        words = next(shlex.split(entry["command"]) for entry in entries
-                     if entry["file"].endswith("steppers/measure.c"))
-        driver = words[:next(i for i, word in enumerate(words) if word.startswith("-"))]
-        return driver + [word for word in words if word.startswith(("-O", "-m", "-std", "-ffp"))]
-
-    def machine(self) -> str:
-        info = Path("/proc/cpuinfo")
-        model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
-        compiler = self.compiler()
-        version = output_of(*compiler, "--version").splitlines()[0]
-        flags = " ".join(word for word in compiler if word.startswith("-"))
-        return f"Measured on {model[1] if model else 'an unnamed processor'}: {version}, `{flags}`."
 
     def reference(self, problem: Problem) -> Path:
         path = self.program.with_name(f"{problem.kind}-{problem.side}-{self.version}.reference")

@@ -7,7 +7,7 @@ import unittest
 
 from harness import SOURCE
 
-sys.path.insert(0, str(SOURCE / "bench" / "steppers"))
+sys.path[:0] = [str(SOURCE / "bench" / folder) for folder in ("steppers", "common")]
 ladder = importlib.import_module("ladder")
 
 
