@@ -471,8 +471,8 @@ EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t s
 /* How many terms give k! phi_k(z) = 1 + z / (k + 1) (1 + z / (k + 2) (1 + ...)), for |z| < k. */
 static int series_terms(double size, int k) {
     int terms = 0;
-    for (double term = 1; term > DBL_EPSILON / 8;)
-        term *= size / (k + ++terms);
+    for (double last = 1; last > DBL_EPSILON / 8;)
+        last *= size / (k + ++terms);
     return terms;
 }
 

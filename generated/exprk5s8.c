@@ -6,6 +6,7 @@
  * Source      Luan and Ostermann, Explicit exponential Runge-Kutta methods of high order for
  *             parabolic problems (2014); coefficients as in Chebfun
  * Order       5 with A = J, 5 in the K-form, 5 with any A, 5 with A = 0
+ *             stiff order 5 with A = J (strong 4), 5 with any A (strong 4)
  * Cost        evaluations of f: 8; phi terms: 64 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 1; up to 8 with A = J
  */

@@ -6,6 +6,7 @@
  * Source      Hochbruck and Ostermann, Explicit exponential Runge-Kutta methods for semilinear
  *             parabolic problems (2005); coefficients as in Chebfun
  * Order       4 with A = J, 4 in the K-form, 4 with any A, 4 with A = 0
+ *             stiff order 4 with A = J (strong 3), 4 with any A (strong 3)
  * Cost        evaluations of f: 5; phi terms: 24 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 1; up to 5 with A = J
  */

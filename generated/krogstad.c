@@ -6,6 +6,7 @@
  * Source      Krogstad, Generalized integrating factor methods for stiff PDEs (2005); coefficients
  *             as in Chebfun
  * Order       4 with A = J, 4 in the K-form, 4 with any A, 4 with A = 0
+ *             stiff order 4 with A = J (strong 3), 3 with any A (strong 3)
  * Cost        evaluations of f: 4; phi terms: 12 (each step, without the error estimate)
  *             Krylov projections: 1 in the K-form, with M >= 1; up to 4 with A = J
  */
