@@ -39,6 +39,12 @@ EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares)
     return safe_root(s, x, NULL, squares, 1);
 }
 
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares) {
+    double total = squares;
+    system_sum(s, &total, 1);
+    return is_finite(total) || is_finite(system_norm(s, x, squares));
+}
+
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
     return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
 }

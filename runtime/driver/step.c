@@ -24,8 +24,7 @@ int epirk_step_project(epirk_solver *solver) {
 /* No callback is ever shown a state that is not finite. */
 static int form_state(epirk_solver *s, int first, int end) {
     EPIRK_TRY(s->engine->form_rows(s, first, end));
-    const double norm = system_norm(s, solver_row_output(s, first), s->squares);
-    return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
+    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
 /* A last stage that equals ynew is left to epirk_step_finish. */
@@ -86,7 +85,7 @@ EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
     if (s->has_f_new)
         return EPIRK_OK;
     EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
-    s->has_f_new = is_finite(system_rms(s, s->f_new, NULL));
+    s->has_f_new = system_is_finite(s, s->f_new, vector_squares(s->f_new, NULL, 1, s->length));
     return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 

@@ -1,6 +1,12 @@
 /* Products with a real or complex diagonal matrix. */
 #include "runtime/kernels/diagonal.h"
 
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
+#else
+#define UNROLLED
+#endif
+
 /* Two doubles: one complex number, or two real ones. */
 #if LANES > 1
 typedef double duo __attribute__((vector_size(2 * sizeof(double))));
@@ -44,13 +50,6 @@ typedef struct {
     duo straight, crossed;
 } duo_sum;
 
-KERNEL duo_sum duo_start(const diagonal_sum *sum, entry_kind kind, size_t number) {
-    const size_t width = (size_t)sum->count * (kind == ENTRY_COMPLEX ? 2 : 1);
-    const uint32_t *index = sum->index + (kind == ENTRY_REAL ? 2 * number : number);
-    return (duo_sum){sum->entries + index[0] * width,
-                     sum->entries + index[kind == ENTRY_REAL] * width, duo_of(0, 0), duo_of(0, 0)};
-}
-
 KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
     const duo v = duo_load(x);
     const duo entry =
@@ -60,50 +59,77 @@ KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
         s->crossed = duo_add_product(s->crossed, entry, duo_of(DUO_PART(v, 1), DUO_PART(v, 0)));
 }
 
-/* Stores the sum, and returns `squares` plus its own. */
-KERNEL duo duo_finish(const duo_sum *s, entry_kind kind, double *out, duo squares) {
-    duo total = s->straight;
-    if (kind == ENTRY_COMPLEX)
-        total = duo_add_product(duo_of(DUO_PART(total, 0), DUO_PART(s->crossed, 0)), duo_of(-1, 1),
-                                duo_of(DUO_PART(total, 1), DUO_PART(s->crossed, 1)));
-    duo_store(out, total);
-    return duo_add_product(squares, total, total);
+KERNEL duo duo_total(const duo_sum *s, entry_kind kind) {
+    if (kind != ENTRY_COMPLEX)
+        return s->straight;
+    return duo_add_product(duo_of(DUO_PART(s->straight, 0), DUO_PART(s->crossed, 0)), duo_of(-1, 1),
+                           duo_of(DUO_PART(s->straight, 1), DUO_PART(s->crossed, 1)));
 }
 
-/* Four sums at a time share the loop over the vectors. `kind` is a constant. */
-KERNEL double combine_kind(double *out, const diagonal_sum sum, entry_kind kind, size_t from,
-                           size_t to) {
-    const size_t count = sum.count;
+enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
+
+/* Stores doubles i and i + 1 of the sum. It starts from -0, which a compiler may leave out. */
+KERNEL duo combine_duo(double *out, const double *entries, const uint32_t *index,
+                       const double *const *vectors, entry_kind kind, size_t count, size_t i) {
+    const size_t width = count * (kind == ENTRY_COMPLEX ? 2 : 1);
+    duo_sum sum = {entries + index[0] * width, entries + index[kind == ENTRY_REAL] * width,
+                   duo_of(-0.0, -0.0), duo_of(-0.0, -0.0)};
+    UNROLLED
+    for (size_t j = 0; j < count; j++)
+        duo_gather(&sum, kind, j, vectors[j] + i);
+    const duo total = duo_total(&sum, kind);
+    duo_store(out + i, total);
+    return total;
+}
+
+/* Callers pass constants for `kind` and, up to MOST_UNROLLED, for `count`. */
+KERNEL double combine_range(double *out, const diagonal_sum *sum, entry_kind kind, size_t count,
+                            size_t from, size_t to) {
+    const double *own[MOST_UNROLLED], *entries = sum->entries;
+    for (size_t j = 0; count <= MOST_UNROLLED && j < count; j++)
+        own[j] = sum->vectors[j]; /* which no store to `out` can change */
+    const double *const *vectors = count <= MOST_UNROLLED ? own : sum->vectors;
+    const uint32_t *index = sum->index;
+    const size_t hop = kind == ENTRY_REAL ? 2 : 1;
     duo even = duo_of(0, 0), odd = even;
-    size_t i = from, number = 0;
-    for (; i + 8 <= to; i += 8, number += 4) {
-        duo_sum a = duo_start(&sum, kind, number), b = duo_start(&sum, kind, number + 1);
-        duo_sum c = duo_start(&sum, kind, number + 2), d = duo_start(&sum, kind, number + 3);
-        for (size_t j = 0; j < count; j++) {
-            const double *x = sum.vectors[j] + i;
-            duo_gather(&a, kind, j, x);
-            duo_gather(&b, kind, j, x + 2);
-            duo_gather(&c, kind, j, x + 4);
-            duo_gather(&d, kind, j, x + 6);
-        }
-        even = duo_finish(&b, kind, out + i + 2, duo_finish(&a, kind, out + i, even));
-        odd = duo_finish(&d, kind, out + i + 6, duo_finish(&c, kind, out + i + 4, odd));
+    size_t i = from;
+    for (; i + 4 <= to; i += 4, index += 2 * hop) {
+        const duo a = combine_duo(out, entries, index, vectors, kind, count, i);
+        const duo b = combine_duo(out, entries, index + hop, vectors, kind, count, i + 2);
+        even = duo_add_product(even, a, a);
+        odd = duo_add_product(odd, b, b);
     }
-    for (; i < to; i += 2, number++) {
-        duo_sum a = duo_start(&sum, kind, number);
-        for (size_t j = 0; j < count; j++)
-            duo_gather(&a, kind, j, sum.vectors[j] + i);
-        even = duo_finish(&a, kind, out + i, even);
+    if (i < to) {
+        const duo last = combine_duo(out, entries, index, vectors, kind, count, i);
+        even = duo_add_product(even, last, last);
     }
     return DUO_PART(even, 0) + DUO_PART(even, 1) + DUO_PART(odd, 0) + DUO_PART(odd, 1);
 }
 
+KERNEL double combine_kind(double *out, const diagonal_sum *sum, entry_kind kind, size_t from,
+                           size_t to) {
+#define WITH_COUNT(count) \
+    case count: \
+        return combine_range(out, sum, kind, count, from, to)
+    switch (sum->count) {
+        WITH_COUNT(2);
+        WITH_COUNT(3);
+        WITH_COUNT(4);
+        WITH_COUNT(5);
+        WITH_COUNT(6);
+        WITH_COUNT(7);
+        WITH_COUNT(8);
+    default:
+        return combine_range(out, sum, kind, sum->count, from, to);
+    }
+}
+
 EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
     if (sum->kind == ENTRY_REAL)
-        return combine_kind(out, *sum, ENTRY_REAL, from, to);
+        return combine_kind(out, sum, ENTRY_REAL, from, to);
     if (sum->kind == ENTRY_SHARED)
-        return combine_kind(out, *sum, ENTRY_SHARED, from, to);
-    return combine_kind(out, *sum, ENTRY_COMPLEX, from, to);
+        return combine_kind(out, sum, ENTRY_SHARED, from, to);
+    return combine_kind(out, sum, ENTRY_COMPLEX, from, to);
 }
 
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
@@ -113,7 +139,7 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
     for (size_t i = 0; pairs && i < n; i += 2) {
         duo_sum product = {d + i, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
         duo_gather(&product, ENTRY_COMPLEX, 0, x + i);
-        duo_finish(&product, ENTRY_COMPLEX, out + i, duo_of(0, 0));
+        duo_store(out + i, duo_total(&product, ENTRY_COMPLEX));
     }
 }
 
