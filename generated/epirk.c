@@ -321,6 +321,12 @@ EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
 
 #endif
 
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
+#else
+#define UNROLLED
+#endif
+
 /* Two doubles: one complex number, or two real ones. */
 #if LANES > 1
 typedef double duo __attribute__((vector_size(2 * sizeof(double))));
@@ -364,13 +370,6 @@ typedef struct {
     duo straight, crossed;
 } duo_sum;
 
-KERNEL duo_sum duo_start(const diagonal_sum *sum, entry_kind kind, size_t number) {
-    const size_t width = (size_t)sum->count * (kind == ENTRY_COMPLEX ? 2 : 1);
-    const uint32_t *index = sum->index + (kind == ENTRY_REAL ? 2 * number : number);
-    return (duo_sum){sum->entries + index[0] * width,
-                     sum->entries + index[kind == ENTRY_REAL] * width, duo_of(0, 0), duo_of(0, 0)};
-}
-
 KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
     const duo v = duo_load(x);
     const duo entry =
@@ -380,50 +379,77 @@ KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
         s->crossed = duo_add_product(s->crossed, entry, duo_of(DUO_PART(v, 1), DUO_PART(v, 0)));
 }
 
-/* Stores the sum, and returns `squares` plus its own. */
-KERNEL duo duo_finish(const duo_sum *s, entry_kind kind, double *out, duo squares) {
-    duo total = s->straight;
-    if (kind == ENTRY_COMPLEX)
-        total = duo_add_product(duo_of(DUO_PART(total, 0), DUO_PART(s->crossed, 0)), duo_of(-1, 1),
-                                duo_of(DUO_PART(total, 1), DUO_PART(s->crossed, 1)));
-    duo_store(out, total);
-    return duo_add_product(squares, total, total);
+KERNEL duo duo_total(const duo_sum *s, entry_kind kind) {
+    if (kind != ENTRY_COMPLEX)
+        return s->straight;
+    return duo_add_product(duo_of(DUO_PART(s->straight, 0), DUO_PART(s->crossed, 0)), duo_of(-1, 1),
+                           duo_of(DUO_PART(s->straight, 1), DUO_PART(s->crossed, 1)));
 }
 
-/* Four sums at a time share the loop over the vectors. `kind` is a constant. */
-KERNEL double combine_kind(double *out, const diagonal_sum sum, entry_kind kind, size_t from,
-                           size_t to) {
-    const size_t count = sum.count;
+enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
+
+/* Stores doubles i and i + 1 of the sum. It starts from -0, which a compiler may leave out. */
+KERNEL duo combine_duo(double *out, const double *entries, const uint32_t *index,
+                       const double *const *vectors, entry_kind kind, size_t count, size_t i) {
+    const size_t width = count * (kind == ENTRY_COMPLEX ? 2 : 1);
+    duo_sum sum = {entries + index[0] * width, entries + index[kind == ENTRY_REAL] * width,
+                   duo_of(-0.0, -0.0), duo_of(-0.0, -0.0)};
+    UNROLLED
+    for (size_t j = 0; j < count; j++)
+        duo_gather(&sum, kind, j, vectors[j] + i);
+    const duo total = duo_total(&sum, kind);
+    duo_store(out + i, total);
+    return total;
+}
+
+/* Callers pass constants for `kind` and, up to MOST_UNROLLED, for `count`. */
+KERNEL double combine_range(double *out, const diagonal_sum *sum, entry_kind kind, size_t count,
+                            size_t from, size_t to) {
+    const double *own[MOST_UNROLLED], *entries = sum->entries;
+    for (size_t j = 0; count <= MOST_UNROLLED && j < count; j++)
+        own[j] = sum->vectors[j]; /* which no store to `out` can change */
+    const double *const *vectors = count <= MOST_UNROLLED ? own : sum->vectors;
+    const uint32_t *index = sum->index;
+    const size_t hop = kind == ENTRY_REAL ? 2 : 1;
     duo even = duo_of(0, 0), odd = even;
-    size_t i = from, number = 0;
-    for (; i + 8 <= to; i += 8, number += 4) {
-        duo_sum a = duo_start(&sum, kind, number), b = duo_start(&sum, kind, number + 1);
-        duo_sum c = duo_start(&sum, kind, number + 2), d = duo_start(&sum, kind, number + 3);
-        for (size_t j = 0; j < count; j++) {
-            const double *x = sum.vectors[j] + i;
-            duo_gather(&a, kind, j, x);
-            duo_gather(&b, kind, j, x + 2);
-            duo_gather(&c, kind, j, x + 4);
-            duo_gather(&d, kind, j, x + 6);
-        }
-        even = duo_finish(&b, kind, out + i + 2, duo_finish(&a, kind, out + i, even));
-        odd = duo_finish(&d, kind, out + i + 6, duo_finish(&c, kind, out + i + 4, odd));
+    size_t i = from;
+    for (; i + 4 <= to; i += 4, index += 2 * hop) {
+        const duo a = combine_duo(out, entries, index, vectors, kind, count, i);
+        const duo b = combine_duo(out, entries, index + hop, vectors, kind, count, i + 2);
+        even = duo_add_product(even, a, a);
+        odd = duo_add_product(odd, b, b);
     }
-    for (; i < to; i += 2, number++) {
-        duo_sum a = duo_start(&sum, kind, number);
-        for (size_t j = 0; j < count; j++)
-            duo_gather(&a, kind, j, sum.vectors[j] + i);
-        even = duo_finish(&a, kind, out + i, even);
+    if (i < to) {
+        const duo last = combine_duo(out, entries, index, vectors, kind, count, i);
+        even = duo_add_product(even, last, last);
     }
     return DUO_PART(even, 0) + DUO_PART(even, 1) + DUO_PART(odd, 0) + DUO_PART(odd, 1);
 }
 
+KERNEL double combine_kind(double *out, const diagonal_sum *sum, entry_kind kind, size_t from,
+                           size_t to) {
+#define WITH_COUNT(count) \
+    case count: \
+        return combine_range(out, sum, kind, count, from, to)
+    switch (sum->count) {
+        WITH_COUNT(2);
+        WITH_COUNT(3);
+        WITH_COUNT(4);
+        WITH_COUNT(5);
+        WITH_COUNT(6);
+        WITH_COUNT(7);
+        WITH_COUNT(8);
+    default:
+        return combine_range(out, sum, kind, sum->count, from, to);
+    }
+}
+
 EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
     if (sum->kind == ENTRY_REAL)
-        return combine_kind(out, *sum, ENTRY_REAL, from, to);
+        return combine_kind(out, sum, ENTRY_REAL, from, to);
     if (sum->kind == ENTRY_SHARED)
-        return combine_kind(out, *sum, ENTRY_SHARED, from, to);
-    return combine_kind(out, *sum, ENTRY_COMPLEX, from, to);
+        return combine_kind(out, sum, ENTRY_SHARED, from, to);
+    return combine_kind(out, sum, ENTRY_COMPLEX, from, to);
 }
 
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
@@ -433,7 +459,7 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
     for (size_t i = 0; pairs && i < n; i += 2) {
         duo_sum product = {d + i, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
         duo_gather(&product, ENTRY_COMPLEX, 0, x + i);
-        duo_finish(&product, ENTRY_COMPLEX, out + i, duo_of(0, 0));
+        duo_store(out + i, duo_total(&product, ENTRY_COMPLEX));
     }
 }
 
@@ -1118,6 +1144,9 @@ EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
 /* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
 EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
 
+/* Whether that norm is finite. */
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares);
+
 /* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
 
@@ -1557,6 +1586,12 @@ static double safe_root(epirk_solver *s, const double *x, const double *weights,
 
 EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
     return safe_root(s, x, NULL, squares, 1);
+}
+
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares) {
+    double total = squares;
+    system_sum(s, &total, 1);
+    return is_finite(total) || is_finite(system_norm(s, x, squares));
 }
 
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
@@ -4908,8 +4943,7 @@ int epirk_step_project(epirk_solver *solver) {
 /* No callback is ever shown a state that is not finite. */
 static int form_state(epirk_solver *s, int first, int end) {
     EPIRK_TRY(s->engine->form_rows(s, first, end));
-    const double norm = system_norm(s, solver_row_output(s, first), s->squares);
-    return is_finite(norm) ? EPIRK_OK : RETRY_NOT_FINITE;
+    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
 /* A last stage that equals ynew is left to epirk_step_finish. */
@@ -4970,7 +5004,7 @@ EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
     if (s->has_f_new)
         return EPIRK_OK;
     EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
-    s->has_f_new = is_finite(system_rms(s, s->f_new, NULL));
+    s->has_f_new = system_is_finite(s, s->f_new, vector_squares(s->f_new, NULL, 1, s->length));
     return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
