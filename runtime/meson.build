@@ -37,6 +37,7 @@ runtime_private_headers = files(
   'kernels/base.h',
   'kernels/column.h',
   'kernels/diagonal.h',
+  'kernels/duo.h',
   'kernels/phi.h',
   'kernels/vector.h',
   'core/derivatives.h',

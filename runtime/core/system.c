@@ -16,6 +16,8 @@ EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
 EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
     solver_clear_padding(s, output);
+    if (returned == 0 && !s->system.global_sum)
+        return EPIRK_OK;
     system_sum(s, votes, 2);
     if (s->sum_failed || votes[0] > 0)
         return EPIRK_CALLBACK_FAILED;

@@ -56,11 +56,29 @@ static void scale_uniformly(double *scales, const double *y, double rtol, double
     }
 }
 
+/* The common case of complex unknowns, in one pass. False if a square may have left the range. */
+static bool set_for_pairs(epirk_solver *s, error_weights *weights, const double *y) {
+    double squares[] = {0, 0, 0};
+    const epirk_options *o = &s->options;
+    if (o->rtol_vector || o->atol_vector || o->atol < 1e-100)
+        squares[0] = HUGE_VAL; /* which tells the other processes too */
+    else
+        diagonal_weights(weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
+    solver_clear_padding(s, weights->values);
+    system_sum(s, squares, 3);
+    weights->rms = sqrt(squares[0] / s->size);
+    weights->scale = sqrt(squares[1] / s->size);
+    weights->y_norm = sqrt(squares[2] / s->size);
+    return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
+}
+
 EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
     const epirk_options *options = &s->options;
     double *values = weights->values;
     const double *sizes = y;
     if (s->system.complex_pairs) {
+        if (set_for_pairs(s, weights, y))
+            return;
         diagonal_moduli(values, y, s->length);
         sizes = values;
     }

@@ -24,7 +24,8 @@ int epirk_step_project(epirk_solver *solver) {
 /* No callback is ever shown a state that is not finite. */
 static int form_state(epirk_solver *s, int first, int end) {
     EPIRK_TRY(s->engine->form_rows(s, first, end));
-    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK : RETRY_NOT_FINITE;
+    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK
+                                                                        : RETRY_NOT_FINITE;
 }
 
 /* A last stage that equals ynew is left to epirk_step_finish. */

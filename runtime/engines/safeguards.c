@@ -61,6 +61,7 @@ EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double 
     if (!s->system.autonomous)
         EPIRK_TRY(system_rhs(s, s->t, s->y_new, s->error));
     vector_mix(s->error, 1, s->system.autonomous ? s->f_new : s->error, -1, s->f, s->length);
+    system_slope(s, s->stage, s->error, s->error); /* adds L times the motion to a change of N */
     const double ratio = by_a / damping(s, squared);
     *error = larger(*error, (ratio - TRUSTED_DAMPING) * motion);
     *error *= larger(1, smaller(1, ratio - 1) * steps / TRUSTED_STEPS);

@@ -1,48 +1,13 @@
 /* Products with a real or complex diagonal matrix. */
 #include "runtime/kernels/diagonal.h"
 
+#include "runtime/kernels/duo.h"
+
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
 #define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
 #else
 #define UNROLLED
 #endif
-
-/* Two doubles: one complex number, or two real ones. */
-#if LANES > 1
-typedef double duo __attribute__((vector_size(2 * sizeof(double))));
-#define DUO_PART(d, i) (d)[i]
-
-KERNEL duo duo_of(double first, double second) {
-    return (duo){first, second};
-}
-
-KERNEL duo duo_add_product(duo sum, duo a, duo b) {
-    return sum + a * b;
-}
-#else
-typedef struct {
-    double parts[2];
-} duo;
-#define DUO_PART(d, i) (d).parts[i]
-
-KERNEL duo duo_of(double first, double second) {
-    return (duo){{first, second}};
-}
-
-KERNEL duo duo_add_product(duo sum, duo a, duo b) {
-    return duo_of(sum.parts[0] + a.parts[0] * b.parts[0], sum.parts[1] + a.parts[1] * b.parts[1]);
-}
-#endif
-
-KERNEL duo duo_load(const double *x) {
-    duo d;
-    memcpy(&d, x, sizeof d);
-    return d;
-}
-
-KERNEL void duo_store(double *x, duo d) {
-    memcpy(x, &d, sizeof d);
-}
 
 /* A sum of products in the making. Complex ones, (a + ib)(x + iy), gather as (ax, by), (ay, bx). */
 typedef struct {
@@ -108,8 +73,8 @@ KERNEL double combine_range(double *out, const diagonal_sum *sum, entry_kind kin
 
 KERNEL double combine_kind(double *out, const diagonal_sum *sum, entry_kind kind, size_t from,
                            size_t to) {
-#define WITH_COUNT(count) \
-    case count: \
+#define WITH_COUNT(count)                                                                          \
+    case count:                                                                                    \
         return combine_range(out, sum, kind, count, from, to)
     switch (sum->count) {
         WITH_COUNT(2);
@@ -149,4 +114,29 @@ EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {
         const bool in_range = squared > 1e-290 && squared < 1e290;
         out[i] = out[i + 1] = in_range ? sqrt(squared) : hypot(x[i], x[i + 1]);
     }
+}
+
+/* Two pairs at a time. A lone last pair is taken twice, and counts once. */
+EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
+                                  double squares[3]) {
+    duo of_weights = duo_of(0, 0), of_scales = of_weights, of_x = of_weights;
+    for (size_t i = 0; i < n; i += 4) {
+        const size_t j = i + 2 < n ? i + 2 : i;
+        const duo re = duo_of(x[i], x[j]), im = duo_of(x[i + 1], x[j + 1]);
+        const duo squared = duo_add_product(duo_product(re, re), im, im);
+        duo scale = duo_add_product(duo_of(atol, atol), duo_of(rtol, rtol), duo_root(squared));
+        duo weight = duo_inverse(scale);
+        duo_store(out + j, duo_of(DUO_PART(weight, 1), DUO_PART(weight, 1)));
+        duo_store(out + i, duo_of(DUO_PART(weight, 0), DUO_PART(weight, 0)));
+        if (j == i) {
+            weight = duo_of(DUO_PART(weight, 0), 0);
+            scale = duo_of(DUO_PART(scale, 0), 0);
+        }
+        of_weights = duo_add_product(of_weights, weight, weight);
+        of_scales = duo_add_product(of_scales, scale, scale);
+        of_x = duo_add_product(of_x, duo_product(weight, weight), squared);
+    }
+    squares[0] = 2 * (DUO_PART(of_weights, 0) + DUO_PART(of_weights, 1));
+    squares[1] = 2 * (DUO_PART(of_scales, 0) + DUO_PART(of_scales, 1));
+    squares[2] = DUO_PART(of_x, 0) + DUO_PART(of_x, 1);
 }

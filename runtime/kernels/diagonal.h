@@ -29,4 +29,11 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
 /* Both places of each pair of out get the modulus of that pair of x. */
 EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
 
+/*
+ * Both places of each pair of out get 1 / (atol + rtol |x|), with no care for overflow. The three
+ * sums of squares are those of these weights, of their inverses and of the weighted x.
+ */
+EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
+                                  double squares[3]);
+
 #endif

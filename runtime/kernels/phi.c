@@ -4,13 +4,16 @@
 #include "runtime/kernels/vector.h"
 
 #define EXP_RANGE 700 /* beyond this e^z may overflow where phi_k(z) does not */
+#define NEAR_ZERO 0.5 /* up to this |z| the series gives e^z as well */
 
-/* How many terms give k! phi_k(z) = 1 + z / (k + 1) (1 + z / (k + 2) (1 + ...)), for |z| < k. */
-static int series_terms(double size, int k) {
-    int terms = 0;
-    for (double last = 1; last > DBL_EPSILON / 8;)
-        last *= size / (k + ++terms);
-    return terms;
+/* k! phi_k(z) for |z| < k, where the terms only shrink. */
+static double scaled_phi_series(double z, int k) {
+    double sum = 0, next = 1;
+    for (int i = k + 1; fabs(next) > DBL_EPSILON / 8; i++) {
+        next *= z / i;
+        sum += next;
+    }
+    return 1 + sum;
 }
 
 /*
@@ -21,81 +24,113 @@ static int last_upward(double size, int top) {
     return size < top ? (int)size : top;
 }
 
+/* e^x, or its root if that much has to be held back in *held until the end. */
+KERNEL double exp_in_range(double x, double *held) {
+    *held = x > EXP_RANGE ? exp(x / 2) : 1;
+    return x > EXP_RANGE ? *held : x < -750 ? 0 : x == 0 ? 1 : exp(x);
+}
+
+/* values[k pitch] = phi_k(z) for k <= last. Returns last!. */
+KERNEL double real_upward(double *values, size_t pitch, double z, int last) {
+    double held, phi = exp_in_range(z, &held), factorial = 1;
+    values[0] = phi * held;
+    for (int k = 1; k <= last; factorial *= k++) {
+        phi = (phi - 1 / (factorial * held)) / z;
+        values[k * pitch] = phi * held;
+    }
+    return factorial;
+}
+
 void epirk_phi(double z, int count, double *values) {
     if (count < 1)
         return;
     const int top = count - 1, upward = last_upward(fabs(z), top);
-    const double scale = z > EXP_RANGE ? exp(z / 2) : 1; /* held back until the end */
-    double factorial = 1;                                /* (k-1)! */
-    values[0] = z > EXP_RANGE ? scale : z < -750 ? 0 : exp(z);
-    for (int k = 1; k <= upward; factorial *= k++)
-        values[k] = (values[k - 1] - 1 / (factorial * scale)) / z;
-    for (int k = 0; z > EXP_RANGE && k <= upward; k++)
-        values[k] *= scale;
+    double factorial = real_upward(values, 1, z, upward);
     if (upward == top)
         return;
-    double scaled = 1; /* k! phi_k, which stays near 1 */
-    for (int k = top + series_terms(fabs(z), top); k > upward; k--) {
-        if (k <= top)
-            values[k] = scaled;
-        scaled = 1 + scaled * (z / k);
-    }
+    values[top] = scaled_phi_series(z, top);
+    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
+        values[k - 1] = 1 + values[k] * (z / k);
     for (int k = upward + 1; k <= top; k++) {
         factorial *= k;
         values[k] /= factorial;
     }
 }
 
-/* out = (x + iy) / (re + i im), by Smith's rule, which keeps every step in range. */
-static void divide_complex(double *out, double x, double y, double re, double im) {
-    const bool flat = fabs(re) >= fabs(im);
-    const double ratio = flat ? im / re : re / im, norm = flat ? re + im * ratio : im + re * ratio;
-    out[0] = (flat ? x + y * ratio : x * ratio + y) / norm;
-    out[1] = (flat ? y - x * ratio : y * ratio - x) / norm;
-}
-
-/* Returns upward!. The real part of e^z - 1 is expm1(re) cos(im) - (1 - cos(im)), even near 0. */
-static double complex_upward(double re, double im, int upward, double *values) {
-    const double sine = sin(im), cosine = cos(im);
-    const double scale = re > EXP_RANGE ? exp(re / 2) : 1;
-    const double modulus = re > EXP_RANGE ? scale : re < -750 ? 0 : re == 0 ? 1 : exp(re);
-    values[0] = modulus * cosine;
-    values[1] = modulus * sine;
-    double factorial = 1;
-    for (int k = 1; k <= upward; factorial *= k++) {
-        double x = values[2 * k - 2] - 1 / (factorial * scale);
-        if (k == 1 && fabs(x) < 0.5 && cosine > 0)
-            x = (re == 0 ? 0 : expm1(re) * cosine) - sine * sine / (1 + cosine);
-        divide_complex(values + 2 * k, x, values[2 * k - 1], re, im);
+/* Likewise for z = x + iy. Where e^z is near 1, Re e^z - 1 = expm1(x) cos y - (1 - cos y). */
+static void complex_upward(double *values, double x, double y, int last,
+                           const double *inverse_factorial) {
+    double held;
+    const double modulus = exp_in_range(x, &held), sine = sin(y), cosine = cos(y);
+    const double shrink = fabs(x) + fabs(y) > 1e150 ? 0x1p-600 : 1, a = x * shrink, b = y * shrink;
+    const double squared = a * a + b * b, over_re = a / squared * shrink;
+    const double over_im = -b / squared * shrink, unit = 1 / held;
+    double re = modulus * cosine, im = modulus * sine;
+    for (int k = 0; k <= last; k++, values += 2 * PHI_BATCH) {
+        values[0] = re * held;
+        values[PHI_BATCH] = im * held;
+        re -= inverse_factorial[k] * unit;
+        if (k == 0 && fabs(re) < 0.5 && cosine > 0)
+            re = (x == 0 ? 0 : expm1(x) * cosine) - sine * sine / (1 + cosine);
+        const double next = re * over_re - im * over_im;
+        im = re * over_im + im * over_re;
+        re = next;
     }
-    for (int i = 0; re > EXP_RANGE && i < 2 * upward + 2; i++)
-        values[i] *= scale;
-    return factorial;
 }
 
-void epirk_phi_complex(double re, double im, int count, double *values) {
-    if (count < 1)
-        return;
-    const double size = sqrt(re * re + im * im);
-    const int top = count - 1, upward = last_upward(size, top);
-    double factorial = complex_upward(re, im, upward, values);
-    if (upward == top)
-        return;
-    double x = 1, y = 0;
-    for (int k = top + series_terms(size, top); k > upward; k--) {
-        if (k <= top) {
-            values[2 * k] = x;
-            values[2 * k + 1] = y;
+/* Horner's rule passes through each phi_k on its way down. `parts` is a constant. */
+KERNEL void batch_downward(double *values, const double *z, size_t parts, double reach, int top,
+                           const double *inverse_factorial) {
+    double phi[2 * PHI_BATCH] = {0};
+    int k = top;
+    for (double next = 1; next > DBL_EPSILON / 8 && k < top + PHI_SERIES;)
+        next *= reach / ++k;
+    for (; k >= 0; k--) {
+        for (size_t i = 0; i < PHI_BATCH; i += LANES) {
+            const pack x = pack_load(z + i), re = pack_load(phi + i);
+            pack product = re * x;
+            if (parts == 2) {
+                const pack y = pack_load(z + PHI_BATCH + i), im = pack_load(phi + PHI_BATCH + i);
+                product -= im * y;
+                pack_store(phi + PHI_BATCH + i, re * y + im * x);
+            }
+            pack_store(phi + i, product + inverse_factorial[k]);
         }
-        const double a = re / k, b = im / k, next = 1 + (x * a - y * b);
-        y = x * b + y * a;
-        x = next;
+        if (k <= top)
+            memcpy(values + k * parts * PHI_BATCH, phi, parts * PHI_BATCH * sizeof *phi);
     }
-    for (int k = upward + 1; k <= top; k++) {
-        factorial *= k;
-        values[2 * k] /= factorial;
-        values[2 * k + 1] /= factorial;
+}
+
+KERNEL void batch_of(double *values, double g, const double *z, size_t parts, int top,
+                     const double *inverse_factorial) {
+    double sizes[PHI_BATCH], mild[2 * PHI_BATCH], reach = -1;
+    for (size_t i = 0; i < PHI_BATCH; i++) {
+        const double x = g * z[i], y = parts == 2 ? g * z[PHI_BATCH + i] : 0;
+        sizes[i] = parts == 2 ? sqrt(x * x + y * y) : fabs(x);
+        const bool is_mild = sizes[i] < top || sizes[i] < NEAR_ZERO;
+        mild[i] = is_mild ? x : 0;
+        mild[PHI_BATCH + i] = is_mild ? y : 0;
+        reach = is_mild ? larger(reach, sizes[i]) : reach;
     }
+    if (reach >= 0)
+        batch_downward(values, mild, parts, reach, top, inverse_factorial);
+    for (size_t i = 0; i < PHI_BATCH; i++) {
+        const int last = last_upward(sizes[i], top);
+        if (sizes[i] < NEAR_ZERO)
+            continue;
+        if (parts == 2)
+            complex_upward(values + i, g * z[i], g * z[PHI_BATCH + i], last, inverse_factorial);
+        else
+            real_upward(values + i, PHI_BATCH, g * z[i], last);
+    }
+}
+
+EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top,
+                           const double *inverse_factorial) {
+    if (is_complex)
+        batch_of(values, g, z, 2, top, inverse_factorial);
+    else
+        batch_of(values, g, z, 1, top, inverse_factorial);
 }
 
 enum { TABLE_SERIES = 14 }; /* terms, for arguments up to 1/2 */

@@ -1,8 +1,9 @@
 /* Moving the step size on a ladder. */
 #include "runtime/engines/semilinear/ladder.h"
 
-#define OVERREACH 1.05 /* a held step may exceed the proposal by part of the controller's margin   \
-                        */
+#define OVERREACH                                                                                  \
+    1.05 /* a held step may exceed the proposal by part of the controller's margin                 \
+          */
 
 enum { RUNGS = 8 }; /* in a factor of 2 */
 

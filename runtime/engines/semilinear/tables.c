@@ -1,7 +1,7 @@
 /* Filling tables, keeping them, and forming rows from them. */
 #include "runtime/engines/semilinear/tables.h"
 
-enum { MODE_CHUNK = 32 };
+#include "runtime/kernels/phi.h"
 
 /* The tables may always take this many doubles. Beyond it they and the stages share 40 vectors. */
 enum { FREE_DOUBLES = 1 << 23, SHARED_VECTORS = 40, LEAST_VECTORS = 8 };
@@ -35,78 +35,64 @@ static void divide_pool(phi_tables *t, const epirk_solver *s, double *pool, size
 
 EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory) {
     const plan *p = &s->plan;
-    phi_tables t = {.recipe = recipe_create(p, memory)};
+    phi_tables t = {.recipe = recipe_create(p, memory), .inverse_factorial = p->inverse_factorial};
     t.modes = modes_create(s, memory);
-    const size_t chunk = MODE_CHUNK * entry_doubles(&t), doubles = pool_doubles(&t, s);
-    t.phi = arena_doubles(memory, (chunk + 2) * (p->highest + 1));
-    t.sums = arena_doubles(memory, chunk * recipe_most_tables(p));
-    t.passing = arena_doubles(memory, chunk * (p->rows + 1));
-    t.in_order = arena_take(memory, MODE_CHUNK, sizeof *t.in_order);
+    const size_t batch = PHI_BATCH * entry_doubles(&t), doubles = pool_doubles(&t, s);
+    t.phi = arena_doubles(memory, batch * (p->highest + 1));
+    t.sums = arena_doubles(memory, batch * recipe_most_tables(p));
+    t.passing = arena_doubles(memory, batch * (p->rows + 1));
+    t.in_order = arena_take(memory, PHI_BATCH, sizeof *t.in_order);
     t.vectors = arena_take(memory, p->rows + 1, sizeof *t.vectors);
     double *pool = arena_doubles(memory, doubles);
     if (!pool)
         return t;
-    for (uint32_t i = 0; i < MODE_CHUNK; i++)
+    for (uint32_t i = 0; i < PHI_BATCH; i++)
         t.in_order[i] = i;
     divide_pool(&t, s, pool, doubles);
     return t;
 }
 
-/* Up to MODE_CHUNK values of z = h L, and the tables [first, end) that are wanted for them. */
+/* Up to PHI_BATCH values of z = h L, and the tables [first, end) that are wanted for them. */
 typedef struct {
-    double h, z[2 * MODE_CHUNK];
+    double h, z[2 * PHI_BATCH];
     size_t count;
     int first, end;
-} mode_chunk;
+} mode_batch;
 
-static void load_chunk(const phi_tables *t, mode_chunk *c, const double *linear,
+static void load_batch(const phi_tables *t, mode_batch *c, const double *linear,
                        const uint32_t *elements) {
     const size_t parts = entry_doubles(t);
     memset(c->z, 0, sizeof c->z);
     for (size_t i = 0; i < c->count; i++)
         for (size_t part = 0; part < parts; part++)
-            c->z[i * parts + part] = c->h * linear[elements[i] * element_doubles(t) + part];
+            c->z[part * PHI_BATCH + i] = c->h * linear[elements[i] * element_doubles(t) + part];
 }
 
-/* Chunk k of t->phi gets phi_k(g z), for k < count. */
-static void evaluate_phi(phi_tables *t, const mode_chunk *c, double g, int count) {
-    const size_t parts = entry_doubles(t), size = MODE_CHUNK * parts;
-    double *values = t->phi + count * size;
-    for (size_t i = 0; i < c->count * parts; i += parts) {
-        if (parts == 2)
-            epirk_phi_complex(g * c->z[i], g * c->z[i + 1], count, values);
-        else
-            epirk_phi(g * c->z[i], count, values);
-        for (int k = 0; k < count; k++) {
-            t->phi[k * size + i] = values[k * parts];
-            t->phi[k * size + i + parts - 1] = values[k * parts + parts - 1];
-        }
-    }
-    for (int k = 0; k < count; k++)
-        memset(t->phi + k * size + c->count * parts, 0, (size - c->count * parts) * sizeof(double));
-}
-
-static void stir_in(phi_tables *t, const mode_chunk *c, const ingredient *each) {
-    const size_t size = MODE_CHUNK * entry_doubles(t);
+static void stir_in(phi_tables *t, const mode_batch *c, const ingredient *each) {
+    const size_t size = PHI_BATCH * entry_doubles(t);
     const double *phi = t->phi + each->k * size;
-    double *sum = t->sums + each->table * size, scaled[2 * MODE_CHUNK];
+    double *sum = t->sums + each->table * size;
     const double w = t->recipe.sources[each->table] == SOURCE_Y ? each->w : c->h * each->w;
-    for (size_t i = 0; !each->times_z && i < size; i += LANES)
-        pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
-    if (!each->times_z)
+    if (!each->times_z) {
+        for (size_t i = 0; i < size; i += LANES)
+            pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
         return;
-    for (size_t i = 0; i < size; i++)
-        scaled[i] = w * phi[i];
-    diagonal_add(sum, sum, c->z, scaled, t->modes.kind == ENTRY_COMPLEX, size);
+    }
+    vector_add_product(sum, w, c->z, phi, PHI_BATCH);
+    if (t->modes.kind == ENTRY_COMPLEX) {
+        vector_add_product(sum, -w, c->z + PHI_BATCH, phi + PHI_BATCH, PHI_BATCH);
+        vector_add_product(sum + PHI_BATCH, w, c->z, phi + PHI_BATCH, PHI_BATCH);
+        vector_add_product(sum + PHI_BATCH, w, c->z + PHI_BATCH, phi, PHI_BATCH);
+    }
 }
 
-static bool is_wanted(const mode_chunk *c, const ingredient *each) {
+static bool is_wanted(const mode_batch *c, const ingredient *each) {
     return each->table >= c->first && each->table < c->end;
 }
 
-/* Leaves the chunk's tables in t->sums. All ingredients with one g share its phi functions. */
-static void sum_tables(phi_tables *t, const mode_chunk *c) {
-    const size_t size = MODE_CHUNK * entry_doubles(t);
+/* Leaves the batch's tables in t->sums. All ingredients with one g share its phi functions. */
+static void sum_tables(phi_tables *t, const mode_batch *c) {
+    const size_t size = PHI_BATCH * entry_doubles(t);
     const ingredient *const last = t->recipe.ingredients + t->recipe.count;
     memset(t->sums + c->first * size, 0, (c->end - c->first) * size * sizeof(double));
     for (const ingredient *run = t->recipe.ingredients, *end = run; run < last; run = end) {
@@ -114,7 +100,8 @@ static void sum_tables(phi_tables *t, const mode_chunk *c) {
         for (; end < last && end->g == run->g; end++)
             count = is_wanted(c, end) ? end->k + 1 : count;
         if (count > 0)
-            evaluate_phi(t, c, run->g, count);
+            phi_batch(t->phi, run->g, c->z, t->modes.kind == ENTRY_COMPLEX, count - 1,
+                      t->inverse_factorial);
         for (const ingredient *each = run; each < end; each++)
             if (is_wanted(c, each))
                 stir_in(t, c, each);
@@ -128,12 +115,11 @@ static int row_tables(const phi_tables *t, int row) {
 /* Copies a row's tables from t->sums, mode by mode. */
 static void store_row(const phi_tables *t, double *entries, int row, size_t modes) {
     const size_t parts = entry_doubles(t), width = row_tables(t, row) * parts;
-    const double *sum = t->sums + t->recipe.first_table[row] * parts * MODE_CHUNK;
-    for (size_t at = 0; at < width; at += parts, sum += parts * MODE_CHUNK) {
-        for (size_t i = 0; parts == 1 && i < modes; i++)
-            entries[i * width + at] = sum[i];
-        for (size_t i = 0; parts == 2 && i < modes; i++)
-            memcpy(entries + i * width + at, sum + 2 * i, 2 * sizeof *sum);
+    const double *sum = t->sums + t->recipe.first_table[row] * parts * PHI_BATCH;
+    for (size_t at = 0; at < width; at += parts, sum += parts * PHI_BATCH) {
+        for (size_t part = 0; part < parts; part++)
+            for (size_t i = 0; i < modes; i++)
+                entries[i * width + at + part] = sum[part * PHI_BATCH + i];
     }
 }
 
@@ -143,10 +129,10 @@ static double *row_entries(const phi_tables *t, int row, size_t mode) {
 }
 
 static void fill_set(phi_tables *t, const epirk_solver *s) {
-    mode_chunk c = {.h = t->sets[0].h, .end = t->recipe.first_table[s->plan.rows]};
-    for (size_t from = 0; from < t->modes.count; from += MODE_CHUNK) {
-        c.count = t->modes.count - from < MODE_CHUNK ? t->modes.count - from : MODE_CHUNK;
-        load_chunk(t, &c, s->system.linear, t->modes.first + from);
+    mode_batch c = {.h = t->sets[0].h, .end = t->recipe.first_table[s->plan.rows]};
+    for (size_t from = 0; from < t->modes.count; from += PHI_BATCH) {
+        c.count = t->modes.count - from < PHI_BATCH ? t->modes.count - from : PHI_BATCH;
+        load_batch(t, &c, s->system.linear, t->modes.first + from);
         sum_tables(t, &c);
         for (int row = 0; row < s->plan.rows; row++)
             store_row(t, row_entries(t, row, from), row, c.count);
@@ -179,17 +165,17 @@ EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s) {
     t->lag += s->h - t->sets[0].h;
 }
 
-/* The elements whose modes found no room get their entries afresh, a chunk at a time. */
+/* The elements whose modes found no room get their entries afresh, a batch at a time. */
 static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diagonal_sum sum) {
     const size_t doubles = element_doubles(t), elements = t->modes.elements;
     const int *tables = t->recipe.first_table + row;
-    mode_chunk c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
+    mode_batch c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
     double squares = 0;
     sum.entries = t->passing;
     sum.index = t->in_order;
-    for (size_t from = t->modes.indexed; from < elements; from += MODE_CHUNK) {
-        c.count = elements - from < MODE_CHUNK ? elements - from : MODE_CHUNK;
-        load_chunk(t, &c, s->system.linear + from * doubles, t->in_order);
+    for (size_t from = t->modes.indexed; from < elements; from += PHI_BATCH) {
+        c.count = elements - from < PHI_BATCH ? elements - from : PHI_BATCH;
+        load_batch(t, &c, s->system.linear + from * doubles, t->in_order);
         sum_tables(t, &c);
         store_row(t, t->passing, row, c.count);
         squares += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,

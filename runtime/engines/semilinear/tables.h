@@ -18,10 +18,11 @@ typedef struct {
     mode_map modes;
     table_set sets[TABLE_SETS]; /* the one in use first, then by age */
     int set_count;
-    double lag;             /* the time by which the steps have outrun their tables' h */
-    double *phi, *sums;     /* for a chunk of modes: each phi_k, and each table */
-    double *passing;        /* one row's entries for a chunk of elements that have no mode */
-    uint32_t *in_order;     /* 0, 1, 2, ... for such a chunk */
+    double lag;         /* the time by which the steps have outrun their tables' h */
+    double *phi, *sums; /* for a batch of modes: each phi_k, and each table */
+    double *passing;    /* one row's entries for a batch of elements that have no mode */
+    uint32_t *in_order; /* 0, 1, 2, ... for such a batch */
+    const double *inverse_factorial;
     const double **vectors; /* a row's sources */
 } phi_tables;
 
