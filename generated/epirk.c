@@ -319,15 +319,22 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
 /* Both places of each pair of out get the modulus of that pair of x. */
 EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
 
+/*
+ * Both places of each pair of out get 1 / (atol + rtol |x|), with no care for overflow. The three
+ * sums of squares are those of these weights, of their inverses and of the weighted x.
+ */
+EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
+                                  double squares[3]);
+
 #endif
 
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
-#else
-#define UNROLLED
-#endif
 
-/* Two doubles: one complex number, or two real ones. */
+/* ---- duo.h ---- */
+/* Two doubles, as one complex number or two real ones, in one SIMD register where there is one. */
+#ifndef EPIRK_DUO_H
+#define EPIRK_DUO_H
+
+
 #if LANES > 1
 typedef double duo __attribute__((vector_size(2 * sizeof(double))));
 #define DUO_PART(d, i) (d)[i]
@@ -338,6 +345,10 @@ KERNEL duo duo_of(double first, double second) {
 
 KERNEL duo duo_add_product(duo sum, duo a, duo b) {
     return sum + a * b;
+}
+
+KERNEL duo duo_inverse(duo d) {
+    return 1 / d;
 }
 #else
 typedef struct {
@@ -352,7 +363,23 @@ KERNEL duo duo_of(double first, double second) {
 KERNEL duo duo_add_product(duo sum, duo a, duo b) {
     return duo_of(sum.parts[0] + a.parts[0] * b.parts[0], sum.parts[1] + a.parts[1] * b.parts[1]);
 }
+
+KERNEL duo duo_inverse(duo d) {
+    return duo_of(1 / d.parts[0], 1 / d.parts[1]);
+}
 #endif
+
+KERNEL duo duo_product(duo a, duo b) {
+    return duo_add_product(duo_of(-0.0, -0.0), a, b);
+}
+
+KERNEL duo duo_root(duo d) {
+#if LANES > 1 && defined(__SSE2__)
+    return __builtin_ia32_sqrtpd(d); /* errno keeps a compiler from pairing two calls of sqrt */
+#else
+    return duo_of(sqrt(DUO_PART(d, 0)), sqrt(DUO_PART(d, 1)));
+#endif
+}
 
 KERNEL duo duo_load(const double *x) {
     duo d;
@@ -363,6 +390,14 @@ KERNEL duo duo_load(const double *x) {
 KERNEL void duo_store(double *x, duo d) {
     memcpy(x, &d, sizeof d);
 }
+
+#endif
+
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
+#else
+#define UNROLLED
+#endif
 
 /* A sum of products in the making. Complex ones, (a + ib)(x + iy), gather as (ax, by), (ay, bx). */
 typedef struct {
@@ -428,8 +463,8 @@ KERNEL double combine_range(double *out, const diagonal_sum *sum, entry_kind kin
 
 KERNEL double combine_kind(double *out, const diagonal_sum *sum, entry_kind kind, size_t from,
                            size_t to) {
-#define WITH_COUNT(count) \
-    case count: \
+#define WITH_COUNT(count)                                                                          \
+    case count:                                                                                    \
         return combine_range(out, sum, kind, count, from, to)
     switch (sum->count) {
         WITH_COUNT(2);
@@ -471,6 +506,31 @@ EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {
     }
 }
 
+/* Two pairs at a time. A lone last pair is taken twice, and counts once. */
+EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
+                                  double squares[3]) {
+    duo of_weights = duo_of(0, 0), of_scales = of_weights, of_x = of_weights;
+    for (size_t i = 0; i < n; i += 4) {
+        const size_t j = i + 2 < n ? i + 2 : i;
+        const duo re = duo_of(x[i], x[j]), im = duo_of(x[i + 1], x[j + 1]);
+        const duo squared = duo_add_product(duo_product(re, re), im, im);
+        duo scale = duo_add_product(duo_of(atol, atol), duo_of(rtol, rtol), duo_root(squared));
+        duo weight = duo_inverse(scale);
+        duo_store(out + j, duo_of(DUO_PART(weight, 1), DUO_PART(weight, 1)));
+        duo_store(out + i, duo_of(DUO_PART(weight, 0), DUO_PART(weight, 0)));
+        if (j == i) {
+            weight = duo_of(DUO_PART(weight, 0), 0);
+            scale = duo_of(DUO_PART(scale, 0), 0);
+        }
+        of_weights = duo_add_product(of_weights, weight, weight);
+        of_scales = duo_add_product(of_scales, scale, scale);
+        of_x = duo_add_product(of_x, duo_product(weight, weight), squared);
+    }
+    squares[0] = 2 * (DUO_PART(of_weights, 0) + DUO_PART(of_weights, 1));
+    squares[1] = 2 * (DUO_PART(of_scales, 0) + DUO_PART(of_scales, 1));
+    squares[2] = DUO_PART(of_x, 0) + DUO_PART(of_x, 1);
+}
+
 /* ---- phi.c ---- */
 /* The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. */
 
@@ -489,17 +549,30 @@ enum { PHI_CHUNK = 64 };
 EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
                               const double *inverse_factorial);
 
+enum { PHI_BATCH = 32, PHI_SERIES = 47 };
+
+/*
+ * values gets a batch of phi_k(g z) for each k <= top, each to a few units in the last place of its
+ * modulus. A batch is PHI_BATCH doubles, or that many real parts and then as many imaginary ones.
+ * inverse_factorial must reach top + PHI_SERIES.
+ */
+EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top,
+                           const double *inverse_factorial);
+
 #endif
 
 
 #define EXP_RANGE 700 /* beyond this e^z may overflow where phi_k(z) does not */
+#define NEAR_ZERO 0.5 /* up to this |z| the series gives e^z as well */
 
-/* How many terms give k! phi_k(z) = 1 + z / (k + 1) (1 + z / (k + 2) (1 + ...)), for |z| < k. */
-static int series_terms(double size, int k) {
-    int terms = 0;
-    for (double last = 1; last > DBL_EPSILON / 8;)
-        last *= size / (k + ++terms);
-    return terms;
+/* k! phi_k(z) for |z| < k, where the terms only shrink. */
+static double scaled_phi_series(double z, int k) {
+    double sum = 0, next = 1;
+    for (int i = k + 1; fabs(next) > DBL_EPSILON / 8; i++) {
+        next *= z / i;
+        sum += next;
+    }
+    return 1 + sum;
 }
 
 /*
@@ -510,81 +583,113 @@ static int last_upward(double size, int top) {
     return size < top ? (int)size : top;
 }
 
+/* e^x, or its root if that much has to be held back in *held until the end. */
+KERNEL double exp_in_range(double x, double *held) {
+    *held = x > EXP_RANGE ? exp(x / 2) : 1;
+    return x > EXP_RANGE ? *held : x < -750 ? 0 : x == 0 ? 1 : exp(x);
+}
+
+/* values[k pitch] = phi_k(z) for k <= last. Returns last!. */
+KERNEL double real_upward(double *values, size_t pitch, double z, int last) {
+    double held, phi = exp_in_range(z, &held), factorial = 1;
+    values[0] = phi * held;
+    for (int k = 1; k <= last; factorial *= k++) {
+        phi = (phi - 1 / (factorial * held)) / z;
+        values[k * pitch] = phi * held;
+    }
+    return factorial;
+}
+
 void epirk_phi(double z, int count, double *values) {
     if (count < 1)
         return;
     const int top = count - 1, upward = last_upward(fabs(z), top);
-    const double scale = z > EXP_RANGE ? exp(z / 2) : 1; /* held back until the end */
-    double factorial = 1;                                /* (k-1)! */
-    values[0] = z > EXP_RANGE ? scale : z < -750 ? 0 : exp(z);
-    for (int k = 1; k <= upward; factorial *= k++)
-        values[k] = (values[k - 1] - 1 / (factorial * scale)) / z;
-    for (int k = 0; z > EXP_RANGE && k <= upward; k++)
-        values[k] *= scale;
+    double factorial = real_upward(values, 1, z, upward);
     if (upward == top)
         return;
-    double scaled = 1; /* k! phi_k, which stays near 1 */
-    for (int k = top + series_terms(fabs(z), top); k > upward; k--) {
-        if (k <= top)
-            values[k] = scaled;
-        scaled = 1 + scaled * (z / k);
-    }
+    values[top] = scaled_phi_series(z, top);
+    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
+        values[k - 1] = 1 + values[k] * (z / k);
     for (int k = upward + 1; k <= top; k++) {
         factorial *= k;
         values[k] /= factorial;
     }
 }
 
-/* out = (x + iy) / (re + i im), by Smith's rule, which keeps every step in range. */
-static void divide_complex(double *out, double x, double y, double re, double im) {
-    const bool flat = fabs(re) >= fabs(im);
-    const double ratio = flat ? im / re : re / im, norm = flat ? re + im * ratio : im + re * ratio;
-    out[0] = (flat ? x + y * ratio : x * ratio + y) / norm;
-    out[1] = (flat ? y - x * ratio : y * ratio - x) / norm;
-}
-
-/* Returns upward!. The real part of e^z - 1 is expm1(re) cos(im) - (1 - cos(im)), even near 0. */
-static double complex_upward(double re, double im, int upward, double *values) {
-    const double sine = sin(im), cosine = cos(im);
-    const double scale = re > EXP_RANGE ? exp(re / 2) : 1;
-    const double modulus = re > EXP_RANGE ? scale : re < -750 ? 0 : re == 0 ? 1 : exp(re);
-    values[0] = modulus * cosine;
-    values[1] = modulus * sine;
-    double factorial = 1;
-    for (int k = 1; k <= upward; factorial *= k++) {
-        double x = values[2 * k - 2] - 1 / (factorial * scale);
-        if (k == 1 && fabs(x) < 0.5 && cosine > 0)
-            x = (re == 0 ? 0 : expm1(re) * cosine) - sine * sine / (1 + cosine);
-        divide_complex(values + 2 * k, x, values[2 * k - 1], re, im);
+/* Likewise for z = x + iy. Where e^z is near 1, Re e^z - 1 = expm1(x) cos y - (1 - cos y). */
+static void complex_upward(double *values, double x, double y, int last,
+                           const double *inverse_factorial) {
+    double held;
+    const double modulus = exp_in_range(x, &held), sine = sin(y), cosine = cos(y);
+    const double shrink = fabs(x) + fabs(y) > 1e150 ? 0x1p-600 : 1, a = x * shrink, b = y * shrink;
+    const double squared = a * a + b * b, over_re = a / squared * shrink;
+    const double over_im = -b / squared * shrink, unit = 1 / held;
+    double re = modulus * cosine, im = modulus * sine;
+    for (int k = 0; k <= last; k++, values += 2 * PHI_BATCH) {
+        values[0] = re * held;
+        values[PHI_BATCH] = im * held;
+        re -= inverse_factorial[k] * unit;
+        if (k == 0 && fabs(re) < 0.5 && cosine > 0)
+            re = (x == 0 ? 0 : expm1(x) * cosine) - sine * sine / (1 + cosine);
+        const double next = re * over_re - im * over_im;
+        im = re * over_im + im * over_re;
+        re = next;
     }
-    for (int i = 0; re > EXP_RANGE && i < 2 * upward + 2; i++)
-        values[i] *= scale;
-    return factorial;
 }
 
-void epirk_phi_complex(double re, double im, int count, double *values) {
-    if (count < 1)
-        return;
-    const double size = sqrt(re * re + im * im);
-    const int top = count - 1, upward = last_upward(size, top);
-    double factorial = complex_upward(re, im, upward, values);
-    if (upward == top)
-        return;
-    double x = 1, y = 0;
-    for (int k = top + series_terms(size, top); k > upward; k--) {
-        if (k <= top) {
-            values[2 * k] = x;
-            values[2 * k + 1] = y;
+/* Horner's rule passes through each phi_k on its way down. `parts` is a constant. */
+KERNEL void batch_downward(double *values, const double *z, size_t parts, double reach, int top,
+                           const double *inverse_factorial) {
+    double phi[2 * PHI_BATCH] = {0};
+    int k = top;
+    for (double next = 1; next > DBL_EPSILON / 8 && k < top + PHI_SERIES;)
+        next *= reach / ++k;
+    for (; k >= 0; k--) {
+        for (size_t i = 0; i < PHI_BATCH; i += LANES) {
+            const pack x = pack_load(z + i), re = pack_load(phi + i);
+            pack product = re * x;
+            if (parts == 2) {
+                const pack y = pack_load(z + PHI_BATCH + i), im = pack_load(phi + PHI_BATCH + i);
+                product -= im * y;
+                pack_store(phi + PHI_BATCH + i, re * y + im * x);
+            }
+            pack_store(phi + i, product + inverse_factorial[k]);
         }
-        const double a = re / k, b = im / k, next = 1 + (x * a - y * b);
-        y = x * b + y * a;
-        x = next;
+        if (k <= top)
+            memcpy(values + k * parts * PHI_BATCH, phi, parts * PHI_BATCH * sizeof *phi);
     }
-    for (int k = upward + 1; k <= top; k++) {
-        factorial *= k;
-        values[2 * k] /= factorial;
-        values[2 * k + 1] /= factorial;
+}
+
+KERNEL void batch_of(double *values, double g, const double *z, size_t parts, int top,
+                     const double *inverse_factorial) {
+    double sizes[PHI_BATCH], mild[2 * PHI_BATCH], reach = -1;
+    for (size_t i = 0; i < PHI_BATCH; i++) {
+        const double x = g * z[i], y = parts == 2 ? g * z[PHI_BATCH + i] : 0;
+        sizes[i] = parts == 2 ? sqrt(x * x + y * y) : fabs(x);
+        const bool is_mild = sizes[i] < top || sizes[i] < NEAR_ZERO;
+        mild[i] = is_mild ? x : 0;
+        mild[PHI_BATCH + i] = is_mild ? y : 0;
+        reach = is_mild ? larger(reach, sizes[i]) : reach;
     }
+    if (reach >= 0)
+        batch_downward(values, mild, parts, reach, top, inverse_factorial);
+    for (size_t i = 0; i < PHI_BATCH; i++) {
+        const int last = last_upward(sizes[i], top);
+        if (sizes[i] < NEAR_ZERO)
+            continue;
+        if (parts == 2)
+            complex_upward(values + i, g * z[i], g * z[PHI_BATCH + i], last, inverse_factorial);
+        else
+            real_upward(values + i, PHI_BATCH, g * z[i], last);
+    }
+}
+
+EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top,
+                           const double *inverse_factorial) {
+    if (is_complex)
+        batch_of(values, g, z, 2, top, inverse_factorial);
+    else
+        batch_of(values, g, z, 1, top, inverse_factorial);
 }
 
 enum { TABLE_SERIES = 14 }; /* terms, for arguments up to 1/2 */
@@ -1565,6 +1670,8 @@ EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
 EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
     solver_clear_padding(s, output);
+    if (returned == 0 && !s->system.global_sum)
+        return EPIRK_OK;
     system_sum(s, votes, 2);
     if (s->sum_failed || votes[0] > 0)
         return EPIRK_CALLBACK_FAILED;
@@ -1672,11 +1779,29 @@ static void scale_uniformly(double *scales, const double *y, double rtol, double
     }
 }
 
+/* The common case of complex unknowns, in one pass. False if a square may have left the range. */
+static bool set_for_pairs(epirk_solver *s, error_weights *weights, const double *y) {
+    double squares[] = {0, 0, 0};
+    const epirk_options *o = &s->options;
+    if (o->rtol_vector || o->atol_vector || o->atol < 1e-100)
+        squares[0] = HUGE_VAL; /* which tells the other processes too */
+    else
+        diagonal_weights(weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
+    solver_clear_padding(s, weights->values);
+    system_sum(s, squares, 3);
+    weights->rms = sqrt(squares[0] / s->size);
+    weights->scale = sqrt(squares[1] / s->size);
+    weights->y_norm = sqrt(squares[2] / s->size);
+    return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
+}
+
 EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
     const epirk_options *options = &s->options;
     double *values = weights->values;
     const double *sizes = y;
     if (s->system.complex_pairs) {
+        if (set_for_pairs(s, weights, y))
+            return;
         diagonal_moduli(values, y, s->length);
         sizes = values;
     }
@@ -3523,6 +3648,7 @@ EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double 
     if (!s->system.autonomous)
         EPIRK_TRY(system_rhs(s, s->t, s->y_new, s->error));
     vector_mix(s->error, 1, s->system.autonomous ? s->f_new : s->error, -1, s->f, s->length);
+    system_slope(s, s->stage, s->error, s->error); /* adds L times the motion to a change of N */
     const double ratio = by_a / damping(s, squared);
     *error = larger(*error, (ratio - TRUSTED_DAMPING) * motion);
     *error *= larger(1, smaller(1, ratio - 1) * steps / TRUSTED_STEPS);
@@ -3549,8 +3675,9 @@ EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool a
 
 #endif
 
-#define OVERREACH 1.05 /* a held step may exceed the proposal by part of the controller's margin   \
-                        */
+#define OVERREACH                                                                                  \
+    1.05 /* a held step may exceed the proposal by part of the controller's margin                 \
+          */
 
 enum { RUNGS = 8 }; /* in a factor of 2 */
 
@@ -3835,10 +3962,11 @@ typedef struct {
     mode_map modes;
     table_set sets[TABLE_SETS]; /* the one in use first, then by age */
     int set_count;
-    double lag;             /* the time by which the steps have outrun their tables' h */
-    double *phi, *sums;     /* for a chunk of modes: each phi_k, and each table */
-    double *passing;        /* one row's entries for a chunk of elements that have no mode */
-    uint32_t *in_order;     /* 0, 1, 2, ... for such a chunk */
+    double lag;         /* the time by which the steps have outrun their tables' h */
+    double *phi, *sums; /* for a batch of modes: each phi_k, and each table */
+    double *passing;    /* one row's entries for a batch of elements that have no mode */
+    uint32_t *in_order; /* 0, 1, 2, ... for such a batch */
+    const double *inverse_factorial;
     const double **vectors; /* a row's sources */
 } phi_tables;
 
@@ -3857,9 +3985,13 @@ EPIRK_LOCAL double tables_filling_work(const phi_tables *t);
 
 enum { STAGE_WORK = 25 }; /* for each double, with an N of two Fourier transforms */
 
+enum { TRUSTED_RUN = 32 }; /* steps of one size that go unexamined after one that passed */
+
 typedef struct {
     phi_tables tables;
     ladder ladder;
+    double trusted_step; /* the |h| at which L was last found to damp no more than J */
+    int trusted_count;   /* how many more steps that holds for */
 } semilinear_state;
 
 static bool semilinear_serves(const epirk_system *system, epirk_matrix matrix) {
@@ -3902,6 +4034,25 @@ static double semilinear_adjust_step(epirk_solver *s, double proposed, double le
     return ladder_choose(&state->ladder, proposed, left, after_rejection);
 }
 
+static int apply_linear(epirk_solver *s, const double *v, double *out) {
+    memset(out, 0, s->length * sizeof *out);
+    system_slope(s, v, out, out);
+    return EPIRK_OK;
+}
+
+/* N may cancel L's damping. That is rare and changes slowly, and to look costs as much as a stage.
+ */
+static int semilinear_safeguard(epirk_solver *s, double *error) {
+    semilinear_state *state = s->state;
+    if (fabs(s->t_new - s->t) <= 1.01 * state->trusted_step && state->trusted_count-- > 0)
+        return EPIRK_OK;
+    const double estimate = *error;
+    EPIRK_TRY(safeguard_damping(s, apply_linear, error));
+    state->trusted_step = fabs(s->t_new - s->t);
+    state->trusted_count = *error == estimate ? TRUSTED_RUN : 0;
+    return EPIRK_OK;
+}
+
 EPIRK_LOCAL const engine *semilinear_engine(void) {
     static const engine table = {
         .serves = semilinear_serves,
@@ -3910,6 +4061,7 @@ EPIRK_LOCAL const engine *semilinear_engine(void) {
         .begin = semilinear_begin,
         .form_rows = semilinear_form_rows,
         .adjust_step = semilinear_adjust_step,
+        .safeguard = semilinear_safeguard,
         .splits = true,
     };
     return &table;
@@ -3918,7 +4070,6 @@ EPIRK_LOCAL const engine *semilinear_engine(void) {
 /* ---- tables.c ---- */
 /* Filling tables, keeping them, and forming rows from them. */
 
-enum { MODE_CHUNK = 32 };
 
 /* The tables may always take this many doubles. Beyond it they and the stages share 40 vectors. */
 enum { FREE_DOUBLES = 1 << 23, SHARED_VECTORS = 40, LEAST_VECTORS = 8 };
@@ -3952,78 +4103,64 @@ static void divide_pool(phi_tables *t, const epirk_solver *s, double *pool, size
 
 EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory) {
     const plan *p = &s->plan;
-    phi_tables t = {.recipe = recipe_create(p, memory)};
+    phi_tables t = {.recipe = recipe_create(p, memory), .inverse_factorial = p->inverse_factorial};
     t.modes = modes_create(s, memory);
-    const size_t chunk = MODE_CHUNK * entry_doubles(&t), doubles = pool_doubles(&t, s);
-    t.phi = arena_doubles(memory, (chunk + 2) * (p->highest + 1));
-    t.sums = arena_doubles(memory, chunk * recipe_most_tables(p));
-    t.passing = arena_doubles(memory, chunk * (p->rows + 1));
-    t.in_order = arena_take(memory, MODE_CHUNK, sizeof *t.in_order);
+    const size_t batch = PHI_BATCH * entry_doubles(&t), doubles = pool_doubles(&t, s);
+    t.phi = arena_doubles(memory, batch * (p->highest + 1));
+    t.sums = arena_doubles(memory, batch * recipe_most_tables(p));
+    t.passing = arena_doubles(memory, batch * (p->rows + 1));
+    t.in_order = arena_take(memory, PHI_BATCH, sizeof *t.in_order);
     t.vectors = arena_take(memory, p->rows + 1, sizeof *t.vectors);
     double *pool = arena_doubles(memory, doubles);
     if (!pool)
         return t;
-    for (uint32_t i = 0; i < MODE_CHUNK; i++)
+    for (uint32_t i = 0; i < PHI_BATCH; i++)
         t.in_order[i] = i;
     divide_pool(&t, s, pool, doubles);
     return t;
 }
 
-/* Up to MODE_CHUNK values of z = h L, and the tables [first, end) that are wanted for them. */
+/* Up to PHI_BATCH values of z = h L, and the tables [first, end) that are wanted for them. */
 typedef struct {
-    double h, z[2 * MODE_CHUNK];
+    double h, z[2 * PHI_BATCH];
     size_t count;
     int first, end;
-} mode_chunk;
+} mode_batch;
 
-static void load_chunk(const phi_tables *t, mode_chunk *c, const double *linear,
+static void load_batch(const phi_tables *t, mode_batch *c, const double *linear,
                        const uint32_t *elements) {
     const size_t parts = entry_doubles(t);
     memset(c->z, 0, sizeof c->z);
     for (size_t i = 0; i < c->count; i++)
         for (size_t part = 0; part < parts; part++)
-            c->z[i * parts + part] = c->h * linear[elements[i] * element_doubles(t) + part];
+            c->z[part * PHI_BATCH + i] = c->h * linear[elements[i] * element_doubles(t) + part];
 }
 
-/* Chunk k of t->phi gets phi_k(g z), for k < count. */
-static void evaluate_phi(phi_tables *t, const mode_chunk *c, double g, int count) {
-    const size_t parts = entry_doubles(t), size = MODE_CHUNK * parts;
-    double *values = t->phi + count * size;
-    for (size_t i = 0; i < c->count * parts; i += parts) {
-        if (parts == 2)
-            epirk_phi_complex(g * c->z[i], g * c->z[i + 1], count, values);
-        else
-            epirk_phi(g * c->z[i], count, values);
-        for (int k = 0; k < count; k++) {
-            t->phi[k * size + i] = values[k * parts];
-            t->phi[k * size + i + parts - 1] = values[k * parts + parts - 1];
-        }
-    }
-    for (int k = 0; k < count; k++)
-        memset(t->phi + k * size + c->count * parts, 0, (size - c->count * parts) * sizeof(double));
-}
-
-static void stir_in(phi_tables *t, const mode_chunk *c, const ingredient *each) {
-    const size_t size = MODE_CHUNK * entry_doubles(t);
+static void stir_in(phi_tables *t, const mode_batch *c, const ingredient *each) {
+    const size_t size = PHI_BATCH * entry_doubles(t);
     const double *phi = t->phi + each->k * size;
-    double *sum = t->sums + each->table * size, scaled[2 * MODE_CHUNK];
+    double *sum = t->sums + each->table * size;
     const double w = t->recipe.sources[each->table] == SOURCE_Y ? each->w : c->h * each->w;
-    for (size_t i = 0; !each->times_z && i < size; i += LANES)
-        pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
-    if (!each->times_z)
+    if (!each->times_z) {
+        for (size_t i = 0; i < size; i += LANES)
+            pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
         return;
-    for (size_t i = 0; i < size; i++)
-        scaled[i] = w * phi[i];
-    diagonal_add(sum, sum, c->z, scaled, t->modes.kind == ENTRY_COMPLEX, size);
+    }
+    vector_add_product(sum, w, c->z, phi, PHI_BATCH);
+    if (t->modes.kind == ENTRY_COMPLEX) {
+        vector_add_product(sum, -w, c->z + PHI_BATCH, phi + PHI_BATCH, PHI_BATCH);
+        vector_add_product(sum + PHI_BATCH, w, c->z, phi + PHI_BATCH, PHI_BATCH);
+        vector_add_product(sum + PHI_BATCH, w, c->z + PHI_BATCH, phi, PHI_BATCH);
+    }
 }
 
-static bool is_wanted(const mode_chunk *c, const ingredient *each) {
+static bool is_wanted(const mode_batch *c, const ingredient *each) {
     return each->table >= c->first && each->table < c->end;
 }
 
-/* Leaves the chunk's tables in t->sums. All ingredients with one g share its phi functions. */
-static void sum_tables(phi_tables *t, const mode_chunk *c) {
-    const size_t size = MODE_CHUNK * entry_doubles(t);
+/* Leaves the batch's tables in t->sums. All ingredients with one g share its phi functions. */
+static void sum_tables(phi_tables *t, const mode_batch *c) {
+    const size_t size = PHI_BATCH * entry_doubles(t);
     const ingredient *const last = t->recipe.ingredients + t->recipe.count;
     memset(t->sums + c->first * size, 0, (c->end - c->first) * size * sizeof(double));
     for (const ingredient *run = t->recipe.ingredients, *end = run; run < last; run = end) {
@@ -4031,7 +4168,8 @@ static void sum_tables(phi_tables *t, const mode_chunk *c) {
         for (; end < last && end->g == run->g; end++)
             count = is_wanted(c, end) ? end->k + 1 : count;
         if (count > 0)
-            evaluate_phi(t, c, run->g, count);
+            phi_batch(t->phi, run->g, c->z, t->modes.kind == ENTRY_COMPLEX, count - 1,
+                      t->inverse_factorial);
         for (const ingredient *each = run; each < end; each++)
             if (is_wanted(c, each))
                 stir_in(t, c, each);
@@ -4045,12 +4183,11 @@ static int row_tables(const phi_tables *t, int row) {
 /* Copies a row's tables from t->sums, mode by mode. */
 static void store_row(const phi_tables *t, double *entries, int row, size_t modes) {
     const size_t parts = entry_doubles(t), width = row_tables(t, row) * parts;
-    const double *sum = t->sums + t->recipe.first_table[row] * parts * MODE_CHUNK;
-    for (size_t at = 0; at < width; at += parts, sum += parts * MODE_CHUNK) {
-        for (size_t i = 0; parts == 1 && i < modes; i++)
-            entries[i * width + at] = sum[i];
-        for (size_t i = 0; parts == 2 && i < modes; i++)
-            memcpy(entries + i * width + at, sum + 2 * i, 2 * sizeof *sum);
+    const double *sum = t->sums + t->recipe.first_table[row] * parts * PHI_BATCH;
+    for (size_t at = 0; at < width; at += parts, sum += parts * PHI_BATCH) {
+        for (size_t part = 0; part < parts; part++)
+            for (size_t i = 0; i < modes; i++)
+                entries[i * width + at + part] = sum[part * PHI_BATCH + i];
     }
 }
 
@@ -4060,10 +4197,10 @@ static double *row_entries(const phi_tables *t, int row, size_t mode) {
 }
 
 static void fill_set(phi_tables *t, const epirk_solver *s) {
-    mode_chunk c = {.h = t->sets[0].h, .end = t->recipe.first_table[s->plan.rows]};
-    for (size_t from = 0; from < t->modes.count; from += MODE_CHUNK) {
-        c.count = t->modes.count - from < MODE_CHUNK ? t->modes.count - from : MODE_CHUNK;
-        load_chunk(t, &c, s->system.linear, t->modes.first + from);
+    mode_batch c = {.h = t->sets[0].h, .end = t->recipe.first_table[s->plan.rows]};
+    for (size_t from = 0; from < t->modes.count; from += PHI_BATCH) {
+        c.count = t->modes.count - from < PHI_BATCH ? t->modes.count - from : PHI_BATCH;
+        load_batch(t, &c, s->system.linear, t->modes.first + from);
         sum_tables(t, &c);
         for (int row = 0; row < s->plan.rows; row++)
             store_row(t, row_entries(t, row, from), row, c.count);
@@ -4096,17 +4233,17 @@ EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s) {
     t->lag += s->h - t->sets[0].h;
 }
 
-/* The elements whose modes found no room get their entries afresh, a chunk at a time. */
+/* The elements whose modes found no room get their entries afresh, a batch at a time. */
 static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diagonal_sum sum) {
     const size_t doubles = element_doubles(t), elements = t->modes.elements;
     const int *tables = t->recipe.first_table + row;
-    mode_chunk c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
+    mode_batch c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
     double squares = 0;
     sum.entries = t->passing;
     sum.index = t->in_order;
-    for (size_t from = t->modes.indexed; from < elements; from += MODE_CHUNK) {
-        c.count = elements - from < MODE_CHUNK ? elements - from : MODE_CHUNK;
-        load_chunk(t, &c, s->system.linear + from * doubles, t->in_order);
+    for (size_t from = t->modes.indexed; from < elements; from += PHI_BATCH) {
+        c.count = elements - from < PHI_BATCH ? elements - from : PHI_BATCH;
+        load_batch(t, &c, s->system.linear + from * doubles, t->in_order);
         sum_tables(t, &c);
         store_row(t, t->passing, row, c.count);
         squares += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
@@ -4943,7 +5080,8 @@ int epirk_step_project(epirk_solver *solver) {
 /* No callback is ever shown a state that is not finite. */
 static int form_state(epirk_solver *s, int first, int end) {
     EPIRK_TRY(s->engine->form_rows(s, first, end));
-    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK : RETRY_NOT_FINITE;
+    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK
+                                                                        : RETRY_NOT_FINITE;
 }
 
 /* A last stage that equals ynew is left to epirk_step_finish. */

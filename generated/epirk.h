@@ -174,9 +174,6 @@ EPIRK_API int epirk_version(void);
 /* values[k] = phi_k(z) for k < count, accurate for every real z. Meant for system.phi. */
 EPIRK_API void epirk_phi(double z, int count, double *values);
 
-/* The same for z = re + i im, as pairs: values has room for 2 count doubles. */
-EPIRK_API void epirk_phi_complex(double re, double im, int count, double *values);
-
 /* The rest is for generated steppers. Programs may read an epirk_method's name and orders. */
 
 /* w phi_k(g h A) v. Vector 0 is h f(y); vector j is made from stage j. */
