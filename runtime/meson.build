@@ -12,6 +12,7 @@ runtime_sources = files(
   'krylov/dense.c',
   'krylov/krylov.c',
   'krylov/product.c',
+  'krylov/sampler.c',
   'engines/kform.c',
   'engines/operator.c',
   'engines/pointwise.c',
@@ -26,8 +27,11 @@ runtime_sources = files(
   'driver/control.c',
   'driver/create.c',
   'driver/estimate.c',
+  'driver/interpolant.c',
   'driver/jump.c',
   'driver/options.c',
+  'driver/outputs.c',
+  'driver/refinement.c',
   'driver/step.c',
 )
 
@@ -43,6 +47,7 @@ runtime_private_headers = files(
   'core/derivatives.h',
   'core/engine.h',
   'core/plan.h',
+  'core/sample.h',
   'core/solver.h',
   'core/system.h',
   'core/weights.h',
@@ -50,6 +55,7 @@ runtime_private_headers = files(
   'krylov/dense.h',
   'krylov/krylov.h',
   'krylov/product.h',
+  'krylov/sampler.h',
   'krylov/state.h',
   'engines/engines.h',
   'engines/safeguards.h',
@@ -59,7 +65,10 @@ runtime_private_headers = files(
   'engines/semilinear/tables.h',
   'driver/control.h',
   'driver/estimate.h',
+  'driver/interpolant.h',
   'driver/jump.h',
+  'driver/outputs.h',
+  'driver/refinement.h',
   'driver/step.h',
 )
 

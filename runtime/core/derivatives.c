@@ -122,6 +122,12 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
     return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
 }
 
+EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v) {
+    EPIRK_TRY(system_apply(s, x, s->work));
+    vector_mix(v, 1, v, -s->h, s->work, s->length);
+    return EPIRK_OK;
+}
+
 /* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
     combination sum = solver_combination(s, 0, solver_vector(s, j));

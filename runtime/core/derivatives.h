@@ -18,6 +18,9 @@ EPIRK_LOCAL int system_linearise(epirk_solver *s);
 /* out = A v, where A is J or the user's operator. */
 EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 
+/* An engine's sample_subtract for such an A. */
+EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v);
+
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
 

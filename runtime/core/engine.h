@@ -5,7 +5,7 @@
 #ifndef EPIRK_ENGINE_H
 #define EPIRK_ENGINE_H
 
-#include "runtime/kernels/base.h"
+#include "runtime/core/sample.h"
 
 typedef struct {
     /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
@@ -36,6 +36,20 @@ typedef struct {
      * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
      */
     int (*safeguard)(epirk_solver *s, double *error);
+
+    /*
+     * Dense output, after a step is accepted and with A prepared at (t, y). None of these may touch
+     * s->stage, s->error or the vectors j >= 1, nor change what later steps do.
+     */
+    /* Optional: begins an interpolant over s->h, which need not be the step that `begin` saw. */
+    int (*sample_begin)(epirk_solver *s);
+    /*
+     * v -= h A x, with s->work to spare. The result may be left in any linear form that `sample`
+     * knows. An engine that splits has none.
+     */
+    int (*sample_subtract)(epirk_solver *s, const double *x, double *v);
+    /* Writes the sum to out, which may be s->work. RETRY_KRYLOV asks for a shorter s->h. */
+    int (*sample)(epirk_solver *s, sample_sum *sum, double *out);
 
     /*
      * It takes y' = L y + N apart. Each f that the solver holds is then N alone (see system_slope),

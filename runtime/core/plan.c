@@ -1,6 +1,8 @@
 /* Choosing the error estimate, and arranging a method's terms. */
 #include "runtime/core/plan.h"
 
+#include "runtime/core/sample.h"
+
 static double term_at_zero(const epirk_term *t) {
     double value = t->w;
     for (int i = 2; i <= t->k; i++)
@@ -190,7 +192,8 @@ static int list_terms(plan *p, const epirk_method *method) {
 
 EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
     p->terms = NULL;
-    const int count = list_terms(p, method), factorials = p->highest + SERIES_LENGTH;
+    const int count = list_terms(p, method),
+              factorials = p->highest + SAMPLE_HIGHEST + SERIES_LENGTH;
     p->max_terms = count + p->rows * p->highest + 1;
     p->terms = arena_take(memory, count, sizeof(term));
     p->row_start = arena_take(memory, p->rows + 1, sizeof(int));

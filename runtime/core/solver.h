@@ -58,6 +58,7 @@ struct epirk_solver {
     const engine *engine;
     void *state; /* the engine's own */
     engine_report report;
+    bool sampling;    /* dense output may follow a step, and would reuse its work */
     bool may_shorten; /* the engine may cut s->h before the stages */
 };
 

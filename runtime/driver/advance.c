@@ -2,6 +2,7 @@
 #include "runtime/core/system.h"
 #include "runtime/core/weights.h"
 #include "runtime/driver/control.h"
+#include "runtime/driver/outputs.h"
 #include "runtime/driver/step.h"
 
 #define DEFAULT_MAX_STEPS 1000000L
@@ -43,20 +44,23 @@ static int take_fixed_step(epirk_solver *s, double start, long number, double t_
     return step_evaluate_end(s);
 }
 
-static int run_steps(epirk_solver *s, double t_end) {
+static int run_steps(epirk_solver *s, double t_end, outputs *due) {
     const long most = s->options.max_steps > 0 ? s->options.max_steps : DEFAULT_MAX_STEPS;
     const double start = s->t;
+    EPIRK_TRY(outputs_show(due, s, s->t, s->y));
     for (long taken = 0; s->t != t_end; taken++) {
         if (taken == most)
             return EPIRK_TOO_MANY_STEPS;
         EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(s, start, taken + 1, t_end)
                                                     : control_step(s, t_end));
+        s->stats.steps++;
+        s->stats.last_step = fabs(s->t_new - s->t);
+        EPIRK_TRY(outputs_show_within(due, s));
         const error_weights old = s->weights;
         s->weights = s->new_weights;
         s->new_weights = old;
-        s->stats.steps++;
-        s->stats.last_step = fabs(s->t_new - s->t);
         step_move(s);
+        EPIRK_TRY(outputs_show(due, s, s->t, s->y));
     }
     return EPIRK_OK;
 }
@@ -69,22 +73,42 @@ static int public_status(const epirk_solver *s, int status) {
     return status == RETRY_KRYLOV ? EPIRK_KRYLOV_FAILED : status;
 }
 
-int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
-    if (!solver || !t || (!y && solver->system.n > 0) || !is_finite(t_end - *t))
-        return EPIRK_INVALID;
-    if (*t == t_end)
-        return EPIRK_OK;
-    solver->t = *t;
-    int status = load_state(solver, y, fabs(t_end - *t));
+static int integrate(epirk_solver *s, double *t, double t_end, double *y, outputs *due) {
+    s->t = *t;
+    s->sampling = due->next != due->end;
+    int status = load_state(s, y, fabs(t_end - *t));
     if (status == EPIRK_OK) {
-        status = run_steps(solver, t_end);
-        *t = solver->t;
+        status = run_steps(s, t_end, due);
+        *t = s->t;
         if (y)
-            memcpy(y, solver->y, solver->system.n * sizeof *y);
+            memcpy(y, s->y, s->system.n * sizeof *y);
     }
-    if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS)
-        epirk_reset(solver); /* the step that failure drove down says nothing of the next call */
-    return public_status(solver, status);
+    if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS && !due->stopped)
+        epirk_reset(s); /* the step that failure drove down says nothing of the next call */
+    return public_status(s, status);
+}
+
+static bool holds_state(const epirk_solver *s, const double *t, const double *y) {
+    return s && t && (y || s->system.n == 0);
+}
+
+int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
+    if (!holds_state(solver, t, y) || !is_finite(t_end - *t))
+        return EPIRK_INVALID;
+    outputs none = {0};
+    return *t == t_end ? EPIRK_OK : integrate(solver, t, t_end, y, &none);
+}
+
+int epirk_sample(epirk_solver *solver, double *t, double *y, const double *times, size_t count,
+                 int (*visit)(double t, const double *y, void *user)) {
+    if (!holds_state(solver, t, y) || !visit || (!times && count > 0))
+        return EPIRK_INVALID;
+    if (count == 0)
+        return EPIRK_OK;
+    outputs due = {.next = times, .end = times + count, .visit = visit, .feedback = 1};
+    if (!is_finite(times[count - 1] - *t) || !outputs_in_order(&due, *t))
+        return EPIRK_INVALID;
+    return integrate(solver, t, times[count - 1], y, &due);
 }
 
 void epirk_reset(epirk_solver *solver) {

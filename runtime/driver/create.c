@@ -22,10 +22,11 @@ static void lay_out(epirk_solver *s, arena *memory) {
                                 &s->weights.values,
                                 &s->new_weights.values};
     plan_build(&s->plan, s->method, memory);
-    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + 4;
+    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + SAMPLE_VECTORS;
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = solver_take_vectors(s, memory, 1);
-    s->vectors = solver_take_vectors(s, memory, s->plan.stages);
+    /* Dense output takes these over, and two of them for other uses than its remainders. */
+    s->vectors = solver_take_vectors(s, memory, (int)larger(s->plan.stages, SAMPLE_VECTORS));
     if (s->plan.estimate == ESTIMATE_DOUBLING) {
         s->control.coarse = solver_take_vectors(s, memory, 1);
         s->control.start_y = solver_take_vectors(s, memory, 1);

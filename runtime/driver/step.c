@@ -10,14 +10,19 @@ static bool is_linearised(const epirk_solver *s) {
     return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
 }
 
+EPIRK_LOCAL int step_linearise(epirk_solver *s) {
+    if (is_linearised(s))
+        return EPIRK_OK;
+    s->linearised = 0;
+    EPIRK_TRY(system_linearise(s));
+    if (s->engine->linearise)
+        EPIRK_TRY(s->engine->linearise(s));
+    s->linearised = fabs(s->h);
+    return EPIRK_OK;
+}
+
 int epirk_step_project(epirk_solver *solver) {
-    if (!is_linearised(solver)) {
-        solver->linearised = 0;
-        EPIRK_TRY(system_linearise(solver));
-        if (solver->engine->linearise)
-            EPIRK_TRY(solver->engine->linearise(solver));
-        solver->linearised = fabs(solver->h);
-    }
+    EPIRK_TRY(step_linearise(solver));
     return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
 }
 

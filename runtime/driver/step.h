@@ -4,6 +4,9 @@
 
 #include "runtime/core/solver.h"
 
+/* Prepares A at (s->t, s->y) for a step of s->h, unless that has been done. */
+EPIRK_LOCAL int step_linearise(epirk_solver *s);
+
 /* Runs the generated stepper. The engine may bring s->t_new nearer, if s->may_shorten. */
 EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
 

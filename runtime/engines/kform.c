@@ -4,10 +4,12 @@
  *     phi_k(g h A) v = V phi_k(g h H) V' v + (v - V V' v) / k!.
  * Here lambda and the vectors are taken relative to y and f(y), which avoids cancellation.
  */
+#include "runtime/core/derivatives.h"
 #include "runtime/engines/engines.h"
 #include "runtime/engines/safeguards.h"
 #include "runtime/krylov/basis.h"
 #include "runtime/krylov/krylov.h"
+#include "runtime/krylov/sampler.h"
 
 /* The share of the tolerance for the Krylov error, with M adaptive and with M fixed. */
 #define KFORM_SHARE 0.3
@@ -15,6 +17,7 @@
 
 typedef struct {
     krylov_state krylov;
+    krylov_sampler sampler;
     int dim;          /* M in this step */
     double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
     double *outside;  /* a number for each vector */
@@ -36,6 +39,7 @@ static void *kform_reserve(epirk_solver *s, arena *memory) {
     state.eta = arena_doubles(memory, count);
     state.mu = arena_doubles(memory, count);
     state.outside = arena_doubles(memory, s->plan.rows + 1);
+    state.sampler = sampler_create(&state.krylov, memory);
     return arena_keep(memory, &state, sizeof state);
 }
 
@@ -220,6 +224,17 @@ static void kform_difference(epirk_solver *s, int j, const double *weights) {
             mu[i] += weights[earlier - 1] * kform_mu(s, earlier)[i];
 }
 
+static int kform_sample_begin(epirk_solver *s) {
+    kform_state *state = s->state;
+    sampler_begin(&state->sampler, &state->krylov, sampler_fit_polynomial);
+    return EPIRK_OK;
+}
+
+/* Dense output uses J itself, since the K-form would treat what lies outside explicitly. */
+static int kform_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    return sampler_sum(&((kform_state *)s->state)->sampler, sum, out);
+}
+
 EPIRK_LOCAL const engine *kform_engine(void) {
     static const engine table = {
         .serves = kform_serves,
@@ -230,6 +245,9 @@ EPIRK_LOCAL const engine *kform_engine(void) {
         .remainder = kform_remainder,
         .difference = kform_difference,
         .safeguard = safeguard_undamped_terms,
+        .sample_begin = kform_sample_begin,
+        .sample_subtract = system_subtract,
+        .sample = kform_sample,
     };
     return &table;
 }

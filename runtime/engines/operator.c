@@ -8,11 +8,13 @@
 #include "runtime/engines/safeguards.h"
 #include "runtime/krylov/basis.h"
 #include "runtime/krylov/product.h"
+#include "runtime/krylov/sampler.h"
 
 #define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
 
 typedef struct {
     product_state products;
+    krylov_sampler sampler;
     bool fold; /* project once for each row and g, and not once for each vector */
     double *folded;
     column single;
@@ -58,6 +60,7 @@ static void *operator_reserve(epirk_solver *s, arena *memory) {
     state.single = column_create(memory, 1, p->rows, p->inverse_factorial);
     state.folded = solver_take_vectors(s, memory, 2);
     state.fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+    state.sampler = sampler_create(&state.products.krylov, memory);
     return arena_keep(memory, &state, sizeof state);
 }
 
@@ -194,6 +197,16 @@ static int operator_safeguard(epirk_solver *s, double *error) {
                                             : safeguard_damping(s, system_apply, error);
 }
 
+static int operator_sample_begin(epirk_solver *s) {
+    operator_state *state = s->state;
+    sampler_begin(&state->sampler, &state->products.krylov, sampler_fit_polynomial);
+    return EPIRK_OK;
+}
+
+static int operator_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    return sampler_sum(&((operator_state *)s->state)->sampler, sum, out);
+}
+
 EPIRK_LOCAL const engine *operator_engine(void) {
     static const engine table = {
         .serves = operator_serves,
@@ -205,6 +218,9 @@ EPIRK_LOCAL const engine *operator_engine(void) {
         .remainder = system_remainder,
         .difference = solver_difference,
         .safeguard = operator_safeguard,
+        .sample_begin = operator_sample_begin,
+        .sample_subtract = system_subtract,
+        .sample = operator_sample,
     };
     return &table;
 }

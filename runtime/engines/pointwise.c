@@ -28,11 +28,11 @@ static const char *pointwise_check(const epirk_system *system, const epirk_optio
 
 static void *pointwise_reserve(epirk_solver *s, arena *memory) {
     pointwise_state a = {.uniform = true};
-    a.phi = arena_doubles(memory, s->plan.highest + 1);
+    a.phi = arena_doubles(memory, s->plan.highest + SAMPLE_HIGHEST + 1);
     a.radius = a.scalar = s->plan.matrix == EPIRK_IDENTITY;
     if (s->plan.matrix == EPIRK_DIAGONAL) {
         a.diagonal = solver_take_vectors(s, memory, 1);
-        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
+        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + SAMPLE_HIGHEST + 1));
         a.z = solver_take_vectors(s, memory, 1);
     }
     return arena_keep(memory, &a, sizeof a);
@@ -186,6 +186,37 @@ static int pointwise_safeguard(epirk_solver *s, double *error) {
     return votes > 0 ? safeguard_damping(s, pointwise_apply, error) : EPIRK_OK;
 }
 
+static int pointwise_subtract(epirk_solver *s, const double *x, double *v) {
+    EPIRK_TRY(pointwise_apply(s, x, s->work));
+    vector_mix(v, 1, v, -s->h, s->work, s->length);
+    return EPIRK_OK;
+}
+
+static int pointwise_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    const pointwise_state *a = s->state;
+    const double gh = sum->terms->g * s->h;
+    const int top = sum->end[-1].k;
+    /* The sum over the processes is the same on all, and no less than the largest. */
+    sum->stiffness = fabs(s->h) * a->radius;
+    if (a->diagonal)
+        system_sum(s, &sum->stiffness, 1);
+    memset(out, 0, s->length * sizeof *out);
+    if (a->uniform) {
+        epirk_phi(gh * a->scalar, top + 1, a->phi);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            vector_mix(out, 1, out, t->w * a->phi[t->k], sum->vectors[t->vector], s->length);
+        return EPIRK_OK;
+    }
+    for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
+        const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
+        phi_tabulate(a->table, gh, a->diagonal + from, size, top, s->plan.inverse_factorial);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            vector_add_product(out + from, t->w, a->table + t->k * PHI_CHUNK,
+                               sum->vectors[t->vector] + from, size);
+    }
+    return EPIRK_OK;
+}
+
 EPIRK_LOCAL const engine *pointwise_engine(void) {
     static const engine table = {
         .serves = pointwise_serves,
@@ -197,6 +228,8 @@ EPIRK_LOCAL const engine *pointwise_engine(void) {
         .remainder = pointwise_remainder,
         .difference = solver_difference,
         .safeguard = pointwise_safeguard,
+        .sample_subtract = pointwise_subtract,
+        .sample = pointwise_sample,
     };
     return &table;
 }

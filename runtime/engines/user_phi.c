@@ -21,8 +21,9 @@ static const char *user_phi_check(const epirk_system *system, const epirk_option
 
 static void *user_phi_reserve(epirk_solver *s, arena *memory) {
     user_phi_state state;
-    state.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
-    state.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+    const int count = (int)larger(s->plan.highest, SAMPLE_HIGHEST) + 1;
+    state.storage = solver_take_vectors(s, memory, count);
+    state.inputs = arena_take(memory, count, sizeof(const double *));
     return arena_keep(memory, &state, sizeof state);
 }
 
@@ -43,6 +44,13 @@ static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
     return count;
 }
 
+static int call_phi(epirk_solver *s, double g, int count, double *out) {
+    const user_phi_state *state = s->state;
+    s->stats.phi_evals++;
+    return system_status(
+        s, s->system.phi(s->t, s->y, g * s->h, state->inputs, count, out, s->system.user), out);
+}
+
 /* Adds a run of terms that share g to `sum`, and forms it. */
 static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
     const user_phi_state *state = s->state;
@@ -53,10 +61,7 @@ static int add_run(epirk_solver *s, combination *sum, const term *run, const ter
             if (inputs[k])
                 combination_add(sum, s->plan.inverse_factorial[k], inputs[k]);
     } else if (count > 0) {
-        s->stats.phi_evals++;
-        const int returned =
-            s->system.phi(s->t, s->y, run->g * s->h, inputs, count, s->work, s->system.user);
-        EPIRK_TRY(system_status(s, returned, s->work));
+        EPIRK_TRY(call_phi(s, run->g, count, s->work));
         combination_add(sum, 1, s->work);
     }
     vector_combine(sum, 1, s->length);
@@ -81,6 +86,20 @@ static int user_phi_safeguard(epirk_solver *s, double *error) {
     return safeguard_damping(s, system_apply, error);
 }
 
+static int user_phi_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    const user_phi_state *state = s->state;
+    int k = 0;
+    for (const term *t = sum->terms; t < sum->end; k++) {
+        combination input = solver_combination(s, 0, state->storage + k * s->stride);
+        for (; t < sum->end && t->k == k; t++)
+            combination_add(&input, t->w, sum->vectors[t->vector]);
+        state->inputs[k] = input.count > 0 ? input.out : NULL;
+        if (input.count > 0)
+            vector_combine(&input, 1, s->length);
+    }
+    return call_phi(s, sum->terms->g, k, out);
+}
+
 EPIRK_LOCAL const engine *user_phi_engine(void) {
     static const engine table = {
         .serves = user_phi_serves,
@@ -90,6 +109,8 @@ EPIRK_LOCAL const engine *user_phi_engine(void) {
         .remainder = system_remainder,
         .difference = solver_difference,
         .safeguard = user_phi_safeguard,
+        .sample_subtract = system_subtract,
+        .sample = user_phi_sample,
     };
     return &table;
 }

@@ -40,7 +40,10 @@ static double metric_norm(krylov_state *k, const double *x, double squares) {
  */
 static double *claim_slot(krylov_state *k, const basis *b, int j) {
     epirk_solver *s = k->solver;
-    const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
+    if (k->next_slot > 0)
+        return k->pool + k->next_slot++ * s->stride;
+    const bool thrifty =
+        !s->sampling && s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
     const int slots = thrifty ? k->limit + 1 : k->slots;
     int slot = b->first_slot + j;
     if (slot >= slots) {
@@ -48,6 +51,11 @@ static double *claim_slot(krylov_state *k, const basis *b, int j) {
         s->linearised = 0;
     }
     return k->pool + slot * s->stride;
+}
+
+EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b) {
+    const int last = b->dim - b->invariant;
+    k->next_slot = last > 0 ? (int)((b->vectors[last] - k->pool) / k->solver->stride) + 1 : 1;
 }
 
 /* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
@@ -179,7 +187,7 @@ EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
         const int j = b->dim;
         double *w = claim_slot(k, b, j + 1);
         double *h = b->hessenberg + j * k->small.pitch;
-        EPIRK_TRY(system_apply(s, b->vectors[j], w));
+        EPIRK_TRY(k->apply(s, b->vectors[j], w));
         memset(h, 0, (j + 1) * sizeof *h);
         const double norm = orthogonalise(k, b, w, b->scales[j]);
         if (!is_finite(norm))

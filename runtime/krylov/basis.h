@@ -16,6 +16,12 @@ EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory);
  */
 EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal);
 
+/*
+ * Lets any number of bases grow in any order, in the slots beyond those of b, until the next
+ * krylov_linearise or krylov_begin. The caller sees to it that k->next_slot stays within k->slots.
+ */
+EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
+
 /* Extends the basis until it has `dim` dimensions or is invariant. */
 EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
 

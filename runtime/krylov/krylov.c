@@ -16,7 +16,7 @@ enum {
 static int choose_capacity(const epirk_solver *s, bool single_space) {
     int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
     if (single_space && s->options.krylov_dim > 0)
-        capacity = s->options.krylov_dim;
+        capacity = (int)larger(s->options.krylov_dim, SPARE_SLOTS); /* for dense output */
     else if (single_space && capacity < s->method->krylov_dim)
         capacity = s->method->krylov_dim;
     if (!s->system.global_sum && s->system.n < (size_t)capacity)
@@ -26,11 +26,12 @@ static int choose_capacity(const epirk_solver *s, bool single_space) {
 
 EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
                                 arena *memory) {
-    *k = (krylov_state){.solver = s, .single_space = single_space};
+    *k = (krylov_state){.solver = s, .single_space = single_space, .apply = system_apply};
     k->capacity = choose_capacity(s, single_space);
     s->sum_capacity += k->capacity;
     const int hints = s->plan.drift + 2;
-    k->small = dense_create(memory, k->capacity, s->plan.max_terms, s->plan.highest);
+    k->small = dense_create(memory, k->capacity, s->plan.max_terms + SAMPLE_HIGHEST,
+                            s->plan.highest + SAMPLE_HIGHEST);
     k->hints = arena_take(memory, hints, sizeof *k->hints);
     for (int i = 0; k->hints && i < hints; i++)
         k->hints[i] = (dimension_hint){.rate = 1};
@@ -40,7 +41,7 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
     k->weighted = solver_take_vectors(s, memory, 1);
     s->inverse_scales = solver_take_vectors(s, memory, 1);
     k->of_f = basis_create(k, memory);
-    k->slots = k->capacity + 1 + (k->single_space ? 0 : SPARE_SLOTS);
+    k->slots = k->capacity + 1 + SPARE_SLOTS;
     k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
@@ -53,9 +54,11 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
  */
 static int choose_limit(const krylov_state *k) {
     const epirk_solver *s = k->solver;
+    if (k->single_space && s->options.krylov_dim > 0)
+        return (int)smaller(smaller(s->options.krylov_dim, k->capacity), s->size);
     if (s->size <= k->capacity)
         return (int)s->size;
-    if (k->single_space && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+    if (k->single_space && s->plan.estimate == ESTIMATE_NONE)
         return k->capacity;
     double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
     if (!k->single_space)
@@ -77,7 +80,7 @@ static bool needs_metric(const krylov_state *k) {
 EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
     epirk_solver *s = k->solver;
     k->limit = choose_limit(k);
-    k->shortfalls = 0;
+    k->shortfalls = k->next_slot = 0;
     k->metric = needs_metric(k) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
         weights_find_scales(s);
@@ -97,6 +100,7 @@ EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction) {
         k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
     k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
     k->absorbed = 1;
+    k->next_slot = 0;
 }
 
 EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h) {

@@ -33,6 +33,8 @@ typedef struct {
     int shortfalls;    /* substeps or shortened steps that it has caused since it was chosen */
     double *pool;      /* vectors that both bases share */
     int slots;
+    int next_slot; /* the first free one while bases are stacked, else 0 */
+    int (*apply)(epirk_solver *s, const double *v, double *out); /* the matrix of the bases */
     basis of_f, scratch;
     dense small;
     dimension_hint *hints; /* one for each vector, and one for substeps */

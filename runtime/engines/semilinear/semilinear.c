@@ -4,6 +4,7 @@
 #include "runtime/engines/safeguards.h"
 #include "runtime/engines/semilinear/ladder.h"
 #include "runtime/engines/semilinear/tables.h"
+#include "runtime/kernels/phi.h"
 
 enum { STAGE_WORK = 25 }; /* for each double, with an N of two Fourier transforms */
 
@@ -75,6 +76,40 @@ static int semilinear_safeguard(epirk_solver *s, double *error) {
     return EPIRK_OK;
 }
 
+/* Adds a term to doubles [from, end), given its phi function for each element among them. */
+static void add_batch(const epirk_solver *s, double *out, size_t from, size_t end, double w,
+                      const double *phi, const double *v) {
+    const entry_kind kind = ((semilinear_state *)s->state)->tables.modes.kind;
+    for (size_t i = from; kind == ENTRY_REAL && i < end; i++)
+        out[i] += w * phi[i - from] * v[i];
+    for (size_t i = from; kind != ENTRY_REAL && i < end; i += 2, phi++) {
+        const double re = w * phi[0], im = kind == ENTRY_COMPLEX ? w * phi[PHI_BATCH] : 0;
+        out[i] += re * v[i] - im * v[i + 1];
+        out[i + 1] += re * v[i + 1] + im * v[i];
+    }
+}
+
+/* Each output has a g of its own, so no table would be used twice. */
+static int semilinear_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    const entry_kind kind = ((semilinear_state *)s->state)->tables.modes.kind;
+    const size_t width = kind == ENTRY_REAL ? 1 : 2, parts = kind == ENTRY_COMPLEX ? 2 : 1;
+    const size_t n = s->system.n, batch = width * PHI_BATCH;
+    double phi[2 * PHI_BATCH * (SAMPLE_HIGHEST + 1)];
+    memset(out, 0, s->length * sizeof *out);
+    for (size_t from = 0; from < n; from += batch) {
+        const size_t end = from + batch < n ? from + batch : n;
+        double z[2 * PHI_BATCH] = {0};
+        for (size_t i = from; i < end; i += width)
+            for (size_t part = 0; part < parts; part++)
+                z[part * PHI_BATCH + (i - from) / width] = s->h * s->system.linear[i + part];
+        phi_batch(phi, sum->terms->g, z, parts == 2, sum->end[-1].k, s->plan.inverse_factorial);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            add_batch(s, out, from, end, t->w, phi + t->k * parts * PHI_BATCH,
+                      sum->vectors[t->vector]);
+    }
+    return EPIRK_OK;
+}
+
 EPIRK_LOCAL const engine *semilinear_engine(void) {
     static const engine table = {
         .serves = semilinear_serves,
@@ -84,6 +119,7 @@ EPIRK_LOCAL const engine *semilinear_engine(void) {
         .form_rows = semilinear_form_rows,
         .adjust_step = semilinear_adjust_step,
         .safeguard = semilinear_safeguard,
+        .sample = semilinear_sample,
         .splits = true,
     };
     return &table;

@@ -1,0 +1,92 @@
+/* Sums of phi functions on bases that are kept, and grow when a sum needs it. */
+#include "runtime/krylov/sampler.h"
+
+#include "runtime/core/system.h"
+#include "runtime/krylov/basis.h"
+
+EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory) {
+    krylov_sampler sampler = {0};
+    for (int i = 0; i < SAMPLE_VECTORS - SAMPLE_REMAINDER; i++)
+        sampler.spaces[i] = basis_create(k, memory);
+    sampler.terms = column_create(memory, SAMPLE_HIGHEST, 1, k->solver->plan.inverse_factorial);
+    return sampler;
+}
+
+static double last_coordinate(const krylov_state *k, const projection *p) {
+    return fabs(krylov_row(k, 0)[p->dim]);
+}
+
+/* The term along v_{m+1} gains an order unless A is stiff, when it would be far too large. */
+EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most) {
+    const basis *b = p->space;
+    dimension_hint hint = {.rate = 2};
+    p->measure = last_coordinate;
+    EPIRK_TRY(krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most));
+    p->dim += !b->invariant && k->small.norm * p->terms->reach < 2 * (p->dim + 1);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
+    sampler->krylov = k;
+    sampler->fit = fit;
+    sampler->started = 0;
+    basis_stack_after(k, &k->of_f);
+}
+
+EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
+                            double keep, double *out) {
+    krylov_state *k = sampler->krylov;
+    epirk_solver *s = k->solver;
+    column_clear(&sampler->terms);
+    for (const term *t = sum->terms; t < sum->end; t++)
+        if (t->vector == vector)
+            column_add(&sampler->terms, t->w, t->k, t->g, 0);
+    projection p = {
+        .space = b, .terms = &sampler->terms, .scale = 1, .h = s->h, .tolerance = sum->tolerance};
+    const int most = clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
+    if (most == 0)
+        return RETRY_KRYLOV;
+    if (sampler->terms.count > 0) /* all its weights may have underflowed */
+        EPIRK_TRY(sampler->fit(k, &p, most));
+    if (!(p.error <= p.tolerance))
+        return RETRY_KRYLOV;
+    sum->stiffness = larger(sum->stiffness, k->small.norm);
+    combination total = solver_combination(s, 0, out);
+    combination_add(&total, keep, out);
+    basis_expand(b, p.dim, &total, 1, krylov_row(k, 0));
+    vector_combine(&total, 1, s->length);
+    return EPIRK_OK;
+}
+
+/* Where A damps, phi functions do not enlarge a vector, and each remainder's shape is below 2. */
+static bool is_negligible(epirk_solver *s, const sample_sum *sum, int vector) {
+    return system_rms(s, sum->vectors[vector], s->weights.values) <= sum->tolerance;
+}
+
+EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out) {
+    krylov_state *k = sampler->krylov;
+    for (int vector = SAMPLE_REMAINDER; vector < sum->count; vector++) {
+        basis *b = sampler->spaces + (vector - SAMPLE_REMAINDER);
+        if (vector == SAMPLE_REMAINDER + sampler->started) {
+            if (k->next_slot == k->slots)
+                return RETRY_KRYLOV;
+            EPIRK_TRY(basis_start(k, b, sum->vectors[vector], true));
+            sampler->started++;
+        }
+        if (b->dim > 0 || !is_negligible(k->solver, sum, vector))
+            EPIRK_TRY(sampler_add(sampler, sum, vector, b, 1, out));
+    }
+    return EPIRK_OK;
+}
+
+/* With a drift the basis is that of A f + f_t, and of phi_1 hf only hf is left; see plan.h. */
+EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out) {
+    krylov_state *k = sampler->krylov;
+    epirk_solver *s = k->solver;
+    sum->stiffness = 0;
+    if (s->drifts)
+        vector_mix(out, sum->terms->w, s->f, 0, s->f, s->length);
+    EPIRK_TRY(sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE, &k->of_f,
+                          s->drifts, out));
+    return sampler_add_remainders(sampler, sum, out);
+}
