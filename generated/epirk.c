@@ -981,6 +981,34 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
 #define EPIRK_ENGINE_H
 
 
+/* ---- sample.h ---- */
+/* What dense output asks of an engine: phi functions of the step's A, at any fraction g of it. */
+#ifndef EPIRK_CORE_SAMPLE_H
+#define EPIRK_CORE_SAMPLE_H
+
+
+enum {
+    SAMPLE_SLOPE,     /* the vector y' */
+    SAMPLE_DRIFT,     /* f_t, which has a term only if s->drifts */
+    SAMPLE_REMAINDER, /* the first of those that have been through sample_subtract */
+    SAMPLE_VECTORS = SAMPLE_REMAINDER + 8,
+    SAMPLE_HIGHEST = 7 /* k */
+};
+
+/*
+ * A sum of w phi_k(g h A) v. It always holds g h phi_1 y' and, if s->drifts, (g h)^2 phi_2 f_t.
+ * From one sample_begin to the next, vectors are added but never changed.
+ */
+typedef struct {
+    const term *terms, *end; /* with one g in (0, 1], in order of k >= 1, and all in row 0 */
+    const double *vectors[SAMPLE_VECTORS];
+    int count;        /* of vectors */
+    double tolerance; /* for the products with each vector, under s->weights */
+    double stiffness; /* the engine lowers this from infinity to |h A|, if it knows that */
+} sample_sum;
+
+#endif
+
 typedef struct {
     /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
     bool (*serves)(const epirk_system *system, epirk_matrix matrix);
@@ -1010,6 +1038,20 @@ typedef struct {
      * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
      */
     int (*safeguard)(epirk_solver *s, double *error);
+
+    /*
+     * Dense output, after a step is accepted and with A prepared at (t, y). None of these may touch
+     * s->stage, s->error or the vectors j >= 1, nor change what later steps do.
+     */
+    /* Optional: begins an interpolant over s->h, which need not be the step that `begin` saw. */
+    int (*sample_begin)(epirk_solver *s);
+    /*
+     * v -= h A x, with s->work to spare. The result may be left in any linear form that `sample`
+     * knows. An engine that splits has none.
+     */
+    int (*sample_subtract)(epirk_solver *s, const double *x, double *v);
+    /* Writes the sum to out, which may be s->work. RETRY_KRYLOV asks for a shorter s->h. */
+    int (*sample)(epirk_solver *s, sample_sum *sum, double *out);
 
     /*
      * It takes y' = L y + N apart. Each f that the solver holds is then N alone (see system_slope),
@@ -1149,6 +1191,7 @@ struct epirk_solver {
     const engine *engine;
     void *state; /* the engine's own */
     engine_report report;
+    bool sampling;    /* dense output may follow a step, and would reuse its work */
     bool may_shorten; /* the engine may cut s->h before the stages */
 };
 
@@ -1224,6 +1267,9 @@ EPIRK_LOCAL int system_linearise(epirk_solver *s);
 
 /* out = A v, where A is J or the user's operator. */
 EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
+
+/* An engine's sample_subtract for such an A. */
+EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v);
 
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
@@ -1400,6 +1446,12 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
     return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
 }
 
+EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v) {
+    EPIRK_TRY(system_apply(s, x, s->work));
+    vector_mix(v, 1, v, -s->h, s->work, s->length);
+    return EPIRK_OK;
+}
+
 /* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
     combination sum = solver_combination(s, 0, solver_vector(s, j));
@@ -1415,6 +1467,7 @@ EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, co
 
 /* ---- plan.c ---- */
 /* Choosing the error estimate, and arranging a method's terms. */
+
 
 static double term_at_zero(const epirk_term *t) {
     double value = t->w;
@@ -1605,7 +1658,8 @@ static int list_terms(plan *p, const epirk_method *method) {
 
 EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
     p->terms = NULL;
-    const int count = list_terms(p, method), factorials = p->highest + SERIES_LENGTH;
+    const int count = list_terms(p, method),
+              factorials = p->highest + SAMPLE_HIGHEST + SERIES_LENGTH;
     p->max_terms = count + p->rows * p->highest + 1;
     p->terms = arena_take(memory, count, sizeof(term));
     p->row_start = arena_take(memory, p->rows + 1, sizeof(int));
@@ -1921,6 +1975,8 @@ typedef struct {
     int shortfalls;    /* substeps or shortened steps that it has caused since it was chosen */
     double *pool;      /* vectors that both bases share */
     int slots;
+    int next_slot; /* the first free one while bases are stacked, else 0 */
+    int (*apply)(epirk_solver *s, const double *v, double *out); /* the matrix of the bases */
     basis of_f, scratch;
     dense small;
     dimension_hint *hints; /* one for each vector, and one for substeps */
@@ -1944,6 +2000,12 @@ EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory);
  * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
  */
 EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal);
+
+/*
+ * Lets any number of bases grow in any order, in the slots beyond those of b, until the next
+ * krylov_linearise or krylov_begin. The caller sees to it that k->next_slot stays within k->slots.
+ */
+EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
 
 /* Extends the basis until it has `dim` dimensions or is invariant. */
 EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
@@ -1995,7 +2057,10 @@ static double metric_norm(krylov_state *k, const double *x, double squares) {
  */
 static double *claim_slot(krylov_state *k, const basis *b, int j) {
     epirk_solver *s = k->solver;
-    const bool thrifty = s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
+    if (k->next_slot > 0)
+        return k->pool + k->next_slot++ * s->stride;
+    const bool thrifty =
+        !s->sampling && s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
     const int slots = thrifty ? k->limit + 1 : k->slots;
     int slot = b->first_slot + j;
     if (slot >= slots) {
@@ -2003,6 +2068,11 @@ static double *claim_slot(krylov_state *k, const basis *b, int j) {
         s->linearised = 0;
     }
     return k->pool + slot * s->stride;
+}
+
+EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b) {
+    const int last = b->dim - b->invariant;
+    k->next_slot = last > 0 ? (int)((b->vectors[last] - k->pool) / k->solver->stride) + 1 : 1;
 }
 
 /* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
@@ -2134,7 +2204,7 @@ EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
         const int j = b->dim;
         double *w = claim_slot(k, b, j + 1);
         double *h = b->hessenberg + j * k->small.pitch;
-        EPIRK_TRY(system_apply(s, b->vectors[j], w));
+        EPIRK_TRY(k->apply(s, b->vectors[j], w));
         memset(h, 0, (j + 1) * sizeof *h);
         const double norm = orthogonalise(k, b, w, b->scales[j]);
         if (!is_finite(norm))
@@ -2479,7 +2549,7 @@ enum {
 static int choose_capacity(const epirk_solver *s, bool single_space) {
     int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
     if (single_space && s->options.krylov_dim > 0)
-        capacity = s->options.krylov_dim;
+        capacity = (int)larger(s->options.krylov_dim, SPARE_SLOTS); /* for dense output */
     else if (single_space && capacity < s->method->krylov_dim)
         capacity = s->method->krylov_dim;
     if (!s->system.global_sum && s->system.n < (size_t)capacity)
@@ -2489,11 +2559,12 @@ static int choose_capacity(const epirk_solver *s, bool single_space) {
 
 EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
                                 arena *memory) {
-    *k = (krylov_state){.solver = s, .single_space = single_space};
+    *k = (krylov_state){.solver = s, .single_space = single_space, .apply = system_apply};
     k->capacity = choose_capacity(s, single_space);
     s->sum_capacity += k->capacity;
     const int hints = s->plan.drift + 2;
-    k->small = dense_create(memory, k->capacity, s->plan.max_terms, s->plan.highest);
+    k->small = dense_create(memory, k->capacity, s->plan.max_terms + SAMPLE_HIGHEST,
+                            s->plan.highest + SAMPLE_HIGHEST);
     k->hints = arena_take(memory, hints, sizeof *k->hints);
     for (int i = 0; k->hints && i < hints; i++)
         k->hints[i] = (dimension_hint){.rate = 1};
@@ -2503,7 +2574,7 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
     k->weighted = solver_take_vectors(s, memory, 1);
     s->inverse_scales = solver_take_vectors(s, memory, 1);
     k->of_f = basis_create(k, memory);
-    k->slots = k->capacity + 1 + (k->single_space ? 0 : SPARE_SLOTS);
+    k->slots = k->capacity + 1 + SPARE_SLOTS;
     k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
@@ -2516,9 +2587,11 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
  */
 static int choose_limit(const krylov_state *k) {
     const epirk_solver *s = k->solver;
+    if (k->single_space && s->options.krylov_dim > 0)
+        return (int)smaller(smaller(s->options.krylov_dim, k->capacity), s->size);
     if (s->size <= k->capacity)
         return (int)s->size;
-    if (k->single_space && (s->options.krylov_dim > 0 || s->plan.estimate == ESTIMATE_NONE))
+    if (k->single_space && s->plan.estimate == ESTIMATE_NONE)
         return k->capacity;
     double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
     if (!k->single_space)
@@ -2540,7 +2613,7 @@ static bool needs_metric(const krylov_state *k) {
 EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
     epirk_solver *s = k->solver;
     k->limit = choose_limit(k);
-    k->shortfalls = 0;
+    k->shortfalls = k->next_slot = 0;
     k->metric = needs_metric(k) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
         weights_find_scales(s);
@@ -2560,6 +2633,7 @@ EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction) {
         k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
     k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
     k->absorbed = 1;
+    k->next_slot = 0;
 }
 
 EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h) {
@@ -2901,6 +2975,140 @@ EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v
     return run_march(state, p, backward);
 }
 
+/* ---- sampler.c ---- */
+/* Sums of phi functions on bases that are kept, and grow when a sum needs it. */
+
+/* ---- sampler.h ---- */
+/*
+ * Dense output on Krylov spaces. Each vector of the interpolant keeps a basis while outputs are
+ * due, so an output costs no product with A. The basis of f is the one that the step built.
+ */
+#ifndef EPIRK_SAMPLER_H
+#define EPIRK_SAMPLER_H
+
+
+/*
+ * Extends p->space, to at most `most` dimensions, until p->error is within p->tolerance. Leaves the
+ * result in krylov_row 0, and in p->dim the number of its coordinates to use.
+ */
+typedef int (*space_fit)(krylov_state *k, projection *p, int most);
+
+typedef struct {
+    krylov_state *krylov;
+    space_fit fit;
+    basis spaces[SAMPLE_VECTORS - SAMPLE_REMAINDER];
+    int started; /* remainders that have their basis */
+    column terms;
+} krylov_sampler;
+
+EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory);
+
+/* The fit for polynomials in A. */
+EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most);
+
+/* Forgets the bases of the remainders, and gives them the pool beyond k->of_f. */
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit);
+
+/* out = keep out + the terms of a sum that act on one vector, on which b was started. */
+EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
+                            double keep, double *out);
+
+/* Adds the terms of all remainders. */
+EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out);
+
+/* The `sample` of an engine whose basis of f comes from krylov_linearise. */
+EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out);
+
+#endif
+
+
+EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory) {
+    krylov_sampler sampler = {0};
+    for (int i = 0; i < SAMPLE_VECTORS - SAMPLE_REMAINDER; i++)
+        sampler.spaces[i] = basis_create(k, memory);
+    sampler.terms = column_create(memory, SAMPLE_HIGHEST, 1, k->solver->plan.inverse_factorial);
+    return sampler;
+}
+
+static double last_coordinate(const krylov_state *k, const projection *p) {
+    return fabs(krylov_row(k, 0)[p->dim]);
+}
+
+/* The term along v_{m+1} gains an order unless A is stiff, when it would be far too large. */
+EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most) {
+    const basis *b = p->space;
+    dimension_hint hint = {.rate = 2};
+    p->measure = last_coordinate;
+    EPIRK_TRY(krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most));
+    p->dim += !b->invariant && k->small.norm * p->terms->reach < 2 * (p->dim + 1);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
+    sampler->krylov = k;
+    sampler->fit = fit;
+    sampler->started = 0;
+    basis_stack_after(k, &k->of_f);
+}
+
+EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
+                            double keep, double *out) {
+    krylov_state *k = sampler->krylov;
+    epirk_solver *s = k->solver;
+    column_clear(&sampler->terms);
+    for (const term *t = sum->terms; t < sum->end; t++)
+        if (t->vector == vector)
+            column_add(&sampler->terms, t->w, t->k, t->g, 0);
+    projection p = {
+        .space = b, .terms = &sampler->terms, .scale = 1, .h = s->h, .tolerance = sum->tolerance};
+    const int most = clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
+    if (most == 0)
+        return RETRY_KRYLOV;
+    if (sampler->terms.count > 0) /* all its weights may have underflowed */
+        EPIRK_TRY(sampler->fit(k, &p, most));
+    if (!(p.error <= p.tolerance))
+        return RETRY_KRYLOV;
+    sum->stiffness = larger(sum->stiffness, k->small.norm);
+    combination total = solver_combination(s, 0, out);
+    combination_add(&total, keep, out);
+    basis_expand(b, p.dim, &total, 1, krylov_row(k, 0));
+    vector_combine(&total, 1, s->length);
+    return EPIRK_OK;
+}
+
+/* Where A damps, phi functions do not enlarge a vector, and each remainder's shape is below 2. */
+static bool is_negligible(epirk_solver *s, const sample_sum *sum, int vector) {
+    return system_rms(s, sum->vectors[vector], s->weights.values) <= sum->tolerance;
+}
+
+EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out) {
+    krylov_state *k = sampler->krylov;
+    for (int vector = SAMPLE_REMAINDER; vector < sum->count; vector++) {
+        basis *b = sampler->spaces + (vector - SAMPLE_REMAINDER);
+        if (vector == SAMPLE_REMAINDER + sampler->started) {
+            if (k->next_slot == k->slots)
+                return RETRY_KRYLOV;
+            EPIRK_TRY(basis_start(k, b, sum->vectors[vector], true));
+            sampler->started++;
+        }
+        if (b->dim > 0 || !is_negligible(k->solver, sum, vector))
+            EPIRK_TRY(sampler_add(sampler, sum, vector, b, 1, out));
+    }
+    return EPIRK_OK;
+}
+
+/* With a drift the basis is that of A f + f_t, and of phi_1 hf only hf is left; see plan.h. */
+EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out) {
+    krylov_state *k = sampler->krylov;
+    epirk_solver *s = k->solver;
+    sum->stiffness = 0;
+    if (s->drifts)
+        vector_mix(out, sum->terms->w, s->f, 0, s->f, s->length);
+    EPIRK_TRY(sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE, &k->of_f,
+                          s->drifts, out));
+    return sampler_add_remainders(sampler, sum, out);
+}
+
 /* ---- kform.c ---- */
 /*
  * The K-form: Algorithm 2 of Narayanamurthi, Tranquilli, Sandu and Tokman, "EPIRK-W and EPIRK-K
@@ -2961,6 +3169,7 @@ EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double 
 
 typedef struct {
     krylov_state krylov;
+    krylov_sampler sampler;
     int dim;          /* M in this step */
     double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
     double *outside;  /* a number for each vector */
@@ -2982,6 +3191,7 @@ static void *kform_reserve(epirk_solver *s, arena *memory) {
     state.eta = arena_doubles(memory, count);
     state.mu = arena_doubles(memory, count);
     state.outside = arena_doubles(memory, s->plan.rows + 1);
+    state.sampler = sampler_create(&state.krylov, memory);
     return arena_keep(memory, &state, sizeof state);
 }
 
@@ -3166,6 +3376,17 @@ static void kform_difference(epirk_solver *s, int j, const double *weights) {
             mu[i] += weights[earlier - 1] * kform_mu(s, earlier)[i];
 }
 
+static int kform_sample_begin(epirk_solver *s) {
+    kform_state *state = s->state;
+    sampler_begin(&state->sampler, &state->krylov, sampler_fit_polynomial);
+    return EPIRK_OK;
+}
+
+/* Dense output uses J itself, since the K-form would treat what lies outside explicitly. */
+static int kform_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    return sampler_sum(&((kform_state *)s->state)->sampler, sum, out);
+}
+
 EPIRK_LOCAL const engine *kform_engine(void) {
     static const engine table = {
         .serves = kform_serves,
@@ -3176,6 +3397,9 @@ EPIRK_LOCAL const engine *kform_engine(void) {
         .remainder = kform_remainder,
         .difference = kform_difference,
         .safeguard = safeguard_undamped_terms,
+        .sample_begin = kform_sample_begin,
+        .sample_subtract = system_subtract,
+        .sample = kform_sample,
     };
     return &table;
 }
@@ -3190,6 +3414,7 @@ EPIRK_LOCAL const engine *kform_engine(void) {
 
 typedef struct {
     product_state products;
+    krylov_sampler sampler;
     bool fold; /* project once for each row and g, and not once for each vector */
     double *folded;
     column single;
@@ -3235,6 +3460,7 @@ static void *operator_reserve(epirk_solver *s, arena *memory) {
     state.single = column_create(memory, 1, p->rows, p->inverse_factorial);
     state.folded = solver_take_vectors(s, memory, 2);
     state.fold = memory->block && !system_uses_differences(s) && folding_pays(p);
+    state.sampler = sampler_create(&state.products.krylov, memory);
     return arena_keep(memory, &state, sizeof state);
 }
 
@@ -3371,6 +3597,16 @@ static int operator_safeguard(epirk_solver *s, double *error) {
                                             : safeguard_damping(s, system_apply, error);
 }
 
+static int operator_sample_begin(epirk_solver *s) {
+    operator_state *state = s->state;
+    sampler_begin(&state->sampler, &state->products.krylov, sampler_fit_polynomial);
+    return EPIRK_OK;
+}
+
+static int operator_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    return sampler_sum(&((operator_state *)s->state)->sampler, sum, out);
+}
+
 EPIRK_LOCAL const engine *operator_engine(void) {
     static const engine table = {
         .serves = operator_serves,
@@ -3382,6 +3618,9 @@ EPIRK_LOCAL const engine *operator_engine(void) {
         .remainder = system_remainder,
         .difference = solver_difference,
         .safeguard = operator_safeguard,
+        .sample_begin = operator_sample_begin,
+        .sample_subtract = system_subtract,
+        .sample = operator_sample,
     };
     return &table;
 }
@@ -3413,11 +3652,11 @@ static const char *pointwise_check(const epirk_system *system, const epirk_optio
 
 static void *pointwise_reserve(epirk_solver *s, arena *memory) {
     pointwise_state a = {.uniform = true};
-    a.phi = arena_doubles(memory, s->plan.highest + 1);
+    a.phi = arena_doubles(memory, s->plan.highest + SAMPLE_HIGHEST + 1);
     a.radius = a.scalar = s->plan.matrix == EPIRK_IDENTITY;
     if (s->plan.matrix == EPIRK_DIAGONAL) {
         a.diagonal = solver_take_vectors(s, memory, 1);
-        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + 2));
+        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + SAMPLE_HIGHEST + 1));
         a.z = solver_take_vectors(s, memory, 1);
     }
     return arena_keep(memory, &a, sizeof a);
@@ -3571,6 +3810,37 @@ static int pointwise_safeguard(epirk_solver *s, double *error) {
     return votes > 0 ? safeguard_damping(s, pointwise_apply, error) : EPIRK_OK;
 }
 
+static int pointwise_subtract(epirk_solver *s, const double *x, double *v) {
+    EPIRK_TRY(pointwise_apply(s, x, s->work));
+    vector_mix(v, 1, v, -s->h, s->work, s->length);
+    return EPIRK_OK;
+}
+
+static int pointwise_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    const pointwise_state *a = s->state;
+    const double gh = sum->terms->g * s->h;
+    const int top = sum->end[-1].k;
+    /* The sum over the processes is the same on all, and no less than the largest. */
+    sum->stiffness = fabs(s->h) * a->radius;
+    if (a->diagonal)
+        system_sum(s, &sum->stiffness, 1);
+    memset(out, 0, s->length * sizeof *out);
+    if (a->uniform) {
+        epirk_phi(gh * a->scalar, top + 1, a->phi);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            vector_mix(out, 1, out, t->w * a->phi[t->k], sum->vectors[t->vector], s->length);
+        return EPIRK_OK;
+    }
+    for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
+        const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
+        phi_tabulate(a->table, gh, a->diagonal + from, size, top, s->plan.inverse_factorial);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            vector_add_product(out + from, t->w, a->table + t->k * PHI_CHUNK,
+                               sum->vectors[t->vector] + from, size);
+    }
+    return EPIRK_OK;
+}
+
 EPIRK_LOCAL const engine *pointwise_engine(void) {
     static const engine table = {
         .serves = pointwise_serves,
@@ -3582,6 +3852,8 @@ EPIRK_LOCAL const engine *pointwise_engine(void) {
         .remainder = pointwise_remainder,
         .difference = solver_difference,
         .safeguard = pointwise_safeguard,
+        .sample_subtract = pointwise_subtract,
+        .sample = pointwise_sample,
     };
     return &table;
 }
@@ -4053,6 +4325,40 @@ static int semilinear_safeguard(epirk_solver *s, double *error) {
     return EPIRK_OK;
 }
 
+/* Adds a term to doubles [from, end), given its phi function for each element among them. */
+static void add_batch(const epirk_solver *s, double *out, size_t from, size_t end, double w,
+                      const double *phi, const double *v) {
+    const entry_kind kind = ((semilinear_state *)s->state)->tables.modes.kind;
+    for (size_t i = from; kind == ENTRY_REAL && i < end; i++)
+        out[i] += w * phi[i - from] * v[i];
+    for (size_t i = from; kind != ENTRY_REAL && i < end; i += 2, phi++) {
+        const double re = w * phi[0], im = kind == ENTRY_COMPLEX ? w * phi[PHI_BATCH] : 0;
+        out[i] += re * v[i] - im * v[i + 1];
+        out[i + 1] += re * v[i + 1] + im * v[i];
+    }
+}
+
+/* Each output has a g of its own, so no table would be used twice. */
+static int semilinear_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    const entry_kind kind = ((semilinear_state *)s->state)->tables.modes.kind;
+    const size_t width = kind == ENTRY_REAL ? 1 : 2, parts = kind == ENTRY_COMPLEX ? 2 : 1;
+    const size_t n = s->system.n, batch = width * PHI_BATCH;
+    double phi[2 * PHI_BATCH * (SAMPLE_HIGHEST + 1)];
+    memset(out, 0, s->length * sizeof *out);
+    for (size_t from = 0; from < n; from += batch) {
+        const size_t end = from + batch < n ? from + batch : n;
+        double z[2 * PHI_BATCH] = {0};
+        for (size_t i = from; i < end; i += width)
+            for (size_t part = 0; part < parts; part++)
+                z[part * PHI_BATCH + (i - from) / width] = s->h * s->system.linear[i + part];
+        phi_batch(phi, sum->terms->g, z, parts == 2, sum->end[-1].k, s->plan.inverse_factorial);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            add_batch(s, out, from, end, t->w, phi + t->k * parts * PHI_BATCH,
+                      sum->vectors[t->vector]);
+    }
+    return EPIRK_OK;
+}
+
 EPIRK_LOCAL const engine *semilinear_engine(void) {
     static const engine table = {
         .serves = semilinear_serves,
@@ -4062,6 +4368,7 @@ EPIRK_LOCAL const engine *semilinear_engine(void) {
         .form_rows = semilinear_form_rows,
         .adjust_step = semilinear_adjust_step,
         .safeguard = semilinear_safeguard,
+        .sample = semilinear_sample,
         .splits = true,
     };
     return &table;
@@ -4295,8 +4602,9 @@ static const char *user_phi_check(const epirk_system *system, const epirk_option
 
 static void *user_phi_reserve(epirk_solver *s, arena *memory) {
     user_phi_state state;
-    state.storage = solver_take_vectors(s, memory, s->plan.highest + 1);
-    state.inputs = arena_take(memory, s->plan.highest + 1, sizeof(const double *));
+    const int count = (int)larger(s->plan.highest, SAMPLE_HIGHEST) + 1;
+    state.storage = solver_take_vectors(s, memory, count);
+    state.inputs = arena_take(memory, count, sizeof(const double *));
     return arena_keep(memory, &state, sizeof state);
 }
 
@@ -4317,6 +4625,13 @@ static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
     return count;
 }
 
+static int call_phi(epirk_solver *s, double g, int count, double *out) {
+    const user_phi_state *state = s->state;
+    s->stats.phi_evals++;
+    return system_status(
+        s, s->system.phi(s->t, s->y, g * s->h, state->inputs, count, out, s->system.user), out);
+}
+
 /* Adds a run of terms that share g to `sum`, and forms it. */
 static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
     const user_phi_state *state = s->state;
@@ -4327,10 +4642,7 @@ static int add_run(epirk_solver *s, combination *sum, const term *run, const ter
             if (inputs[k])
                 combination_add(sum, s->plan.inverse_factorial[k], inputs[k]);
     } else if (count > 0) {
-        s->stats.phi_evals++;
-        const int returned =
-            s->system.phi(s->t, s->y, run->g * s->h, inputs, count, s->work, s->system.user);
-        EPIRK_TRY(system_status(s, returned, s->work));
+        EPIRK_TRY(call_phi(s, run->g, count, s->work));
         combination_add(sum, 1, s->work);
     }
     vector_combine(sum, 1, s->length);
@@ -4355,6 +4667,20 @@ static int user_phi_safeguard(epirk_solver *s, double *error) {
     return safeguard_damping(s, system_apply, error);
 }
 
+static int user_phi_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    const user_phi_state *state = s->state;
+    int k = 0;
+    for (const term *t = sum->terms; t < sum->end; k++) {
+        combination input = solver_combination(s, 0, state->storage + k * s->stride);
+        for (; t < sum->end && t->k == k; t++)
+            combination_add(&input, t->w, sum->vectors[t->vector]);
+        state->inputs[k] = input.count > 0 ? input.out : NULL;
+        if (input.count > 0)
+            vector_combine(&input, 1, s->length);
+    }
+    return call_phi(s, sum->terms->g, k, out);
+}
+
 EPIRK_LOCAL const engine *user_phi_engine(void) {
     static const engine table = {
         .serves = user_phi_serves,
@@ -4364,6 +4690,8 @@ EPIRK_LOCAL const engine *user_phi_engine(void) {
         .remainder = system_remainder,
         .difference = solver_difference,
         .safeguard = user_phi_safeguard,
+        .sample_subtract = system_subtract,
+        .sample = user_phi_sample,
     };
     return &table;
 }
@@ -4385,11 +4713,41 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end);
 
 #endif
 
+/* ---- outputs.h ---- */
+/* Showing the user the solution at the times that a step has passed. */
+#ifndef EPIRK_OUTPUTS_H
+#define EPIRK_OUTPUTS_H
+
+
+typedef struct {
+    const double *next, *end; /* the times not yet shown */
+    int (*visit)(double t, const double *y, void *user);
+    double feedback; /* for refinement_build */
+    bool stopped;    /* by the visitor */
+} outputs;
+
+/* Whether the times are finite and lead away from t in one direction. */
+EPIRK_LOCAL bool outputs_in_order(const outputs *o, double t);
+
+/* Shows y at each next time that equals t. A visitor that stops leaves them in s->t and s->y. */
+EPIRK_LOCAL int outputs_show(outputs *o, epirk_solver *s, double t, const double *y);
+
+/*
+ * Shows those before the end of the accepted step. The start of the step is used up: on failure
+ * s->t and s->y hold the solution at a time no later than the next output.
+ */
+EPIRK_LOCAL int outputs_show_within(outputs *o, epirk_solver *s);
+
+#endif
+
 /* ---- step.h ---- */
 /* One step of the method, from (s->t, s->y) to (s->t_new, s->y_new). */
 #ifndef EPIRK_STEP_H
 #define EPIRK_STEP_H
 
+
+/* Prepares A at (s->t, s->y) for a step of s->h, unless that has been done. */
+EPIRK_LOCAL int step_linearise(epirk_solver *s);
 
 /* Runs the generated stepper. The engine may bring s->t_new nearer, if s->may_shorten. */
 EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
@@ -4441,20 +4799,23 @@ static int take_fixed_step(epirk_solver *s, double start, long number, double t_
     return step_evaluate_end(s);
 }
 
-static int run_steps(epirk_solver *s, double t_end) {
+static int run_steps(epirk_solver *s, double t_end, outputs *due) {
     const long most = s->options.max_steps > 0 ? s->options.max_steps : DEFAULT_MAX_STEPS;
     const double start = s->t;
+    EPIRK_TRY(outputs_show(due, s, s->t, s->y));
     for (long taken = 0; s->t != t_end; taken++) {
         if (taken == most)
             return EPIRK_TOO_MANY_STEPS;
         EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(s, start, taken + 1, t_end)
                                                     : control_step(s, t_end));
+        s->stats.steps++;
+        s->stats.last_step = fabs(s->t_new - s->t);
+        EPIRK_TRY(outputs_show_within(due, s));
         const error_weights old = s->weights;
         s->weights = s->new_weights;
         s->new_weights = old;
-        s->stats.steps++;
-        s->stats.last_step = fabs(s->t_new - s->t);
         step_move(s);
+        EPIRK_TRY(outputs_show(due, s, s->t, s->y));
     }
     return EPIRK_OK;
 }
@@ -4467,22 +4828,42 @@ static int public_status(const epirk_solver *s, int status) {
     return status == RETRY_KRYLOV ? EPIRK_KRYLOV_FAILED : status;
 }
 
-int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
-    if (!solver || !t || (!y && solver->system.n > 0) || !is_finite(t_end - *t))
-        return EPIRK_INVALID;
-    if (*t == t_end)
-        return EPIRK_OK;
-    solver->t = *t;
-    int status = load_state(solver, y, fabs(t_end - *t));
+static int integrate(epirk_solver *s, double *t, double t_end, double *y, outputs *due) {
+    s->t = *t;
+    s->sampling = due->next != due->end;
+    int status = load_state(s, y, fabs(t_end - *t));
     if (status == EPIRK_OK) {
-        status = run_steps(solver, t_end);
-        *t = solver->t;
+        status = run_steps(s, t_end, due);
+        *t = s->t;
         if (y)
-            memcpy(y, solver->y, solver->system.n * sizeof *y);
+            memcpy(y, s->y, s->system.n * sizeof *y);
     }
-    if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS)
-        epirk_reset(solver); /* the step that failure drove down says nothing of the next call */
-    return public_status(solver, status);
+    if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS && !due->stopped)
+        epirk_reset(s); /* the step that failure drove down says nothing of the next call */
+    return public_status(s, status);
+}
+
+static bool holds_state(const epirk_solver *s, const double *t, const double *y) {
+    return s && t && (y || s->system.n == 0);
+}
+
+int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
+    if (!holds_state(solver, t, y) || !is_finite(t_end - *t))
+        return EPIRK_INVALID;
+    outputs none = {0};
+    return *t == t_end ? EPIRK_OK : integrate(solver, t, t_end, y, &none);
+}
+
+int epirk_sample(epirk_solver *solver, double *t, double *y, const double *times, size_t count,
+                 int (*visit)(double t, const double *y, void *user)) {
+    if (!holds_state(solver, t, y) || !visit || (!times && count > 0))
+        return EPIRK_INVALID;
+    if (count == 0)
+        return EPIRK_OK;
+    outputs due = {.next = times, .end = times + count, .visit = visit, .feedback = 1};
+    if (!is_finite(times[count - 1] - *t) || !outputs_in_order(&due, *t))
+        return EPIRK_INVALID;
+    return integrate(solver, t, times[count - 1], y, &due);
 }
 
 void epirk_reset(epirk_solver *solver) {
@@ -4651,10 +5032,11 @@ static void lay_out(epirk_solver *s, arena *memory) {
                                 &s->weights.values,
                                 &s->new_weights.values};
     plan_build(&s->plan, s->method, memory);
-    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + 4;
+    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + SAMPLE_VECTORS;
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = solver_take_vectors(s, memory, 1);
-    s->vectors = solver_take_vectors(s, memory, s->plan.stages);
+    /* Dense output takes these over, and two of them for other uses than its remainders. */
+    s->vectors = solver_take_vectors(s, memory, (int)larger(s->plan.stages, SAMPLE_VECTORS));
     if (s->plan.estimate == ESTIMATE_DOUBLING) {
         s->control.coarse = solver_take_vectors(s, memory, 1);
         s->control.start_y = solver_take_vectors(s, memory, 1);
@@ -4815,6 +5197,254 @@ EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
     if (s->engine->safeguard)
         EPIRK_TRY(s->engine->safeguard(s, error));
     return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
+}
+
+/* ---- interpolant.c ---- */
+/* Building and evaluating the interpolant. It takes over the vectors of the step that has ended. */
+
+/* ---- interpolant.h ---- */
+/*
+ * The solution within a step, by variation of constants. With Z = h A and R(x) = h r(u(x)),
+ *     u(g) = y + g phi_1(g Z) hf + g^2 phi_2(g Z) h^2 f_t + the integral of exp((g - x) Z) R(x)
+ * over [0, g], and the integral of x^k is k! g^(k+1) phi_{k+1}(g Z). So a linear problem is exact,
+ * however stiff, and all that is interpolated is R, by a polynomial in Newton's form.
+ *
+ * R vanishes at 0, doubly if A = J, and R(1) comes from ynew. Further nodes are evaluated on the
+ * interpolant itself, since the stages of a method may have any order. Each gains an order.
+ *
+ * The gap between ynew and u(1) is what the next term of the polynomial would have added. Spreading
+ * it over the step in that term's shape at Z = 0 gains one more order, and ends u on ynew.
+ */
+#ifndef EPIRK_INTERPOLANT_H
+#define EPIRK_INTERPOLANT_H
+
+
+enum {
+    INTERPOLANT_REMAINDERS = SAMPLE_VECTORS - SAMPLE_REMAINDER,
+    INTERPOLANT_NODES = SAMPLE_HIGHEST - 2
+};
+
+/* Coefficients from the constant one up. */
+typedef struct {
+    double c[SAMPLE_HIGHEST + 2];
+} polynomial;
+
+typedef struct {
+    epirk_solver *solver;
+    bool meets_end; /* the piece ends on s->y_new, and s->error holds the gap */
+    double gap;     /* its weighted norm */
+    int nodes;      /* in use; node 0 is at 1 */
+    int contact;    /* the multiplicity of the zero of R at 0 */
+    /* R is the sum of shapes[i] times remainder i. */
+    polynomial shapes[INTERPOLANT_REMAINDERS];
+    polynomial spread; /* of the gap */
+    sample_sum sum;
+    term terms[SAMPLE_VECTORS * SAMPLE_HIGHEST];
+} interpolant;
+
+static inline int interpolant_remainders(const interpolant *u) {
+    return u->sum.count - SAMPLE_REMAINDER;
+}
+
+/* The weighted norm below which nothing can be told from rounding. */
+static inline double interpolant_rounding(const epirk_solver *s) {
+    return 64 * DBL_EPSILON * s->weights.y_norm;
+}
+
+/*
+ * Starts from (s->t, s->y) over s->h, with a tolerance for its products. If `meets_end` that is the
+ * whole accepted step, which gives it node 0. Otherwise it is a piece, and has no node yet.
+ */
+EPIRK_LOCAL int interpolant_start(interpolant *u, epirk_solver *s, bool meets_end,
+                                  double tolerance);
+
+/*
+ * Evaluates R at node i, which is new if i is u->nodes. That takes one of the remainders. If
+ * `change` is given, it gets how far this has moved u, in the weighted norm.
+ */
+EPIRK_LOCAL int interpolant_refine(interpolant *u, int i, double *change);
+
+/* Leaves u(g) in s->stage, for g in (0, 1]. */
+EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g);
+
+#endif
+
+
+/*
+ * Every leading set of these keeps both the next shape and the spread below 2. Symmetric nodes
+ * would make the next term integrate to zero, and the gap say nothing of it.
+ */
+static const double interpolant_nodes[INTERPOLANT_NODES] = {1, 1.0 / 3, 7.0 / 12, 11.0 / 12,
+                                                            1.0 / 6};
+
+static double polynomial_at(const polynomial *p, double x) {
+    double value = 0;
+    for (int k = SAMPLE_HIGHEST + 1; k >= 0; k--)
+        value = value * x + p->c[k];
+    return value;
+}
+
+static polynomial scaled_to_one(polynomial p, double x) {
+    const double value = polynomial_at(&p, x);
+    for (int k = 0; k <= SAMPLE_HIGHEST + 1; k++)
+        p.c[k] /= value;
+    return p;
+}
+
+/* The monic polynomial that vanishes at 0 as R does, and at every node but `spared`. */
+static polynomial vanishing(const interpolant *u, int spared) {
+    polynomial p = {{0}};
+    p.c[u->contact] = 1;
+    for (int i = 0; i < u->nodes; i++)
+        for (int k = SAMPLE_HIGHEST; k > 0 && i != spared; k--)
+            p.c[k] = p.c[k - 1] - interpolant_nodes[i] * p.c[k];
+    return p;
+}
+
+static polynomial integral(polynomial p) {
+    for (int k = SAMPLE_HIGHEST + 1; k > 0; k--)
+        p.c[k] = p.c[k - 1] / k;
+    return p;
+}
+
+static double *spare_vector(const epirk_solver *s, int i) {
+    return s->vectors + i * s->stride;
+}
+
+/* out = u(g) - y, without the gap. */
+static int sum_terms(interpolant *u, double g, double *out) {
+    epirk_solver *s = u->solver;
+    const double gh = g * s->h;
+    term *t = u->terms;
+    double weight = g; /* (k-1)! g^k */
+    *t++ = (term){.w = gh, .g = g, .k = 1, .vector = SAMPLE_SLOPE};
+    if (s->drifts)
+        *t++ = (term){.w = gh * gh, .g = g, .k = 2, .vector = SAMPLE_DRIFT};
+    for (int k = 2; k <= SAMPLE_HIGHEST; k++) {
+        weight *= (k - 1) * g;
+        for (int i = 0; i < interpolant_remainders(u); i++)
+            if (u->shapes[i].c[k - 1] != 0)
+                *t++ = (term){weight * u->shapes[i].c[k - 1], g, k, SAMPLE_REMAINDER + i, 0};
+    }
+    u->sum.terms = u->terms;
+    u->sum.end = t;
+    u->sum.stiffness = HUGE_VAL;
+    return s->engine->sample(s, &u->sum, out);
+}
+
+/* out = u(g) - y */
+static int motion_at(interpolant *u, double g, double *out) {
+    epirk_solver *s = u->solver;
+    EPIRK_TRY(sum_terms(u, g, out));
+    if (u->meets_end)
+        vector_mix(out, 1, out, polynomial_at(&u->spread, g), s->error, s->length);
+    return EPIRK_OK;
+}
+
+/* No callback is ever shown a state that is not finite. */
+static int state_from_motion(epirk_solver *s, double *state, const double *motion) {
+    const double squares = vector_mix(state, 1, motion, 1, s->y, s->length);
+    return is_finite(system_norm(s, state, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
+    epirk_solver *s = u->solver;
+    EPIRK_TRY(motion_at(u, g, s->stage));
+    return state_from_motion(s, s->stage, s->stage);
+}
+
+/*
+ * The gap shrinks towards the step's own error. Fixed steps have no tolerance, so it stands for
+ * one, and the products are made again until they are well within it.
+ */
+static int measure_gap(interpolant *u) {
+    epirk_solver *s = u->solver;
+    for (;;) {
+        EPIRK_TRY(sum_terms(u, 1, s->work));
+        vector_mix(s->error, 1, s->y_new, -1, s->y, s->length);
+        vector_mix(s->error, 1, s->error, -1, s->work, s->length);
+        u->gap = system_rms(s, s->error, s->weights.values);
+        if (!is_finite(u->gap))
+            return RETRY_NOT_FINITE;
+        const double wanted = larger(u->gap / 8, interpolant_rounding(s));
+        if (s->plan.estimate != ESTIMATE_NONE || u->sum.tolerance <= 2 * wanted)
+            return EPIRK_OK;
+        u->sum.tolerance = wanted;
+    }
+}
+
+/* Makes the polynomial pass through R at node i, given u - y in s->stage and f there. */
+static int add_remainder(interpolant *u, int i, const double *f) {
+    epirk_solver *s = u->solver;
+    const double node = interpolant_nodes[i];
+    const int count = interpolant_remainders(u);
+    double *v = spare_vector(s, count);
+    vector_mix(v, s->h, f, -s->h, s->f, s->length);
+    if (s->drifts)
+        vector_mix(v, 1, v, -node * s->h * s->h, s->f_t, s->length);
+    if (s->engine->sample_subtract)
+        EPIRK_TRY(s->engine->sample_subtract(s, s->stage, v));
+    for (int j = 0; j < count; j++)
+        vector_mix(v, 1, v, -polynomial_at(u->shapes + j, node), spare_vector(s, j), s->length);
+    u->nodes += i == u->nodes;
+    u->shapes[count] = scaled_to_one(vanishing(u, i), node);
+    u->sum.vectors[u->sum.count++] = v;
+    if (!u->meets_end)
+        return EPIRK_OK;
+    u->spread = scaled_to_one(integral(vanishing(u, -1)), 1);
+    return measure_gap(u);
+}
+
+/* Raises *change to the weighted distance of u(g) - y from `before`. */
+static int measure_change(interpolant *u, double g, const double *before, double *change) {
+    epirk_solver *s = u->solver;
+    EPIRK_TRY(motion_at(u, g, s->work));
+    vector_mix(s->work, 1, s->work, -1, before, s->length);
+    *change = larger(*change, system_rms(s, s->work, s->weights.values));
+    return is_finite(*change) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* Stiff modes change most near the node itself. Others peak where R stays, at the other nodes. */
+EPIRK_LOCAL int interpolant_refine(interpolant *u, int i, double *change) {
+    epirk_solver *s = u->solver;
+    const double node = interpolant_nodes[i], t = s->t + node * s->h;
+    const int other = i == 1 ? 2 : 1;
+    const bool probes_other = change && other < u->nodes;
+    double *state = spare_vector(s, interpolant_remainders(u));
+    double *at_other = spare_vector(s, INTERPOLANT_REMAINDERS);
+    if (probes_other)
+        EPIRK_TRY(motion_at(u, interpolant_nodes[other], at_other));
+    EPIRK_TRY(motion_at(u, node, s->stage));
+    EPIRK_TRY(state_from_motion(s, state, s->stage));
+    EPIRK_TRY(system_rhs(s, (t - s->t_new) * s->h > 0 ? s->t_new : t, state, s->work));
+    if (!is_finite(system_rms(s, s->work, NULL)))
+        return RETRY_NOT_FINITE;
+    EPIRK_TRY(add_remainder(u, i, s->work));
+    if (!change)
+        return EPIRK_OK;
+    *change = 0;
+    if (probes_other)
+        EPIRK_TRY(measure_change(u, interpolant_nodes[other], at_other, change));
+    return measure_change(u, node, s->stage, change);
+}
+
+EPIRK_LOCAL int interpolant_start(interpolant *u, epirk_solver *s, bool meets_end,
+                                  double tolerance) {
+    const bool is_jacobian = s->plan.matrix == EPIRK_JACOBIAN || s->plan.matrix == EPIRK_KRYLOV;
+    u->solver = s;
+    u->meets_end = meets_end;
+    u->contact = is_jacobian ? 2 : 1;
+    u->nodes = 0;
+    EPIRK_TRY(step_linearise(s));
+    if (s->engine->sample_begin)
+        EPIRK_TRY(s->engine->sample_begin(s));
+    const double *slope = system_slope(s, s->y, s->f, spare_vector(s, INTERPOLANT_REMAINDERS + 1));
+    u->sum =
+        (sample_sum){.vectors = {slope, s->f_t}, .count = SAMPLE_REMAINDER, .tolerance = tolerance};
+    if (!meets_end)
+        return EPIRK_OK;
+    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+    return add_remainder(u, 0, s->f_new);
 }
 
 /* ---- jump.c ---- */
@@ -5056,6 +5686,207 @@ const char *epirk_strerror(int status) {
     }
 }
 
+/* ---- outputs.c ---- */
+/* Dense output. A step that one interpolant cannot span is covered in pieces. */
+
+
+/* ---- refinement.h ---- */
+/* How far to refine an interpolant: to the tolerance, or with fixed steps to the method's order. */
+#ifndef EPIRK_REFINEMENT_H
+#define EPIRK_REFINEMENT_H
+
+
+/*
+ * Starts and refines an interpolant. A positive status asks for a shorter piece.
+ *
+ * R was evaluated on an earlier u, so a change of u calls for a further one, smaller by a factor of
+ * about h |J - A|. *feedback carries that factor from step to step, and starts at 1.
+ */
+EPIRK_LOCAL int refinement_build(interpolant *u, epirk_solver *s, bool meets_end, double *feedback);
+
+#endif
+
+#define PIECE_GROWTH 1.25
+#define SHORTEST_PIECE 1e-9 /* of the step */
+#define MOST_STRICTNESS 4   /* of an error weight within the step, over that at its end */
+
+EPIRK_LOCAL bool outputs_in_order(const outputs *o, double t) {
+    const bool forward = o->end[-1] >= t;
+    for (const double *next = o->next; next < o->end; t = *next++)
+        if (!is_finite(*next) || (forward ? *next < t : *next > t))
+            return false;
+    return true;
+}
+
+EPIRK_LOCAL int outputs_show(outputs *o, epirk_solver *s, double t, const double *y) {
+    for (; o->next != o->end && *o->next == t; o->next++) {
+        double votes = o->visit(t, y, s->system.user) != 0;
+        system_sum(s, &votes, 1);
+        if (s->sum_failed || votes > 0) {
+            o->stopped = true;
+            s->t = t;
+            memmove(s->y, y, s->length * sizeof *y);
+            return EPIRK_CALLBACK_FAILED;
+        }
+    }
+    return EPIRK_OK;
+}
+
+static bool is_due_before(const outputs *o, const epirk_solver *s, double t) {
+    return o->next != o->end && (s->t_new > s->t ? *o->next < t : *o->next > t);
+}
+
+/* The stricter of the weights at both ends, except that a component may start at 0. */
+static void weigh_both_ends(epirk_solver *s) {
+    error_weights *w = &s->weights;
+    if (s->plan.estimate == ESTIMATE_NONE) { /* where an engine may have needed none */
+        weights_set(s, w, s->y);
+        weights_set(s, &s->new_weights, s->y_new);
+    }
+    const double *after = s->new_weights.values;
+    for (size_t i = 0; i < s->length; i++)
+        w->values[i] = larger(after[i], smaller(w->values[i], MOST_STRICTNESS * after[i]));
+    w->y_norm = larger(system_rms(s, s->y, w->values), s->new_weights.y_norm);
+}
+
+/* Makes the end of the piece the start of the next. */
+static int leave_piece(interpolant *u, double t) {
+    epirk_solver *s = u->solver;
+    EPIRK_TRY(interpolant_evaluate(u, 1));
+    EPIRK_TRY(system_rhs(s, t, s->stage, s->work));
+    if (!is_finite(system_rms(s, s->work, NULL)))
+        return RETRY_NOT_FINITE;
+    s->t = t;
+    s->linearised = 0;
+    swap_vectors(&s->y, &s->stage);
+    swap_vectors(&s->f, &s->work);
+    return EPIRK_OK;
+}
+
+static int show_piece(outputs *o, epirk_solver *s, double end, bool is_whole) {
+    interpolant u;
+    s->h = end - s->t;
+    EPIRK_TRY(refinement_build(&u, s, is_whole, &o->feedback));
+    while (is_due_before(o, s, end)) {
+        EPIRK_TRY(interpolant_evaluate(&u, (*o->next - s->t) / s->h));
+        EPIRK_TRY(outputs_show(o, s, *o->next, s->stage));
+    }
+    if (!is_due_before(o, s, s->t_new))
+        return EPIRK_OK;
+    EPIRK_TRY(leave_piece(&u, end));
+    return outputs_show(o, s, s->t, s->y);
+}
+
+static int show_pieces(outputs *o, epirk_solver *s) {
+    const double step = s->t_new - s->t;
+    int status = show_piece(o, s, s->t_new, true);
+    for (double h = step; status >= 0 && is_due_before(o, s, s->t_new);) {
+        h = status == EPIRK_OK ? PIECE_GROWTH * h : s->h / 2;
+        const double end = fabs(h) < fabs(s->t_new - s->t) ? s->t + h : s->t_new;
+        const bool is_stuck = end == s->t || (status > 0 && end - s->t == s->h);
+        if (is_stuck || h / step < SHORTEST_PIECE || s->sum_failed)
+            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
+        status = show_piece(o, s, end, false);
+    }
+    return status;
+}
+
+EPIRK_LOCAL int outputs_show_within(outputs *o, epirk_solver *s) {
+    if (!is_due_before(o, s, s->t_new))
+        return EPIRK_OK;
+    const engine_report of_step = s->report;
+    weigh_both_ends(s);
+    const int status = show_pieces(o, s);
+    s->report = of_step;
+    return status;
+}
+
+/* ---- refinement.c ---- */
+/* Choosing the nodes at which an interpolant evaluates its remainder. */
+
+
+/*
+ * In tolerances, for a whole step. A change measures the interpolant before it, so the error is
+ * well below it. The errors of pieces add up, and they get a share.
+ */
+#define ALLOWED_CHANGE 4.0
+#define PRODUCT_ERROR 1.0
+#define PIECE_SHARE 0.1
+#define MILD_STIFFNESS 4   /* the |Z| up to which a remainder acts as it does at Z = 0 */
+#define FEEDBACK_AGING 1.2 /* with each step, so that it is measured again now and then */
+
+/* The power of h in the error. Integration and the gap add two to the polynomial's unless stiff. */
+static int mild_power(const interpolant *u) {
+    return u->contact + u->nodes + 1 + u->meets_end;
+}
+
+/* The error is to match the global one, with one power in hand where that is cheap. */
+static int refine_to_order(interpolant *u) {
+    const int order = u->solver->plan.order, lost = u->sum.stiffness <= MILD_STIFFNESS ? 1 : 2;
+    while (mild_power(u) - lost < order && u->nodes < INTERPOLANT_NODES)
+        EPIRK_TRY(interpolant_refine(u, u->nodes, NULL));
+    /* The first interpolant's error has the power contact + 3, and feedback adds `contact`. */
+    for (int i = 1; i < u->nodes && i <= order - (2 * u->contact + 3); i++)
+        if (interpolant_remainders(u) < INTERPOLANT_REMAINDERS)
+            EPIRK_TRY(interpolant_refine(u, i, NULL));
+    return EPIRK_OK;
+}
+
+/* What the polynomial misses moves u by at most about (1 + |Z|) / 4 times the gap that it leaves.
+ */
+static double change_from_gap(const interpolant *u) {
+    return u->meets_end && u->sum.stiffness < HUGE_VAL ? u->gap * (1 + u->sum.stiffness) / 2
+                                                       : HUGE_VAL;
+}
+
+/*
+ * A change can be small by chance. That does harm if the step is long for the interpolant's order,
+ * so the order must also reach that of the estimate which chose the step.
+ */
+static bool needs_node(const interpolant *u, double change, double allowed) {
+    return change > allowed ||
+           (mild_power(u) < u->solver->plan.error_power && u->nodes < INTERPOLANT_NODES);
+}
+
+static int refine_to_tolerance(interpolant *u, double allowed, double *feedback) {
+    double moved[INTERPOLANT_NODES] = {0}; /* u, since R was evaluated at each node */
+    double by_degree = change_from_gap(u), change = 0;
+    *feedback = smaller(1, FEEDBACK_AGING * *feedback);
+    for (;;) {
+        int stalest = 0;
+        for (int i = 1; i < u->nodes; i++)
+            stalest = moved[i] > moved[stalest] ? i : stalest;
+        const double by_feedback = *feedback * moved[stalest];
+        const bool repeats = by_feedback > larger(allowed, by_degree / 8);
+        if (!repeats && !needs_node(u, by_degree, allowed))
+            return EPIRK_OK;
+        const int i = repeats ? stalest : u->nodes;
+        if (i == INTERPOLANT_NODES || interpolant_remainders(u) == INTERPOLANT_REMAINDERS)
+            return RETRY_KRYLOV;
+        EPIRK_TRY(interpolant_refine(u, i, &change));
+        if (repeats)
+            *feedback = larger(change / moved[i], 1e-3);
+        else
+            by_degree = change;
+        moved[i] = 0;
+        for (int j = u->meets_end; j < u->nodes; j++)
+            moved[j] += change;
+    }
+}
+
+EPIRK_LOCAL int refinement_build(interpolant *u, epirk_solver *s, bool meets_end,
+                                 double *feedback) {
+    const bool is_fixed = s->plan.estimate == ESTIMATE_NONE;
+    const double share = meets_end ? 1 : PIECE_SHARE, rounding = interpolant_rounding(s);
+    if (is_fixed && meets_end) {
+        vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
+        EPIRK_TRY(interpolant_start(u, s, true, system_rms(s, s->stage, s->weights.values) / 64));
+        return refine_to_order(u);
+    }
+    EPIRK_TRY(interpolant_start(u, s, meets_end, is_fixed ? rounding : share * PRODUCT_ERROR));
+    return refine_to_tolerance(u, larger(share * ALLOWED_CHANGE, rounding), feedback);
+}
+
 /* ---- step.c ---- */
 /* The operations from which a generated stepper builds its step. */
 
@@ -5066,14 +5897,19 @@ static bool is_linearised(const epirk_solver *s) {
     return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
 }
 
+EPIRK_LOCAL int step_linearise(epirk_solver *s) {
+    if (is_linearised(s))
+        return EPIRK_OK;
+    s->linearised = 0;
+    EPIRK_TRY(system_linearise(s));
+    if (s->engine->linearise)
+        EPIRK_TRY(s->engine->linearise(s));
+    s->linearised = fabs(s->h);
+    return EPIRK_OK;
+}
+
 int epirk_step_project(epirk_solver *solver) {
-    if (!is_linearised(solver)) {
-        solver->linearised = 0;
-        EPIRK_TRY(system_linearise(solver));
-        if (solver->engine->linearise)
-            EPIRK_TRY(solver->engine->linearise(solver));
-        solver->linearised = fabs(solver->h);
-    }
+    EPIRK_TRY(step_linearise(solver));
     return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
 }
 

@@ -157,6 +157,18 @@ EPIRK_API int epirk_create(epirk_solver **solver, const epirk_method *method,
  */
 EPIRK_API int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y);
 
+/*
+ * Integrates to the last of `times` with the steps that epirk_advance would take, and shows `visit`
+ * the solution at each, with system.user. The times must be finite and lead away from *t in one
+ * direction; they may repeat, or equal *t. Otherwise it returns EPIRK_INVALID and does nothing.
+ *
+ * The visitor's y lasts until it returns, and it must not call this solver but for its stats. Any
+ * nonzero return stops with EPIRK_CALLBACK_FAILED, and leaves *t and y as the visitor saw them.
+ * After any failure, a call with the times not yet shown goes on from *t and y.
+ */
+EPIRK_API int epirk_sample(epirk_solver *solver, double *t, double *y, const double *times,
+                           size_t count, int (*visit)(double t, const double *y, void *user));
+
 /* Forgets the step size, as after a discontinuity. The counts go on. */
 EPIRK_API void epirk_reset(epirk_solver *solver);
 
