@@ -4,6 +4,7 @@
 #include "problems/lorenz96.h"
 #include "problems/reference.h"
 #include "problems/shallow_water.h"
+#include "problems/stiff_set.h"
 #include "problems/stirred_flame.h"
 #include "problems/viscous_front.h"
 
@@ -88,6 +89,30 @@ static void derivatives_match_differences(void **state) {
         check_diagonal(p);
         check_symmetry(p);
         problem_free(p);
+    }
+}
+
+/* No f of the set is more than cubic in y, so a difference along the state itself is exact. */
+static void stiff_set_has_true_products(void **state) {
+    (void)state;
+    for (const stiff_problem *const *p = stiff_set; *p; p++) {
+        const size_t n = (*p)->n;
+        const double offsets[] = {-2, -1, 1, 2}, weights[] = {1, -8, 8, -1}, t = 20000;
+        (*p)->start(y);
+        fill_rough(v, n, 2.1);
+        for (size_t i = 0; i < n; i++)
+            v[i] *= y[i] += 0.5;
+        (*p)->jvp(t, y, v, expected, NULL);
+        memset(got, 0, sizeof got);
+        for (int k = 0; k < 4; k++) {
+            for (size_t i = 0; i < n; i++)
+                w[i] = y[i] + offsets[k] * v[i];
+            (*p)->rhs(t, w, w + n, NULL);
+            for (size_t i = 0; i < n; i++)
+                got[i] += weights[k] / 12 * w[n + i];
+        }
+        for (size_t i = 0; i < n; i++)
+            assert_below(fabs(got[i] / expected[i] - 1), 1e-11);
     }
 }
 
@@ -225,6 +250,7 @@ static void reference_meets_a_closed_form(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derivatives_match_differences),
+        cmocka_unit_test(stiff_set_has_true_products),
         cmocka_unit_test(lorenz96_balances_energy),
         cmocka_unit_test(grids_have_second_order),
         cmocka_unit_test(front_travels_with_second_order),
