@@ -23,6 +23,7 @@ runtime_sources = files(
   'engines/semilinear/semilinear.c',
   'engines/semilinear/tables.c',
   'engines/user_phi.c',
+  'engines/whole_space.c',
   'driver/advance.c',
   'driver/control.c',
   'driver/create.c',

@@ -20,3 +20,12 @@ executable(
   export_dynamic: true,
   build_by_default: false,
 )
+
+stiff_run_dep = declare_dependency(sources: 'stiff_run.c', dependencies: [problems_dep, steppers_dep])
+
+executable(
+  'sweep',
+  'sweep.c',
+  dependencies: [stiff_run_dep, sundials_deps],
+  build_by_default: false,
+)

@@ -73,14 +73,15 @@ static int difference_quotient(epirk_solver *s, const double *base, double sigma
 }
 
 /* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
-static int difference_straight(epirk_solver *s, double sigma, const double *v, double *out) {
-    if (s->central) {
+static int difference_straight(epirk_solver *s, double sigma, bool central, const double *v,
+                               double *out) {
+    if (central) {
         vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
         EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
     }
     vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    return s->central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
-                      : difference_quotient(s, s->f, sigma, out);
+    return central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
+                   : difference_quotient(s, s->f, sigma, out);
 }
 
 /* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
@@ -97,8 +98,8 @@ static int difference_outward(epirk_solver *s, double sigma, const double *v, do
     return difference_quotient(s, s->f_perturbed, sigma, out);
 }
 
-/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
-static int difference_along(epirk_solver *s, const double *v, double *out) {
+/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at `reach` times y's scale. */
+static int difference_along(epirk_solver *s, double reach, const double *v, double *out) {
     const double size = system_rms(s, v, s->inverse_scales);
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
@@ -106,19 +107,19 @@ static int difference_along(epirk_solver *s, const double *v, double *out) {
         memset(out, 0, s->length * sizeof *out);
         return EPIRK_OK;
     }
-    const double sigma = ROOT_EPSILON / size;
-    const int status = difference_straight(s, sigma, v, out);
-    return status > 0 ? difference_outward(s, sigma, v, out) : status;
+    const double sigma = reach / size;
+    const int status = difference_straight(s, sigma, s->central || reach > ROOT_EPSILON, v, out);
+    return status > 0 ? difference_outward(s, ROOT_EPSILON / size, v, out) : status;
 }
 
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out) {
     if (!uses_jacobian(s)) {
         s->stats.apply_evals++;
         return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
     }
     s->stats.jvp_evals++;
     if (!s->system.jvp)
-        return difference_along(s, v, out);
+        return difference_along(s, larger(reach, ROOT_EPSILON), v, out);
     return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
 }
 
@@ -126,6 +127,10 @@ EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v) {
     EPIRK_TRY(system_apply(s, x, s->work));
     vector_mix(v, 1, v, -s->h, s->work, s->length);
     return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+    return system_apply_across(s, 0, v, out);
 }
 
 /* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */

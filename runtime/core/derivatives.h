@@ -21,6 +21,9 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 /* An engine's sample_subtract for such an A. */
 EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v);
 
+/* The same, but differences may span `reach` times the components' scales, and so round less. */
+EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out);
+
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
 

@@ -10,6 +10,8 @@
 typedef struct {
     /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
     bool (*serves)(const epirk_system *system, epirk_matrix matrix);
+    /* Optional: whether the options leave such a problem to a later engine. */
+    bool (*declines)(const epirk_system *system, const epirk_options *options);
     /* Optional: a sentence on what it lacks, or NULL. */
     const char *(*check)(const epirk_system *system, const epirk_options *options);
     /* Takes its memory and returns its state. It runs twice, first only to measure. */

@@ -11,6 +11,7 @@ typedef struct {
     double log_error;    /* of the last accepted step */
     double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
     double origin, span; /* where the step size was first chosen, and from there to t_end */
+    long steps;          /* accepted since then */
     double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
@@ -111,6 +112,15 @@ static inline void solver_difference(epirk_solver *s, int j, const double *weigh
     for (int earlier = 1; earlier < j; earlier++)
         combination_add(&sum, weights[earlier - 1], solver_vector(s, earlier));
     vector_combine(&sum, 1, s->length);
+}
+
+/* Counts a basis that has grown from `before` dimensions to `dim`. */
+static inline void solver_count_dimensions(epirk_solver *s, int before, int dim) {
+    s->stats.projections += before == 0;
+    s->dimension_sum += dim - before;
+    s->dimension_squares += dim * dim - before * before;
+    if (dim > s->stats.krylov_max)
+        s->stats.krylov_max = dim;
 }
 
 static inline void swap_vectors(double **a, double **b) {

@@ -95,6 +95,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         c->log_error = -1;
         c->caution = c->defect = 0;
         c->origin = s->t;
+        c->steps = 0;
     }
     c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
     if (c->step == 0)
@@ -109,6 +110,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         const int status = estimate_step(s, aimed, &error);
         if (status == EPIRK_OK && error <= 1) {
             plan_next_step(s, error, h, aimed);
+            c->steps++;
             return EPIRK_OK;
         }
         if (status < 0 || s->sum_failed)

@@ -56,7 +56,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
     epirk_solver draft = {.method = method, .system = *system};
     draft.options = options ? *options : epirk_defaults();
     draft.plan = plan_choose(method, system, &draft.options);
-    draft.engine = engine_for(system, draft.plan.matrix);
+    draft.engine = engine_for(system, &draft.options, draft.plan.matrix);
     draft.length = vector_padded(system->n > 0 ? system->n : 1);
     /* Vectors a power of two apart would compete for the same cache sets. */
     draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;

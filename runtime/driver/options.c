@@ -78,7 +78,7 @@ static const char *check_steps(const epirk_options *o) {
 
 static const char *check_matrix(const epirk_method *method, const epirk_system *system,
                                 const epirk_options *o) {
-    const engine *chosen = engine_for(system, plan_matrix(method, system, o));
+    const engine *chosen = engine_for(system, o, plan_matrix(method, system, o));
     if (!chosen)
         return "options.matrix is not an epirk_matrix";
     return chosen->check ? chosen->check(system, o) : NULL;

@@ -91,7 +91,8 @@ static projection kform_projection(epirk_solver *s, double h, int dim) {
 }
 
 static int least_dimension(const epirk_solver *s) {
-    return clamp_int(s->method->krylov_dim, 1, kform_krylov(s)->limit);
+    const krylov_state *k = kform_krylov(s);
+    return krylov_fills_space(k) ? k->limit : clamp_int(s->method->krylov_dim, 1, k->limit);
 }
 
 /* The work of a step, in passes over a vector, taking a callback as six. */

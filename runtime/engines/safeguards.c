@@ -25,9 +25,18 @@ static double steps_alike(const epirk_solver *s, double motion) {
     return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
 }
 
+static bool has_explicit_stage(const plan *p) {
+    for (const term *t = p->terms; t < plan_row(p, p->solution_row); t++)
+        if (t->g == 0 && t->vector == EPIRK_HF)
+            return true;
+    return false;
+}
+
 /*
  * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
- * than the estimate says, and errs the same way each time, so the steps share the tolerance.
+ * than the estimate says, and errs the same way each time, so the steps share the tolerance. An
+ * explicit stage allows no margin, since it multiplies that error by hJ, and f at that stage does
+ * so again.
  */
 EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error) {
     const double excess = s->report.stiffness / TRUSTED_STIFFNESS;
@@ -35,7 +44,8 @@ EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error) {
         return EPIRK_OK;
     vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
     const double motion = system_rms(s, s->stage, s->new_weights.values);
-    const double share = smaller(steps_alike(s, motion) / TRUSTED_STEPS, excess * excess);
+    const double trusted = has_explicit_stage(&s->plan) ? 1 : TRUSTED_STEPS;
+    const double share = smaller(steps_alike(s, motion) / trusted, excess * excess);
     const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
     if (*error > rounding)
         *error *= larger(1, share);

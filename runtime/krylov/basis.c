@@ -197,11 +197,7 @@ EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
         if (!b->invariant)
             place_vector(k, b, j + 1, w, norm);
         b->dim = j + 1;
-        s->stats.projections += j == 0;
-        s->dimension_sum += 1;
-        s->dimension_squares += 2 * j + 1;
-        if (b->dim > s->stats.krylov_max)
-            s->stats.krylov_max = b->dim;
+        solver_count_dimensions(s, j, j + 1);
     }
     return EPIRK_OK;
 }

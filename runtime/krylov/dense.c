@@ -24,6 +24,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
     d->order = m + 1;
     d->length = (int)vector_padded(d->order);
     d->band = band;
+    d->below = 1;
     d->known_rungs = 0;
     d->norm = 0;
     memset(d->z, 0, (size_t)d->length * d->order * sizeof(double));
@@ -35,6 +36,21 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
             sum += fabs(entry);
         }
         d->norm = larger(d->norm, sum);
+    }
+}
+
+EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
+    d->order = d->band = d->below = n;
+    d->length = (int)vector_padded(n);
+    d->known_rungs = 0;
+    d->norm = 0;
+    for (int j = 0; j < n; j++) {
+        double *entries = d->z + j * d->length, sum = 0;
+        for (int i = 0; i < d->length; i++) {
+            entries[i] = i < n ? h * matrix[j * d->pitch + i] : 0;
+            sum += fabs(entries[i]);
+        }
+        d->norm = is_finite(d->norm) ? larger(d->norm, sum) : d->norm;
     }
 }
 
@@ -57,7 +73,7 @@ KERNEL void band_multiply(const dense *d, double *out, double factor, const doub
 }
 
 static void scaled_multiply(const dense *d, double *out, double factor, const double *v) {
-    band_multiply(d, out, factor, d->z, 1, d->band, v);
+    band_multiply(d, out, factor, d->z, d->below, d->band, v);
 }
 
 static void full_multiply(const dense *d, double *out, const double *a, const double *v) {

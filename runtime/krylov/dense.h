@@ -14,7 +14,7 @@
 typedef struct {
     int pitch;         /* doubles in any small vector, and between the rows of a result */
     int order, length; /* of Z, and that padded to the grain */
-    int band;          /* diagonals of Z above the main one */
+    int band, below;   /* diagonals of Z above the main one, and below it */
     double norm;       /* the 1-norm of Z */
     double *z;         /* by columns, `length` apart */
     double *powers;    /* Z^i v */
@@ -30,6 +30,9 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
 
 /* Sets Z from the first m columns of a Hessenberg matrix, stored `pitch` apart. */
 EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h);
+
+/* Sets Z = h times a full matrix of order n, stored likewise, with no further row. */
+EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h);
 
 /* out = Z v */
 EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);

@@ -91,13 +91,26 @@ EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
     return basis_start(k, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
 }
 
-EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction) {
+/*
+ * A method's estimate is an order above its true error, so its errors add up to about one
+ * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
+ * have to share the tolerance: by length, but step n gets at least a tenth of 1 / n. Over N steps
+ * the shares come to at most 1 + (1 + ln N) / 10.
+ */
+static double step_share(const epirk_solver *s) {
+    return larger(fabs(s->h) / s->control.span, 0.1 / (double)(s->control.steps + 1));
+}
+
+/* A fixed M that keeps the order leaves an error of that order, which needs no sharing. */
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
-    k->tolerance = fraction;
+    const bool controlled = s->plan.estimate != ESTIMATE_NONE;
+    const double share = controlled && !krylov_fills_space(k) ? 2 * step_share(s) : 0;
+    k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
+    if (controlled && k->single_space && s->options.krylov_dim > 0)
+        k->tolerance = most;
     if (s->options.krylov_tol > 0)
         k->tolerance = s->options.krylov_tol;
-    else if (s->plan.estimate == ESTIMATE_NONE)
-        k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
     k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
     k->absorbed = 1;
     k->next_slot = 0;

@@ -23,11 +23,16 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
 /* Starts the basis of f, or of A f + f_t if the system drifts. */
 EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
 
-/* Sets the tolerances of a step in which a product may use `fraction` of the error by default. */
-EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction);
+/* Sets the tolerances of a step in which a product may use `most` of the error at most. */
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double most);
 
 /* The projection of a step's first column on the basis of f, for a step of length h. */
 EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h);
+
+/* Whether the system is small and its bases may span it, as when it is spread over processes. */
+static inline bool krylov_fills_space(const krylov_state *k) {
+    return k->solver->size <= SMALL_SYSTEM && k->limit >= k->solver->size;
+}
 
 static inline double *krylov_row(const krylov_state *k, int row) {
     return k->coefficients + row * k->small.pitch;

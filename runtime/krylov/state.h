@@ -5,6 +5,8 @@
 #include "runtime/core/solver.h"
 #include "runtime/krylov/dense.h"
 
+enum { SMALL_SYSTEM = 16 }; /* unknowns, up to which the whole space is used */
+
 /* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
     const double **vectors;

@@ -22,3 +22,10 @@ foreach name : ['features', 'hard_cases', 'faults', 'parallel']
     kwargs: test_kwargs,
   )
 endforeach
+
+test(
+  'stiff set',
+  executable('test_stiff_set', 'test_stiff_set.c', dependencies: [stiff_run_dep, cmocka_dep]),
+  suite: 'steppers',
+  kwargs: test_kwargs,
+)

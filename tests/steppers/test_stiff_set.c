@@ -1,0 +1,60 @@
+/* The steppers against the known solutions of very stiff problems. */
+#include "bench/steppers/stiff_run.h"
+#include "epirk_catalogue.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+static void check(const stiff_problem *p, const epirk_method *method, double rtol, double allowed) {
+    for (int has_jvp = 0; has_jvp <= 1; has_jvp++) {
+        const stiff_result r = stiff_run(p, method, epirk_defaults(), rtol, has_jvp);
+        if (!r.finished || !(r.off <= allowed))
+            fail_msg("%s on %s at %g, jvp %d: finished %d, %g tolerances off", method->name,
+                     p->name, rtol, has_jvp, r.finished, r.off);
+    }
+}
+
+static void the_first_choice_keeps_its_tolerance(void **state) {
+    (void)state;
+    for (const stiff_problem *const *p = stiff_set; *p; p++) {
+        check(*p, &exprb53s3, 1e-4, 20);
+        check(*p, &exprb53s3, 1e-7, 20);
+        if (*p != &stiff_diurnal)
+            check(*p, &exprb53s3, 1e-10, 30);
+    }
+}
+
+static void so_do_the_k_and_w_methods(void **state) {
+    (void)state;
+    const char *const names[] = {"epirkk4c", "epirkk5", "epirkk6", "epirkw4", "epirkw5"};
+    for (const stiff_problem *const *p = stiff_set; *p; p++)
+        for (size_t i = 0; i < sizeof names / sizeof *names && *p != &stiff_diurnal; i++)
+            check(*p, epirk_find(names[i]), 1e-4, 100);
+}
+
+/* With a fixed share of the tolerance for each product, these end over 100 tolerances off. */
+static void krylov_errors_do_not_add_up(void **state) {
+    (void)state;
+    check(&stiff_diurnal, &epirkk4c, 1e-4, 20);
+    const stiff_result r = stiff_run(&stiff_diurnal, &exprb53s3, epirk_defaults(), 1e-10, true);
+    assert_true(r.finished && r.off < 20);
+}
+
+/* Its first stage is explicit, so the values of f that carry the invariant are far the largest. */
+static void undamped_terms_keep_the_invariant(void **state) {
+    (void)state;
+    check(&stiff_e5, &epirkw3b, 1e-4, 100);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_first_choice_keeps_its_tolerance),
+        cmocka_unit_test(so_do_the_k_and_w_methods),
+        cmocka_unit_test(krylov_errors_do_not_add_up),
+        cmocka_unit_test(undamped_terms_keep_the_invariant),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
