@@ -1012,6 +1012,8 @@ typedef struct {
 typedef struct {
     /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
     bool (*serves)(const epirk_system *system, epirk_matrix matrix);
+    /* Optional: whether the options leave such a problem to a later engine. */
+    bool (*declines)(const epirk_system *system, const epirk_options *options);
     /* Optional: a sentence on what it lacks, or NULL. */
     const char *(*check)(const epirk_system *system, const epirk_options *options);
     /* Takes its memory and returns its state. It runs twice, first only to measure. */
@@ -1144,6 +1146,7 @@ typedef struct {
     double log_error;    /* of the last accepted step */
     double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
     double origin, span; /* where the step size was first chosen, and from there to t_end */
+    long steps;          /* accepted since then */
     double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
     double *coarse, *start_y, *start_f; /* for step doubling */
 } control_state;
@@ -1246,6 +1249,15 @@ static inline void solver_difference(epirk_solver *s, int j, const double *weigh
     vector_combine(&sum, 1, s->length);
 }
 
+/* Counts a basis that has grown from `before` dimensions to `dim`. */
+static inline void solver_count_dimensions(epirk_solver *s, int before, int dim) {
+    s->stats.projections += before == 0;
+    s->dimension_sum += dim - before;
+    s->dimension_squares += dim * dim - before * before;
+    if (dim > s->stats.krylov_max)
+        s->stats.krylov_max = dim;
+}
+
 static inline void swap_vectors(double **a, double **b) {
     double *const kept = *a;
     *a = *b;
@@ -1270,6 +1282,9 @@ EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
 
 /* An engine's sample_subtract for such an A. */
 EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v);
+
+/* The same, but differences may span `reach` times the components' scales, and so round less. */
+EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out);
 
 /* An engine's remainder for such an A. */
 EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
@@ -1397,14 +1412,15 @@ static int difference_quotient(epirk_solver *s, const double *base, double sigma
 }
 
 /* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
-static int difference_straight(epirk_solver *s, double sigma, const double *v, double *out) {
-    if (s->central) {
+static int difference_straight(epirk_solver *s, double sigma, bool central, const double *v,
+                               double *out) {
+    if (central) {
         vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
         EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
     }
     vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    return s->central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
-                      : difference_quotient(s, s->f, sigma, out);
+    return central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
+                   : difference_quotient(s, s->f, sigma, out);
 }
 
 /* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
@@ -1421,8 +1437,8 @@ static int difference_outward(epirk_solver *s, double sigma, const double *v, do
     return difference_quotient(s, s->f_perturbed, sigma, out);
 }
 
-/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at the root of epsilon times y's scale. */
-static int difference_along(epirk_solver *s, const double *v, double *out) {
+/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at `reach` times y's scale. */
+static int difference_along(epirk_solver *s, double reach, const double *v, double *out) {
     const double size = system_rms(s, v, s->inverse_scales);
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
@@ -1430,19 +1446,19 @@ static int difference_along(epirk_solver *s, const double *v, double *out) {
         memset(out, 0, s->length * sizeof *out);
         return EPIRK_OK;
     }
-    const double sigma = ROOT_EPSILON / size;
-    const int status = difference_straight(s, sigma, v, out);
-    return status > 0 ? difference_outward(s, sigma, v, out) : status;
+    const double sigma = reach / size;
+    const int status = difference_straight(s, sigma, s->central || reach > ROOT_EPSILON, v, out);
+    return status > 0 ? difference_outward(s, ROOT_EPSILON / size, v, out) : status;
 }
 
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out) {
     if (!uses_jacobian(s)) {
         s->stats.apply_evals++;
         return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
     }
     s->stats.jvp_evals++;
     if (!s->system.jvp)
-        return difference_along(s, v, out);
+        return difference_along(s, larger(reach, ROOT_EPSILON), v, out);
     return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
 }
 
@@ -1450,6 +1466,10 @@ EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v) {
     EPIRK_TRY(system_apply(s, x, s->work));
     vector_mix(v, 1, v, -s->h, s->work, s->length);
     return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
+    return system_apply_across(s, 0, v, out);
 }
 
 /* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
@@ -1919,7 +1939,7 @@ EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
 typedef struct {
     int pitch;         /* doubles in any small vector, and between the rows of a result */
     int order, length; /* of Z, and that padded to the grain */
-    int band;          /* diagonals of Z above the main one */
+    int band, below;   /* diagonals of Z above the main one, and below it */
     double norm;       /* the 1-norm of Z */
     double *z;         /* by columns, `length` apart */
     double *powers;    /* Z^i v */
@@ -1936,6 +1956,9 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
 /* Sets Z from the first m columns of a Hessenberg matrix, stored `pitch` apart. */
 EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h);
 
+/* Sets Z = h times a full matrix of order n, stored likewise, with no further row. */
+EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h);
+
 /* out = Z v */
 EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
 
@@ -1946,6 +1969,8 @@ EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
 EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v, double negligible);
 
 #endif
+
+enum { SMALL_SYSTEM = 16 }; /* unknowns, up to which the whole space is used */
 
 /* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
@@ -2214,11 +2239,7 @@ EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
         if (!b->invariant)
             place_vector(k, b, j + 1, w, norm);
         b->dim = j + 1;
-        s->stats.projections += j == 0;
-        s->dimension_sum += 1;
-        s->dimension_squares += 2 * j + 1;
-        if (b->dim > s->stats.krylov_max)
-            s->stats.krylov_max = b->dim;
+        solver_count_dimensions(s, j, j + 1);
     }
     return EPIRK_OK;
 }
@@ -2249,6 +2270,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
     d->order = m + 1;
     d->length = (int)vector_padded(d->order);
     d->band = band;
+    d->below = 1;
     d->known_rungs = 0;
     d->norm = 0;
     memset(d->z, 0, (size_t)d->length * d->order * sizeof(double));
@@ -2260,6 +2282,21 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
             sum += fabs(entry);
         }
         d->norm = larger(d->norm, sum);
+    }
+}
+
+EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
+    d->order = d->band = d->below = n;
+    d->length = (int)vector_padded(n);
+    d->known_rungs = 0;
+    d->norm = 0;
+    for (int j = 0; j < n; j++) {
+        double *entries = d->z + j * d->length, sum = 0;
+        for (int i = 0; i < d->length; i++) {
+            entries[i] = i < n ? h * matrix[j * d->pitch + i] : 0;
+            sum += fabs(entries[i]);
+        }
+        d->norm = is_finite(d->norm) ? larger(d->norm, sum) : d->norm;
     }
 }
 
@@ -2282,7 +2319,7 @@ KERNEL void band_multiply(const dense *d, double *out, double factor, const doub
 }
 
 static void scaled_multiply(const dense *d, double *out, double factor, const double *v) {
-    band_multiply(d, out, factor, d->z, 1, d->band, v);
+    band_multiply(d, out, factor, d->z, d->below, d->band, v);
 }
 
 static void full_multiply(const dense *d, double *out, const double *a, const double *v) {
@@ -2516,11 +2553,16 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
 /* Starts the basis of f, or of A f + f_t if the system drifts. */
 EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
 
-/* Sets the tolerances of a step in which a product may use `fraction` of the error by default. */
-EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction);
+/* Sets the tolerances of a step in which a product may use `most` of the error at most. */
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double most);
 
 /* The projection of a step's first column on the basis of f, for a step of length h. */
 EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h);
+
+/* Whether the system is small and its bases may span it, as when it is spread over processes. */
+static inline bool krylov_fills_space(const krylov_state *k) {
+    return k->solver->size <= SMALL_SYSTEM && k->limit >= k->solver->size;
+}
 
 static inline double *krylov_row(const krylov_state *k, int row) {
     return k->coefficients + row * k->small.pitch;
@@ -2624,13 +2666,26 @@ EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
     return basis_start(k, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
 }
 
-EPIRK_LOCAL void krylov_begin(krylov_state *k, double fraction) {
+/*
+ * A method's estimate is an order above its true error, so its errors add up to about one
+ * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
+ * have to share the tolerance: by length, but step n gets at least a tenth of 1 / n. Over N steps
+ * the shares come to at most 1 + (1 + ln N) / 10.
+ */
+static double step_share(const epirk_solver *s) {
+    return larger(fabs(s->h) / s->control.span, 0.1 / (double)(s->control.steps + 1));
+}
+
+/* A fixed M that keeps the order leaves an error of that order, which needs no sharing. */
+EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
-    k->tolerance = fraction;
+    const bool controlled = s->plan.estimate != ESTIMATE_NONE;
+    const double share = controlled && !krylov_fills_space(k) ? 2 * step_share(s) : 0;
+    k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
+    if (controlled && k->single_space && s->options.krylov_dim > 0)
+        k->tolerance = most;
     if (s->options.krylov_tol > 0)
         k->tolerance = s->options.krylov_tol;
-    else if (s->plan.estimate == ESTIMATE_NONE)
-        k->tolerance = smaller(fraction, 2 * DBL_EPSILON * s->weights.y_norm);
     k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
     k->absorbed = 1;
     k->next_slot = 0;
@@ -3124,19 +3179,22 @@ EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *ou
 
 
 #define EACH_ENGINE(DO)                                                                            \
-    DO(kform_engine)      /* A = V V' J V V', on one Krylov space for the whole step */            \
-    DO(operator_engine)   /* J or the user's operator, each product to a tolerance */              \
-    DO(pointwise_engine)  /* a diagonal, the identity or zero */                                   \
-    DO(semilinear_engine) /* the constant diagonal L of y' = L y + N */                            \
-    DO(user_phi_engine)   /* the user applies the phi functions */
+    DO(whole_space_engine) /* J as a matrix, for a small system */                                 \
+    DO(kform_engine)       /* A = V V' J V V', on one Krylov space for the whole step */           \
+    DO(operator_engine)    /* J or the user's operator, each product to a tolerance */             \
+    DO(pointwise_engine)   /* a diagonal, the identity or zero */                                  \
+    DO(semilinear_engine)  /* the constant diagonal L of y' = L y + N */                           \
+    DO(user_phi_engine)    /* the user applies the phi functions */
 
 #define DECLARE_ENGINE(name) EPIRK_LOCAL const engine *name(void);
 EACH_ENGINE(DECLARE_ENGINE)
 
 /* The engine for a system and A, or NULL if there is none. */
-static inline const engine *engine_for(const epirk_system *system, epirk_matrix matrix) {
+static inline const engine *engine_for(const epirk_system *system, const epirk_options *options,
+                                       epirk_matrix matrix) {
 #define TRY_ENGINE(name)                                                                           \
-    if (name()->serves(system, matrix))                                                            \
+    if (name()->serves(system, matrix) &&                                                          \
+        !(name()->declines && name()->declines(system, options)))                                  \
         return name();
     EACH_ENGINE(TRY_ENGINE)
     return NULL;
@@ -3243,7 +3301,8 @@ static projection kform_projection(epirk_solver *s, double h, int dim) {
 }
 
 static int least_dimension(const epirk_solver *s) {
-    return clamp_int(s->method->krylov_dim, 1, kform_krylov(s)->limit);
+    const krylov_state *k = kform_krylov(s);
+    return krylov_fills_space(k) ? k->limit : clamp_int(s->method->krylov_dim, 1, k->limit);
 }
 
 /* The work of a step, in passes over a vector, taking a callback as six. */
@@ -3884,9 +3943,18 @@ static double steps_alike(const epirk_solver *s, double motion) {
     return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
 }
 
+static bool has_explicit_stage(const plan *p) {
+    for (const term *t = p->terms; t < plan_row(p, p->solution_row); t++)
+        if (t->g == 0 && t->vector == EPIRK_HF)
+            return true;
+    return false;
+}
+
 /*
  * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
- * than the estimate says, and errs the same way each time, so the steps share the tolerance.
+ * than the estimate says, and errs the same way each time, so the steps share the tolerance. An
+ * explicit stage allows no margin, since it multiplies that error by hJ, and f at that stage does
+ * so again.
  */
 EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error) {
     const double excess = s->report.stiffness / TRUSTED_STIFFNESS;
@@ -3894,7 +3962,8 @@ EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error) {
         return EPIRK_OK;
     vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
     const double motion = system_rms(s, s->stage, s->new_weights.values);
-    const double share = smaller(steps_alike(s, motion) / TRUSTED_STEPS, excess * excess);
+    const double trusted = has_explicit_stage(&s->plan) ? 1 : TRUSTED_STEPS;
+    const double share = smaller(steps_alike(s, motion) / trusted, excess * excess);
     const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
     if (*error > rounding)
         *error *= larger(1, share);
@@ -4696,6 +4765,252 @@ EPIRK_LOCAL const engine *user_phi_engine(void) {
     return &table;
 }
 
+/* ---- whole_space.c ---- */
+/*
+ * A small system needs no Krylov space. Its J is formed once a step, from n products, and the phi
+ * functions are those of the whole matrix. The K-form on the whole space is the same thing.
+ */
+
+#define REFINED_STIFFNESS 100 /* the |hJ| beyond which its rounding is made good */
+
+/* The small matrix and vectors are in units of each component's scale, a power of two. */
+typedef struct {
+    dense small;
+    double *units, *jacobian; /* J by columns, small.pitch apart */
+    double *rows;             /* the sum so far of each row */
+    double *motions;          /* Y_j - y, while vector j is D_j = h r(Y_j) + Z (Y_j - y) */
+    double *input, *integral;
+    column terms;
+    int absorbed; /* vectors whose terms have been added to the rows */
+} whole_state;
+
+static bool whole_serves(const epirk_system *system, epirk_matrix matrix) {
+    return (matrix == EPIRK_JACOBIAN || matrix == EPIRK_KRYLOV) && system->n <= SMALL_SYSTEM &&
+           !system->global_sum && !system->factor;
+}
+
+static bool whole_declines(const epirk_system *system, const epirk_options *options) {
+    return options->krylov_dim > 0 ||
+           (options->max_krylov_dim > 0 && (size_t)options->max_krylov_dim < system->n);
+}
+
+static void *whole_reserve(epirk_solver *s, arena *memory) {
+    const plan *p = &s->plan;
+    whole_state state = {0};
+    state.small = dense_create(memory, (int)s->system.n, p->max_terms + SAMPLE_HIGHEST,
+                               p->highest + SAMPLE_HIGHEST);
+    const size_t pitch = state.small.pitch;
+    state.units = arena_doubles(memory, pitch);
+    state.jacobian = arena_doubles(memory, pitch * s->system.n);
+    state.rows = arena_doubles(memory, pitch * p->rows);
+    state.motions = arena_doubles(memory, pitch * p->drift);
+    state.input = arena_doubles(memory, pitch);
+    state.integral = arena_doubles(memory, pitch);
+    state.terms = column_create(memory, p->max_terms + SAMPLE_HIGHEST, 1, p->inverse_factorial);
+    s->inverse_scales = solver_take_vectors(s, memory, 1);
+    return arena_keep(memory, &state, sizeof state);
+}
+
+static void in_plain_units(const epirk_solver *s, double *out, const double *small) {
+    const whole_state *state = s->state;
+    for (size_t i = 0; i < s->length; i++)
+        out[i] = i < s->system.n ? small[i] * state->units[i] : 0;
+}
+
+static void in_own_units(const epirk_solver *s, double *small, const double *v) {
+    const whole_state *state = s->state;
+    for (size_t i = 0; i < s->length; i++)
+        small[i] = i < s->system.n ? v[i] / state->units[i] : 0;
+}
+
+static int whole_linearise(epirk_solver *s) {
+    whole_state *state = s->state;
+    const int n = (int)s->system.n;
+    if (!system_uses_differences(s))
+        weights_find_scales(s);
+    for (int i = 0; i < n; i++) {
+        if (!(s->inverse_scales[i] > 0))
+            return RETRY_NOT_FINITE;
+        state->units[i] = ldexp(1, -ilogb(s->inverse_scales[i]) - 1);
+    }
+    memset(state->input, 0, s->length * sizeof *state->input);
+    for (int j = 0; j < n; j++) {
+        double *entries = state->jacobian + j * state->small.pitch;
+        state->input[j] = state->units[j];
+        EPIRK_TRY(system_apply(s, state->input, entries));
+        state->input[j] = 0;
+        in_own_units(s, entries, entries);
+    }
+    solver_count_dimensions(s, 0, n);
+    return EPIRK_OK;
+}
+
+static int whole_set_matrix(epirk_solver *s) {
+    whole_state *state = s->state;
+    dense_set_full(&state->small, state->jacobian, (int)s->system.n, s->h);
+    return is_finite(state->small.norm) && state->small.norm < 1e280 ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+static int whole_begin(epirk_solver *s) {
+    whole_state *state = s->state;
+    EPIRK_TRY(whole_set_matrix(s));
+    s->report.stiffness = state->small.norm;
+    memset(state->rows, 0, (size_t)state->small.pitch * s->plan.rows * sizeof *state->rows);
+    state->absorbed = 0;
+    return EPIRK_OK;
+}
+
+static double *whole_motion(const epirk_solver *s, int j) {
+    const whole_state *state = s->state;
+    return state->motions + j * state->small.pitch;
+}
+
+static bool is_stage(const epirk_solver *s, int j) {
+    return j > 0 && j < s->plan.drift;
+}
+
+/* Adds the terms, applied to vector j of the plan, to their rows. */
+static void apply_terms(epirk_solver *s, double *rows, column *terms, int j) {
+    whole_state *state = s->state;
+    const double scale = solver_scale(s, j), *v = solver_vector(s, j);
+    if (terms->count == 0 || scale == 0)
+        return;
+    memset(state->input, 0, state->small.pitch * sizeof *state->input);
+    if (is_stage(s, j))
+        dense_multiply(&state->small, state->input, whole_motion(s, j));
+    for (size_t i = 0; i < s->system.n; i++)
+        state->input[i] = scale * (v[i] / state->units[i]) - state->input[i];
+    dense_apply(&state->small, rows, terms, state->input, 0);
+}
+
+/* The row's sum of w g phi_{k+1}(g Z) v, less the stages' motions times their weights at Z = 0. */
+static void find_integral(epirk_solver *s, int row) {
+    whole_state *state = s->state;
+    memset(state->integral, 0, state->small.pitch * sizeof *state->integral);
+    for (int j = 0; j <= s->plan.drift; j++) {
+        const column *c = s->plan.columns + j;
+        column_clear(&state->terms);
+        for (const term *t = c->terms; t < c->terms + c->count; t++)
+            if (t->row == row)
+                column_add(&state->terms, t->w * t->g, t->k + 1, t->g, 0);
+        apply_terms(s, state->integral, &state->terms, j);
+        for (size_t i = 0; is_stage(s, j) && j <= row && i < s->system.n; i++)
+            state->integral[i] -= column_at_zero(c, row) * whole_motion(s, j)[i];
+    }
+}
+
+/*
+ * The rounding of Z = hJ moves u = ynew - y by eps |Z| |u|, even along a linear invariant of f,
+ * where nothing ever damps it. But phi_k(g Z) = 1 / k! + Z g phi_{k+1}(g Z) gives u a second form:
+ * a sum of values of f, and one product Z x that the system can make itself, so that it keeps the
+ * invariant. That form is far off in the stiff modes, so u gains phi_1(Z) times the difference
+ * between the two. Finite differences for Z x span tolerance^(1/4) of u, which truncates far below
+ * the step's error.
+ */
+static int refine_motion(epirk_solver *s, double *u) {
+    whole_state *state = s->state;
+    const int row = s->plan.solution_row;
+    const double size = sqrt(vector_squares(u, NULL, 1, s->length) / s->size);
+    const double share = s->plan.estimate == ESTIMATE_NONE ? 0 : pow(1 + s->weights.y_norm, -0.25);
+    find_integral(s, row);
+    in_plain_units(s, s->stage, state->integral);
+    if (!is_finite(system_rms(s, s->stage, NULL)))
+        return RETRY_NOT_FINITE;
+    EPIRK_TRY(system_apply_across(s, share * smaller(size, 1), s->stage, s->work));
+    combination defect = solver_combination(s, 0, s->work);
+    combination_add(&defect, s->h, s->work);
+    for (int j = 0; j <= s->plan.drift; j++)
+        combination_add(&defect, solver_scale(s, j) * column_at_zero(s->plan.columns + j, row),
+                        solver_vector(s, j));
+    vector_combine(&defect, 1, s->length);
+    in_own_units(s, state->input, s->work);
+    vector_mix(state->input, 1, state->input, -1, u, s->length);
+    column_clear(&state->terms);
+    column_add(&state->terms, 1, 1, 1, 0);
+    dense_apply(&state->small, u, &state->terms, state->input, 0);
+    return EPIRK_OK;
+}
+
+static int whole_form_rows(epirk_solver *s, int first, int end) {
+    whole_state *state = s->state;
+    plan *p = &s->plan;
+    if (state->absorbed == 0)
+        apply_terms(s, state->rows, p->columns + p->drift, p->drift);
+    for (; state->absorbed <= first; state->absorbed++)
+        apply_terms(s, state->rows, p->columns + state->absorbed, state->absorbed);
+    for (int row = end - 1; row >= first; row--) {
+        double *sum = state->rows + row * state->small.pitch, *out = solver_row_output(s, row);
+        if (row == p->solution_row && state->small.norm > REFINED_STIFFNESS)
+            EPIRK_TRY(refine_motion(s, sum));
+        in_plain_units(s, out, sum);
+        s->squares = vector_mix(out, 1, out, row <= p->solution_row, s->y, s->length);
+    }
+    return EPIRK_OK;
+}
+
+/* D_j = h (f(Y_j) - f(y) - c h f_t) */
+static int whole_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    double *d = solver_vector(s, j);
+    vector_mix(d, 1, f, -1, s->f, s->length);
+    vector_mix(d, s->h, d, -solver_node(s, j) * solver_scale(s, s->plan.drift),
+               s->drifts ? s->f_t : s->f, s->length);
+    vector_mix(whole_motion(s, j), 1, stage, -1, s->y, s->length);
+    in_own_units(s, whole_motion(s, j), whole_motion(s, j));
+    return EPIRK_OK;
+}
+
+static void whole_difference(epirk_solver *s, int j, const double *weights) {
+    double *motion = whole_motion(s, j);
+    solver_difference(s, j, weights);
+    for (int earlier = 1; earlier < j; earlier++)
+        vector_mix(motion, 1, motion, weights[earlier - 1], whole_motion(s, earlier), s->length);
+}
+
+static int whole_subtract(epirk_solver *s, const double *x, double *v) {
+    whole_state *state = s->state;
+    in_own_units(s, state->input, x);
+    dense_multiply(&state->small, state->integral, state->input);
+    in_plain_units(s, s->work, state->integral);
+    vector_mix(v, 1, v, -1, s->work, s->length);
+    return EPIRK_OK;
+}
+
+static int whole_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    whole_state *state = s->state;
+    memset(state->integral, 0, state->small.pitch * sizeof *state->integral);
+    for (int vector = 0; vector < sum->count; vector++) {
+        column_clear(&state->terms);
+        for (const term *t = sum->terms; t < sum->end; t++)
+            if (t->vector == vector)
+                column_add(&state->terms, t->w, t->k, t->g, 0);
+        if (state->terms.count == 0)
+            continue;
+        in_own_units(s, state->input, sum->vectors[vector]);
+        dense_apply(&state->small, state->integral, &state->terms, state->input, 0);
+    }
+    in_plain_units(s, out, state->integral);
+    sum->stiffness = state->small.norm;
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const engine *whole_space_engine(void) {
+    static const engine table = {
+        .serves = whole_serves,
+        .declines = whole_declines,
+        .reserve = whole_reserve,
+        .linearise = whole_linearise,
+        .begin = whole_begin,
+        .form_rows = whole_form_rows,
+        .remainder = whole_remainder,
+        .difference = whole_difference,
+        .safeguard = safeguard_undamped_terms,
+        .sample_begin = whole_set_matrix,
+        .sample_subtract = whole_subtract,
+        .sample = whole_sample,
+    };
+    return &table;
+}
+
 /* ---- advance.c ---- */
 /* The driver: from one output time to the next. */
 
@@ -4980,6 +5295,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         c->log_error = -1;
         c->caution = c->defect = 0;
         c->origin = s->t;
+        c->steps = 0;
     }
     c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
     if (c->step == 0)
@@ -4994,6 +5310,7 @@ EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
         const int status = estimate_step(s, aimed, &error);
         if (status == EPIRK_OK && error <= 1) {
             plan_next_step(s, error, h, aimed);
+            c->steps++;
             return EPIRK_OK;
         }
         if (status < 0 || s->sum_failed)
@@ -5066,7 +5383,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
     epirk_solver draft = {.method = method, .system = *system};
     draft.options = options ? *options : epirk_defaults();
     draft.plan = plan_choose(method, system, &draft.options);
-    draft.engine = engine_for(system, draft.plan.matrix);
+    draft.engine = engine_for(system, &draft.options, draft.plan.matrix);
     draft.length = vector_padded(system->n > 0 ? system->n : 1);
     /* Vectors a power of two apart would compete for the same cache sets. */
     draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;
@@ -5615,7 +5932,7 @@ static const char *check_steps(const epirk_options *o) {
 
 static const char *check_matrix(const epirk_method *method, const epirk_system *system,
                                 const epirk_options *o) {
-    const engine *chosen = engine_for(system, plan_matrix(method, system, o));
+    const engine *chosen = engine_for(system, o, plan_matrix(method, system, o));
     if (!chosen)
         return "options.matrix is not an epirk_matrix";
     return chosen->check ? chosen->check(system, o) : NULL;
