@@ -2,6 +2,7 @@
 #ifndef METHOD_DIAGNOSTIC_H
 #define METHOD_DIAGNOSTIC_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 
 typedef struct {
@@ -12,5 +13,8 @@ typedef struct {
 /* Fills `error` and returns false, so that `return diagnose(...)` ends a failing function. */
 bool diagnose(diagnostic *error, int line, int column, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
+
+void diagnose_list(diagnostic *error, int line, int column, const char *format, va_list arguments)
+    __attribute__((format(printf, 4, 0)));
 
 #endif

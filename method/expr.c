@@ -47,7 +47,7 @@ void expr_pool_clear(expr_pool *pool) {
     *pool = (expr_pool){0};
 }
 
-static void apply_arb(arb_t out, const expr_node *node, const arb_t x, const arb_t y, slong bits) {
+void expr_apply_arb(arb_t out, const expr_node *node, const arb_t x, const arb_t y, slong bits) {
     switch (node->kind) {
     case EXPR_NEG:
         arb_neg(out, x);
@@ -165,7 +165,7 @@ static bool enclose(expr_node *node, const expr_node *x, const expr_node *y) {
     arb_ptr operands = _arb_vec_init(2);
     get_enclosure(operands, x);
     get_enclosure(operands + 1, y);
-    apply_arb(node->enclosure, node, operands, operands + 1, ENCLOSURE_BITS);
+    expr_apply_arb(node->enclosure, node, operands, operands + 1, ENCLOSURE_BITS);
     _arb_vec_clear(operands, 2);
     mag_t size;
     mag_init(size);
@@ -180,6 +180,7 @@ static bool compute(expr_pool *pool, expr_node *node, diagnostic *error) {
     const expr_node *x = &pool->nodes[node->left];
     const expr_node *y = node->right == EXPR_NONE ? x : &pool->nodes[node->right];
     node->has_unknown = x->has_unknown || y->has_unknown;
+    node->has_rounding = x->has_rounding || y->has_rounding;
     node->depth = 1 + FLINT_MAX(x->depth, y->depth);
     if (node->depth > LIMIT_DEPTH)
         return diagnose(error, node->line, node->column,
@@ -207,6 +208,7 @@ bool expr_set_number(expr_pool *pool, expr_id id, const char *text, diagnostic *
     node->text = copy;
     node->kind = EXPR_NUMBER;
     node->has_unknown = false;
+    node->has_rounding = !fmpq_is_zero(node->rounding);
     node->is_rational = true;
     slong unit_bits = (slong)fmpz_bits(fmpq_denref(node->rounding));
     number_layout layout = number_get_layout(copy);
@@ -287,8 +289,8 @@ void expr_get_arb(arb_t value, const expr_pool *pool, expr_id id, slong precisio
         if (needed[i] && node->is_rational)
             arb_set_fmpq(values + i, node->value, precision);
         else if (needed[i])
-            apply_arb(values + i, node, values + FLINT_MAX(node->left, 0),
-                      values + FLINT_MAX(node->right, 0), precision);
+            expr_apply_arb(values + i, node, values + FLINT_MAX(node->left, 0),
+                           values + FLINT_MAX(node->right, 0), precision);
     }
     arb_swap(value, values + id);
     _arb_vec_clear(values, id + 1);

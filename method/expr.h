@@ -40,7 +40,7 @@ typedef struct {
     expr_id left, right; /* EXPR_NONE where the kind has fewer operands */
     int exponent;
     int line, column; /* 0 for a node that nobody typed */
-    bool has_unknown;
+    bool has_unknown, has_rounding;
     bool is_rational; /* then `value` is the node's exact value */
     fmpq_t value;
     char *text;      /* a number in plain syntax with its digits as typed, or an unknown's name */
@@ -89,6 +89,9 @@ bool expr_equals(const expr_pool *pool, expr_id id, slong n);
 
 /* The decimal place at which a number was rounded, or 0 for any other node. */
 slong expr_rounded_decimals(const expr_node *node);
+
+/* The node's operation on the balls x and y. */
+void expr_apply_arb(arb_t out, const expr_node *node, const arb_t x, const arb_t y, slong bits);
 
 /* Encloses the value of an expression without unknowns, working at `precision` bits. */
 void expr_get_arb(arb_t value, const expr_pool *pool, expr_id id, slong precision);

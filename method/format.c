@@ -58,9 +58,20 @@ static const char *name_of(const formatter *f, expr_id id) {
     return NULL;
 }
 
+bool format_is_folded(const method *m, expr_id id) {
+    const expr_node *node = &m->pool.nodes[id];
+    return m->is_reduced && node->kind != EXPR_NUMBER && node->is_rational && !node->has_rounding;
+}
+
 static binding binding_of(const formatter *f, expr_id id) {
     const expr_node *node = &f->m->pool.nodes[id];
-    if (name_of(f, id) || node->kind == EXPR_SQRT)
+    if (name_of(f, id))
+        return BINDS_ATOM;
+    if (format_is_folded(f->m, id) && fmpq_sgn(node->value) >= 0)
+        return fmpz_is_one(fmpq_denref(node->value)) ? BINDS_ATOM : BINDS_PRODUCT;
+    if (format_is_folded(f->m, id))
+        return BINDS_SIGNED;
+    if (node->kind == EXPR_SQRT)
         return BINDS_ATOM;
     if (node->kind == EXPR_ADD || node->kind == EXPR_SUB)
         return BINDS_SUM;
@@ -99,6 +110,12 @@ static void add_number(const formatter *f, const char *text) {
         add_latex_number(f->out, text);
     else
         text_add(f->out, text);
+}
+
+static void add_value(const formatter *f, const fmpq_t value) {
+    char *text = fmpq_get_str(NULL, 10, value);
+    add_number(f, text);
+    flint_free(text);
 }
 
 static void add_expression(const formatter *f, expr_id id, binding least);
@@ -153,6 +170,8 @@ static void add_expression(const formatter *f, expr_id id, binding least) {
     const char *name = name_of(f, id);
     if (name)
         format_add_name(f->out, name, f->is_latex ? NOTATION_LATEX : NOTATION_PLAIN);
+    else if (binding_of(f, id) >= least && format_is_folded(f->m, id))
+        add_value(f, f->m->pool.nodes[id].value);
     else if (binding_of(f, id) >= least)
         add_operation(f, &f->m->pool.nodes[id], least);
     else
@@ -182,15 +201,16 @@ bool format_has_definition(const method *m, int index) {
 
 bool format_is_implied(const method *m, expr_id id) {
     const expr_node *node = &m->pool.nodes[id];
-    return node->kind == EXPR_NUMBER && strcmp(node->text, "1") == 0 &&
-           !name_of(&(formatter){.m = m, .symbol_count = m->symbol_count}, id);
+    bool is_one = format_is_folded(m, id)
+                      ? fmpq_is_one(node->value)
+                      : node->kind == EXPR_NUMBER && strcmp(node->text, "1") == 0;
+    return is_one && !name_of(&(formatter){.m = m, .symbol_count = m->symbol_count}, id);
 }
 
 bool format_add_weight(text_buffer *out, const method *m, expr_id w, notation style) {
-    const expr_node *node = &m->pool.nodes[w];
     char *text = format_with(m, w, m->symbol_count, style, BINDS_SIGNED);
     bool is_negative = *text == '-';
-    if (!format_is_implied(m, is_negative && node->kind == EXPR_NEG ? node->left : w)) {
+    if (strcmp(text + is_negative, "1") != 0) {
         text_add(out, text + is_negative);
         text_add(out, style == NOTATION_LATEX ? "\\," : "*");
     }

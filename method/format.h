@@ -26,6 +26,9 @@ void format_add_name(text_buffer *out, const char *name, notation style);
  */
 bool format_add_weight(text_buffer *out, const method *m, expr_id w, notation style);
 
+/* Whether the operation is printed as its value, as exact ones are in a reduced method. */
+bool format_is_folded(const method *m, expr_id id);
+
 /* Whether `id` is a plain 1, which a term leaves out. */
 bool format_is_implied(const method *m, expr_id id);
 

@@ -12,7 +12,9 @@ enum {
     LIMIT_EXPONENT = 20000,     /* after e, or after ^ */
     LIMIT_VALUE_BITS = 1 << 19, /* of a computed fraction, and the binary exponent of any value */
     LIMIT_WORK = 1 << 25,       /* exact arithmetic: n^1.5 summed over its results of n words */
-    LIMIT_NAMES = 10000,        /* constants and unknowns */
+    LIMIT_STEPS = 300000000,    /* comparisons of terms, in multiplying out */
+    LIMIT_WARNINGS = 20,
+    LIMIT_NAMES = 10000, /* constants and unknowns */
     LIMIT_NAME_LENGTH = 64,
     LIMIT_TEXT_LENGTH = 2000, /* of a method's name or source */
     LIMIT_STAGES = 64,

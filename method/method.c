@@ -65,6 +65,9 @@ void method_copy(method *out, const method *in) {
     for (int i = 0; i < in->symbol_count; i++)
         out->symbols[i].name = text_copy(in->symbols[i].name);
     out->tableau = in->tableau ? copy_tableau(in->tableau, in->stages) : NULL;
+    out->text =
+        copy_array(in->text, in->text ? (int)text_count(in->text) + 1 : 0, sizeof *in->text);
+    out->warnings = copy_array(in->warnings, in->warning_count, sizeof *in->warnings);
 }
 
 void method_clear(method *m) {
@@ -80,7 +83,22 @@ void method_clear(method *m) {
     flint_free(m->symbols);
     if (m->tableau)
         free_tableau(m->tableau);
+    flint_free(m->text);
+    flint_free(m->warnings);
     *m = (method){0};
+}
+
+void method_warn(method *m, int line, int column, const char *format, ...) {
+    diagnostic warning;
+    va_list arguments;
+    va_start(arguments, format);
+    diagnose_list(&warning, line, column, format, arguments);
+    va_end(arguments);
+    for (int i = 0; i < m->warning_count; i++)
+        if (i == LIMIT_WARNINGS - 1 || strcmp(m->warnings[i].message, warning.message) == 0)
+            return;
+    m->warnings = flint_realloc(m->warnings, ((size_t)m->warning_count + 1) * sizeof warning);
+    m->warnings[m->warning_count++] = warning;
 }
 
 method_label method_row_name(const method *m, int row) {
@@ -218,7 +236,8 @@ static void rename_users(method *m, const expr_id *renamed) {
     rename_all(m->unknowns, m->unknown_count, renamed);
 }
 
-bool method_substitute(method *m, expr_id id, expr_id value, diagnostic *error) {
+bool method_substitute(method *m, expr_id id, expr_id value, expr_id *others, int count,
+                       diagnostic *error) {
     for (int i = 0; i < m->unknown_count; i++)
         if (m->unknowns[i] == id)
             m->unknowns[i] = EXPR_NONE;
@@ -226,8 +245,10 @@ bool method_substitute(method *m, expr_id id, expr_id value, diagnostic *error) 
     rebuild r = {.old = &m->pool, .error = error};
     r.renamed = flint_calloc((size_t)m->pool.count, sizeof *r.renamed);
     bool ok = rebuild_pool(&r, id, value);
-    if (ok)
+    if (ok) {
         rename_users(m, r.renamed);
+        rename_all(others, count, r.renamed);
+    }
     expr_pool_clear(&m->pool);
     m->pool = r.pool;
     flint_free(r.renamed);

@@ -6,6 +6,8 @@
 #include "method/expr.h"
 #include "method/limits.h"
 
+#include <stdint.h>
+
 typedef enum { FAMILY_NONE, FAMILY_CLASSICAL, FAMILY_K, FAMILY_W } method_family;
 
 typedef enum {
@@ -58,10 +60,18 @@ typedef struct {
     method_symbol *symbols; /* in order of definition */
     int symbol_count;
     method_tableau *tableau; /* NULL in stage form */
+    bool is_reduced; /* from another notation, so that its weights were computed and not typed */
+    uint32_t *text;  /* the characters that it was read from, ended by 0 */
+    diagnostic *warnings; /* on that text */
+    int warning_count;
 } method;
 
 void method_copy(method *out, const method *in);
 void method_clear(method *m);
+
+/* Adds a warning, unless it has been given or there are LIMIT_WARNINGS. */
+void method_warn(method *m, int line, int column, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
 
 /* A tableau of zeros, with s entries to a row of a and g and LIMIT_PHI to one of p. */
 method_tableau *method_tableau_new(int stages);
@@ -109,8 +119,10 @@ bool method_set_numbers(method *m, const expr_id *ids, const char *const *texts,
 
 /*
  * Replaces the unknown `id` by the expression `value` of the same pool, which must not contain it.
- * All ids change. Fails as method_set_numbers does, and m is then fit only to be cleared.
+ * All ids change, and the `count` in `others` with them. Fails as method_set_numbers does, and m is
+ * then fit only to be cleared.
  */
-bool method_substitute(method *m, expr_id id, expr_id value, diagnostic *error);
+bool method_substitute(method *m, expr_id id, expr_id value, expr_id *others, int count,
+                       diagnostic *error);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "method/syntax/decode.h"
 #include "method/syntax/reader.h"
+#include "method/text.h"
+#include "method/tidy.h"
 
 #include <string.h>
 
@@ -9,8 +11,8 @@ static reader *reader_create(method *m, diagnostic *error) {
     reader *r = flint_calloc(1, sizeof *r);
     r->m = m;
     r->error = error;
-    r->symbol_capacity = m->symbol_count;
-    r->unknown_capacity = m->unknown_count;
+    r->algebra = (algebra){.pool = &m->pool, .error = error};
+    symbols_index(r);
     return r;
 }
 
@@ -19,23 +21,30 @@ static void reader_free(reader *r) {
         value_clear(&r->parts[i]);
     for (int i = 0; i < STAGE_COUNT; i++)
         value_clear(&r->stages[i]);
+    for (int i = 0; i < r->definition_count; i++)
+        value_clear(&r->definitions[i].value);
+    for (int i = 0; i < r->cell_sum_count; i++)
+        value_clear(&r->cell_sums[i]);
+    flint_free(r->definitions);
+    flint_free(r->cell_sums);
+    flint_free(r->balances);
+    name_map_clear(&r->symbol_names);
+    name_map_clear(&r->definition_names);
+    algebra_clear(&r->algebra);
     flint_free(r);
 }
 
-static bool parse_text(reader *r, const uint32_t *text) {
+static bool parse_text(reader *r, token_list *tokens, const uint32_t *text) {
     const uint32_t *first = text;
     while (*first == ' ' || *first == '\t' || *first == '\n')
         first++;
     if (*first == '{')
         return json_method_parse(r, text);
-    token_list tokens = {0};
-    bool ok = tokens_scan(&tokens, text, 1, 1, r->error);
-    if (ok)
-        formulas_rewrite(&tokens);
-    r->first = r->at = tokens.items;
-    ok = ok && statement_parse_all(r);
-    tokens_clear(&tokens);
-    return ok;
+    if (!tokens_scan(tokens, text, 1, 1, r->error))
+        return false;
+    formulas_rewrite(tokens);
+    r->first = r->at = tokens->items;
+    return statement_parse_all(r);
 }
 
 static const value *first_given(const value *values, int count) {
@@ -46,40 +55,63 @@ static const value *first_given(const value *values, int count) {
 }
 
 static bool assemble(reader *r) {
-    const value *part = first_given(r->parts, PART_COUNT);
+    const value *part = first_given(r->parts, PART_C);
     const value *stage = first_given(r->stages, STAGE_COUNT);
-    if (part && stage)
-        return REFUSE(r, part->at.line > stage->at.line ? part->at : stage->at,
+    place table = part ? part->at : (place){0, 0};
+    for (int i = 0; i < PART_C && !table.line; i++)
+        table = r->first_entry[i];
+    if (table.line && stage)
+        return REFUSE(r, table.line > stage->at.line ? table : stage->at,
                       "a file holds a tableau or stages, not both");
     if (stage)
         return stages_assemble(r);
-    if (part || method_find_symbol(r->m, "b"))
+    if (tableau_is_epirk(r) || (!table.line && symbols_find(r, "b")))
         return tableau_assemble(r);
-    return diagnose(
-        r->error, 1, 1,
-        "there is no method here; expected a tableau a, b, g, p or stages Y1, ..., ynew");
+    if (table.line || r->has_named_weights)
+        return butcher_assemble(r);
+    return diagnose(r->error, 1, 1,
+                    "there is no method here; expected stages Y1, ..., ynew, a Butcher tableau c, "
+                    "a, b, or a tableau a, b, g, p");
 }
 
-/* A mistyped setting would pass as a constant, and its claim would go unchecked. */
-static bool check_claims(reader *r) {
-    const method *m = r->m;
-    for (int i = 0; i < m->symbol_count; i++)
-        if (!r->symbol_used[i] && !settings_check_spelling(r, m->symbols[i].name, r->symbol_at[i]))
-            return false;
-    return settings_check_embedded(r);
+/* Takes over `text`, and frees the reader. */
+static bool read_text(reader *r, uint32_t *text) {
+    method *m = r->m;
+    token_list tokens = {0};
+    bool ok = parse_text(r, &tokens, text) && assemble(r) && names_check_unused(r) &&
+              settings_check_embedded(r) && balance_eliminate(r) && symbols_finish(r);
+    if (ok && m->is_reduced && !r->sites)
+        tidy_method(m);
+    reader_free(r);
+    tokens_clear(&tokens);
+    m->text = text;
+    if (!ok)
+        method_clear(m);
+    return ok;
 }
 
 bool method_read(method *out, const char *bytes, size_t length, diagnostic *error) {
     *out = (method){0};
     uint32_t *text = decode_text(bytes, length, error);
-    if (!text)
-        return false;
-    reader *r = reader_create(out, error);
-    bool ok = parse_text(r, text) && assemble(r) && check_claims(r) && symbols_finish(r);
-    reader_free(r);
-    flint_free(text);
+    return text && read_text(reader_create(out, error), text);
+}
+
+bool method_read_sites(method *out, site_list *sites, const method *m, site_scope scope) {
+    diagnostic unused;
+    *out = (method){0};
+    *sites = (site_list){0};
+    reader *r = reader_create(out, &unused);
+    r->sites = sites;
+    r->scope = scope;
+    r->algebra.test = scope == SITES_TYPED ? SAME_VALUE : SAME_FORMULA;
+    for (int i = 0; i < method_row_count(m); i++)
+        for (int j = 0; j < m->rows[i].count; j++)
+            r->highest_phi = FLINT_MAX(r->highest_phi, m->rows[i].terms[j].k);
+    r->highest_phi = FLINT_MIN(r->highest_phi + 1, LIMIT_PHI);
+    size_t size = (text_count(m->text) + 1) * sizeof *m->text;
+    bool ok = read_text(r, memcpy(flint_malloc(size), m->text, size));
     if (!ok)
-        method_clear(out);
+        site_list_clear(sites);
     return ok;
 }
 
@@ -98,7 +130,7 @@ static bool define(reader *r, const char *name, const uint32_t *text) {
         ok = diagnose(r->error, 0, 0, "a ? cannot stand here; use the name of an unknown");
     for (expr_id id = first_new; id < m->pool.count; id++)
         m->pool.nodes[id].line = m->pool.nodes[id].column = 0;
-    ok = ok && method_substitute(m, unknown, v.id, r->error);
+    ok = ok && method_substitute(m, unknown, v.id, NULL, 0, r->error);
     value_clear(&v);
     return ok;
 }

@@ -1,5 +1,6 @@
 #include "method/rename.h"
 
+#include "method/syntax/words.h"
 #include "method/text.h"
 
 #include <string.h>
@@ -50,4 +51,16 @@ void rename_for_matlab(method *m) {
     for (int i = 0; i < m->symbol_count; i++)
         if (!is_free_in_matlab(m->symbols[i].name))
             rename_symbol(m, &m->symbols[i], "", "_");
+}
+
+void rename_for_butcher(method *m) {
+    static const char *const parts[] = {"a", "b", "bhat", "c", "g", "p"};
+    for (int i = 0; i < m->symbol_count; i++) {
+        bool is_part = false;
+        for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
+            is_part |= word_is(m->symbols[i].name, parts[k]) ||
+                       (k < 4 && word_index(m->symbols[i].name, parts[k]) >= 0);
+        if (is_part)
+            rename_symbol(m, &m->symbols[i], "k", "");
+    }
 }

@@ -7,4 +7,7 @@
 /* Appends _ to each name that could be a keyword, a function or one of the script's variables. */
 void rename_for_matlab(method *m);
 
+/* Puts a k before each name that spells a part or an entry of a Butcher tableau, as c and b2 do. */
+void rename_for_butcher(method *m);
+
 #endif

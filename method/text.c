@@ -46,6 +46,13 @@ char *text_copy(const char *text) {
     return memcpy(flint_malloc(size), text, size);
 }
 
+size_t text_count(const uint32_t *characters) {
+    size_t count = 0;
+    while (characters[count])
+        count++;
+    return count;
+}
+
 int text_decode_utf8(uint32_t *character, const char *bytes, size_t length) {
     static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
     uint32_t c = (unsigned char)bytes[0];

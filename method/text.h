@@ -21,6 +21,9 @@ char *text_finish(text_buffer *buffer);
 /* A copy to free with flint_free; NULL for NULL. */
 char *text_copy(const char *text);
 
+/* The number of characters before the 0. */
+size_t text_count(const uint32_t *characters);
+
 /* Decodes one character and returns its length in bytes, or 0 if the bytes are not UTF-8. */
 int text_decode_utf8(uint32_t *character, const char *bytes, size_t length);
 

@@ -3,17 +3,11 @@
 
 #include "method/format.h"
 #include "method/rename.h"
+#include "method/writer.h"
 
 #include <string.h>
 
 enum { LINE_WIDTH = 100 };
-
-typedef struct {
-    FILE *out;
-    const method *m;
-    bool is_matlab;
-    int column; /* of the line being written */
-} writer;
 
 int method_matrix_length(const method_matrix *matrix, int row) {
     if (matrix->is_vector)
@@ -48,14 +42,14 @@ int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
     return count;
 }
 
-static void put(writer *w, const char *text) {
+void writer_put(writer *w, const char *text) {
     fputs(text, w->out);
     w->column += (int)strlen(text);
 }
 
 static void start_statement(writer *w, const char *name) {
-    put(w, name);
-    put(w, " = ");
+    writer_put(w, name);
+    writer_put(w, " = ");
 }
 
 static void end_line(writer *w, const char *ending, int indent) {
@@ -63,21 +57,20 @@ static void end_line(writer *w, const char *ending, int indent) {
     w->column = indent;
 }
 
-static void end_statement(writer *w) {
+void writer_end_statement(writer *w) {
     end_line(w, w->is_matlab ? ";" : "", 0);
 }
 
-/* Writes a space, or starts a new line if `length` more characters do not fit. */
-static void make_room(writer *w, size_t length, int indent) {
+void writer_make_room(writer *w, size_t length, int indent) {
     if (w->column > indent && (size_t)w->column + length + 5 >= LINE_WIDTH)
         end_line(w, w->is_matlab ? " ..." : "", indent);
     else
-        put(w, " ");
+        writer_put(w, " ");
 }
 
 static void put_wrapped(writer *w, const char *text, int indent) {
-    make_room(w, strlen(text), indent);
-    put(w, text);
+    writer_make_room(w, strlen(text), indent);
+    writer_put(w, text);
 }
 
 static void write_text(writer *w, const char *setting, const char *text, bool may_be_bare) {
@@ -86,14 +79,14 @@ static void write_text(writer *w, const char *setting, const char *text, bool ma
     if (!w->is_matlab && may_be_bare && !text[strspn(text, plain)])
         quote = "";
     start_statement(w, setting);
-    put(w, quote);
+    writer_put(w, quote);
     for (; *text; text++) {
         if (w->is_matlab ? *text == '\'' : *text == '"' || *text == '\\')
             fputc(w->is_matlab ? '\'' : '\\', w->out);
         fputc(*text, w->out);
     }
-    put(w, quote);
-    end_statement(w);
+    writer_put(w, quote);
+    writer_end_statement(w);
 }
 
 /* Where a constant has the setting's name, the claim drops its underscores. */
@@ -105,10 +98,10 @@ static void write_claim(writer *w, method_claim claim) {
         if (*c != '_' || !is_taken)
             fputc(*c, w->out);
     fprintf(w->out, " = %d", claim.order);
-    end_statement(w);
+    writer_end_statement(w);
 }
 
-static void write_settings(writer *w) {
+void writer_put_settings(writer *w) {
     const method *m = w->m;
     if (m->name)
         write_text(w, "name", m->name, true);
@@ -127,11 +120,11 @@ static void write_settings(writer *w) {
         end_line(w, "", 0);
 }
 
-static void write_symbols(writer *w) {
+void writer_put_symbols(writer *w) {
     const method *m = w->m;
     for (int i = 0; i < m->unknown_count; i++) {
-        put(w, i > 0 ? "" : w->is_matlab ? "syms" : "unknown");
-        put(w, i > 0 && !w->is_matlab ? "," : "");
+        writer_put(w, i > 0 ? "" : w->is_matlab ? "syms" : "unknown");
+        writer_put(w, i > 0 && !w->is_matlab ? "," : "");
         put_wrapped(w, m->pool.nodes[m->unknowns[i]].text, 4);
     }
     if (m->unknown_count > 0)
@@ -141,13 +134,13 @@ static void write_symbols(writer *w) {
             continue;
         char *text = format_definition(m, i, NOTATION_PLAIN);
         start_statement(w, m->symbols[i].name);
-        put(w, text);
-        end_statement(w);
+        writer_put(w, text);
+        writer_end_statement(w);
         flint_free(text);
     }
 }
 
-static void write_matrix(writer *w, const method_matrix *matrix) {
+void writer_put_matrix(writer *w, const method_matrix *matrix) {
     char **texts = flint_calloc((size_t)matrix->rows * (size_t)matrix->width, sizeof *texts);
     size_t total = 0;
     for (int i = 0; i < matrix->rows; i++) {
@@ -158,17 +151,17 @@ static void write_matrix(writer *w, const method_matrix *matrix) {
         }
     }
     start_statement(w, matrix->name);
-    put(w, "[");
+    writer_put(w, "[");
     int indent = w->column;
     for (int i = 0; i < matrix->rows; i++) {
         if (i > 0 && (w->is_matlab || total + (size_t)indent + 5 >= LINE_WIDTH))
             end_line(w, ";", indent);
         else if (i > 0)
-            put(w, "; ");
+            writer_put(w, "; ");
         for (int j = 0; j < (w->is_matlab ? matrix->width : method_matrix_length(matrix, i)); j++) {
             const char *text =
                 j < method_matrix_length(matrix, i) ? texts[i * matrix->width + j] : "0";
-            put(w, j > 0 ? "," : text);
+            writer_put(w, j > 0 ? "," : text);
             if (j > 0)
                 put_wrapped(w, text, indent + (matrix->is_vector ? 0 : 2));
         }
@@ -176,8 +169,8 @@ static void write_matrix(writer *w, const method_matrix *matrix) {
             flint_free(texts[i * matrix->width + j]);
     }
     flint_free(texts);
-    put(w, "]");
-    end_statement(w);
+    writer_put(w, "]");
+    writer_end_statement(w);
 }
 
 /* MATLAB gets h Delta^n r as the sum over j of (-1)^(n-j) C(n, j) hr(Yj), which it can run. */
@@ -205,13 +198,12 @@ static void add_vector(text_buffer *out, const writer *w, const method_term *ter
     text_add(out, last < n ? ")" : "");
 }
 
-/* Adds w*phi(g) without its sign, and returns whether that is a minus. */
-static bool add_coefficient(text_buffer *out, const writer *w, const method_term *term) {
+bool writer_add_coefficient(text_buffer *out, const writer *w, const method_term *term) {
     bool is_negative = format_add_weight(out, w->m, term->w, NOTATION_PLAIN);
     char phi[16];
     snprintf(phi, sizeof phi, "phi%d", term->k);
     text_add(out, phi);
-    if (w->is_matlab || !format_is_implied(w->m, term->g)) {
+    if (w->is_matlab || term->k > 10 || !format_is_implied(w->m, term->g)) {
         char *g = format_expression(w->m, term->g, NOTATION_PLAIN);
         text_add(out, "(");
         text_add(out, g);
@@ -225,7 +217,7 @@ static bool add_coefficient(text_buffer *out, const writer *w, const method_term
 static char *format_piece(const writer *w, const method_term *terms, int i, int count) {
     text_buffer coefficient = {0};
     text_buffer piece = {0};
-    bool is_negative = add_coefficient(&coefficient, w, &terms[i]);
+    bool is_negative = writer_add_coefficient(&coefficient, w, &terms[i]);
     if (i == 0 && count > 1)
         text_add(&piece, is_negative ? "+ (-" : "+ (");
     else
@@ -247,11 +239,11 @@ static void write_group(writer *w, const method_term *terms, int count, int inde
         pieces[i] = format_piece(w, terms, i, count);
         total += strlen(pieces[i]) + 1;
     }
-    make_room(w, total, indent);
+    writer_make_room(w, total, indent);
     for (int i = 0; i < count; i++) {
         if (i > 0)
-            make_room(w, strlen(pieces[i]), indent + 3);
-        put(w, pieces[i]);
+            writer_make_room(w, strlen(pieces[i]), indent + 3);
+        writer_put(w, pieces[i]);
         flint_free(pieces[i]);
     }
     flint_free(pieces);
@@ -260,22 +252,22 @@ static void write_group(writer *w, const method_term *terms, int count, int inde
 static void write_stage(writer *w, int index) {
     const method_row *row = &w->m->rows[index];
     start_statement(w, method_row_name(w->m, index).text);
-    put(w, "y");
+    writer_put(w, "y");
     int indent = w->column + 1;
     for (int first = 0, count = 0; first < row->count; first += count) {
         count = format_group_length(row, first);
         write_group(w, row->terms + first, count, indent);
     }
-    end_statement(w);
+    writer_end_statement(w);
 }
 
 static void write_method(writer *w) {
-    write_settings(w);
-    write_symbols(w);
+    writer_put_settings(w);
+    writer_put_symbols(w);
     method_matrix matrices[METHOD_MATRICES];
     int count = method_get_matrices(matrices, w->m);
     for (int i = 0; i < count; i++)
-        write_matrix(w, &matrices[i]);
+        writer_put_matrix(w, &matrices[i]);
     for (int i = 0; !w->m->tableau && i < method_row_count(w->m); i++)
         write_stage(w, i);
 }

@@ -1,13 +1,11 @@
 /* A method as a LaTeX document, in the notation of the EPIRK papers. */
-#include "method/write.h"
+#include "method/write_latex.h"
 
 #include "method/escape.h"
 #include "method/format.h"
+#include "method/write.h"
 
 #include <string.h>
-
-/* About as many digits as fit across the page. */
-enum { PAGE_WIDTH = 80 };
 
 static void put_and_free(FILE *out, char *text) {
     fputs(text, out);
@@ -20,8 +18,7 @@ static void put_name(FILE *out, const char *name) {
     put_and_free(out, text_finish(&text));
 }
 
-/* A rough width in digits: commands and braces take none, and a fraction its upper half. */
-static int estimate_width(const char *text) {
+int latex_width(const char *text) {
     int width = 0;
     while (*text) {
         if (*text == '\\')
@@ -36,7 +33,7 @@ static int estimate_width(const char *text) {
 
 static int expression_width(const method *m, expr_id id) {
     char *text = format_expression(m, id, NOTATION_LATEX);
-    int width = estimate_width(text);
+    int width = latex_width(text);
     flint_free(text);
     return width;
 }
@@ -94,7 +91,7 @@ static method_label entry_name(const method_matrix *matrix, int i, int j) {
 
 /* An entry too wide for its column is given on a line of its own, under its name. */
 static bool is_named(const method *m, const method_matrix *matrix, int i, int j) {
-    return expression_width(m, matrix->entries[i][j]) > FLINT_MAX(PAGE_WIDTH / matrix->width, 10);
+    return expression_width(m, matrix->entries[i][j]) > FLINT_MAX(LATEX_PAGE_WIDTH / matrix->width, 10);
 }
 
 static void write_matrix(FILE *out, const method *m, const method_matrix *matrix) {
@@ -124,7 +121,7 @@ static void write_matrix(FILE *out, const method *m, const method_matrix *matrix
 /* What a term calls its w or g: a name if that is too long for the line, else nothing. */
 static method_label factor_name(const method *m, int row, int index, bool is_g) {
     const method_term *term = &m->rows[row].terms[index];
-    if (expression_width(m, is_g ? term->g : term->w) <= PAGE_WIDTH / 3)
+    if (expression_width(m, is_g ? term->g : term->w) <= LATEX_PAGE_WIDTH / 3)
         return (method_label){""};
     return method_entry_name(is_g ? "g" : "w", row, index);
 }
@@ -150,18 +147,27 @@ static bool add_factor(text_buffer *out, const method *m, expr_id id, method_lab
     return false;
 }
 
+static void add_argument(text_buffer *out, const method *m, expr_id g, method_label name) {
+    text_buffer text = {0};
+    text_add(out, add_factor(&text, m, g, name) ? "\\!\\left(-" : "\\!\\left(");
+    text_add(&text, "hA\\right)");
+    text_add(out, text.data);
+    flint_free(text.data);
+}
+
+void latex_add_argument(text_buffer *out, const method *m, expr_id g) {
+    add_argument(out, m, g, (method_label){""});
+}
+
 static char *format_term(const method *m, int row, int index) {
     const method_term *term = &m->rows[row].terms[index];
     text_buffer body = {0};
     text_buffer text = {0};
     char piece[64];
     bool is_negative = add_factor(&body, m, term->w, factor_name(m, row, index, false));
-    snprintf(piece, sizeof piece, "\\varphi_{%d}\\!\\left(", term->k);
+    snprintf(piece, sizeof piece, "\\varphi_{%d}", term->k);
     text_add(&body, piece);
-    text_buffer g = {0};
-    text_add(&body, add_factor(&g, m, term->g, factor_name(m, row, index, true)) ? "-" : "");
-    text_add(&g, "hA\\right)");
-    text_add(&body, g.data);
+    add_argument(&body, m, term->g, factor_name(m, row, index, true));
     if (term->vector == VECTOR_F)
         snprintf(piece, sizeof piece, " h f(y_n)");
     else if (term->vector == VECTOR_REMAINDER)
@@ -171,7 +177,6 @@ static char *format_term(const method *m, int row, int index) {
     text_add(&text, is_negative ? " - " : " + ");
     text_add(&text, body.data);
     text_add(&text, piece);
-    flint_free(g.data);
     flint_free(body.data);
     return text_finish(&text);
 }
@@ -187,8 +192,8 @@ static void write_stages(FILE *out, const method *m) {
             fputs(i < m->stages ? "y_{n+1} &= y_n" : "\\widehat{y}_{n+1} &= y_n", out);
         for (int j = 0, used = 0; j < m->rows[i].count; j++) {
             char *text = format_term(m, i, j);
-            int width = estimate_width(text) + 8;
-            bool wraps = used > 0 && used + width > PAGE_WIDTH - 8;
+            int width = latex_width(text) + 8;
+            bool wraps = used > 0 && used + width > LATEX_PAGE_WIDTH - 8;
             fputs(wraps ? " \\\\\n  &\\quad" : "", out);
             used = wraps ? width : used + width;
             put_and_free(out, text);
@@ -198,7 +203,7 @@ static void write_stages(FILE *out, const method *m) {
     fputs("\\end{align*}\n", out);
 }
 
-void method_write_latex(FILE *out, const method *m) {
+void latex_begin(FILE *out, const method *m) {
     fprintf(out,
             "\\documentclass{article}\n"
             "\\usepackage{amsmath}\n"
@@ -214,6 +219,10 @@ void method_write_latex(FILE *out, const method *m) {
     write_heading(out, m);
     write_claims(out, m);
     write_symbols(out, m);
+}
+
+void method_write_latex(FILE *out, const method *m) {
+    latex_begin(out, m);
     method_matrix matrices[METHOD_MATRICES];
     int count = method_get_matrices(matrices, m);
     for (int i = 0; i < count; i++)

@@ -4,7 +4,10 @@
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
+#include "method/butcher.h"
 #include "method/write.h"
+
+enum { FORMAT_TEXT, FORMAT_LATEX, FORMAT_MATLAB, FORMAT_JSON };
 
 static const option options[] = {
     {.name = "format",
@@ -12,6 +15,9 @@ static const option options[] = {
      .choices = CHOICES("text", "latex", "matlab", "json"),
      .fallback = "text",
      .help = "a method file, a LaTeX document, a MATLAB script, or JSON"},
+    {.name = "butcher",
+     .kind = OPTION_FLAG,
+     .help = "as a Butcher tableau of phi functions, if the method has one; not in JSON"},
     {.name = "output",
      .letter = 'o',
      .kind = OPTION_FILE,
@@ -21,16 +27,41 @@ static const option options[] = {
     {0},
 };
 
+static bool show_butcher(const method *m, const arguments *args) {
+    int format = arguments_choice(args, "format");
+    butcher_tableau tableau;
+    diagnostic error;
+    if (!butcher_init(&tableau, m, &error)) {
+        report_diagnostic(load_label(args->operands[0]), &error);
+        return false;
+    }
+    FILE *out = output_open(arguments_text(args, "output"));
+    if (format == FORMAT_MATLAB)
+        butcher_write_matlab(out, &tableau);
+    else
+        (format == FORMAT_LATEX ? butcher_write_latex : butcher_write)(out, &tableau);
+    butcher_clear(&tableau);
+    return true;
+}
+
 static int run(const arguments *args) {
     static void (*const writers[])(FILE *, const method *) = {
         method_write, method_write_latex, method_write_matlab, method_json_write};
+    int format = arguments_choice(args, "format");
+    if (arguments_has(args, "butcher") && format == FORMAT_JSON)
+        report_fatal("--butcher goes with the formats text, latex and matlab");
     method m;
     if (!load_method(&m, args->operands[0]))
         return STATUS_ERROR;
-    writers[arguments_choice(args, "format")](output_open(arguments_text(args, "output")), &m);
-    output_commit();
+    bool ok = true;
+    if (arguments_has(args, "butcher"))
+        ok = show_butcher(&m, args);
+    else
+        writers[format](output_open(arguments_text(args, "output")), &m);
+    if (ok)
+        output_commit();
     method_clear(&m);
-    return STATUS_OK;
+    return ok ? STATUS_OK : STATUS_ERROR;
 }
 
 const command command_show = {
@@ -41,6 +72,7 @@ const command command_show = {
     .operand = {"METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options),
     .example = "epirkgen show epirkk4\n"
-               "epirkgen show epirkw3b --format latex -o epirkw3b.tex",
+               "epirkgen show epirkw3b --format latex -o epirkw3b.tex\n"
+               "epirkgen show erow4 --butcher --format matlab",
     .run = run,
 };

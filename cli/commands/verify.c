@@ -27,7 +27,7 @@ static void take_claims(method *m, const arguments *args) {
 
 static int run(const arguments *args) {
     method m;
-    if (!load_complete_method(&m, args->operands[0]))
+    if (!load_without_warnings(&m, args->operands[0]))
         return STATUS_ERROR;
     take_claims(&m, args);
     tolerance limit = TOLERANCE_DEFAULT;

@@ -62,7 +62,7 @@ static void report_missing(const char *argument) {
     flint_free(with_suffix);
 }
 
-bool load_method(method *out, const char *argument) {
+static bool load_any(method *out, const char *argument) {
     if (is_stdin(argument))
         return load_stream(out, stdin, argument);
     /* A folder is often named after the method whose stepper it holds. */
@@ -83,8 +83,23 @@ bool load_method(method *out, const char *argument) {
     return ok;
 }
 
+static bool show_warnings(const method *m, const char *argument) {
+    for (const diagnostic *w = m->warnings; w && w < m->warnings + m->warning_count; w++)
+        fprintf(stderr, "%s:%d:%d: warning: %s\n", load_label(argument), w->line, w->column,
+                w->message);
+    return true;
+}
+
+bool load_method(method *out, const char *argument) {
+    return load_any(out, argument) && show_warnings(out, argument);
+}
+
 bool load_complete_method(method *out, const char *argument) {
-    if (!load_method(out, argument))
+    return load_without_warnings(out, argument) && show_warnings(out, argument);
+}
+
+bool load_without_warnings(method *out, const char *argument) {
+    if (!load_any(out, argument))
         return false;
     if (out->unknown_count == 0)
         return true;

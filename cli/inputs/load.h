@@ -16,6 +16,9 @@ bool load_method(method *out, const char *argument);
 /* The same, but refuses a template. */
 bool load_complete_method(method *out, const char *argument);
 
+/* As load_complete_method, for a command that reports the method's warnings among its own. */
+bool load_without_warnings(method *out, const char *argument);
+
 /* What to call the argument in "file:line:column". */
 const char *load_label(const char *argument);
 

@@ -42,6 +42,8 @@ static void drop(token *first, const token *end) {
 
 static void replace(token *first, const token *end, int kind, const char *text) {
     drop(first, end);
+    first->end_line = end[-1].end_line;
+    first->end_column = end[-1].end_column;
     first->kind = kind;
     first->text = text_copy(text);
 }

@@ -11,6 +11,10 @@ static place node_place(const json_node *node) {
     return (place){node->line, node->column};
 }
 
+static place node_end(const json_node *node) {
+    return (place){node->line, node->column + (int)text_count(node->text)};
+}
+
 static bool node_is(const json_node *node, const char *word) {
     size_t i = 0;
     while (word[i] && node->text[i] == (uint32_t)word[i])
@@ -95,8 +99,9 @@ static bool read_constant(reader *r, const json_node *node) {
 
 static bool read_factor(reader *r, value *term, const char *name, place at) {
     value factor = {0};
-    bool ok = (word_is_reserved(name) || REFUSE(r, at, "expected a vector hf, hr1 or hd1")) &&
-              symbols_look_up(r, &factor, name, at) && value_combine(r, term, '*', &factor, at);
+    bool ok = ((word_is_reserved(name) && !word_is(name, "sqrt")) ||
+               REFUSE(r, at, "expected a vector hf, hr1 or hd1")) &&
+              names_look_up(r, &factor, name, at) && value_combine(r, term, '*', &factor, at);
     value_clear(&factor);
     return ok;
 }
@@ -113,7 +118,7 @@ static bool read_phi(reader *r, value *term, const json_node *k, const json_node
     bool ok = (index >= 0 || REFUSE(r, *k, "k must be a whole number")) &&
               read_factor(r, term, name.text, node_place(k)) && read_scalar(r, &argument, g);
     if (ok)
-        term->products[0].term.g = argument.id;
+        term->sum.items[0].term.g = argument.id;
     value_clear(&argument);
     return ok;
 }
@@ -127,9 +132,17 @@ static bool read_term(reader *r, value *sum, const json_node *node) {
               read_phi(r, &term, members[1], members[2]) && read_name(r, &vector, members[3]) &&
               read_factor(r, &term, vector.items[0].text, node_place(members[3])) &&
               value_combine(r, sum, '+', &term, node_place(node));
+    for (int i = 1; ok && i < 4; i += 2)
+        sites_add(r, SITE_NAME, node_place(members[i]), node_end(members[i]), EXPR_NONE);
     tokens_clear(&vector);
     value_clear(&term);
     return ok;
+}
+
+static void begin_statement(reader *r, const char *name, const json_node *label) {
+    r->statement = statement_context_of(name);
+    r->statement.is_formula = false;
+    sites_add_label(r, name, node_place(label), node_end(label));
 }
 
 static bool read_stage(reader *r, const json_node *node) {
@@ -138,7 +151,9 @@ static bool read_stage(reader *r, const json_node *node) {
     token_list name = {0};
     value sum = {0};
     bool ok = get_members(r, members, node, keys, 2) && read_name(r, &name, members[0]) &&
-              need(r, members[1], JSON_ARRAY) && symbols_look_up(r, &sum, "y", node_place(node));
+              need(r, members[1], JSON_ARRAY) && names_look_up(r, &sum, "y", node_place(node));
+    if (ok)
+        begin_statement(r, name.items[0].text, members[0]);
     for (int i = 0; ok && i < members[1]->count; i++)
         ok = read_term(r, &sum, &members[1]->items[i]);
     ok = ok && statement_assign(r, name.items[0].text, node_place(members[0]), &sum);
@@ -153,7 +168,7 @@ static bool read_row(reader *r, value *matrix, const json_node *node, int row) {
     for (int j = 0; ok && j < node->count; j++) {
         value entry = {0};
         ok = read_scalar(r, &entry, &node->items[j]) &&
-             value_add_cell(r, matrix, (cell){.id = entry.id, .row = row, .at = entry.at});
+             matrix_add_cell(r, matrix, (cell){.id = entry.id, .row = row, .at = entry.at});
         value_clear(&entry);
     }
     return ok;
@@ -161,6 +176,7 @@ static bool read_row(reader *r, value *matrix, const json_node *node, int row) {
 
 static bool read_part(reader *r, const char *name, const json_node *node) {
     value matrix = {.kind = VALUE_MATRIX, .layout.has_row_marks = true};
+    begin_statement(r, name, node - 1);
     bool ok = need(r, node, JSON_ARRAY);
     if (ok && node->count > 0 && node->items[0].kind != JSON_ARRAY)
         ok = read_row(r, &matrix, node, 0);

@@ -6,8 +6,6 @@
  */
 #include "method/syntax/reader.h"
 
-#include "method/syntax/words.h"
-
 bool parse_accept(reader *r, int kind) {
     if (r->at->kind != kind)
         return false;
@@ -54,7 +52,7 @@ static bool accept_transpose(reader *r) {
     return true;
 }
 
-static bool parse_exponent(reader *r, value *out) {
+bool parse_exponent(reader *r, value *out) {
     place at = token_place(r->at);
     bool is_negative = parse_accept(r, '-');
     if (!is_negative)
@@ -98,7 +96,23 @@ static bool starts_fraction(const token *t, int after) {
     return t[1].kind == TOKEN_RATIO || (after != '/' && t[3].kind != TOKEN_RATIO);
 }
 
-/* `after` is the operator before the factor. */
+static bool starts_with_number(const token *t) {
+    if (t->kind == TOKEN_FRAC)
+        t += t[1].kind == '{' ? 2 : 1;
+    return t->kind == TOKEN_NUMBER;
+}
+
+/* A repair may want a number before the first factor of a product. */
+static bool parse_first_power(reader *r, value *out) {
+    const token *t = r->at;
+    value one = {.kind = VALUE_SCALAR, .at = token_place(t), .id = EXPR_NONE};
+    if (!starts_with_number(t) && !token_is_one_of(t, "[{") && t->kind != TOKEN_BEGIN &&
+        !sites_add_implied(r, &one.id, SITE_WEIGHT, t))
+        return false;
+    return parse_power(r, out) && (one.id == EXPR_NONE || value_combine(r, out, '*', &one, one.at));
+}
+
+/* `after` is the operator before the factor, or 0 at the start of a product. */
 static bool parse_factor(reader *r, value *out, int after) {
     token *t = r->at;
     if (t->kind == '+' || t->kind == '-') {
@@ -113,9 +127,9 @@ static bool parse_factor(reader *r, value *out, int after) {
         return ok && (t->kind == '+' || value_negate(r, out, out->at));
     }
     if (!starts_fraction(t, after))
-        return parse_power(r, out);
+        return after ? parse_power(r, out) : parse_first_power(r, out);
     r->at += 3;
-    return parse_fraction(r, out, t->text, t[2].text, token_place(t));
+    return parse_fraction(r, out, t->text, t[2].text, token_place(t), token_end(t + 2));
 }
 
 static bool parse_ratio(reader *r, value *out, int after) {
@@ -150,10 +164,19 @@ static bool check_implied_product(reader *r) {
     if (t->kind == TOKEN_FRAC && token_is_integer(t - 1) && t[-2].kind != TOKEN_FRAC)
         return REFUSE(r, *t, "this could be a mixed number or a product; write + or \\cdot");
     if (t[-1].kind == TOKEN_NAME && !t->after_space && (t->kind == '(' || t->kind == '[') &&
-        !word_is_reserved(t[-1].text))
+        symbols_find(r, t[-1].text))
         return REFUSE(r, t[-1], "%s is no function and has no index; write * for a product",
                       t[-1].text);
     return true;
+}
+
+/* As x in 2^3x or 2^-3x. A superscript has no ^ of its own. */
+static bool follows_bare_exponent(const token *first, const token *t) {
+    if (t - first < 3 || t->after_space || t[-1].kind != TOKEN_NUMBER)
+        return false;
+    const token *mark = t - 2 - token_is_one_of(t - 2, "+-");
+    return mark->kind == '^' && mark->column != t[-1].column && t->kind != TOKEN_ROOT &&
+           t->kind != TOKEN_FRAC;
 }
 
 static bool ends_entry(const reader *r) {
@@ -162,7 +185,7 @@ static bool ends_entry(const reader *r) {
 
 static bool parse_product(reader *r, value *out) {
     const token *first = r->at;
-    bool ok = parse_ratio(r, out, '*');
+    bool ok = parse_ratio(r, out, 0);
     bool after_division = false;
     while (ok && !ends_entry(r)) {
         const token *t = r->at;
@@ -177,6 +200,10 @@ static bool parse_product(reader *r, value *out) {
         if (ok && is_implied && after_division && !t->after_space && right.kind == VALUE_SCALAR)
             ok =
                 REFUSE(r, *t, "this factor could be above or below the line; add * or parentheses");
+        if (ok && is_implied && right.kind == VALUE_SCALAR && follows_bare_exponent(first, t))
+            WARN(r, *t,
+                 "this factor multiplies the power, though in Julia it would be part of the "
+                 "exponent; add * or parentheses");
         ok = ok && value_combine(r, out, t->kind == '/' ? '/' : '*', &right, token_place(t));
         after_division = t->kind == '/';
         value_clear(&right);
@@ -185,6 +212,7 @@ static bool parse_product(reader *r, value *out) {
 }
 
 bool parse_expression(reader *r, value *out) {
+    place at = token_place(r->at);
     bool ok = parse_product(r, out);
     while (ok && !ends_entry(r) && (r->at->kind == '+' || r->at->kind == '-')) {
         const token *t = r->at;
@@ -201,6 +229,10 @@ bool parse_expression(reader *r, value *out) {
         note_sign(r, t, first_node, true);
         ok = ok && value_combine(r, out, t->kind, &right, token_place(t));
         value_clear(&right);
+    }
+    if (ok) {
+        out->at = at;
+        out->end = token_end(r->at - 1);
     }
     return ok;
 }

@@ -15,12 +15,19 @@ bool parse_starts_atom(const token *t) {
     return false;
 }
 
-bool parse_fraction(reader *r, value *out, const char *above, const char *below, place at) {
+static bool set_typed_number(reader *r, value *out, const char *text, place at, place end) {
+    bool ok = value_set_number(r, out, text, at);
+    sites_add(r, SITE_NUMBER, at, end, out->id);
+    return ok;
+}
+
+bool parse_fraction(reader *r, value *out, const char *above, const char *below, place at,
+                    place end) {
     text_buffer text = {0};
     text_add(&text, above);
     text_add(&text, "/");
     text_add(&text, below);
-    bool ok = value_set_number(r, out, text.data, at);
+    bool ok = set_typed_number(r, out, text.data, at, end);
     flint_free(text.data);
     return ok;
 }
@@ -43,7 +50,8 @@ static void take_digit(reader *r, char digit[2]) {
 typedef struct {
     const char *integer;
     char digit[2];
-    place at;
+    place at, end; /* of the integer */
+    place past;    /* the end of its braces */
     value value;
 } latex_argument;
 
@@ -51,12 +59,15 @@ static bool parse_argument(reader *r, latex_argument *out) {
     token *t = r->at;
     out->at = token_place(t);
     if (token_is_integer(t)) {
+        out->end = out->past = (place){t->line, t->column + 1};
         take_digit(r, out->digit);
         out->integer = out->digit;
         return true;
     }
     if (t->kind == '{' && token_is_integer(t + 1) && t[2].kind == '}') {
         out->at = token_place(t + 1);
+        out->end = token_end(t + 1);
+        out->past = token_end(t + 2);
         out->integer = t[1].text;
         r->at += 3;
         return true;
@@ -70,7 +81,7 @@ static bool parse_argument(reader *r, latex_argument *out) {
 
 static bool evaluate_argument(reader *r, latex_argument *argument) {
     return !argument->integer ||
-           value_set_number(r, &argument->value, argument->integer, argument->at);
+           set_typed_number(r, &argument->value, argument->integer, argument->at, argument->end);
 }
 
 static bool parse_frac(reader *r, value *out) {
@@ -80,7 +91,7 @@ static bool parse_frac(reader *r, value *out) {
     latex_argument below = {0};
     bool ok = parse_argument(r, &above) && parse_argument(r, &below);
     if (ok && above.integer && below.integer)
-        ok = parse_fraction(r, &above.value, above.integer, below.integer, at);
+        ok = parse_fraction(r, &above.value, above.integer, below.integer, at, below.past);
     else
         ok = ok && evaluate_argument(r, &above) && evaluate_argument(r, &below) &&
              value_combine(r, &above.value, '/', &below.value, at);
@@ -97,8 +108,7 @@ static bool parse_latex_root(reader *r, value *out) {
     return ok && value_sqrt(r, out, at);
 }
 
-/* f(x), or Mathematica's f[x]. */
-static bool parse_call(reader *r, value *out) {
+bool parse_call(reader *r, value *out) {
     if (r->at->kind != '(' && r->at->kind != '[')
         return parse_refuse_token(r, "an argument in parentheses");
     return parse_enclosed(r, out, r->at->kind == '(' ? ')' : ']', r->context.in_latex);
@@ -113,33 +123,23 @@ static bool parse_rational(reader *r, value *out, place at) {
         above[3].kind != (t->kind == '(' ? ')' : ']'))
         return REFUSE(r, *t, "expected two integers here, as in Rational[1, 2]");
     r->at += 5 + minus;
-    return parse_fraction(r, out, above->text, above[2].text, at) &&
+    return parse_fraction(r, out, above->text, above[2].text, at, token_end(above + 3)) &&
            (!minus || value_negate(r, out, at));
 }
 
-static bool parse_phi_argument(reader *r, product *phi) {
-    value g = {0};
-    bool ok = parse_call(r, &g) && value_need_scalar(r, &g, "the argument of phi");
-    phi->term.g = g.id;
-    value_clear(&g);
-    return ok;
-}
-
 static bool parse_name(reader *r, value *out) {
-    const char *name = r->at->text;
-    place at = token_place(r->at++);
-    bool is_call = (r->at->kind == '(' || r->at->kind == '[') && !r->at->starts_line;
-    if (word_is(name, "sqrt"))
-        return parse_call(r, out) && value_sqrt(r, out, at);
-    if (is_call && !method_find_symbol(r->m, name)) {
-        if (word_is(name, "rational") || word_is(name, "fraction"))
-            return parse_rational(r, out, at);
-        if (word_is(name, "transpose"))
-            return parse_call(r, out) && matrix_transpose(r, out, at);
-    }
-    if (!symbols_look_up(r, out, name, at))
-        return false;
-    return !is_call || word_index(name, "phi") < 0 || parse_phi_argument(r, out->products);
+    const token *t = r->at;
+    place at = token_place(t);
+    bool is_call = token_is_one_of(t + 1, "([") && !t[1].starts_line && !symbols_find(r, t->text);
+    bool is_rational = is_call && (word_is(t->text, "rational") || word_is(t->text, "fraction"));
+    bool is_transpose = is_call && word_is(t->text, "transpose");
+    if (!is_rational && !is_transpose && !word_is(t->text, "sqrt"))
+        return notation_parse(r, out);
+    r->at++;
+    if (is_rational)
+        return parse_rational(r, out, at);
+    return parse_call(r, out) &&
+           (is_transpose ? matrix_transpose(r, out, at) : value_sqrt(r, out, at));
 }
 
 static bool parse_by_kind(reader *r, value *out) {
@@ -148,7 +148,7 @@ static bool parse_by_kind(reader *r, value *out) {
     switch (t->kind) {
     case TOKEN_NUMBER:
         r->at++;
-        return value_set_number(r, out, t->text, at);
+        return set_typed_number(r, out, t->text, at, token_end(t));
     case '?':
         r->at++;
         return symbols_add_fresh_unknown(r, out, at);

@@ -1,4 +1,4 @@
-/* Matrices: [ ] by MATLAB's rules, nested lists in [ ] or { }, and LaTeX environments. */
+/* Matrices: [ ] by MATLAB's rules, its cell arrays, nested lists, and LaTeX environments. */
 #include "method/syntax/reader.h"
 
 #include <string.h>
@@ -11,6 +11,7 @@ typedef struct {
     gap gap;
     bool after_digit_comma;
     bool has_lists, has_scalars;
+    int closing;
 } builder;
 
 /* A nested list is a row. A whole matrix in brackets is that matrix. */
@@ -24,7 +25,7 @@ static bool add_list(reader *r, builder *b, const value *list) {
     for (int i = 0; i < list->count; i++) {
         cell item = list->cells[i];
         item.row = i > 0 && item.row == list->cells[i - 1].row ? GAP_IN_ROW : GAP_LINE;
-        if (!value_add_cell(r, b->matrix, item))
+        if (!matrix_add_cell(r, b->matrix, item))
             return false;
     }
     return true;
@@ -41,17 +42,19 @@ static bool parse_entry(reader *r, builder *b) {
                       "before it; write a decimal point, not a comma, and no digit groups");
     value entry = {0};
     bool ok = parse_expression(r, &entry);
-    if (ok && entry.kind == VALUE_MATRIX) {
+    place at = entry.at;
+    bool is_empty_cell = b->closing == '}' && entry.kind == VALUE_MATRIX && entry.count == 0;
+    if (ok && entry.kind == VALUE_MATRIX && !is_empty_cell) {
         b->has_lists = true;
         ok = add_list(r, b, &entry);
     } else if (ok) {
+        cell item = {.row = (int)b->gap, .at = at, .end = entry.end};
+        item.after_digit_comma = b->after_digit_comma;
         b->has_scalars = true;
-        ok = value_need_scalar(r, &entry, "an entry of a matrix") &&
-             value_add_cell(r, b->matrix,
-                            (cell){entry.id, (int)b->gap, entry.at, b->after_digit_comma});
+        ok = matrix_set_cell(r, &item, &entry) && matrix_add_cell(r, b->matrix, item);
     }
     if (ok && b->has_lists && b->has_scalars)
-        ok = REFUSE(r, entry.at, "this list mixes rows with single numbers");
+        ok = REFUSE(r, at, "this list mixes rows with single numbers");
     value_clear(&entry);
     b->gap = GAP_IN_ROW;
     b->after_digit_comma = false;
@@ -84,17 +87,18 @@ static bool pass_gap(reader *r, builder *b, const token *opening) {
         b->gap = GAP_ROW_MARK;
     } else if (r->at->starts_line) {
         b->gap = has_comma ? GAP_COMMA_AND_LINE : GAP_LINE;
-    } else if (!has_comma && r->at->kind != ']') {
+    } else if (!has_comma && r->at->kind != b->closing) {
         b->matrix->layout.has_bare_spaces = true;
-        return r->at->after_space || parse_refuse_unclosed(r, opening, "',', ';' or ']'");
+        return r->at->after_space ||
+               parse_refuse_unclosed(r, opening, "',', ';' or the closing bracket");
     }
     return true;
 }
 
 static bool parse_brackets(reader *r, builder *b, const token *opening) {
-    while (!parse_accept(r, ']')) {
+    while (!parse_accept(r, b->closing)) {
         if (!starts_entry(r->at))
-            return parse_refuse_unclosed(r, opening, "an entry or ']'");
+            return parse_refuse_unclosed(r, opening, "an entry or the closing bracket");
         if (!parse_entry(r, b) || !pass_gap(r, b, opening))
             return false;
     }
@@ -160,18 +164,33 @@ static void number_rows(value *matrix) {
     }
 }
 
+/* Whether the brackets at t hold a ; or a [], or with `commas` a comma, at their own level. */
+static bool holds_separator(const token *t, bool commas) {
+    for (int depth = token_nesting(t++); depth > 0 && t->kind != TOKEN_END; t++) {
+        if (depth == 1 &&
+            (token_is_one_of(t, commas ? ",;" : ";") || (t->kind == '[' && t[1].kind == ']')))
+            return true;
+        depth += token_nesting(t);
+    }
+    return false;
+}
+
 bool parse_matrix(reader *r, value *out) {
+    if (r->at->kind == '[' && r->statement.is_formula && r->at[-1].kind != '=' &&
+        r->at[1].kind != ']' && !r->context.in_row && !holds_separator(r->at, true))
+        return parse_enclosed(r, out, ']', r->context.in_latex);
     const token *opening = r->at++;
+    bool is_matlab =
+        opening->kind == '[' || (opening->kind == '{' && holds_separator(opening, false));
     bracket_context outer = r->context;
-    r->context =
-        (bracket_context){.in_row = opening->kind == '[', .in_latex = opening->kind == TOKEN_BEGIN};
+    r->context = (bracket_context){.in_row = is_matlab, .in_latex = opening->kind == TOKEN_BEGIN};
     out->kind = VALUE_MATRIX;
-    builder b = {.matrix = out};
+    builder b = {.matrix = out, .closing = opening->kind == '{' ? '}' : ']'};
     bool ok = parse_descend(r);
     if (ok && opening->kind == TOKEN_BEGIN)
         ok = parse_environment(r, &b, opening);
     else if (ok)
-        ok = opening->kind == '[' ? parse_brackets(r, &b, opening) : parse_braces(r, &b, opening);
+        ok = is_matlab ? parse_brackets(r, &b, opening) : parse_braces(r, &b, opening);
     r->nesting--;
     r->context = outer;
     number_rows(out);

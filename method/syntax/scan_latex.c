@@ -1,17 +1,11 @@
 /* LaTeX commands: those with a meaning become tokens, and those for layout are passed over. */
 #include "method/syntax/scanner.h"
 
+#include "method/syntax/words.h"
+
 #include <string.h>
 
 enum { WORD_SIZE = 32 };
-
-static bool is_listed(const char *word, const char *list) {
-    size_t length = strlen(word);
-    for (const char *at = list; length > 0 && (at = strstr(at, word)); at++)
-        if ((at == list || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
-            return true;
-    return false;
-}
 
 static void read_word(scanner *s, char word[WORD_SIZE]) {
     int length = 0;
@@ -76,18 +70,18 @@ static bool scan_environment(scanner *s, bool is_begin) {
     scan_accept(s, "*");
     if (!has_name || !scan_accept(s, "}"))
         return scan_refuse(s, "expected the name of an environment in braces");
-    bool has_columns = is_begin && is_listed(name, "array tabular alignat alignedat");
+    bool has_columns = is_begin && word_is_listed(name, "array tabular alignat alignedat");
     if ((is_begin && !skip_group(s, '[', ']')) || (has_columns && !skip_arguments(s, 1)))
         return false;
-    if (is_listed(name, "matrix bmatrix pmatrix Bmatrix smallmatrix bsmallmatrix psmallmatrix "
-                        "array tabular")) {
+    if (word_is_listed(name, "matrix bmatrix pmatrix Bmatrix smallmatrix bsmallmatrix psmallmatrix "
+                             "array tabular")) {
         s->matrix_depth += is_begin ? 1 : -(s->matrix_depth > 0);
         return scan_emit(s, is_begin ? TOKEN_BEGIN : TOKEN_END_MATRIX, NULL);
     }
     s->next.after_space = s->next.starts_line = true;
-    return is_listed(name, "document figure table center equation displaymath align aligned "
-                           "alignat alignedat flalign gather gathered split eqnarray multline "
-                           "subequations") ||
+    return word_is_listed(name, "document figure table center equation displaymath align aligned "
+                                "alignat alignedat flalign gather gathered split eqnarray multline "
+                                "subequations") ||
            diagnose(s->error, s->next.line, s->next.column,
                     "the LaTeX environment '%s' is not understood; use bmatrix, pmatrix or array",
                     name);
@@ -113,25 +107,32 @@ static bool scan_symbol(scanner *s) {
 }
 
 static bool scan_layout(scanner *s, const char *word) {
-    if (is_listed(word, "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr")) {
+    if (word_is_listed(word, "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr")) {
         scan_accept(s, ".");
         return true;
     }
-    if (is_listed(word, "mathbf mathrm mathit mathsf boldsymbol bm text textrm textbf textit "
-                        "textsc texttt mbox operatorname hat widehat")) {
-        s->hat_pending |= is_listed(word, "hat widehat");
+    if (word_is_listed(
+            word,
+            "mathbf mathrm mathit mathsf boldsymbol bm text textrm textbf textit "
+            "textsc texttt mbox operatorname mathcal hat widehat tilde widetilde bar overline")) {
+        static const char *const accents[][2] = {
+            {"hat widehat", "hat"}, {"tilde widetilde", "tilde"}, {"bar overline", "bar"}};
+        for (int i = 0; i < 3; i++)
+            s->accent = word_is_listed(word, accents[i][0]) ? accents[i][1] : s->accent;
         skip_gap(s);
         return !scan_accept(s, "{") || open_brace(s, true);
     }
     s->next.after_space = true;
-    if (is_listed(word, "hspace vspace label tag caption phantom hphantom vphantom documentclass "
-                        "usepackage pagestyle section paragraph noalign"))
+    if (word_is_listed(word,
+                       "hspace vspace label tag caption phantom hphantom vphantom documentclass "
+                       "usepackage pagestyle section paragraph noalign cline"))
         return skip_arguments(s, 1);
-    if (is_listed(word, "renewcommand setlength setcounter rule"))
+    if (word_is_listed(word, "renewcommand setlength setcounter rule"))
         return skip_arguments(s, 2);
-    return is_listed(word, "quad qquad hline toprule midrule bottomrule nonumber notag centering "
-                           "displaystyle textstyle scriptstyle small footnotesize scriptsize "
-                           "noindent raggedright allowbreak allowdisplaybreaks rm bf") ||
+    return word_is_listed(word,
+                          "quad qquad hline toprule midrule bottomrule nonumber notag centering "
+                          "displaystyle textstyle scriptstyle small footnotesize scriptsize "
+                          "noindent raggedright allowbreak allowdisplaybreaks rm bf") ||
            diagnose(s->error, s->next.line, s->next.column,
                     "the LaTeX command \\%s is not understood", word);
 }
@@ -142,17 +143,17 @@ bool scan_command(scanner *s) {
     read_word(s, word);
     if (!*word)
         return scan_symbol(s);
-    if (is_listed(word, "begin end"))
+    if (word_is_listed(word, "begin end"))
         return scan_environment(s, *word == 'b');
-    if (is_listed(word, "frac dfrac tfrac cfrac nicefrac sfrac"))
+    if (word_is_listed(word, "frac dfrac tfrac cfrac nicefrac sfrac"))
         return scan_emit(s, TOKEN_FRAC, NULL);
-    if (is_listed(word, "sqrt"))
+    if (word_is_listed(word, "sqrt"))
         return scan_emit(s, TOKEN_ROOT, NULL);
-    if (is_listed(word, "cdot times"))
+    if (word_is_listed(word, "cdot times"))
         return scan_emit(s, '*', NULL);
-    if (is_listed(word, "top intercal"))
+    if (word_is_listed(word, "top intercal"))
         return scan_emit_name(s, "T");
     const char *letter = strncmp(word, "var", 3) == 0 ? word + 3 : word;
-    return text_is_greek(letter) || is_listed(word, "Delta") ? scan_emit_name(s, letter)
-                                                             : scan_layout(s, word);
+    return text_is_greek(letter) || word_is_listed(word, "Delta exp") ? scan_emit_name(s, letter)
+                                                                      : scan_layout(s, word);
 }

@@ -31,8 +31,8 @@ static bool check_length(scanner *s, const char *name) {
 bool scan_emit_name(scanner *s, const char *name) {
     text_buffer text = {0};
     text_add(&text, name);
-    text_add(&text, s->hat_pending ? "hat" : "");
-    s->hat_pending = false;
+    text_add(&text, s->accent ? s->accent : "");
+    s->accent = NULL;
     return scan_emit(s, TOKEN_NAME, text_finish(&text)) && check_length(s, s->next.text);
 }
 
@@ -45,7 +45,7 @@ bool scan_name(scanner *s) {
     }
     /* A subscript in braces, or one on a letter under a hat, is read as a mark of its own. */
     while (is_name_character(scan_peek(s, 0)) && !scan_sees(s, "_{") &&
-           !(s->hat_pending && scan_sees(s, "_"))) {
+           !(s->accent && scan_sees(s, "_"))) {
         text_add_character(&text, scan_peek(s, 0));
         scan_advance(s, 1);
     }
@@ -65,12 +65,13 @@ bool scan_sees_name_mark(const scanner *s) {
 }
 
 /* Spells a_{2,1} as a_2_1, and y_{n+1} as y_np1. */
-static bool read_subscript(scanner *s, text_buffer *name) {
+static bool read_subscript(scanner *s, text_buffer *name, bool *has_comma) {
     bool is_braced = scan_accept(s, "{");
     do {
         uint32_t c = scan_peek(s, 0);
         if (!is_name_character(c) && !(is_braced && scan_is_one_of(c, "+, ")))
             return scan_refuse(s, "a subscript holds letters, digits and commas only");
+        *has_comma |= c == ',';
         if (c == '+')
             text_add(name, "p");
         else if (c != ' ')
@@ -87,11 +88,16 @@ bool scan_name_mark(scanner *s) {
     text_add(&name, *s->at == COMBINING_HAT ? "hat" : "_");
     bool ok = true;
     if (scan_accept(s, "_"))
-        ok = read_subscript(s, &name);
+        ok = read_subscript(s, &name, &last->has_comma);
     else if (*s->at == COMBINING_HAT)
         scan_advance(s, 1);
-    for (; is_subscript_digit(*s->at); scan_advance(s, 1))
-        text_add_character(&name, *s->at - SUBSCRIPT_ZERO + '0');
+    for (; is_subscript_digit(*s->at) || (*s->at == ',' && is_subscript_digit(s->at[1]));
+         scan_advance(s, 1)) {
+        last->has_comma |= *s->at == ',';
+        text_add_character(&name, *s->at == ',' ? '_' : *s->at - SUBSCRIPT_ZERO + '0');
+    }
+    last->end_line = s->line;
+    last->end_column = s->column;
     flint_free(last->text);
     last->text = text_finish(&name);
     return ok && check_length(s, last->text);

@@ -74,6 +74,8 @@ bool scan_emit(scanner *s, int kind, char *text) {
     list->items = array_grow(list->items, list->count, &list->capacity, sizeof *list->items);
     s->next.kind = kind;
     s->next.text = text;
+    s->next.end_line = s->line;
+    s->next.end_column = s->column;
     list->items[list->count++] = s->next;
     s->next.after_space = s->next.starts_line = false;
     return list->count <= LIMIT_TOKENS ||

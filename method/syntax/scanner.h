@@ -16,7 +16,7 @@ typedef struct {
     diagnostic *error;
     int matrix_depth, brace_depth;
     bool brace_is_markup[LIMIT_NESTING]; /* as in \mathbf{...}, where braces are no tokens */
-    bool hat_pending;                    /* the next name is under a \hat */
+    const char *accent; /* "hat" if the next name is under a \hat, and so on; else NULL */
 } scanner;
 
 /* scanner.c: characters and tokens */

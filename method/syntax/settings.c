@@ -23,6 +23,30 @@ setting settings_find(const char *name) {
     return which;
 }
 
+int settings_phrase_length(const token *t, setting *which) {
+    static const struct {
+        const char *words[3];
+        setting which;
+    } phrases[] = {{{"embedded", "order"}, SETTING_EMBEDDED_ORDER},
+                   {{"stiff", "order"}, SETTING_STIFF_ORDER},
+                   {{"strong", "stiff", "order"}, SETTING_STRONG_STIFF_ORDER},
+                   {{"embedded", "stiff", "order"}, SETTING_EMBEDDED_STIFF_ORDER}};
+    for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
+        const char *const *words = phrases[i].words;
+        int count = words[2] ? 3 : 2;
+        int found = 0;
+        const token *next = t;
+        for (; found < count && token_is_word(next, words[found]); found++)
+            next += 1 + (found + 1 < count && next[1].kind == '-');
+        /* A constant called stiff may end the line before `order =`. */
+        if (found == count && next->kind == '=' && (i == 0 || !next[-1].starts_line)) {
+            *which = phrases[i].which;
+            return (int)(next - t);
+        }
+    }
+    return 0;
+}
+
 bool settings_check_spelling(reader *r, const char *name, place at) {
     static const struct {
         const char *typed, *meant;

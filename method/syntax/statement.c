@@ -9,82 +9,90 @@ static bool starts_declaration(const token *t) {
     return t->kind == TOKEN_NAME && word_is_declaration(t->text) && t[1].kind == TOKEN_NAME;
 }
 
-/* The number of tokens in a setting such as "embedded order" or "stiff-order" before =, or 0. */
-static int phrase_length(const token *t, setting *which) {
-    static const struct {
-        const char *words[3];
-        setting which;
-    } phrases[] = {{{"embedded", "order"}, SETTING_EMBEDDED_ORDER},
-                   {{"stiff", "order"}, SETTING_STIFF_ORDER},
-                   {{"strong", "stiff", "order"}, SETTING_STRONG_STIFF_ORDER},
-                   {{"embedded", "stiff", "order"}, SETTING_EMBEDDED_STIFF_ORDER}};
-    for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
-        const char *const *words = phrases[i].words;
-        int count = words[2] ? 3 : 2;
-        int found = 0;
-        const token *next = t;
-        for (; found < count && token_is_word(next, words[found]); found++)
-            next += 1 + (found + 1 < count && next[1].kind == '-');
-        /* A constant called stiff may end the line before `order =`. */
-        if (found == count && next->kind == '=' && (i == 0 || !next[-1].starts_line)) {
-            *which = phrases[i].which;
-            return (int)(next - t);
-        }
-    }
-    return 0;
+static bool names_both_weights(const token *first, const token *second) {
+    return token_is_word(first, "b") ? token_is_word(second, "bhat")
+                                     : token_is_word(first, "bhat") && token_is_word(second, "b");
 }
 
 /* Papers stack b on bhat: [b; bhat] = [...]. */
 static bool starts_stacked_weights(const token *t) {
-    return (t->kind == TOKEN_BEGIN || t->kind == '[') && token_is_word(t + 1, "b") &&
-           (t[2].kind == TOKEN_ROW || t[2].kind == ';') && token_is_word(t + 3, "bhat") &&
+    return (t->kind == TOKEN_BEGIN || t->kind == '[') && t[1].kind == TOKEN_NAME &&
+           (t[2].kind == TOKEN_ROW || t[2].kind == ';') && names_both_weights(t + 1, t + 3) &&
            (t[4].kind == TOKEN_END_MATRIX || t[4].kind == ']') && t[5].kind == '=';
 }
 
 bool statement_starts(const token *t) {
     setting which = SETTING_COUNT;
-    return (t->kind == TOKEN_NAME && t[1].kind == '=') || starts_declaration(t) ||
-           phrase_length(t, &which) > 0 || starts_stacked_weights(t);
-}
-
-/* The slot in the reader's stages that `name` spells, which may be out of range; else -2. */
-static int find_stage(const char *name) {
-    if (word_is(name, "ynew") || word_is(name, "ynp1"))
-        return STAGE_YNEW;
-    if (word_is(name, "yhat") || word_is(name, "yhatnp1"))
-        return STAGE_YHAT;
-    int index = word_index(name, "y");
-    return index > STAGE_YNEW ? STAGE_COUNT : index - 1;
+    entry_key key;
+    int length = entries_scan(t, &key);
+    return (length > 0 && t[length].kind == '=') || (t->kind == TOKEN_NAME && t[1].kind == '=') ||
+           starts_declaration(t) || settings_phrase_length(t, &which) > 0 ||
+           starts_stacked_weights(t);
 }
 
 static bool store(reader *r, value *slot, const char *name, place at, value *v) {
     if (slot->kind != VALUE_NONE)
         return REFUSE(r, at, "%s is already set on line %d", name, slot->at.line);
-    *slot = *v;
-    slot->at = at;
-    *v = (value){0};
-    return true;
+    v->at = at;
+    return value_keep(r, slot, v);
+}
+
+static bool assign_stage(reader *r, int slot, const char *name, place at, value *v) {
+    if (slot == 0)
+        return REFUSE(r, at, "stages count from Y1 or Y2; the step starts from y");
+    if (slot == STAGE_COUNT)
+        return REFUSE(r, at, "%s is beyond the limit of %d stages", name, LIMIT_STAGES);
+    if (v->kind != VALUE_SUM)
+        return REFUSE(r, v->at, "%s must be y plus terms of the form w*phi*v", name);
+    return (!v->is_reduced || balance_stage(r, v, name, at)) &&
+           store(r, &r->stages[slot], name, at, v);
+}
+
+/* A coefficient with phi in it, or a vector. */
+static bool assign_sum(reader *r, const char *name, place at, value *v) {
+    definition *d = definitions_find(r, name);
+    if (!symbols_check_name(r, name, at))
+        return false;
+    if (!d)
+        return REFUSE(r, at, "%s is no stage; those are Y1, Y2, ..., ynew and yhat", name);
+    v->is_reduced = true;
+    r->algebra.at = at;
+    sum_collect(&r->algebra, &v->sum);
+    return !r->algebra.has_failed && value_keep(r, &d->value, v);
 }
 
 bool statement_assign(reader *r, const char *name, place at, value *v) {
-    int stage = find_stage(name);
-    if (stage == -1)
-        return REFUSE(r, at, "stages count from Y1; the step starts from y");
-    if (stage == STAGE_COUNT)
-        return REFUSE(r, at, "%s is beyond the limit of %d stages", name, LIMIT_STAGES);
-    if (stage >= 0 && v->kind != VALUE_SUM)
-        return REFUSE(r, v->at, "%s must be y plus terms of the form w*phi*v", name);
-    if (stage >= 0)
-        return store(r, &r->stages[stage], name, at, v);
     tableau_part part = tableau_find_part(name);
-    if (v->kind == VALUE_MATRIX && part != PART_COUNT)
+    /* c = [3/4] is a constant, as in MATLAB. */
+    if (v->kind == VALUE_MATRIX && part != PART_COUNT && (part != PART_C || v->count != 1 || r->first_entry[PART_B].line))
         return store(r, &r->parts[part], name, at, v);
-    if (v->kind == VALUE_MATRIX && v->count != 1)
-        return REFUSE(r, at, "%s is no part of a tableau; those are a, b, bhat, g, ghat and p",
-                      name);
-    if (v->kind == VALUE_SUM)
-        return REFUSE(r, at, "%s is no stage; those are Y1, Y2, ..., ynew and yhat", name);
-    return value_need_scalar(r, v, name) && symbols_define(r, name, v->id, at);
+    if (!matrix_unwrap(r, v))
+        return false;
+    /* Only Y1 and its like can never be constants; u1 can. */
+    int slot = stages_find(name);
+    if (slot != NO_STAGE && (value_has_vector(v) || word_index(name, "y") >= 0 ||
+                             word_is(name, "ynew") || word_is(name, "yhat")))
+        return assign_stage(r, slot, name, at, v);
+    if (v->kind == VALUE_MATRIX)
+        return foreign_refuse_matrix(r, name, at);
+    return v->kind == VALUE_SUM ? assign_sum(r, name, at, v) : symbols_define(r, name, v->id, at);
+}
+
+statement_context statement_context_of(const char *name) {
+    statement_context context = {0};
+    snprintf(context.name.text, sizeof context.name.text, "%s", name);
+    int slot = stages_find(name);
+    entry_key key;
+    tableau_part whole = tableau_find_part(name);
+    tableau_part part = entries_spell(name, &key) && key.row == 0 ? key.part : whole;
+    context.is_formula = whole == PART_COUNT;
+    if (slot == STAGE_YNEW || part == PART_B)
+        context.target = TARGET_MAIN;
+    else if (slot == STAGE_YHAT || part == PART_BHAT)
+        context.target = TARGET_EMBEDDED;
+    else
+        context.target = whole != PART_COUNT ? TARGET_MATRIX : FLINT_MAX(slot, TARGET_NONE);
+    return context;
 }
 
 static bool parse_declaration(reader *r) {
@@ -111,6 +119,10 @@ static bool parse_setting(reader *r, setting which, place at) {
 static bool parse_stacked_weights(reader *r) {
     const token *first = r->at;
     r->at += 6;
+    for (const token *name = first + 3; name > first; name -= 2) {
+        r->statement = statement_context_of(name->text);
+        sites_add_label(r, name->text, token_place(name), token_end(name));
+    }
     value both = {0};
     value rows[2] = {{0}};
     bool ok = parse_expression(r, &both);
@@ -120,10 +132,10 @@ static bool parse_stacked_weights(reader *r) {
         cell item = both.cells[i];
         value *row = &rows[item.row];
         item.row = 0;
-        ok = value_add_cell(r, row, item);
+        ok = matrix_add_cell(r, row, item);
     }
-    ok = ok && statement_assign(r, "b", token_place(first + 1), &rows[0]) &&
-         statement_assign(r, "bhat", token_place(first + 3), &rows[1]);
+    ok = ok && statement_assign(r, first[1].text, token_place(first + 1), &rows[0]) &&
+         statement_assign(r, first[3].text, token_place(first + 3), &rows[1]);
     value_clear(&both);
     value_clear(&rows[0]);
     value_clear(&rows[1]);
@@ -143,28 +155,70 @@ static bool defines_constant(const reader *r, const token *t) {
     return false;
 }
 
-static bool parse_statement(reader *r) {
+/* MATLAB's a = cell(4) or c = zeros(1, 4) only makes room for the entries that follow. */
+static bool pass_allocation(reader *r, const token *name) {
+    tableau_part part = tableau_find_part(name->text);
+    int sizes[2];
+    if (part == PART_COUNT || symbols_find(r, r->at->text ? r->at->text : "") ||
+        !(token_is_word(r->at, "cell") || token_is_word(r->at, "zeros")))
+        return false;
+    int length = entries_scan_indices(r->at + 1, sizes);
+    r->at += length > 0 ? length + 1 : 0;
+    return length > 0;
+}
+
+static bool parse_entry(reader *r, entry_key key, int length) {
+    const token *t = r->at;
+    r->statement = statement_context_of(t->text);
+    r->statement.name = entries_name(key);
+    r->statement.is_formula = true;
+    sites_add_label(r, t->text, token_place(t), token_end(t));
+    sites_add(r, SITE_NAME, token_place(t), token_end(t + length - 1), EXPR_NONE);
+    r->at += length + 1;
+    value v = {0};
+    bool ok = parse_expression(r, &v) && entries_assign(r, definitions_at(r, t), key, &v);
+    value_clear(&v);
+    return ok;
+}
+
+static bool parse_assignment(reader *r, const token *name) {
+    place at = token_place(name);
+    r->statement = statement_context_of(name->text);
+    sites_add_label(r, name->text, at, token_end(name));
+    value v = {0};
+    bool ok = parse_expression(r, &v);
+    /* `famly = K` fails on K, but the slip is before it. */
+    if (!ok && r->at <= name + 3)
+        settings_check_spelling(r, name->text, at);
+    if (ok && (v.kind == VALUE_MATRIX || value_has_vector(&v)))
+        sites_add(r, SITE_VALUE, v.at, v.end, EXPR_NONE);
+    ok =
+        ok &&
+        (!(value_has_phi(&v) || value_has_vector(&v)) || sites_add_terms(r, &v, EXPR_NONE, NULL)) &&
+        statement_assign(r, name->text, at, &v);
+    value_clear(&v);
+    return ok;
+}
+
+bool statement_parse(reader *r) {
     const token *t = r->at;
     place at = token_place(t);
     if (starts_declaration(t))
         return parse_declaration(r);
     if (starts_stacked_weights(t))
         return parse_stacked_weights(r);
+    entry_key key;
+    int entry_length = entries_scan(t, &key);
+    if (entry_length > 0)
+        return parse_entry(r, key, entry_length);
     setting which = settings_find(t->text);
     if (which >= SETTING_STIFF_ORDER && which != SETTING_COUNT && defines_constant(r, t))
         which = SETTING_COUNT;
-    int length = phrase_length(t, &which);
+    int length = settings_phrase_length(t, &which);
     r->at += FLINT_MAX(length, 1) + 1;
     if (which != SETTING_COUNT)
         return parse_setting(r, which, at);
-    value v = {0};
-    bool is_parsed = parse_expression(r, &v);
-    bool ok = is_parsed && statement_assign(r, t->text, at, &v);
-    /* `famly = K` fails on K, but the slip is before it. */
-    if (!is_parsed && r->at <= t + 3)
-        settings_check_spelling(r, t->text, at);
-    value_clear(&v);
-    return ok;
+    return pass_allocation(r, t) || parse_assignment(r, t);
 }
 
 static bool refuse_statement(reader *r, bool is_first) {
@@ -173,21 +227,42 @@ static bool refuse_statement(reader *r, bool is_first) {
         return REFUSE(r, t[-1],
                       "write a decimal point, not a comma, and put a list of entries in [ ]");
     if (t->kind == TOKEN_NAME && t[1].kind == '(' && tableau_find_part(t->text) != PART_COUNT)
-        return REFUSE(r, *t, "entries cannot be set one by one; write the whole matrix in [ ]");
+        return REFUSE(r, *t, "the indices of an entry must be whole numbers, as in a(3,2)");
+    if (t->kind == TOKEN_NAME && token_is_one_of(t + 1, "({[") && !t[1].after_space &&
+        (is_first || t->starts_line || t[-1].kind == ';'))
+        return foreign_refuse_matrix(r, t->text, token_place(t));
     if (is_first || t->starts_line)
         return parse_refuse_token(r, "a statement `name = value`, or a comment after # or %");
     return parse_refuse_token(r, "an operator or the end of the statement");
 }
 
+static bool parse_table(reader *r) {
+    for (int i = 0; i < r->definition_count; i++)
+        if (r->definitions[i].is_cell && !definitions_parse(r, &r->definitions[i]))
+            return false;
+    r->at = r->table_end;
+    return true;
+}
+
+static bool parse_next(reader *r) {
+    if (r->at == r->table)
+        return parse_table(r);
+    if (!statement_starts(r->at))
+        return refuse_statement(r, r->at == r->first);
+    definition *d = definitions_at(r, r->at);
+    if (!d)
+        return statement_parse(r);
+    bool ok = definitions_parse(r, d);
+    r->at = d->end;
+    return ok;
+}
+
 bool statement_parse_all(reader *r) {
-    for (const token *first = r->at;;) {
-        while (r->at->kind == ';' || r->at->kind == ',' || r->at->kind == '.')
+    for (bool ok = definitions_collect(r); ok; ok = parse_next(r)) {
+        while (token_is_one_of(r->at, ";,."))
             r->at++;
         if (r->at->kind == TOKEN_END)
             return true;
-        if (!statement_starts(r->at))
-            return refuse_statement(r, r->at == first);
-        if (!parse_statement(r))
-            return false;
     }
+    return false;
 }

@@ -1,14 +1,25 @@
-/* The names of a method file: constants, unknowns, and the phi functions and vectors of a stage. */
+/* The constants and unknowns of a method file. */
 #include "method/syntax/reader.h"
 
 #include "method/syntax/words.h"
 #include "method/text.h"
 
-#include <string.h>
+void symbols_index(reader *r) {
+    r->symbol_capacity = r->m->symbol_count;
+    r->unknown_capacity = r->m->unknown_count;
+    for (int i = 0; i < r->m->symbol_count; i++)
+        name_map_add(&r->symbol_names, r->m->symbols[i].name, i);
+}
+
+method_symbol *symbols_find(const reader *r, const char *name) {
+    int index = name_map_find(&r->symbol_names, name);
+    return index < 0 ? NULL : &r->m->symbols[index];
+}
 
 static void add_symbol(reader *r, const char *name, expr_id id, place at) {
     method *m = r->m;
     r->symbol_at[m->symbol_count] = at;
+    name_map_add(&r->symbol_names, name, m->symbol_count);
     m->symbols = array_grow(m->symbols, m->symbol_count, &r->symbol_capacity, sizeof *m->symbols);
     m->symbols[m->symbol_count++] = (method_symbol){text_copy(name), id, false};
 }
@@ -19,37 +30,43 @@ static bool is_fresh(const expr_node *node) {
 
 /* Every fresh unknown will take a name in the end. */
 static bool check_room(reader *r, place at) {
-    int count = r->m->symbol_count;
-    for (int i = 0; i < r->m->unknown_count; i++)
-        count += is_fresh(&r->m->pool.nodes[r->m->unknowns[i]]);
-    return count < LIMIT_NAMES ||
+    return r->m->symbol_count + r->fresh_unknowns < LIMIT_NAMES ||
            REFUSE(r, at, "there are more constants and unknowns than the limit of %d", LIMIT_NAMES);
 }
 
 void symbols_name_unknown(reader *r, expr_id id, const char *name) {
     expr_node *node = &r->m->pool.nodes[id];
-    if (!is_fresh(node) || method_find_symbol(r->m, name))
+    if (!is_fresh(node) || symbols_find(r, name))
         return;
     node->text = text_copy(name);
+    r->fresh_unknowns--;
     add_symbol(r, name, id, (place){node->line, node->column});
     r->symbol_used[r->m->symbol_count - 1] = true;
 }
 
-bool symbols_define(reader *r, const char *name, expr_id id, place at) {
+bool symbols_check_name(reader *r, const char *name, place at) {
     if (word_is_reserved(name) || word_is_declaration(name) ||
         settings_find(name) < SETTING_STIFF_ORDER || word_index(name, "y") >= 0 ||
         word_is(name, "ynew") || word_is(name, "yhat"))
         return REFUSE(r, at, "%s has a meaning of its own; choose another name", name);
-    const method_symbol *earlier = method_find_symbol(r->m, name);
-    if (earlier)
+    const method_symbol *earlier = symbols_find(r, name);
+    const definition *named = definitions_find(r, name);
+    if (earlier || (named && named->value.kind != VALUE_NONE))
         return REFUSE(r, at, "%s is already defined on line %d", name,
-                      r->symbol_at[earlier - r->m->symbols].line);
+                      earlier ? r->symbol_at[earlier - r->m->symbols].line : named->value.at.line);
+    return true;
+}
+
+bool symbols_define(reader *r, const char *name, expr_id id, place at) {
+    if (!symbols_check_name(r, name, at))
+        return false;
     expr_node *node = &r->m->pool.nodes[id];
     bool names_unknown = is_fresh(node);
     if (!names_unknown && !check_room(r, at))
         return false;
     if (names_unknown)
         node->text = text_copy(name);
+    r->fresh_unknowns -= names_unknown;
     add_symbol(r, name, id, at);
     r->m->symbols[r->m->symbol_count - 1].is_written = !names_unknown;
     return true;
@@ -62,6 +79,7 @@ bool symbols_add_fresh_unknown(reader *r, value *out, place at) {
         return false;
     m->unknowns = array_grow(m->unknowns, m->unknown_count, &r->unknown_capacity, sizeof(expr_id));
     m->unknowns[m->unknown_count++] = out->id;
+    r->fresh_unknowns++;
     return true;
 }
 
@@ -84,8 +102,8 @@ static bool *mark_used_nodes(const method *m) {
 bool symbols_finish(reader *r) {
     method *m = r->m;
     bool *used = mark_used_nodes(m);
-    expr_id unused[LIMIT_NAMES];
-    const char *ones[LIMIT_NAMES];
+    expr_id *unused = flint_calloc((size_t)m->unknown_count + 1, sizeof *unused);
+    const char **ones = flint_calloc((size_t)m->unknown_count + 1, sizeof *ones);
     int count = 0;
     for (int i = 0, serial = 1; i < m->unknown_count; i++) {
         expr_id id = m->unknowns[i];
@@ -99,73 +117,9 @@ bool symbols_finish(reader *r) {
             symbols_name_unknown(r, id, name.text);
         }
     }
+    bool ok = count == 0 || method_set_numbers(m, unused, ones, count, r->error);
     flint_free(used);
-    return count == 0 || method_set_numbers(m, unused, ones, count, r->error);
-}
-
-static bool look_up_reserved(reader *r, value *out, const char *name, place at) {
-    int phi = word_index(name, "phi");
-    int remainder = word_index(name, "hr");
-    int difference = word_index(name, "hd");
-    if (phi > LIMIT_PHI)
-        return REFUSE(r, at, "%s is beyond the limit of phi%d", name, LIMIT_PHI);
-    if (remainder == 0 || difference == 0)
-        return REFUSE(r, at, "there is no %s; remainders and differences count from 1", name);
-    product item = {.term = {.w = EXPR_NONE, .g = EXPR_NONE, .k = phi}, .at = at, .vector_at = at};
-    if (remainder > 0 || difference > 0) {
-        item.term.vector = remainder > 0 ? VECTOR_REMAINDER : VECTOR_DIFFERENCE;
-        item.term.index = FLINT_MAX(remainder, difference);
-    }
-    if (phi == NO_PHI)
-        item.factor = item.term.index > 0 || word_is(name, "hf") ? FACTOR_VECTOR : FACTOR_Y;
-    return value_add_product(r, out, item);
-}
-
-static bool copy_matrix(reader *r, value *out, const value *matrix) {
-    out->kind = VALUE_MATRIX;
-    out->layout = matrix->layout;
-    for (int i = 0; i < matrix->count; i++)
-        if (!value_add_cell(r, out, matrix->cells[i]))
-            return false;
-    return true;
-}
-
-static bool refuse_undefined(reader *r, const char *name, place at) {
-    if (word_index(name, "y") >= 0 || word_is(name, "ynew") || word_is(name, "yhat"))
-        return REFUSE(r, at,
-                      "%s cannot be used here; a term has the form w*phi*v, and a stage enters "
-                      "only through its remainder, as hr1 or hd1",
-                      name);
-    if (word_is(name, "h") || word_is(name, "f") || word_is(name, "phi") || word_is(name, "ha"))
-        return REFUSE(r, at, "%s is not defined; terms are written like 2*phi3(1/2)*hf or phi1*hr1",
-                      name);
-    if (r->at->kind == '(' && !r->at->after_space)
-        return REFUSE(r, at, "%s is not defined; the only functions are sqrt and phi0, phi1, ...",
-                      name);
-    for (int i = 0; i < r->m->symbol_count; i++) {
-        const char *other = r->m->symbols[i].name;
-        if (word_distance(name, other) <= (strlen(name) > 2))
-            return REFUSE(r, at, "%s is not defined; did you mean %s?", name, other);
-    }
-    return REFUSE(r, at, "%s is not defined; give it a value above, or declare `unknown %s`", name,
-                  name);
-}
-
-bool symbols_look_up(reader *r, value *out, const char *name, place at) {
-    out->at = at;
-    method_symbol *symbol = method_find_symbol(r->m, name);
-    if (symbol) {
-        bool *used = &r->symbol_used[symbol - r->m->symbols];
-        symbol->is_written |= *used;
-        *used = true;
-        out->kind = VALUE_SCALAR;
-        out->id = symbol->id;
-        return true;
-    }
-    if (word_is_reserved(name) && !word_is(name, "sqrt"))
-        return look_up_reserved(r, out, name, at);
-    tableau_part part = tableau_find_part(name);
-    if (part != PART_COUNT && r->parts[part].kind == VALUE_MATRIX)
-        return copy_matrix(r, out, &r->parts[part]);
-    return refuse_undefined(r, name, at);
+    flint_free(unused);
+    flint_free(ones);
+    return ok;
 }

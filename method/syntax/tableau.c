@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static const char *const NAMES[PART_COUNT] = {"a", "b", "bhat", "g", "ghat", "p"};
+static const char *const NAMES[PART_COUNT] = {"a", "b", "bhat", "g", "ghat", "p", "c"};
 
 static const char COMMA_HINT[] = "; if 0,5 stands for a decimal, write 0.5";
 static const char SIGN_HINT[] = "; as in MATLAB, `1 - 2` is one entry and `1 -2` is two";
@@ -15,6 +15,17 @@ tableau_part tableau_find_part(const char *name) {
     while (part < PART_COUNT && !word_is(name, NAMES[part]))
         part++;
     return part;
+}
+
+const char *tableau_part_name(tableau_part part) {
+    return NAMES[part];
+}
+
+bool tableau_is_epirk(const reader *r) {
+    bool has_matrix = false;
+    for (int part = PART_G; part <= PART_P; part++)
+        has_matrix |= r->parts[part].kind == VALUE_MATRIX;
+    return has_matrix || (definitions_of_part(r, PART_G) && definitions_of_part(r, PART_P));
 }
 
 static const char *plural(int count, const char *one, const char *many) {
@@ -27,12 +38,26 @@ static const char *hint(const value *matrix) {
     return matrix->layout.digit_comma.line ? COMMA_HINT : "";
 }
 
+/* A rectangle with only zeros below its diagonal, and more than zeros above. */
+static const char *transposition_hint(const reader *r, const value *matrix) {
+    int width = matrix->count / FLINT_MAX(matrix_rows(matrix), 1);
+    bool has_upper = false;
+    for (int i = 0; i < matrix->count; i++) {
+        const cell *item = &matrix->cells[i];
+        bool is_zero = expr_equals(&r->m->pool, item->id, 0);
+        if (item->row != i / width || (i % width < item->row && !is_zero))
+            return "";
+        has_upper |= i % width > item->row && !is_zero;
+    }
+    return has_upper ? "; the matrix looks transposed, which a ' after it undoes" : "";
+}
+
 /* A plain number given to a part is a 1 by 1 matrix, as in MATLAB. */
 static bool adopt_scalars(reader *r) {
     for (int i = 0; i < r->m->symbol_count; i++) {
         method_symbol *symbol = &r->m->symbols[i];
         tableau_part part = tableau_find_part(symbol->name);
-        if (part == PART_COUNT || r->symbol_used[i] || !symbol->is_written)
+        if (part >= PART_C || r->symbol_used[i] || !symbol->is_written)
             continue;
         place at = r->symbol_at[i];
         value *matrix = &r->parts[part];
@@ -40,8 +65,25 @@ static bool adopt_scalars(reader *r) {
             return REFUSE(r, at, "%s is also set on line %d", symbol->name, matrix->at.line);
         symbol->is_written = false;
         matrix->at = at;
-        if (!value_add_cell(r, matrix, (cell){.id = symbol->id, .at = at}))
+        if (!matrix_add_cell(r, matrix, (cell){.id = symbol->id, .at = at}))
             return false;
+    }
+    return true;
+}
+
+/* Refuses what only a Butcher tableau has. */
+static bool check_plain(reader *r) {
+    if (r->parts[PART_C].kind != VALUE_NONE)
+        return REFUSE(r, r->parts[PART_C].at, "c is no part of a tableau that has g or p");
+    for (int part = 0; part < PART_COUNT; part++) {
+        const value *matrix = &r->parts[part];
+        if (r->first_entry[part].line)
+            return REFUSE(r, r->first_entry[part],
+                          "with g and p, entries cannot be set one by one; write the whole matrix "
+                          "in [ ]");
+        for (int i = 0; i < matrix->count; i++)
+            if (matrix->cells[i].id == EXPR_NONE)
+                return REFUSE(r, matrix->cells[i].at, "with g and p, each entry must be a number");
     }
     return true;
 }
@@ -69,7 +111,7 @@ static bool find_stages(reader *r) {
     place at = {1, 1};
     for (int part = PART_COUNT - 1; part >= 0; part--)
         at = parts[part].kind == VALUE_NONE ? at : parts[part].at;
-    for (int part = 0; part < PART_COUNT; part++) {
+    for (int part = 0; part < PART_C; part++) {
         bool is_optional =
             part == PART_BHAT || part == PART_GHAT || (part == PART_A && parts[PART_B].count == 1);
         if (!is_optional && parts[part].count == 0)
@@ -145,9 +187,9 @@ static bool check_row_count(reader *r, tableau_part part) {
     }
     int wanted = s - (part == PART_A);
     return rows == wanted ||
-           REFUSE(r, matrix->at, "%s has %d %s, but a tableau of %d %s needs %d%s", NAMES[part],
+           REFUSE(r, matrix->at, "%s has %d %s, but a tableau of %d %s needs %d%s%s", NAMES[part],
                   rows, plural(rows, "row", "rows"), s, plural(s, "stage", "stages"), wanted,
-                  hint(matrix));
+                  hint(matrix), transposition_hint(r, matrix));
 }
 
 static bool take_row(reader *r, expr_id *out, tableau_part part, int i) {
@@ -171,8 +213,8 @@ static bool take_row(reader *r, expr_id *out, tableau_part part, int i) {
         else if (part == PART_A && !expr_equals(&r->m->pool, row[j].id, 0))
             return REFUSE(r, row[j].at,
                           "a%d_%d is above the diagonal and must be 0, or Y%d would use a stage "
-                          "that is not earlier%s",
-                          i + 1, j + 1, i + 1, hint(matrix));
+                          "that is not earlier%s%s",
+                          i + 1, j + 1, i + 1, hint(matrix), transposition_hint(r, matrix));
     }
     if (part == PART_P)
         r->m->tableau->p_length[i] = length;
@@ -221,7 +263,7 @@ static bool expand_row(reader *r, int i) {
 
 bool tableau_assemble(reader *r) {
     method *m = r->m;
-    if (!adopt_scalars(r) || !find_stages(r))
+    if (!check_plain(r) || !adopt_scalars(r) || !find_stages(r))
         return false;
     int s = m->stages;
     method_tableau *t = m->tableau = method_tableau_new(s);

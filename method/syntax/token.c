@@ -12,6 +12,15 @@ bool token_is_integer(const token *t) {
     return t->kind == TOKEN_NUMBER && !strpbrk(t->text, "./e");
 }
 
+bool token_is_one_of(const token *t, const char *punctuation) {
+    return scan_is_one_of((uint32_t)t->kind, punctuation);
+}
+
+int token_nesting(const token *t) {
+    return (t->kind == TOKEN_BEGIN || token_is_one_of(t, "([{")) -
+           (t->kind == TOKEN_END_MATRIX || token_is_one_of(t, ")]}"));
+}
+
 bool token_is_word(const token *t, const char *word) {
     return t->kind == TOKEN_NAME && word_is(t->text, word);
 }

@@ -26,7 +26,9 @@ typedef struct {
     int kind;
     char *text; /* of a number, name or text; else NULL */
     int line, column;
+    int end_line, end_column; /* just past it */
     bool after_space, starts_line;
+    bool has_comma; /* in a name's subscript */
 } token;
 
 typedef struct {
@@ -42,6 +44,10 @@ bool tokens_scan(token_list *out, const uint32_t *text, int line, int column, di
 void tokens_clear(token_list *list);
 
 bool token_is_integer(const token *t);
+bool token_is_one_of(const token *t, const char *punctuation);
+
+/* 1 for a token that opens a bracket or a matrix, -1 for one that closes it, else 0. */
+int token_nesting(const token *t);
 
 /* Whether t is a name that spells `word`, as word_is sees it. */
 bool token_is_word(const token *t, const char *word);

@@ -3,6 +3,7 @@
 #include "method/limits.h"
 #include "method/text.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { INDEX_CAP = 1000000 };
@@ -36,6 +37,25 @@ int word_index(const char *name, const char *prefix) {
         index = index < INDEX_CAP / 10 ? 10 * index + (*digit - '0') : INDEX_CAP;
     }
     return index;
+}
+
+bool word_index_pair(const char *name, const char *prefix, int *first, int *second) {
+    const char *mark = strrchr(name, '_');
+    if (!mark)
+        return false;
+    word_key head;
+    snprintf(head.text, sizeof head.text, "%.*s", (int)(mark - name), name);
+    *first = word_index(head.text, prefix);
+    *second = word_index(mark, "");
+    return *first >= 0 && *second >= 0;
+}
+
+bool word_is_listed(const char *word, const char *list) {
+    size_t length = strlen(word);
+    for (const char *at = list; length > 0 && (at = strstr(at, word)); at++)
+        if ((at == list || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
+            return true;
+    return false;
 }
 
 int word_distance(const char *name, const char *word) {

@@ -10,6 +10,12 @@ bool word_is(const char *name, const char *word);
 /* The n if `name` spells `prefix` and then the number n, capped at a million; else -1. */
 int word_index(const char *name, const char *prefix);
 
+/* Whether `name` spells `prefix` and two numbers with an underscore between them, as a_3_2. */
+bool word_index_pair(const char *name, const char *prefix, int *first, int *second);
+
+/* Whether `word` is exactly one of those in `list`, which spaces part. */
+bool word_is_listed(const char *word, const char *list);
+
 /* How many slips of typing lie between `name` and `word`. */
 int word_distance(const char *name, const char *word);
 

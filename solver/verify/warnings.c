@@ -100,6 +100,8 @@ static void check_rows(warning_list *list, const method *m, const method_orders 
 
 void warnings_init(warning_list *out, const method *m, const method_orders *orders) {
     warnings_init_stiff(out, m, orders);
+    for (int i = 0; i < m->warning_count; i++)
+        *append(out) = m->warnings[i];
     check_digits(out, m, orders);
     if (m->has_embedded)
         check_estimate(out, m, orders);
