@@ -5,10 +5,15 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* Delta^j multiplies rounding by up to 3^j, so a method with more stages is run on remainders. */
+enum { MOST_DIFFERENCED_STAGES = 16 };
+
 long scheme_binomial(int n, int k) {
-    long result = 1;
-    for (int i = 1; i <= k; i++)
-        result = result * (n - k + i) / i;
+    fmpz_t exact;
+    fmpz_init(exact);
+    fmpz_bin_uiui(exact, n, k);
+    const long result = fmpz_get_si(exact);
+    fmpz_clear(exact);
     return result;
 }
 
@@ -109,8 +114,9 @@ bool scheme_init(scheme *out, const method *m, diagnostic *error) {
     if (m->unknown_count > 0)
         return diagnose(error, 0, 0, "the method has unknowns; find them with 'solve' first");
     *out = (scheme){.stages = m->stages, .row_count = method_row_count(m)};
-    out->differences =
-        uses_beyond_first(m, VECTOR_DIFFERENCE) && !uses_beyond_first(m, VECTOR_REMAINDER);
+    out->differences = m->stages <= MOST_DIFFERENCED_STAGES &&
+                       uses_beyond_first(m, VECTOR_DIFFERENCE) &&
+                       !uses_beyond_first(m, VECTOR_REMAINDER);
     out->rows = flint_calloc(out->row_count, sizeof *out->rows);
     bool finite = true;
     for (int i = 0; i < out->row_count; i++) {
@@ -125,6 +131,17 @@ bool scheme_init(scheme *out, const method *m, diagnostic *error) {
         return true;
     scheme_clear(out);
     return diagnose(error, 0, 0, "a coefficient is too large for double precision");
+}
+
+int scheme_evaluations(const scheme *s) {
+    if (s->stages < 2)
+        return s->stages;
+    const scheme_row *stage = s->rows + s->stages - 2, *solution = stage + 1;
+    bool same = stage->count == solution->count && fabs(constant_round(&stage->node) - 1) <= 1e-12;
+    for (int i = 0; same && i < stage->count; i++)
+        same = compare_terms(stage->terms + i, solution->terms + i) == 0 &&
+               stage->terms[i].value.w == solution->terms[i].value.w;
+    return s->stages - same;
 }
 
 void scheme_clear(scheme *s) {

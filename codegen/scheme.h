@@ -22,14 +22,17 @@ typedef struct {
     int stages;
     int row_count; /* the stages, ynew, and ynew - yhat if there is an embedded solution */
     scheme_row *rows;
-    /* Vector j is h Delta^j r, and not h r(Y_j). A method that uses both is rewritten in the
-     * latter. */
+    /* Vector j is h Delta^j r, and not h r(Y_j). A method that uses both, or has many stages, is
+     * rewritten in the latter. */
     bool differences;
 } scheme;
 
 /* Fails, with nothing to clear, for a template or a coefficient beyond the range of double. */
 bool scheme_init(scheme *out, const method *m, diagnostic *error);
 void scheme_clear(scheme *s);
+
+/* Of f in a step. A last stage that equals ynew costs none, since the next step starts there. */
+int scheme_evaluations(const scheme *s);
 
 /* n! / (k! (n - k)!), for 0 <= k <= n <= LIMIT_STAGES. */
 long scheme_binomial(int n, int k);

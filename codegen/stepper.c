@@ -37,10 +37,11 @@ static void write_orders(FILE *out, const char *label, const epirk_orders *o,
 
 static void write_cost(FILE *out, const stepper *s) {
     const scheme *c = &s->scheme;
+    const int stages = scheme_evaluations(c);
     int terms = 0, projections = 0;
-    for (int vector = 0; vector < c->stages; vector++) {
+    for (int vector = 0; vector < stages; vector++) {
         int on_vector = 0;
-        for (const scheme_row *row = c->rows; row < c->rows + c->stages; row++)
+        for (const scheme_row *row = c->rows; row < c->rows + stages; row++)
             for (int i = 0; i < row->count; i++)
                 on_vector += row->terms[i].value.vector == vector && row->terms[i].value.g != 0;
         terms += on_vector;
@@ -48,7 +49,7 @@ static void write_cost(FILE *out, const stepper *s) {
     }
     fprintf(out,
             " * %-*sevaluations of f: %d; phi terms: %d (each step, without the error estimate)\n",
-            LABEL_WIDTH, "Cost", c->stages, terms);
+            LABEL_WIDTH, "Cost", stages, terms);
     fprintf(out, " * %*sKrylov projections: 1 in the K-form, with M >= %d; up to %d with A = J\n",
             LABEL_WIDTH, "", s->facts.krylov_dim, projections);
 }
@@ -204,6 +205,10 @@ static void write_step(FILE *out, const stepper *s) {
           out);
     for (int j = 1; j < s->scheme.stages; j++)
         write_stage(out, &s->scheme, j);
+    if (scheme_evaluations(&s->scheme) < s->scheme.stages)
+        fputs(
+            "    /* That stage equals ynew, so the runtime forms and evaluates it only once. */\n",
+            out);
     fprintf(out, "\n    /* 14 to 17: ynew%s */\n    return epirk_step_finish(solver);\n}\n",
             s->method->has_embedded ? ", and ynew - yhat" : "");
 }

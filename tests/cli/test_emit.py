@@ -39,6 +39,27 @@ int main() {
     }
 }
 """
+MANY_STAGES = """#include "mine.h"
+#include <stdio.h>
+
+static int square(double t, const double *y, double *n, void *user) {
+    n[0] = y[0] * y[0];
+    return 0;
+}
+
+int main(void) {
+    const epirk_matrix matrices[] = {EPIRK_LINEAR, EPIRK_ZERO, EPIRK_JACOBIAN, EPIRK_KRYLOV};
+    const epirk_system system = {1, .nonlinear = square, .linear = &(double){-1}, .autonomous = 1};
+    for (int i = 0; i < 4; i++) {
+        const epirk_options options = {1e-6, 1e-6, .fixed_step = 0.5, .matrix = matrices[i]};
+        epirk_solver *solver;
+        double t = 0, y = 0.25;
+        if (epirk_create(&solver, &mine, &system, &options) || epirk_advance(solver, &t, 0.5, &y))
+            return 1;
+        printf("%.17g\\n", y);
+    }
+}
+"""
 
 
 def contents(folder):
@@ -104,6 +125,31 @@ class EmitTest(CliTest):
         for source in "out/mine.c", "out/epirk.c":
             result = self.execute("cc", "-fsyntax-only", source, status=1)
             self.assertRegex(result.stderr, "version.*run epirkgen emit again")
+
+    def test_64_stages_run_and_their_differences_lose_no_digits(self):
+        def remainder(j):
+            return "+".join(f"{math.comb(j, i)}*hd{i}" for i in range(1, j + 1))
+
+        rows = [f"y + {j}/64*phi1({j}/64)*hf" for j in range(1, 65)]
+        for j in range(1, 64):
+            rows[j] += f" + 1/3*phi2({j + 1}/64)*({remainder(j)})"
+        self.emit("".join(f"{f'Y{j}' if j < 64 else 'ynew'} = {row}\n"
+                          for j, row in enumerate(rows, 1)))
+        self.write("main.c", MANY_STAGES)
+        self.execute("cc", "-Iout", "main.c", "out/mine.c", "out/epirk.c", "-lm")
+        for a, got in zip([-1, 0, -0.5, -0.5], self.execute("./a.out").stdout.split(), strict=True):
+            stage = y = 0.25  # on y' = y^2 - y, with h = 1/2
+            for j in range(1, 65):
+                z = j / 128 * a
+                phi1, phi2 = (math.expm1(z) / z, (math.expm1(z) - z) / z**2) if a else (1, 0.5)
+                r = (stage + y - 1 - a) * (stage - y)
+                stage = y + j / 128 * phi1 * (y * y - y) + phi2 * r / 6
+            self.assertAlmostEqual(float(got), stage, delta=1e-9 if a == -0.5 else 1e-14)
+
+    def test_a_last_stage_that_equals_ynew_is_not_counted(self):
+        for name, count in ("reused", 2), ("repeated", 3):
+            self.emit((SOURCE / f"tests/runtime/methods/{name}.epirk").read_text())
+            self.assertIn(f"evaluations of f: {count};", (self.folder / "out/mine.h").read_text())
 
     def test_like_terms_merge_exactly_and_zeros_vanish(self):
         self.emit("Y1 = y + phi1(1/2)*hf\n"
