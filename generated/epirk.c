@@ -25,6 +25,15 @@
 #define EPIRK_BASE_H
 
 
+/* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#if defined(__clang__)
+#pragma float_control(precise, on)
+#elif defined(__GNUC__)
+#pragma GCC optimize("no-fast-math")
+#endif
+#endif
+
 #include <float.h>
 #include <math.h>
 #include <stdbool.h>
@@ -42,11 +51,19 @@
 /* Failures that a shorter step may cure. The API's statuses are negative. */
 enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
 
-/* Reads the exponent, because a user's -ffast-math would turn isfinite into true. */
-static inline bool is_finite(double x) {
+/* These read the bits, for a compiler that assumes finite numbers despite the pragmas above. */
+static inline uint64_t bits_of(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
-    return (bits >> 52 & 0x7ff) != 0x7ff;
+    return bits;
+}
+
+static inline bool is_finite(double x) {
+    return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
+}
+
+static inline bool is_plus_infinity(double x) {
+    return bits_of(x) == UINT64_C(0x7ff) << 52;
 }
 
 /* Unlike fmax and fmin these compile inline. A NaN in the second argument passes through. */
@@ -1676,6 +1693,16 @@ static int list_terms(plan *p, const epirk_method *method) {
     return count;
 }
 
+/* The end point's estimate repeats the solution's terms, and adds one on hf and one on vector s. */
+static int column_bound(const plan *p, const epirk_method *method, int j) {
+    int count = 1;
+    for (int row = 0; row < method->stages + method->has_embedded; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].vector == (j == p->drift ? EPIRK_HF : j))
+                count += 1 + (row == p->solution_row);
+    return count;
+}
+
 EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
     p->terms = NULL;
     const int count = list_terms(p, method),
@@ -1686,7 +1713,8 @@ EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) 
     p->columns = arena_take(memory, p->drift + 1, sizeof(column));
     p->inverse_factorial = arena_doubles(memory, factorials);
     for (int j = 0; j <= p->drift; j++) {
-        const column empty = column_create(memory, count, p->rows, p->inverse_factorial);
+        const column empty =
+            column_create(memory, column_bound(p, method, j), p->rows, p->inverse_factorial);
         if (p->columns)
             p->columns[j] = empty;
     }
@@ -4009,6 +4037,7 @@ typedef struct {
     double held;   /* the |h| in use, or 0 */
     double wasted; /* the steps that a higher rung would have saved since it came in reach */
     double price;  /* of new tables, in steps */
+    double top;    /* a limit on |h| that is a rung as well, or 0 */
 } ladder;
 
 /* The |h| to take when the controller proposes `proposed`, with `left` to go. */
@@ -4020,7 +4049,8 @@ EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool a
     1.05 /* a held step may exceed the proposal by part of the controller's margin                 \
           */
 
-enum { RUNGS = 8 }; /* in a factor of 2 */
+enum { RUNGS = 8 };      /* in a factor of 2 */
+enum { LAST_STEPS = 8 }; /* before an output time, which are made equal */
 
 /* The highest rung up to h. Rungs have few bits, so that t + h is exact and the next h the same. */
 static double rung_below(double h) {
@@ -4029,20 +4059,31 @@ static double rung_below(double h) {
     return ldexp(floor(2 * RUNGS * fraction) / (2 * RUNGS), exponent);
 }
 
+static bool divides(double h, double left) {
+    return fabs(left - round(left / h) * h) <= 1e-6 * h;
+}
+
 /*
  * Going down is a must. Going up is like buying skis in place of renting them: it is done once
- * staying has cost as much as the tables would, provided that the way left can repay them.
+ * staying has cost as much as the tables would. Near an output time the rungs are whole fractions
+ * of the way there, so that evenly spaced outputs share their tables.
  */
 EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
-    const double rung = rung_below(proposed);
-    bool moves = l->held == 0 || l->held > (after_rejection ? 1 : OVERREACH) * proposed;
+    const bool is_top = proposed == l->top, is_near = left < LAST_STEPS * proposed;
+    const double longest = after_rejection || is_top ? proposed : OVERREACH * proposed;
+    if (left <= longest)
+        return larger(left, proposed);
+    const double rung = is_near  ? left / ceil(left / longest)
+                        : is_top ? proposed
+                                 : rung_below(proposed);
+    bool moves = l->held == 0 || l->held > longest || (is_near && !divides(l->held, left));
     if (!moves && rung > l->held) {
         l->wasted += rung / l->held - 1;
-        moves = l->wasted >= l->price && left / l->held - left / rung >= l->price;
+        moves = l->wasted >= l->price;
     }
     if (moves) {
         l->held = rung;
-        l->wasted = 0;
+        l->wasted = is_near ? l->price : 0; /* a step that was cut to fit may grow again at once */
     }
     return l->held;
 }
@@ -4101,9 +4142,7 @@ EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory) {
 static uint64_t hash_entry(const double *entry, size_t doubles) {
     uint64_t hash = 0;
     for (size_t i = 0; i < doubles; i++) {
-        uint64_t bits;
-        memcpy(&bits, entry + i, sizeof bits);
-        hash ^= bits;
+        hash ^= bits_of(entry[i]);
         hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
     }
     return hash;
@@ -4370,8 +4409,11 @@ static double semilinear_adjust_step(epirk_solver *s, double proposed, double le
     if (state->ladder.held == 0) {
         double work = tables_filling_work(&state->tables);
         system_sum(s, &work, 1);
-        state->ladder = (ladder){.price = work / (STAGE_WORK * s->plan.stages * s->size)};
+        state->ladder = (ladder){.price = work / (STAGE_WORK * s->plan.stages * s->size),
+                                 .top = s->options.max_step};
     }
+    if (proposed == s->options.first_step)
+        return state->ladder.held = proposed;
     return ladder_choose(&state->ladder, proposed, left, after_rejection);
 }
 
@@ -4447,8 +4489,8 @@ EPIRK_LOCAL const engine *semilinear_engine(void) {
 /* Filling tables, keeping them, and forming rows from them. */
 
 
-/* The tables may always take this many doubles. Beyond it they and the stages share 40 vectors. */
-enum { FREE_DOUBLES = 1 << 23, SHARED_VECTORS = 40, LEAST_VECTORS = 8 };
+/* The tables take what the solver leaves of MOST_VECTORS, but never less than the other two. */
+enum { MOST_VECTORS = 56, LEAST_VECTORS = 8, FREE_DOUBLES = 1 << 23 };
 
 enum { REAL_PHI_WORK = 150, COMPLEX_PHI_WORK = 350 }; /* of all phi_k at one argument */
 
@@ -4460,8 +4502,9 @@ static size_t element_doubles(const phi_tables *t) {
     return t->modes.kind == ENTRY_REAL ? 1 : 2;
 }
 
-static size_t pool_doubles(const phi_tables *t, const epirk_solver *s) {
-    const double vectors = larger(SHARED_VECTORS - s->plan.stages, LEAST_VECTORS);
+static size_t pool_doubles(const phi_tables *t, const epirk_solver *s, const arena *memory) {
+    const double taken = (double)memory->used / sizeof(double) / (double)s->length;
+    const double vectors = larger(floor(MOST_VECTORS - taken), LEAST_VECTORS);
     const double entries = (double)t->modes.elements * (double)entry_doubles(t);
     const double wanted = TABLE_SETS * entries * recipe_most_tables(&s->plan);
     return (size_t)smaller(wanted, larger(vectors * (double)s->length, FREE_DOUBLES));
@@ -4481,12 +4524,13 @@ EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory) {
     const plan *p = &s->plan;
     phi_tables t = {.recipe = recipe_create(p, memory), .inverse_factorial = p->inverse_factorial};
     t.modes = modes_create(s, memory);
-    const size_t batch = PHI_BATCH * entry_doubles(&t), doubles = pool_doubles(&t, s);
+    const size_t batch = PHI_BATCH * entry_doubles(&t);
     t.phi = arena_doubles(memory, batch * (p->highest + 1));
     t.sums = arena_doubles(memory, batch * recipe_most_tables(p));
     t.passing = arena_doubles(memory, batch * (p->rows + 1));
     t.in_order = arena_take(memory, PHI_BATCH, sizeof *t.in_order);
     t.vectors = arena_take(memory, p->rows + 1, sizeof *t.vectors);
+    const size_t doubles = pool_doubles(&t, s, memory);
     double *pool = arena_doubles(memory, doubles);
     if (!pool)
         return t;
@@ -5284,8 +5328,9 @@ static void plan_next_step(epirk_solver *s, double error, double wanted, double 
     c->caution = larger(1, CAUTION_DECAY * c->caution);
     c->step = h * smaller(factor, s->report.max_growth);
     if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, s->report.max_growth) >= 1)
-        c->step = larger(c->step, wanted); /* an output time cut this step short */
-    c->log_error = larger(log_error, -4);
+        c->step = larger(c->step, wanted); /* an output time cut this step, so it tells nothing */
+    else
+        c->log_error = larger(log_error, -4);
 }
 
 EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
@@ -5923,7 +5968,7 @@ static const char *check_tolerances(const epirk_options *o, size_t n) {
 static const char *check_steps(const epirk_options *o) {
     if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
         return "fixed_step, first_step and min_step must be finite and not negative";
-    if (!is_magnitude(o->max_step) && !(o->max_step > DBL_MAX))
+    if (!is_magnitude(o->max_step) && !is_plus_infinity(o->max_step))
         return "max_step must be a number that is not negative";
     if (o->max_step > 0 && o->min_step > o->max_step)
         return "min_step exceeds max_step";

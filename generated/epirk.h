@@ -11,7 +11,9 @@
 
 #include <stddef.h>
 
-/* 10000 major + 100 minor + patch. A stepper compiles only with the version that it was made for.
+/*
+ * 10000 major + 100 minor + patch of the last release that changed what steppers need. A stepper
+ * compiles only with the version that it was made for.
  */
 #define EPIRK_VERSION 10000
 

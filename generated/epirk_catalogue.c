@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-const epirk_method *const epirk_catalogue[] = {
+const epirk_method *const epirk_full_catalogue[256] = {
     &epirk4s3a,
     &epirk5,
     &epirk5p1,
@@ -34,3 +34,25 @@ const epirk_method *epirk_find(const char *name) {
             return epirk_catalogue[i];
     return NULL;
 }
+
+#undef epirk_catalogue
+const epirk_method *const epirk_catalogue[] = {
+    &epirk4s3a,
+    &epirk5,
+    &epirk5p1,
+    &epirk5s3,
+    &epirkk4,
+    &epirkk4b,
+    &epirkk4c,
+    &epirkk5,
+    &epirkk6,
+    &epirkw3a,
+    &epirkw3b,
+    &epirkw3c,
+    &epirkw4,
+    &epirkw5,
+    &erow4,
+    &exprb32,
+    &exprb53s3,
+    NULL,
+};

@@ -31,6 +31,10 @@ extern "C" {
 /* Ends with NULL. */
 EPIRK_API extern const epirk_method *const epirk_catalogue[];
 
+/* That symbol keeps the length that programs linked to release 1.0.0 expect. */
+EPIRK_API extern const epirk_method *const epirk_full_catalogue[];
+#define epirk_catalogue epirk_full_catalogue
+
 /* The stepper of that name, or NULL. */
 EPIRK_API const epirk_method *epirk_find(const char *name);
 

@@ -190,6 +190,16 @@ static int list_terms(plan *p, const epirk_method *method) {
     return count;
 }
 
+/* The end point's estimate repeats the solution's terms, and adds one on hf and one on vector s. */
+static int column_bound(const plan *p, const epirk_method *method, int j) {
+    int count = 1;
+    for (int row = 0; row < method->stages + method->has_embedded; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].vector == (j == p->drift ? EPIRK_HF : j))
+                count += 1 + (row == p->solution_row);
+    return count;
+}
+
 EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
     p->terms = NULL;
     const int count = list_terms(p, method),
@@ -200,7 +210,8 @@ EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) 
     p->columns = arena_take(memory, p->drift + 1, sizeof(column));
     p->inverse_factorial = arena_doubles(memory, factorials);
     for (int j = 0; j <= p->drift; j++) {
-        const column empty = column_create(memory, count, p->rows, p->inverse_factorial);
+        const column empty =
+            column_create(memory, column_bound(p, method, j), p->rows, p->inverse_factorial);
         if (p->columns)
             p->columns[j] = empty;
     }

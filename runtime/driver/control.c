@@ -84,8 +84,9 @@ static void plan_next_step(epirk_solver *s, double error, double wanted, double 
     c->caution = larger(1, CAUTION_DECAY * c->caution);
     c->step = h * smaller(factor, s->report.max_growth);
     if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, s->report.max_growth) >= 1)
-        c->step = larger(c->step, wanted); /* an output time cut this step short */
-    c->log_error = larger(log_error, -4);
+        c->step = larger(c->step, wanted); /* an output time cut this step, so it tells nothing */
+    else
+        c->log_error = larger(log_error, -4);
 }
 
 EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {

@@ -69,7 +69,7 @@ static const char *check_tolerances(const epirk_options *o, size_t n) {
 static const char *check_steps(const epirk_options *o) {
     if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
         return "fixed_step, first_step and min_step must be finite and not negative";
-    if (!is_magnitude(o->max_step) && !(o->max_step > DBL_MAX))
+    if (!is_magnitude(o->max_step) && !is_plus_infinity(o->max_step))
         return "max_step must be a number that is not negative";
     if (o->max_step > 0 && o->min_step > o->max_step)
         return "min_step exceeds max_step";

@@ -4,6 +4,15 @@
 
 #include "runtime/epirk.h"
 
+/* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#if defined(__clang__)
+#pragma float_control(precise, on)
+#elif defined(__GNUC__)
+#pragma GCC optimize("no-fast-math")
+#endif
+#endif
+
 #include <float.h>
 #include <math.h>
 #include <stdbool.h>
@@ -21,11 +30,19 @@
 /* Failures that a shorter step may cure. The API's statuses are negative. */
 enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
 
-/* Reads the exponent, because a user's -ffast-math would turn isfinite into true. */
-static inline bool is_finite(double x) {
+/* These read the bits, for a compiler that assumes finite numbers despite the pragmas above. */
+static inline uint64_t bits_of(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
-    return (bits >> 52 & 0x7ff) != 0x7ff;
+    return bits;
+}
+
+static inline bool is_finite(double x) {
+    return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
+}
+
+static inline bool is_plus_infinity(double x) {
+    return bits_of(x) == UINT64_C(0x7ff) << 52;
 }
 
 /* Unlike fmax and fmin these compile inline. A NaN in the second argument passes through. */

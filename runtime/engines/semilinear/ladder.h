@@ -8,6 +8,7 @@ typedef struct {
     double held;   /* the |h| in use, or 0 */
     double wasted; /* the steps that a higher rung would have saved since it came in reach */
     double price;  /* of new tables, in steps */
+    double top;    /* a limit on |h| that is a rung as well, or 0 */
 } ladder;
 
 /* The |h| to take when the controller proposes `proposed`, with `left` to go. */

@@ -26,9 +26,7 @@ EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory) {
 static uint64_t hash_entry(const double *entry, size_t doubles) {
     uint64_t hash = 0;
     for (size_t i = 0; i < doubles; i++) {
-        uint64_t bits;
-        memcpy(&bits, entry + i, sizeof bits);
-        hash ^= bits;
+        hash ^= bits_of(entry[i]);
         hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
     }
     return hash;

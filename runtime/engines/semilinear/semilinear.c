@@ -52,8 +52,11 @@ static double semilinear_adjust_step(epirk_solver *s, double proposed, double le
     if (state->ladder.held == 0) {
         double work = tables_filling_work(&state->tables);
         system_sum(s, &work, 1);
-        state->ladder = (ladder){.price = work / (STAGE_WORK * s->plan.stages * s->size)};
+        state->ladder = (ladder){.price = work / (STAGE_WORK * s->plan.stages * s->size),
+                                 .top = s->options.max_step};
     }
+    if (proposed == s->options.first_step)
+        return state->ladder.held = proposed;
     return ladder_choose(&state->ladder, proposed, left, after_rejection);
 }
 

@@ -3,8 +3,8 @@
 
 #include "runtime/kernels/phi.h"
 
-/* The tables may always take this many doubles. Beyond it they and the stages share 40 vectors. */
-enum { FREE_DOUBLES = 1 << 23, SHARED_VECTORS = 40, LEAST_VECTORS = 8 };
+/* The tables take what the solver leaves of MOST_VECTORS, but never less than the other two. */
+enum { MOST_VECTORS = 56, LEAST_VECTORS = 8, FREE_DOUBLES = 1 << 23 };
 
 enum { REAL_PHI_WORK = 150, COMPLEX_PHI_WORK = 350 }; /* of all phi_k at one argument */
 
@@ -16,8 +16,9 @@ static size_t element_doubles(const phi_tables *t) {
     return t->modes.kind == ENTRY_REAL ? 1 : 2;
 }
 
-static size_t pool_doubles(const phi_tables *t, const epirk_solver *s) {
-    const double vectors = larger(SHARED_VECTORS - s->plan.stages, LEAST_VECTORS);
+static size_t pool_doubles(const phi_tables *t, const epirk_solver *s, const arena *memory) {
+    const double taken = (double)memory->used / sizeof(double) / (double)s->length;
+    const double vectors = larger(floor(MOST_VECTORS - taken), LEAST_VECTORS);
     const double entries = (double)t->modes.elements * (double)entry_doubles(t);
     const double wanted = TABLE_SETS * entries * recipe_most_tables(&s->plan);
     return (size_t)smaller(wanted, larger(vectors * (double)s->length, FREE_DOUBLES));
@@ -37,12 +38,13 @@ EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory) {
     const plan *p = &s->plan;
     phi_tables t = {.recipe = recipe_create(p, memory), .inverse_factorial = p->inverse_factorial};
     t.modes = modes_create(s, memory);
-    const size_t batch = PHI_BATCH * entry_doubles(&t), doubles = pool_doubles(&t, s);
+    const size_t batch = PHI_BATCH * entry_doubles(&t);
     t.phi = arena_doubles(memory, batch * (p->highest + 1));
     t.sums = arena_doubles(memory, batch * recipe_most_tables(p));
     t.passing = arena_doubles(memory, batch * (p->rows + 1));
     t.in_order = arena_take(memory, PHI_BATCH, sizeof *t.in_order);
     t.vectors = arena_take(memory, p->rows + 1, sizeof *t.vectors);
+    const size_t doubles = pool_doubles(&t, s, memory);
     double *pool = arena_doubles(memory, doubles);
     if (!pool)
         return t;
