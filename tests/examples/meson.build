@@ -1,13 +1,15 @@
 examples = meson.project_source_root() / 'examples'
+fftw_dep = dependency('fftw3', required: get_option('tests'), disabler: true)
 example_programs = [
   executable(
     'allen_cahn',
     examples / 'fftw/allen_cahn.c',
-    dependencies: [
-      steppers_dep,
-      problems_dep,
-      dependency('fftw3', required: get_option('tests'), disabler: true),
-    ],
+    dependencies: [steppers_dep, problems_dep, fftw_dep],
+  ),
+  executable(
+    'kuramoto',
+    examples / 'fftw/kuramoto.c',
+    dependencies: [steppers_dep, fftw_dep],
   ),
   executable(
     'burgers',

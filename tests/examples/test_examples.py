@@ -2,8 +2,9 @@
 
 import os
 import re
+import sys
 
-from harness import BUILD, CliTest
+from harness import BUILD, SOURCE, CliTest
 
 PROGRAMS = BUILD / "tests" / "examples"
 
@@ -28,6 +29,19 @@ class Examples(CliTest):
 
     def test_with_the_laplacian_as_a_a_stiffer_grid_takes_no_more_steps(self):
         self.assertLess(self.transform_steps(48), 1.2 * self.transform_steps(24))
+
+    def test_c_and_numpy_draw_the_same_picture(self):
+        printed = self.execute(PROGRAMS / "kuramoto").stdout
+        by_c = (self.folder / "kuramoto.ppm").read_bytes()
+        (self.folder / "kuramoto.ppm").unlink()
+        self.execute("cc", "-shared", "-fPIC", "-o", "libepirk.so.1",  # free of sanitizers
+                     *(SOURCE / "generated" / name for name in ("epirk.c", "exprk5s8.c")), "-lm")
+        by_python = self.execute(sys.executable, SOURCE / "examples/python/kuramoto.py",
+                                 env={"LD_LIBRARY_PATH": str(self.folder)})
+        self.assertEqual((by_python.stdout, by_python.stderr), (printed, ""))
+        self.assertGreater(len(set(by_c)), 200)
+        picture = (self.folder / "kuramoto.ppm").read_bytes()
+        self.assertLessEqual(max(abs(a - b) for a, b in zip(by_c, picture, strict=True)), 1)
 
     def test_two_ranks_agree_with_the_serial_run(self):
         output = self.execute("mpirun", "--oversubscribe", "--bind-to", "none", "-np", 2,
