@@ -24,6 +24,7 @@ foreach name, sources : {
   'formula': [odd_steppers],
   'last_stage': [odd_steppers],
   'outliers': [odd_steppers],
+  'overwritten': [odd_steppers],
 }
   test(
     name,

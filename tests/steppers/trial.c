@@ -39,6 +39,14 @@ static int rhs(double t, const double *y, double *f, void *user) {
     return finish(x, f, x->fault.after != 0 && t > x->fault.after);
 }
 
+static int nonlinear(double t, const double *y, double *n, void *user) {
+    const trial *x = user;
+    const int status = rhs(t, y, n, user);
+    for (size_t i = 0; i < x->system.n; i++)
+        n[i] -= x->linear[i] * y[i];
+    return status;
+}
+
 static int jvp(double t, const double *y, const double *v, double *jv, void *user) {
     trial *x = user;
     for (size_t i = 0; i < x->system.n; i++) {
@@ -96,7 +104,7 @@ void trial_each(void (*check)(trial *)) {
     failures = 0;
     assert_non_null(epirk_catalogue[0]);
     for (const epirk_method *const *method = epirk_catalogue; *method; method++)
-        for (int matrix = EPIRK_KRYLOV; matrix <= EPIRK_PHI; matrix++)
+        for (int matrix = EPIRK_KRYLOV; matrix <= EPIRK_LINEAR; matrix++)
             check(&(trial){.method = *method, .matrix = (epirk_matrix)matrix});
     assert_int_equal(failures, 0);
 }
@@ -144,7 +152,15 @@ void trial_set_tolerance(trial *x, double tolerance) {
 epirk_solver *trial_create(trial *x) {
     epirk_solver *solver;
     x->system.user = x;
-    x->status = epirk_create(&solver, x->method, &x->system, &x->options);
+    epirk_system system = x->system;
+    if (x->matrix == EPIRK_LINEAR && system.rhs && system.diagonal && system.n <= MODEL_LARGEST) {
+        for (size_t i = 0; i < system.n; i++)
+            x->linear[i] = slope_at(x, x->t, x->y, i).by_y.self;
+        system.rhs = NULL;
+        system.nonlinear = nonlinear;
+        system.linear = system.n > 0 ? x->linear : NULL;
+    }
+    x->status = epirk_create(&solver, x->method, &system, &x->options);
     return solver;
 }
 
@@ -171,8 +187,9 @@ double trial_error(const trial *x) {
 }
 
 void trial_expect(const trial *x, bool holds, const char *text, const char *file, int line) {
-    static const char *const matrices[] = {"default",  "krylov", "jacobian", "diagonal",
-                                           "identity", "zero",   "operator", "phi"};
+    static const char *const matrices[] = {"default",  "krylov",   "jacobian",
+                                           "diagonal", "identity", "zero",
+                                           "operator", "phi",      "linear"};
     if (holds || ++failures > FAILURES_SHOWN)
         return;
     fprintf(stderr,

@@ -35,6 +35,7 @@ typedef struct {
     void *context; /* for the test's own callbacks */
 
     double t, y[MODEL_LARGEST];
+    double linear[MODEL_LARGEST]; /* for EPIRK_LINEAR: the diagonal of J at trial_create */
     long calls, strikes;
     double earliest, latest; /* the times at which f was evaluated */
     int status;
