@@ -4073,7 +4073,7 @@ EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool a
     const double longest = after_rejection || is_top ? proposed : OVERREACH * proposed;
     if (left <= longest)
         return larger(left, proposed);
-    const double rung = is_near  ? left / ceil(left / longest)
+    const double rung = is_near  ? left / ceil(left / proposed)
                         : is_top ? proposed
                                  : rung_below(proposed);
     bool moves = l->held == 0 || l->held > longest || (is_near && !divides(l->held, left));
