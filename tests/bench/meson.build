@@ -12,3 +12,12 @@ test(
 )
 
 test('ladder', python, args: [tap, files('test_ladder.py')], suite: 'bench', kwargs: test_kwargs)
+
+test(
+  'semilinear',
+  python,
+  args: [tap, files('test_semilinear.py')],
+  depends: measure_semilinear,
+  suite: 'bench',
+  kwargs: test_kwargs,
+)
