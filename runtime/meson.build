@@ -1,6 +1,8 @@
 # Each folder uses only those before it.
 runtime_sources = files(
+  'kernels/chunks.c',
   'kernels/column.c',
+  'kernels/compact.c',
   'kernels/diagonal.c',
   'kernels/phi.c',
   'kernels/vector.c',
@@ -9,6 +11,7 @@ runtime_sources = files(
   'core/system.c',
   'core/weights.c',
   'krylov/basis.c',
+  'krylov/contour.c',
   'krylov/dense.c',
   'krylov/krylov.c',
   'krylov/product.c',
@@ -40,7 +43,9 @@ runtime_header = files('epirk.h')
 
 runtime_private_headers = files(
   'kernels/base.h',
+  'kernels/chunks.h',
   'kernels/column.h',
+  'kernels/compact.h',
   'kernels/diagonal.h',
   'kernels/duo.h',
   'kernels/phi.h',
@@ -53,6 +58,7 @@ runtime_private_headers = files(
   'core/system.h',
   'core/weights.h',
   'krylov/basis.h',
+  'krylov/contour.h',
   'krylov/dense.h',
   'krylov/krylov.h',
   'krylov/product.h',

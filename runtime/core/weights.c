@@ -45,25 +45,15 @@ EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
     }
 }
 
-static void scale_uniformly(double *scales, const double *y, double rtol, double atol,
-                            size_t length) {
-    for (size_t i = 0; i < length; i += GRAIN) {
-        double sizes[GRAIN]; /* all read before any is written, since scales may be y */
-        for (int lane = 0; lane < GRAIN; lane++)
-            sizes[lane] = fabs(y[i + lane]);
-        for (int lane = 0; lane < GRAIN; lane++)
-            scales[i + lane] = atol + rtol * sizes[lane];
-    }
-}
-
-/* The common case of complex unknowns, in one pass. False if a square may have left the range. */
-static bool set_for_pairs(epirk_solver *s, error_weights *weights, const double *y) {
+/* The common case, in one pass. False if a square may have left the range. */
+static bool set_uniformly(epirk_solver *s, error_weights *weights, const double *y) {
     double squares[] = {0, 0, 0};
     const epirk_options *o = &s->options;
     if (o->rtol_vector || o->atol_vector || o->atol < 1e-100)
         squares[0] = HUGE_VAL; /* which tells the other processes too */
     else
-        diagonal_weights(weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
+        (s->system.complex_pairs ? diagonal_weights : vector_weights)(
+            weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
     solver_clear_padding(s, weights->values);
     system_sum(s, squares, 3);
     weights->rms = sqrt(squares[0] / s->size);
@@ -76,18 +66,14 @@ EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const doub
     const epirk_options *options = &s->options;
     double *values = weights->values;
     const double *sizes = y;
+    if (set_uniformly(s, weights, y))
+        return;
     if (s->system.complex_pairs) {
-        if (set_for_pairs(s, weights, y))
-            return;
         diagonal_moduli(values, y, s->length);
         sizes = values;
     }
-    if (options->rtol_vector || options->atol_vector || s->least_atol) {
-        for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
-    } else {
-        scale_uniformly(values, sizes, rtol_at(options, 0), atol_at(s, 0), s->length);
-    }
+    for (size_t i = 0; i < s->system.n; i++)
+        values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
     solver_clear_padding(s, values);
     weights->scale = system_rms(s, values, NULL);
     for (size_t i = s->system.n; i < s->length; i++)

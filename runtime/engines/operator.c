@@ -10,7 +10,10 @@
 #include "runtime/krylov/product.h"
 #include "runtime/krylov/sampler.h"
 
-#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
+#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product, at most */
+
+/* A remainder is rough, so more of its error lies in modes that the next step damps. */
+#define ROUGH_ALLOWANCE 4
 
 typedef struct {
     product_state products;
@@ -93,7 +96,8 @@ static int add_column(epirk_solver *s, column *terms, const double *v, int hint)
                     .terms = terms,
                     .scale = 1,
                     .h = s->h,
-                    .tolerance = krylov->tolerance};
+                    .tolerance =
+                        krylov->tolerance * (s->options.krylov_tol > 0 ? 1 : ROUGH_ALLOWANCE)};
     EPIRK_TRY(basis_start(krylov, p.space, v, state->products.orthogonal));
     EPIRK_TRY(product_add(&state->products, &p, v, krylov->hints + hint));
     if (p.work >= 16 && p.work > 0.45 * state->work_of_f)

@@ -1,17 +1,9 @@
 /* Fused vector kernels. */
 #include "runtime/kernels/vector.h"
 
-/* A block is long enough to prefetch well, and its sum stays in the cache. GROUP vectors share one
- * pass over it. */
-enum { BLOCK = 8192, GROUP = 5 };
+#include "runtime/kernels/chunks.h"
 
-KERNEL double pack_total(pack p) {
-    double lanes[LANES], total = 0;
-    pack_store(lanes, p);
-    for (int i = 0; i < LANES; i++)
-        total += lanes[i];
-    return total;
-}
+enum { GROUP = 5 }; /* vectors that share one pass over a block */
 
 typedef struct {
     const double *v0, *v1, *v2, *v3, *v4;
@@ -93,20 +85,47 @@ static double combine_block(const combination *sum, size_t from, size_t to) {
     }
 }
 
+typedef struct {
+    const combination *sums;
+    int count;
+} combine_job;
+
+static void combine_all(const void *arguments, size_t from, size_t to, double *squares) {
+    const combine_job *job = arguments;
+    *squares += combine_block(job->sums, from, to);
+    for (int i = 1; i < job->count; i++)
+        combine_block(job->sums + i, from, to);
+}
+
 EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) {
-    double squares = 0;
-    for (size_t from = 0; from < n; from += BLOCK) {
-        const size_t to = from + BLOCK < n ? from + BLOCK : n;
-        squares += combine_block(sums, from, to);
-        for (int i = 1; i < count; i++)
-            combine_block(sums + i, from, to);
-    }
+    double squares;
+    chunks_run(combine_all, &(combine_job){sums, count}, n, false, &squares, 1);
     return squares;
+}
+
+/* The arguments of the kernels below, each of which uses some. */
+typedef struct {
+    double *out;
+    const double *x, *y, *weights;
+    const double *const *vectors, *const *slopes;
+    double a, b;
+    int count;
+} operands;
+
+KERNEL double run_for_sum(block_job job, const operands *o, size_t n) {
+    double sum;
+    chunks_run(job, o, n, false, &sum, 1);
+    return sum;
+}
+
+static void mix_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const operands *o = arguments;
+    *squares += group_combine(o->out, o->a, o->x, &o->b, &o->y, 2, true, from, to);
 }
 
 EPIRK_LOCAL double vector_mix(double *out, double a, const double *x, double b, const double *y,
                               size_t n) {
-    return group_combine(out, a, x, &b, &y, 2, true, 0, n);
+    return run_for_sum(mix_block, &(operands){.out = out, .a = a, .x = x, .b = b, .y = y}, n);
 }
 
 KERNEL pack dot_at(pack a, pack b, const double *v) {
@@ -136,50 +155,98 @@ KERNEL void dots_block(double *dots, const double *x, const double *const *v, in
         dots[3] += pack_total(d3);
 }
 
+static void dots_all(const void *arguments, size_t from, size_t to, double *dots) {
+    const operands *o = arguments;
+    int j = 0;
+    for (; j + 4 <= o->count; j += 4)
+        dots_block(dots + j, o->x, o->vectors + j, 4, from, to);
+    if (o->count - j == 3)
+        dots_block(dots + j, o->x, o->vectors + j, 3, from, to);
+    else if (o->count - j == 2)
+        dots_block(dots + j, o->x, o->vectors + j, 2, from, to);
+    else if (o->count - j == 1)
+        dots_block(dots + j, o->x, o->vectors + j, 1, from, to);
+}
+
 EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const *vectors, int count,
                              size_t n) {
-    for (int j = 0; j < count; j++)
-        dots[j] = 0;
-    for (size_t from = 0; from < n; from += BLOCK) {
-        const size_t to = from + BLOCK < n ? from + BLOCK : n;
-        int j = 0;
-        for (; j + 4 <= count; j += 4)
-            dots_block(dots + j, x, vectors + j, 4, from, to);
-        if (count - j == 3)
-            dots_block(dots + j, x, vectors + j, 3, from, to);
-        else if (count - j == 2)
-            dots_block(dots + j, x, vectors + j, 2, from, to);
-        else if (count - j == 1)
-            dots_block(dots + j, x, vectors + j, 1, from, to);
+    for (int j = 0; j < count; j += CHUNK_SUMS) {
+        const operands o = {
+            .x = x, .vectors = vectors + j, .count = clamp_int(count - j, 0, CHUNK_SUMS)};
+        chunks_run(dots_all, &o, n, true, dots + j, o.count);
     }
 }
 
-EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+static void squares_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const operands *o = arguments;
     pack even = {0}, odd = {0};
-    for (size_t i = 0; i < n; i += GRAIN) {
-        pack a = pack_load(x + i), b = pack_load(x + i + LANES);
-        if (weights) {
-            a *= pack_load(weights + i);
-            b *= pack_load(weights + i + LANES);
+    for (size_t i = from; i < to; i += GRAIN) {
+        pack a = pack_load(o->x + i), b = pack_load(o->x + i + LANES);
+        if (o->weights) {
+            a *= pack_load(o->weights + i);
+            b *= pack_load(o->weights + i + LANES);
         }
-        a *= factor;
-        b *= factor;
+        a *= o->a;
+        b *= o->a;
         even += a * a;
         odd += b * b;
     }
-    return pack_total(even + odd);
+    *squares += pack_total(even + odd);
+}
+
+EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+    return run_for_sum(squares_block, &(operands){.x = x, .weights = weights, .a = factor}, n);
+}
+
+static void trapezoid_block(const void *arguments, size_t from, size_t to, double *sum) {
+    const operands *o = arguments;
+    const double *const *y = o->vectors, *const *f = o->slopes;
+    pack squares = {0};
+    for (size_t i = from; i < to; i += LANES) {
+        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
+        const pack rule = o->a * (pack_load(f[0] + i) + pack_load(f[1] + i));
+        const pack defect = (motion - rule) * pack_load(o->weights + i);
+        squares += defect * defect;
+    }
+    *sum += pack_total(squares);
 }
 
 EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
                                             double h, const double *weights, size_t n) {
-    pack squares = {0};
-    for (size_t i = 0; i < n; i += LANES) {
-        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
-        const pack rule = h / 2 * (pack_load(f[0] + i) + pack_load(f[1] + i));
-        const pack defect = (motion - rule) * pack_load(weights + i);
-        squares += defect * defect;
+    return run_for_sum(trapezoid_block,
+                       &(operands){.vectors = y, .slopes = f, .a = h / 2, .weights = weights}, n);
+}
+
+static void weights_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const operands o = *(const operands *)arguments;
+    pack of_weights = {0}, of_scales = {0}, of_y = {0};
+    for (size_t i = from; i < to; i += LANES) {
+        double sizes[LANES];
+        for (int lane = 0; lane < LANES; lane++)
+            sizes[lane] = fabs(o.y[i + lane]);
+        const pack size = pack_load(sizes), scale = o.b + o.a * size, weight = 1 / scale;
+        pack_store(o.out + i, weight);
+        of_weights += weight * weight;
+        of_scales += scale * scale;
+        of_y += (weight * size) * (weight * size);
     }
-    return pack_total(squares);
+    squares[0] += pack_total(of_weights);
+    squares[1] += pack_total(of_scales);
+    squares[2] += pack_total(of_y);
+}
+
+EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
+                                size_t n, double squares[3]) {
+    const size_t whole = n / GRAIN * GRAIN;
+    chunks_run(weights_block, &(operands){.out = weights, .y = y, .a = rtol, .b = atol}, whole,
+               false, squares, 3);
+    for (size_t i = whole; i < n; i++) {
+        const double scale = atol + rtol * fabs(y[i]);
+        weights[i] = 1 / scale;
+        squares[0] += weights[i] * weights[i];
+        squares[1] += scale * scale;
+        squares[2] += (weights[i] * y[i]) * (weights[i] * y[i]);
+    }
 }
 
 EPIRK_LOCAL void vector_invert(double *x, size_t n) {
@@ -187,9 +254,16 @@ EPIRK_LOCAL void vector_invert(double *x, size_t n) {
         pack_store(x + i, 1 / pack_load(x + i));
 }
 
+static void weigh_twice_block(const void *arguments, size_t from, size_t to, double *none) {
+    const operands o = *(const operands *)arguments;
+    (void)none;
+    for (size_t i = from; i < to; i += LANES)
+        pack_store(o.out + i,
+                   pack_load(o.x + i) * pack_load(o.weights + i) * pack_load(o.weights + i));
+}
+
 EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
-    for (size_t i = 0; i < n; i += LANES)
-        pack_store(out + i, pack_load(x + i) * pack_load(weights + i) * pack_load(weights + i));
+    run_for_sum(weigh_twice_block, &(operands){.out = out, .x = x, .weights = weights}, n);
 }
 
 EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,

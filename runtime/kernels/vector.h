@@ -34,6 +34,14 @@ KERNEL void pack_store(double *x, pack p) {
     memcpy(x, &p, sizeof p);
 }
 
+KERNEL double pack_total(pack p) {
+    double lanes[LANES], total = 0;
+    pack_store(lanes, p);
+    for (int i = 0; i < LANES; i++)
+        total += lanes[i];
+    return total;
+}
+
 KERNEL size_t vector_padded(size_t n) {
     return (n + GRAIN - 1) / GRAIN * GRAIN;
 }
@@ -71,6 +79,13 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
 /* The sum of (weights_i (y[1]_i - y[0]_i - h/2 (f[0]_i + f[1]_i)))^2. */
 EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
                                             double h, const double *weights, size_t n);
+
+/*
+ * weights_i = 1 / (atol + rtol |y_i|), for any n. Sets the sums of the squares of the weights, of
+ * their inverses, and of weights_i y_i.
+ */
+EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
+                                size_t n, double squares[3]);
 
 /* x_i = 1 / x_i */
 EPIRK_LOCAL void vector_invert(double *x, size_t n);

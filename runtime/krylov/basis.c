@@ -7,7 +7,8 @@
 /* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
 enum { FEW_VECTORS = 8 };
 
-enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
+/* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
+enum { FULL_VECTORS = 2, RING = 3 };
 
 EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
     const int count = k->capacity + 1;
@@ -33,24 +34,35 @@ static double metric_norm(krylov_state *k, const double *x, double squares) {
     return system_norm(s, x, squares);
 }
 
+/* A large system that seldom rejects a step saves more by touching less memory than by reuse. */
+static bool is_thrifty(const epirk_solver *s) {
+    return !s->sampling && s->size > LARGE_SYSTEM && 8 * s->stats.rejected < s->stats.steps;
+}
+
 /*
  * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
- * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
- * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
+ * the two do not fit, or the solver is thrifty, it is overwritten and A has to be prepared again.
  */
 static double *claim_slot(krylov_state *k, const basis *b, int j) {
     epirk_solver *s = k->solver;
     if (k->next_slot > 0)
         return k->pool + k->next_slot++ * s->stride;
-    const bool thrifty =
-        !s->sampling && s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
-    const int slots = thrifty ? k->limit + 1 : k->slots;
-    int slot = b->first_slot + j;
-    if (slot >= slots) {
-        slot -= slots;
+    if (b->compact && j >= FULL_VECTORS)
+        j = FULL_VECTORS + (j - FULL_VECTORS) % RING;
+    const int slot = (b->first_slot + j) % k->slots;
+    if (b->compact || (b != &k->of_f && slot <= k->of_f.dim))
         s->linearised = 0;
-    }
     return k->pool + slot * s->stride;
+}
+
+static float *compact_slot(const krylov_state *k, int j) {
+    const size_t stride = k->solver->stride;
+    return (float *)(k->pool + (FULL_VECTORS + RING) * stride) + (j - FULL_VECTORS) * stride;
+}
+
+EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b) {
+    if (b->dim == 0 && !b->orthogonal && !k->metric && is_thrifty(k->solver))
+        b->compact = true;
 }
 
 EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b) {
@@ -77,9 +89,10 @@ EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool ort
     b->norm = metric_norm(k, v, vector_squares(v, NULL, 1, s->length));
     if (!is_finite(b->norm))
         return RETRY_NOT_FINITE;
-    b->first_slot = b == &k->of_f ? 0 : k->of_f.dim + 1;
+    b->first_slot = b == &k->of_f || is_thrifty(s) ? 0 : k->of_f.dim + 1;
     b->dim = 0;
     b->band = 1;
+    b->compact = false;
     b->invariant = b->norm == 0;
     /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
     const bool can_fill = s->size <= k->capacity;
@@ -115,6 +128,24 @@ EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double fa
         combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
 }
 
+EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
+                               compact_sum *parts, int count) {
+    const int ring = b->compact ? b->dim + 1 - RING : 0; /* the oldest vector in it */
+    for (int i = 0; i < count; i++) {
+        const int m = parts[i].count;
+        for (int j = 0; j < m; j++)
+            if (j < FULL_VECTORS || j >= ring)
+                combination_add(sums + i, parts[i].weights[j] * b->scales[j], b->vectors[j]);
+        parts[i].out = sums[i].out;
+        parts[i].weights += FULL_VECTORS;
+        parts[i].count = clamp_int(m, 0, ring) - FULL_VECTORS;
+    }
+    vector_combine(sums, count, k->solver->length);
+    if (ring > FULL_VECTORS)
+        compact_add(parts, count, compact_slot(k, FULL_VECTORS), k->solver->stride,
+                    k->solver->length);
+}
+
 /*
  * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
  * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
@@ -135,7 +166,14 @@ static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *
         combination_add(&sum, -part * b->scales[i], b->vectors[i]);
     }
     *taken = sqrt(squares);
-    return metric_norm(k, w, vector_combine(&sum, 1, s->length));
+    if (!b->compact || j <= FULL_VECTORS)
+        return metric_norm(k, w, vector_combine(&sum, 1, s->length));
+    const recurrence step = {w,
+                             b->vectors[j - 1],
+                             b->vectors[j],
+                             {factor, -h[j - 1] * b->scales[j - 1], -h[j] * b->scales[j]}};
+    return metric_norm(k, w,
+                       compact_store(compact_slot(k, j - 1), b->scales[j - 1], &step, s->length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */

@@ -5,6 +5,7 @@
 #ifndef EPIRK_BASIS_H
 #define EPIRK_BASIS_H
 
+#include "runtime/kernels/compact.h"
 #include "runtime/krylov/state.h"
 
 /* Needs k->capacity and k->small. */
@@ -22,6 +23,13 @@ EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool ort
  */
 EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
 
+/*
+ * If the basis is empty, large and not orthogonal, lets its recurrence run in three vectors that
+ * stay in the cache, and keeps the older ones in single precision. It then serves only
+ * basis_combine.
+ */
+EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b);
+
 /* Extends the basis until it has `dim` dimensions or is invariant. */
 EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
 
@@ -32,5 +40,9 @@ EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *c
 /* Adds factor V_m coordinates to a sum. */
 EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
                               const double *coordinates);
+
+/* Forms the sums, each with V_m coordinates added for the m and coordinates of its part. */
+EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
+                               compact_sum *parts, int count);
 
 #endif

@@ -1,4 +1,7 @@
-/* Phi functions of a small matrix: a Taylor series when it is mild, else repeated doubling. */
+/*
+ * Phi functions of a small matrix: a Taylor series when it is mild, else a contour integral if
+ * that suits it, else repeated doubling.
+ */
 #include "runtime/krylov/dense.h"
 
 enum {
@@ -17,6 +20,7 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
     d.work = arena_doubles(memory, pitch);
     d.progress = arena_doubles(memory, 2 * (size_t)max_terms);
     d.rungs = arena_take(memory, pitch * pitch, (KEPT_RUNGS + 2) * sizeof(double));
+    d.path = contour_create(memory, max_dim + 1, max_k);
     return d;
 }
 
@@ -263,6 +267,13 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
     const double spread = d->norm * c->reach;
     if (spread <= (negligible > 2e4 * rounding ? 10 : 3)) {
         apply_series(d, rows, c, v, larger(negligible, rounding));
+        return;
+    }
+    const tridiagonal band = {d->z, d->order, d->length};
+    d->cubic = !(d->band == 1 && d->below == 1 && small_size(d, v) == fabs(v[0]) && v[0] != 0 &&
+                 contour_suits(&band, c, negligible / fabs(v[0])));
+    if (!d->cubic) {
+        contour_apply(&d->path, &band, c, v[0], rows, d->pitch);
         return;
     }
     int exponent;

@@ -8,8 +8,8 @@
 #ifndef EPIRK_DENSE_H
 #define EPIRK_DENSE_H
 
-#include "runtime/kernels/column.h"
 #include "runtime/kernels/vector.h"
+#include "runtime/krylov/contour.h"
 
 typedef struct {
     int pitch;         /* doubles in any small vector, and between the rows of a result */
@@ -23,6 +23,8 @@ typedef struct {
     double rung_tau;
     double *bases, *states, *work; /* small vectors: one for each k, one for each term, one */
     double *progress;              /* two numbers for each term */
+    contour path;
+    bool cubic; /* the last column beyond the reach of a series took squarings */
 } dense;
 
 /* For m up to max_dim, and columns of up to max_terms terms with k up to max_k. */

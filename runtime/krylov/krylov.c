@@ -13,6 +13,10 @@ enum {
     SPARE_SLOTS = 16 /* for the small bases of the remainders */
 };
 
+/* The tolerances that a whole run may spend. The K-form's estimate is far above its error. */
+#define PRODUCT_BUDGET 0.5
+#define KFORM_BUDGET 20
+
 static int choose_capacity(const epirk_solver *s, bool single_space) {
     int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
     if (single_space && s->options.krylov_dim > 0)
@@ -48,9 +52,9 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
 }
 
 /*
- * Memory is dear the first time it is touched, and in the cache ever after. So the limit starts low
- * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
- * matrix would cost more than another substep.
+ * For a product, dimensions cost less than substeps, but for a small matrix that takes squarings:
+ * then the limit is near sqrt(n). The K-form's dimensions are dearer, so its limit starts low and
+ * rises as often as it proves too low.
  */
 static int choose_limit(const krylov_state *k) {
     const epirk_solver *s = k->solver;
@@ -58,11 +62,11 @@ static int choose_limit(const krylov_state *k) {
         return (int)smaller(smaller(s->options.krylov_dim, k->capacity), s->size);
     if (s->size <= k->capacity)
         return (int)s->size;
-    if (k->single_space && s->plan.estimate == ESTIMATE_NONE)
-        return k->capacity;
-    double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
     if (!k->single_space)
-        limit = smaller(limit, larger(32, sqrt(s->size)));
+        return k->small.cubic ? (int)smaller(larger(32, sqrt(s->size)), k->capacity) : k->capacity;
+    if (s->plan.estimate == ESTIMATE_NONE)
+        return k->capacity;
+    const double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
     return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
 }
 
@@ -94,8 +98,8 @@ EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
 /*
  * A method's estimate is an order above its true error, so its errors add up to about one
  * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
- * have to share the tolerance: by length, but step n gets at least a tenth of 1 / n. Over N steps
- * the shares come to at most 1 + (1 + ln N) / 10.
+ * have to share a budget: by length, but step n gets at least a tenth of 1 / n. Over N steps the
+ * shares come to at most 1 + (1 + ln N) / 10.
  */
 static double step_share(const epirk_solver *s) {
     return larger(fabs(s->h) / s->control.span, 0.1 / (double)(s->control.steps + 1));
@@ -105,7 +109,8 @@ static double step_share(const epirk_solver *s) {
 EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
     const bool controlled = s->plan.estimate != ESTIMATE_NONE;
-    const double share = controlled && !krylov_fills_space(k) ? 2 * step_share(s) : 0;
+    const double budget = k->single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
+    const double share = controlled && !krylov_fills_space(k) ? budget * step_share(s) : 0;
     k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
     if (controlled && k->single_space && s->options.krylov_dim > 0)
         k->tolerance = most;
@@ -145,9 +150,13 @@ EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
     p->error = 0;
-    if (coefficient > DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
-        p->error =
-            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    if (coefficient <= DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
+        return;
+    /* Far from the tolerance, the weighted size of an earlier vector is as good and saves a pass.
+     */
+    if (k->metric || coefficient * p->vector_size < 2 * p->tolerance)
+        p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    p->error = coefficient * p->vector_size;
 }
 
 /* log(error / tolerance), kept within what a few dimensions can plausibly change. */
@@ -160,12 +169,16 @@ static double log_excess(const projection *p) {
 /*
  * An evaluation can cost as much as many Krylov vectors, so the search starts where the last one
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
+ * Where vectors are the dearer, it starts a little short and tries every dimension.
  */
 EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
                               int most) {
     const double span = fabs(p->h) * p->terms->reach;
     double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
     double excess = 0;
+    const bool creeps = !k->small.cubic && k->solver->size > LARGE_SYSTEM;
+    if (creeps)
+        guess = 0.85 * guess - 1;
     for (int before = 0;; before = p->dim) {
         const int dim = clamp_int((int)(guess + 0.8), least, most);
         EPIRK_TRY(basis_extend(k, p->space, dim));
@@ -177,7 +190,8 @@ EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hi
             const double rate = (excess_before - excess) / (p->dim - before);
             hint->rate = larger(0.1, smaller(rate, 4));
         }
-        guess = p->dim + smaller(excess / hint->rate, 2 + p->dim / 2.0);
+        guess =
+            p->dim + (creeps && excess > 0 ? 0 : smaller(excess / hint->rate, 2 + p->dim / 2.0));
         if (p->error <= p->tolerance || p->dim == most ||
             (p->space->invariant && p->dim == p->space->dim))
             break;

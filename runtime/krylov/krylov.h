@@ -12,10 +12,11 @@ typedef struct projection {
     double tolerance; /* in the weighted norm */
     /* The coefficient of v_{m+1} in the error, from k->coefficients. */
     double (*measure)(const krylov_state *k, const struct projection *p);
-    int dim;           /* m */
-    double error;      /* in the weighted norm; infinite if the small problem overflowed */
-    int work;          /* dimensions summed over the substeps of a product */
-    bool carry_counts; /* a phi_0 lies ahead of this substep, and needs an accurate carry */
+    int dim;            /* m */
+    double error;       /* in the weighted norm; infinite if the small problem overflowed */
+    double vector_size; /* the weighted norm of v_{m+1} as last measured, or 0 */
+    int work;           /* dimensions summed over the substeps of a product */
+    bool carry_counts;  /* a phi_0 lies ahead of this substep, and needs an accurate carry */
 } projection;
 
 EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);

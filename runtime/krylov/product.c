@@ -15,6 +15,7 @@ EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *m
     state->krylov.scratch = basis_create(&state->krylov, memory);
     state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
     state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
+    state->parts = arena_take(memory, p->rows + 1, sizeof *state->parts);
     state->started = arena_take(memory, p->rows, sizeof *state->started);
     state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
     state->carry = solver_take_vectors(s, memory, 1);
@@ -45,6 +46,23 @@ EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
     return sum;
 }
 
+/* A stage at a small g has converged sooner than the solution, and can drop its last vectors. */
+static int needed_length(const krylov_state *k, int row, int m) {
+    double dropped = 0;
+    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 10 * k->negligible)
+        m--;
+    return m;
+}
+
+/* Finds the dimension, on a compact basis if that rounds well within the tolerance. */
+static int search_dimension(krylov_state *k, projection *p, dimension_hint *hint, int least) {
+    const epirk_solver *s = k->solver;
+    const double size = fabs(p->scale) * p->space->norm * p->terms->weight * s->weights.rms;
+    if (COMPACT_ERROR * size < p->tolerance * sqrt(s->size))
+        basis_make_compact(k, p->space);
+    return krylov_search(k, p, hint, least, k->limit);
+}
+
 /*
  * One pass over the basis serves every row, and last the carry, which may overwrite v_1. The term
  * along v_{m+1} gains an order unless A is stiff, when it would be far too large. The carry always
@@ -62,11 +80,12 @@ static void accumulate(product_state *state, const projection *p) {
         const bool is_carry = row == s->plan.rows;
         jobs[count] =
             is_carry ? solver_combination(s, count, state->carry) : product_row(state, row, count);
-        basis_expand(p->space, p->dim + (has_next && (is_mild || is_carry)), jobs + count, 1,
-                     krylov_row(k, row));
+        const int m = p->dim + (has_next && (is_mild || is_carry));
+        state->parts[count] = (compact_sum){
+            NULL, krylov_row(k, row), row < s->plan.solution_row ? needed_length(k, row, m) : m};
     }
     if (count > 0)
-        vector_combine(jobs, count, s->length);
+        basis_combine(k, p->space, jobs, state->parts, count);
     s->report.error += p->error;
 }
 
@@ -122,8 +141,8 @@ static int fit_piece(product_state *state, projection *p, march *m) {
     krylov_state *k = &state->krylov;
     cut_piece(state, p, m);
     p->tolerance = piece_tolerance(state, m);
-    EPIRK_TRY(krylov_search(k, p, k->hints + s->plan.drift + 1,
-                            p->space->dim + (p->space->dim == 0), k->limit));
+    EPIRK_TRY(
+        search_dimension(k, p, k->hints + s->plan.drift + 1, p->space->dim + (p->space->dim == 0)));
     for (int tries = 0; p->error > p->tolerance; tries++) {
         if (tries == 50)
             return RETRY_KRYLOV;
@@ -151,7 +170,6 @@ static int run_march(product_state *state, projection *whole, march m) {
         if (m.t >= m.end)
             return EPIRK_OK;
         m.tau *= p.dim < k->limit ? 1.5 : krylov_shortening(&p);
-        k->shortfalls++;
         p.space = &k->scratch;
         p.scale = 1 / m.terms->weight;
         EPIRK_TRY(basis_start(k, p.space, state->carry, state->orthogonal));
@@ -171,7 +189,7 @@ static march plan_march(const projection *p, double sign, double share) {
 static int find_share(product_state *state, projection *p, dimension_hint *hint, double *share) {
     krylov_state *k = &state->krylov;
     *share = 1;
-    EPIRK_TRY(krylov_search(k, p, hint, 1, k->limit));
+    EPIRK_TRY(search_dimension(k, p, hint, 1));
     if (p->error <= p->tolerance)
         return EPIRK_OK;
     if (p->space->invariant && !is_finite(p->error))

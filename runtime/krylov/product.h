@@ -5,6 +5,7 @@
 #ifndef EPIRK_PRODUCT_H
 #define EPIRK_PRODUCT_H
 
+#include "runtime/kernels/compact.h"
 #include "runtime/krylov/krylov.h"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     double *carry;
     column piece;
     combination *jobs;
+    compact_sum *parts;
     bool orthogonal;    /* short recurrences have proved the slower */
     int wait, patience; /* products until that is tried again, and the whole interval */
 } product_state;

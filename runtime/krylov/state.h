@@ -5,7 +5,10 @@
 #include "runtime/core/solver.h"
 #include "runtime/krylov/dense.h"
 
-enum { SMALL_SYSTEM = 16 }; /* unknowns, up to which the whole space is used */
+enum {
+    SMALL_SYSTEM = 16,  /* unknowns, up to which the whole space is used */
+    LARGE_SYSTEM = 4096 /* and beyond which a basis outgrows the cache */
+};
 
 /* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
@@ -19,6 +22,7 @@ typedef struct {
     bool invariant;     /* the space holds all that A can reach */
     bool orthogonal;    /* the vectors are to be kept orthogonal */
     bool short_recurrence;
+    bool compact; /* see basis_make_compact */
 } basis;
 
 /* What the last search for a Krylov dimension found, from which the next one starts. */
@@ -32,7 +36,7 @@ typedef struct {
     bool single_space; /* the basis of f serves the whole step, as in the K-form */
     int capacity;      /* the largest dimension that memory allows */
     int limit;         /* the largest in use so far */
-    int shortfalls;    /* substeps or shortened steps that it has caused since it was chosen */
+    int shortfalls;    /* shortened steps that it has caused since it was chosen */
     double *pool;      /* vectors that both bases share */
     int slots;
     int next_slot; /* the first free one while bases are stacked, else 0 */

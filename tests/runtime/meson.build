@@ -20,6 +20,7 @@ odd_steppers = custom_target(
 )
 
 foreach name, sources : {
+  'contour': [],
   'kernels': [],
   'formula': [odd_steppers],
   'last_stage': [odd_steppers],

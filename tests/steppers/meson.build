@@ -29,3 +29,17 @@ test(
   suite: 'steppers',
   kwargs: test_kwargs,
 )
+
+test(
+  'large',
+  executable(
+    'test_large',
+    'test_large.c',
+    stepper_sources,
+    stepper_headers,
+    include_directories: stepper_include,
+    dependencies: [problems_dep, openmp_dep, cmocka_dep],
+  ),
+  suite: 'steppers',
+  kwargs: test_kwargs + {'env': test_kwargs['env'] + {'OMP_WAIT_POLICY': 'passive'}},
+)
