@@ -10,13 +10,17 @@
 
 #define EPIRK_LOCAL static
 
-/* ---- column.c ---- */
-/* Columns of terms and their Taylor series. */
+/* ---- chunks.c ---- */
+/* Cutting a kernel's range, and sharing it among threads. */
 
-/* ---- column.h ---- */
-/* A column: all terms w phi_k(g Z) v that act on one vector v, each feeding one row. */
-#ifndef EPIRK_COLUMN_H
-#define EPIRK_COLUMN_H
+/* ---- chunks.h ---- */
+/*
+ * A kernel's range is cut into chunks, which threads share if the runtime is built with OpenMP. The
+ * cuts depend on the length alone and sums are added in their order, so the bits do not depend on
+ * the number of threads, nor on whether there are any.
+ */
+#ifndef EPIRK_CHUNKS_H
+#define EPIRK_CHUNKS_H
 
 
 /* ---- base.h ---- */
@@ -109,6 +113,67 @@ static inline double *arena_doubles(arena *memory, size_t count) {
 }
 
 #endif
+
+enum {
+    BLOCK =
+        4096, /* long enough to prefetch well, and short enough for a sum to stay in the cache */
+    CHUNK_SUMS = 8, /* the most that a job may have */
+    MOST_CHUNKS = 64,
+    THREADED_LENGTH = 32768 /* below which waking the threads costs more than they gain */
+};
+
+/* Works on at most a block of components, [from, to), and adds to its sums. */
+typedef void (*block_job)(const void *arguments, size_t from, size_t to, double *sums);
+
+EPIRK_LOCAL void chunks_run_long(block_job job, const void *arguments, size_t n, bool backward,
+                                 double *sums, int count);
+
+/*
+ * Runs the job over [0, n) and sets its `count` sums. A pass that goes backward starts on what the
+ * pass before it left in the cache.
+ */
+static inline void chunks_run(block_job job, const void *arguments, size_t n, bool backward,
+                              double *sums, int count) {
+    for (int i = 0; i < count; i++)
+        sums[i] = 0;
+    if (n <= BLOCK)
+        job(arguments, 0, n, sums);
+    else
+        chunks_run_long(job, arguments, n, backward, sums, count);
+}
+
+#endif
+
+EPIRK_LOCAL void chunks_run_long(block_job job, const void *arguments, size_t n, bool backward,
+                                 double *sums, int count) {
+    const size_t size = ((n - 1) / BLOCK / MOST_CHUNKS + 1) * BLOCK;
+    const int chunks = (int)((n - 1) / size + 1);
+    double parts[MOST_CHUNKS][CHUNK_SUMS];
+#ifdef _OPENMP
+    backward = backward && n < THREADED_LENGTH; /* each thread keeps to the part in its own cache */
+#pragma omp parallel for schedule(static) if (n >= THREADED_LENGTH)
+#endif
+    for (int turn = 0; turn < chunks; turn++) {
+        const int chunk = backward ? chunks - 1 - turn : turn;
+        const size_t end = chunk == chunks - 1 ? n : (chunk + 1) * size;
+        double part[CHUNK_SUMS] = {0};
+        for (size_t from = chunk * size; from < end; from += BLOCK)
+            job(arguments, from, from + BLOCK < end ? from + BLOCK : end, part);
+        memcpy(parts[chunk], part, sizeof part);
+    }
+    for (int chunk = 0; chunk < chunks; chunk++)
+        for (int i = 0; i < count; i++)
+            sums[i] += parts[chunk][i];
+}
+
+/* ---- column.c ---- */
+/* Columns of terms and their Taylor series. */
+
+/* ---- column.h ---- */
+/* A column: all terms w phi_k(g Z) v that act on one vector v, each feeding one row. */
+#ifndef EPIRK_COLUMN_H
+#define EPIRK_COLUMN_H
+
 
 enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
 
@@ -212,13 +277,13 @@ EPIRK_LOCAL void column_expand(column *c, int length) {
     c->expanded = length;
 }
 
-/* ---- diagonal.c ---- */
-/* Products with a real or complex diagonal matrix. */
+/* ---- compact.c ---- */
+/* Storing and summing vectors in single precision. */
 
-/* ---- diagonal.h ---- */
-/* Kernels for vectors that may hold complex numbers, as pairs (re, im). Lengths as in vector.h. */
-#ifndef EPIRK_DIAGONAL_H
-#define EPIRK_DIAGONAL_H
+/* ---- compact.h ---- */
+/* Vectors of norm 1 kept in single precision, at half the memory and half the traffic. */
+#ifndef EPIRK_COMPACT_H
+#define EPIRK_COMPACT_H
 
 
 /* ---- vector.h ---- */
@@ -255,6 +320,14 @@ KERNEL pack pack_load(const double *x) {
 
 KERNEL void pack_store(double *x, pack p) {
     memcpy(x, &p, sizeof p);
+}
+
+KERNEL double pack_total(pack p) {
+    double lanes[LANES], total = 0;
+    pack_store(lanes, p);
+    for (int i = 0; i < LANES; i++)
+        total += lanes[i];
+    return total;
 }
 
 KERNEL size_t vector_padded(size_t n) {
@@ -295,6 +368,13 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
 EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
                                             double h, const double *weights, size_t n);
 
+/*
+ * weights_i = 1 / (atol + rtol |y_i|), for any n. Sets the sums of the squares of the weights, of
+ * their inverses, and of weights_i y_i.
+ */
+EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
+                                size_t n, double squares[3]);
+
 /* x_i = 1 / x_i */
 EPIRK_LOCAL void vector_invert(double *x, size_t n);
 
@@ -310,6 +390,134 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
                                        const double *coefficients, int count, size_t n);
 
 #endif
+
+#define COMPACT_ERROR 0x1p-25 /* the RMS of its relative rounding, in storing and in summing */
+
+/* w = weights[0] w + weights[1] older + weights[2] newer */
+typedef struct {
+    double *w;
+    const double *older, *newer;
+    double weights[3];
+} recurrence;
+
+/* Takes the step, and in the same pass stores factor times its older vector. Returns |w|^2. */
+EPIRK_LOCAL double compact_store(float *copy, double factor, const recurrence *step, size_t n);
+
+/* out += the sum of weights[j] times stored vector j, for j < count. */
+typedef struct {
+    double *out;
+    const double *weights;
+    int count;
+} compact_sum;
+
+/* The stored vectors lie `stride` apart. Each is fetched once for all the sums. */
+EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, const float *stored, size_t stride,
+                             size_t n);
+
+#endif
+
+
+#define HEADROOM 0x1p60 /* multiplies what is stored, to keep it clear of the slow subnormals */
+
+enum { STRIP = 64 }; /* components in a loop of fixed length, which compilers vectorise */
+
+typedef struct {
+    recurrence step;
+    float *copy;
+    double factor;
+} store_job;
+
+/* In one loop, so that the arithmetic hides the wait for the copy's memory. */
+static void store_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const store_job job = *(const store_job *)arguments;
+    const recurrence r = job.step;
+    pack even = {0}, odd = {0};
+    for (size_t i = from; i < to; i += GRAIN) {
+        const size_t j = i + LANES;
+        double older[GRAIN];
+        const pack x = pack_load(r.older + i), y = pack_load(r.older + j);
+        const pack a = r.weights[0] * pack_load(r.w + i) + r.weights[1] * x +
+                       r.weights[2] * pack_load(r.newer + i);
+        const pack b = r.weights[0] * pack_load(r.w + j) + r.weights[1] * y +
+                       r.weights[2] * pack_load(r.newer + j);
+        pack_store(r.w + i, a);
+        pack_store(r.w + j, b);
+        even += a * a;
+        odd += b * b;
+        pack_store(older, job.factor * x);
+        pack_store(older + LANES, job.factor * y);
+        for (int lane = 0; lane < GRAIN; lane++)
+            job.copy[i + lane] = (float)older[lane];
+    }
+    *squares += pack_total(even + odd);
+}
+
+EPIRK_LOCAL double compact_store(float *copy, double factor, const recurrence *step, size_t n) {
+    double squares;
+    chunks_run(store_block, &(store_job){*step, copy, HEADROOM * factor}, n, false, &squares, 1);
+    return squares;
+}
+
+typedef struct {
+    const compact_sum *sums;
+    int count;
+    const float *stored;
+    size_t stride;
+} add_job;
+
+KERNEL void add_four(float *restrict total, const float *w, const float *const *v, size_t at,
+                     size_t n) {
+    const float *restrict a = v[0] + at, *restrict b = v[1] + at;
+    const float *restrict c = v[2] + at, *restrict d = v[3] + at;
+    for (size_t i = 0; i < n; i++)
+        total[i] += (w[0] * a[i] + w[1] * b[i]) + (w[2] * c[i] + w[3] * d[i]);
+}
+
+/* From the last vector back, which is from the smallest weights up, so that little is rounded. */
+static void add_sum(const add_job *job, const compact_sum *sum, size_t from, size_t size) {
+    float total[BLOCK];
+    double largest = DBL_MIN / DBL_EPSILON * HEADROOM;
+    for (int j = 0; j < sum->count; j++)
+        largest = larger(largest, fabs(sum->weights[j]));
+    memset(total, 0, size * sizeof *total);
+    for (int end = sum->count; end > 0; end -= 4) {
+        float w[4];
+        const float *v[4];
+        for (int i = 0; i < 4; i++) {
+            const int j = end > i ? end - 1 - i : 0;
+            w[i] = end > i ? (float)(sum->weights[j] / largest) : 0;
+            v[i] = job->stored + j * job->stride + from;
+        }
+        size_t at = 0;
+        for (; at + STRIP <= size; at += STRIP)
+            add_four(total + at, w, v, at, STRIP);
+        add_four(total + at, w, v, at, size - at);
+    }
+    for (size_t i = 0; i < size; i++)
+        sum->out[from + i] += largest / HEADROOM * total[i];
+}
+
+static void add_block(const void *arguments, size_t from, size_t to, double *none) {
+    const add_job *job = arguments;
+    (void)none;
+    for (int i = 0; i < job->count; i++)
+        if (job->sums[i].count > 0)
+            add_sum(job, job->sums + i, from, to - from);
+}
+
+EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, const float *stored, size_t stride,
+                             size_t n) {
+    chunks_run(add_block, &(add_job){sums, count, stored, stride}, n, true, NULL, 0);
+}
+
+/* ---- diagonal.c ---- */
+/* Products with a real or complex diagonal matrix. */
+
+/* ---- diagonal.h ---- */
+/* Kernels for vectors that may hold complex numbers, as pairs (re, im). Lengths as in vector.h. */
+#ifndef EPIRK_DIAGONAL_H
+#define EPIRK_DIAGONAL_H
+
 
 typedef enum {
     ENTRY_REAL,   /* a real entry for each double */
@@ -761,17 +969,8 @@ EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t s
 /* ---- vector.c ---- */
 /* Fused vector kernels. */
 
-/* A block is long enough to prefetch well, and its sum stays in the cache. GROUP vectors share one
- * pass over it. */
-enum { BLOCK = 8192, GROUP = 5 };
 
-KERNEL double pack_total(pack p) {
-    double lanes[LANES], total = 0;
-    pack_store(lanes, p);
-    for (int i = 0; i < LANES; i++)
-        total += lanes[i];
-    return total;
-}
+enum { GROUP = 5 }; /* vectors that share one pass over a block */
 
 typedef struct {
     const double *v0, *v1, *v2, *v3, *v4;
@@ -853,20 +1052,47 @@ static double combine_block(const combination *sum, size_t from, size_t to) {
     }
 }
 
+typedef struct {
+    const combination *sums;
+    int count;
+} combine_job;
+
+static void combine_all(const void *arguments, size_t from, size_t to, double *squares) {
+    const combine_job *job = arguments;
+    *squares += combine_block(job->sums, from, to);
+    for (int i = 1; i < job->count; i++)
+        combine_block(job->sums + i, from, to);
+}
+
 EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) {
-    double squares = 0;
-    for (size_t from = 0; from < n; from += BLOCK) {
-        const size_t to = from + BLOCK < n ? from + BLOCK : n;
-        squares += combine_block(sums, from, to);
-        for (int i = 1; i < count; i++)
-            combine_block(sums + i, from, to);
-    }
+    double squares;
+    chunks_run(combine_all, &(combine_job){sums, count}, n, false, &squares, 1);
     return squares;
+}
+
+/* The arguments of the kernels below, each of which uses some. */
+typedef struct {
+    double *out;
+    const double *x, *y, *weights;
+    const double *const *vectors, *const *slopes;
+    double a, b;
+    int count;
+} operands;
+
+KERNEL double run_for_sum(block_job job, const operands *o, size_t n) {
+    double sum;
+    chunks_run(job, o, n, false, &sum, 1);
+    return sum;
+}
+
+static void mix_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const operands *o = arguments;
+    *squares += group_combine(o->out, o->a, o->x, &o->b, &o->y, 2, true, from, to);
 }
 
 EPIRK_LOCAL double vector_mix(double *out, double a, const double *x, double b, const double *y,
                               size_t n) {
-    return group_combine(out, a, x, &b, &y, 2, true, 0, n);
+    return run_for_sum(mix_block, &(operands){.out = out, .a = a, .x = x, .b = b, .y = y}, n);
 }
 
 KERNEL pack dot_at(pack a, pack b, const double *v) {
@@ -896,50 +1122,98 @@ KERNEL void dots_block(double *dots, const double *x, const double *const *v, in
         dots[3] += pack_total(d3);
 }
 
+static void dots_all(const void *arguments, size_t from, size_t to, double *dots) {
+    const operands *o = arguments;
+    int j = 0;
+    for (; j + 4 <= o->count; j += 4)
+        dots_block(dots + j, o->x, o->vectors + j, 4, from, to);
+    if (o->count - j == 3)
+        dots_block(dots + j, o->x, o->vectors + j, 3, from, to);
+    else if (o->count - j == 2)
+        dots_block(dots + j, o->x, o->vectors + j, 2, from, to);
+    else if (o->count - j == 1)
+        dots_block(dots + j, o->x, o->vectors + j, 1, from, to);
+}
+
 EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const *vectors, int count,
                              size_t n) {
-    for (int j = 0; j < count; j++)
-        dots[j] = 0;
-    for (size_t from = 0; from < n; from += BLOCK) {
-        const size_t to = from + BLOCK < n ? from + BLOCK : n;
-        int j = 0;
-        for (; j + 4 <= count; j += 4)
-            dots_block(dots + j, x, vectors + j, 4, from, to);
-        if (count - j == 3)
-            dots_block(dots + j, x, vectors + j, 3, from, to);
-        else if (count - j == 2)
-            dots_block(dots + j, x, vectors + j, 2, from, to);
-        else if (count - j == 1)
-            dots_block(dots + j, x, vectors + j, 1, from, to);
+    for (int j = 0; j < count; j += CHUNK_SUMS) {
+        const operands o = {
+            .x = x, .vectors = vectors + j, .count = clamp_int(count - j, 0, CHUNK_SUMS)};
+        chunks_run(dots_all, &o, n, true, dots + j, o.count);
     }
 }
 
-EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+static void squares_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const operands *o = arguments;
     pack even = {0}, odd = {0};
-    for (size_t i = 0; i < n; i += GRAIN) {
-        pack a = pack_load(x + i), b = pack_load(x + i + LANES);
-        if (weights) {
-            a *= pack_load(weights + i);
-            b *= pack_load(weights + i + LANES);
+    for (size_t i = from; i < to; i += GRAIN) {
+        pack a = pack_load(o->x + i), b = pack_load(o->x + i + LANES);
+        if (o->weights) {
+            a *= pack_load(o->weights + i);
+            b *= pack_load(o->weights + i + LANES);
         }
-        a *= factor;
-        b *= factor;
+        a *= o->a;
+        b *= o->a;
         even += a * a;
         odd += b * b;
     }
-    return pack_total(even + odd);
+    *squares += pack_total(even + odd);
+}
+
+EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+    return run_for_sum(squares_block, &(operands){.x = x, .weights = weights, .a = factor}, n);
+}
+
+static void trapezoid_block(const void *arguments, size_t from, size_t to, double *sum) {
+    const operands *o = arguments;
+    const double *const *y = o->vectors, *const *f = o->slopes;
+    pack squares = {0};
+    for (size_t i = from; i < to; i += LANES) {
+        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
+        const pack rule = o->a * (pack_load(f[0] + i) + pack_load(f[1] + i));
+        const pack defect = (motion - rule) * pack_load(o->weights + i);
+        squares += defect * defect;
+    }
+    *sum += pack_total(squares);
 }
 
 EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
                                             double h, const double *weights, size_t n) {
-    pack squares = {0};
-    for (size_t i = 0; i < n; i += LANES) {
-        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
-        const pack rule = h / 2 * (pack_load(f[0] + i) + pack_load(f[1] + i));
-        const pack defect = (motion - rule) * pack_load(weights + i);
-        squares += defect * defect;
+    return run_for_sum(trapezoid_block,
+                       &(operands){.vectors = y, .slopes = f, .a = h / 2, .weights = weights}, n);
+}
+
+static void weights_block(const void *arguments, size_t from, size_t to, double *squares) {
+    const operands o = *(const operands *)arguments;
+    pack of_weights = {0}, of_scales = {0}, of_y = {0};
+    for (size_t i = from; i < to; i += LANES) {
+        double sizes[LANES];
+        for (int lane = 0; lane < LANES; lane++)
+            sizes[lane] = fabs(o.y[i + lane]);
+        const pack size = pack_load(sizes), scale = o.b + o.a * size, weight = 1 / scale;
+        pack_store(o.out + i, weight);
+        of_weights += weight * weight;
+        of_scales += scale * scale;
+        of_y += (weight * size) * (weight * size);
     }
-    return pack_total(squares);
+    squares[0] += pack_total(of_weights);
+    squares[1] += pack_total(of_scales);
+    squares[2] += pack_total(of_y);
+}
+
+EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
+                                size_t n, double squares[3]) {
+    const size_t whole = n / GRAIN * GRAIN;
+    chunks_run(weights_block, &(operands){.out = weights, .y = y, .a = rtol, .b = atol}, whole,
+               false, squares, 3);
+    for (size_t i = whole; i < n; i++) {
+        const double scale = atol + rtol * fabs(y[i]);
+        weights[i] = 1 / scale;
+        squares[0] += weights[i] * weights[i];
+        squares[1] += scale * scale;
+        squares[2] += (weights[i] * y[i]) * (weights[i] * y[i]);
+    }
 }
 
 EPIRK_LOCAL void vector_invert(double *x, size_t n) {
@@ -947,9 +1221,16 @@ EPIRK_LOCAL void vector_invert(double *x, size_t n) {
         pack_store(x + i, 1 / pack_load(x + i));
 }
 
+static void weigh_twice_block(const void *arguments, size_t from, size_t to, double *none) {
+    const operands o = *(const operands *)arguments;
+    (void)none;
+    for (size_t i = from; i < to; i += LANES)
+        pack_store(o.out + i,
+                   pack_load(o.x + i) * pack_load(o.weights + i) * pack_load(o.weights + i));
+}
+
 EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
-    for (size_t i = 0; i < n; i += LANES)
-        pack_store(out + i, pack_load(x + i) * pack_load(weights + i) * pack_load(weights + i));
+    run_for_sum(weigh_twice_block, &(operands){.out = out, .x = x, .weights = weights}, n);
 }
 
 EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
@@ -1870,25 +2151,15 @@ EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
     }
 }
 
-static void scale_uniformly(double *scales, const double *y, double rtol, double atol,
-                            size_t length) {
-    for (size_t i = 0; i < length; i += GRAIN) {
-        double sizes[GRAIN]; /* all read before any is written, since scales may be y */
-        for (int lane = 0; lane < GRAIN; lane++)
-            sizes[lane] = fabs(y[i + lane]);
-        for (int lane = 0; lane < GRAIN; lane++)
-            scales[i + lane] = atol + rtol * sizes[lane];
-    }
-}
-
-/* The common case of complex unknowns, in one pass. False if a square may have left the range. */
-static bool set_for_pairs(epirk_solver *s, error_weights *weights, const double *y) {
+/* The common case, in one pass. False if a square may have left the range. */
+static bool set_uniformly(epirk_solver *s, error_weights *weights, const double *y) {
     double squares[] = {0, 0, 0};
     const epirk_options *o = &s->options;
     if (o->rtol_vector || o->atol_vector || o->atol < 1e-100)
         squares[0] = HUGE_VAL; /* which tells the other processes too */
     else
-        diagonal_weights(weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
+        (s->system.complex_pairs ? diagonal_weights : vector_weights)(
+            weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
     solver_clear_padding(s, weights->values);
     system_sum(s, squares, 3);
     weights->rms = sqrt(squares[0] / s->size);
@@ -1901,18 +2172,14 @@ EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const doub
     const epirk_options *options = &s->options;
     double *values = weights->values;
     const double *sizes = y;
+    if (set_uniformly(s, weights, y))
+        return;
     if (s->system.complex_pairs) {
-        if (set_for_pairs(s, weights, y))
-            return;
         diagonal_moduli(values, y, s->length);
         sizes = values;
     }
-    if (options->rtol_vector || options->atol_vector || s->least_atol) {
-        for (size_t i = 0; i < s->system.n; i++)
-            values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
-    } else {
-        scale_uniformly(values, sizes, rtol_at(options, 0), atol_at(s, 0), s->length);
-    }
+    for (size_t i = 0; i < s->system.n; i++)
+        values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
     solver_clear_padding(s, values);
     weights->scale = system_rms(s, values, NULL);
     for (size_t i = s->system.n; i < s->length; i++)
@@ -1964,6 +2231,52 @@ EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
 #define EPIRK_DENSE_H
 
 
+/* ---- contour.h ---- */
+/*
+ * Phi functions of a tridiagonal Z on e_1, at a cost that is linear in its order and does not
+ * depend on its norm. They are Cauchy integrals,
+ *     phi_k(g Z) = 1 / (2 pi i) times the integral of exp(g z) (g z)^-k (z - Z)^-1 dz,
+ * which the trapezoidal rule takes along a parabola around the negative axis, after Weideman and
+ * Trefethen. One set of resolvents serves every k, and every g within a factor of two.
+ */
+#ifndef EPIRK_CONTOUR_H
+#define EPIRK_CONTOUR_H
+
+
+#define CONTOUR_ERROR 2e-12 /* of each term, relative to |w| */
+
+enum { CONTOUR_NODES = 24 }; /* above the real axis; the others are their conjugates */
+
+typedef struct {
+    double re[CONTOUR_NODES], im[CONTOUR_NODES];
+} at_nodes;
+
+typedef struct {
+    at_nodes *nodes;
+    at_nodes *rules;      /* for each k, the rule's weights times z^-k */
+    at_nodes *resolvents; /* for each entry of (z - Z)^-1 e_1 */
+} contour;
+
+/* Entry (i, j) is at z[j length + i]. The last column is zero. */
+typedef struct {
+    const double *z;
+    int order, length;
+} tridiagonal;
+
+EPIRK_LOCAL contour contour_create(arena *memory, int max_order, int max_k);
+
+/*
+ * Whether no g is negative, the parabola is sure to enclose each g Z with room to spare, and the
+ * rule's error on e_1 is within `allowed`.
+ */
+EPIRK_LOCAL bool contour_suits(const tridiagonal *t, const column *c, double allowed);
+
+/* Adds each term of the column, applied to start e_1, to its row of `rows`, `pitch` apart. */
+EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column *c, double start,
+                               double *rows, int pitch);
+
+#endif
+
 typedef struct {
     int pitch;         /* doubles in any small vector, and between the rows of a result */
     int order, length; /* of Z, and that padded to the grain */
@@ -1976,6 +2289,8 @@ typedef struct {
     double rung_tau;
     double *bases, *states, *work; /* small vectors: one for each k, one for each term, one */
     double *progress;              /* two numbers for each term */
+    contour path;
+    bool cubic; /* the last column beyond the reach of a series took squarings */
 } dense;
 
 /* For m up to max_dim, and columns of up to max_terms terms with k up to max_k. */
@@ -1998,7 +2313,10 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
 
 #endif
 
-enum { SMALL_SYSTEM = 16 }; /* unknowns, up to which the whole space is used */
+enum {
+    SMALL_SYSTEM = 16,  /* unknowns, up to which the whole space is used */
+    LARGE_SYSTEM = 4096 /* and beyond which a basis outgrows the cache */
+};
 
 /* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
@@ -2012,6 +2330,7 @@ typedef struct {
     bool invariant;     /* the space holds all that A can reach */
     bool orthogonal;    /* the vectors are to be kept orthogonal */
     bool short_recurrence;
+    bool compact; /* see basis_make_compact */
 } basis;
 
 /* What the last search for a Krylov dimension found, from which the next one starts. */
@@ -2025,7 +2344,7 @@ typedef struct {
     bool single_space; /* the basis of f serves the whole step, as in the K-form */
     int capacity;      /* the largest dimension that memory allows */
     int limit;         /* the largest in use so far */
-    int shortfalls;    /* substeps or shortened steps that it has caused since it was chosen */
+    int shortfalls;    /* shortened steps that it has caused since it was chosen */
     double *pool;      /* vectors that both bases share */
     int slots;
     int next_slot; /* the first free one while bases are stacked, else 0 */
@@ -2060,6 +2379,13 @@ EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool ort
  */
 EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
 
+/*
+ * If the basis is empty, large and not orthogonal, lets its recurrence run in three vectors that
+ * stay in the cache, and keeps the older ones in single precision. It then serves only
+ * basis_combine.
+ */
+EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b);
+
 /* Extends the basis until it has `dim` dimensions or is invariant. */
 EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
 
@@ -2071,13 +2397,18 @@ EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *c
 EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
                               const double *coordinates);
 
+/* Forms the sums, each with V_m coordinates added for the m and coordinates of its part. */
+EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
+                               compact_sum *parts, int count);
+
 #endif
 
 
 /* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
 enum { FEW_VECTORS = 8 };
 
-enum { LARGE_SYSTEM = 4096 }; /* unknowns, beyond which a basis outgrows the cache */
+/* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
+enum { FULL_VECTORS = 2, RING = 3 };
 
 EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
     const int count = k->capacity + 1;
@@ -2103,24 +2434,35 @@ static double metric_norm(krylov_state *k, const double *x, double squares) {
     return system_norm(s, x, squares);
 }
 
+/* A large system that seldom rejects a step saves more by touching less memory than by reuse. */
+static bool is_thrifty(const epirk_solver *s) {
+    return !s->sampling && s->size > LARGE_SYSTEM && 8 * s->stats.rejected < s->stats.steps;
+}
+
 /*
  * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
- * the two do not fit it wraps around, and A has to be prepared again. A run that has been rejecting
- * nothing wraps at the limit already, which keeps a large system's memory and cache traffic low.
+ * the two do not fit, or the solver is thrifty, it is overwritten and A has to be prepared again.
  */
 static double *claim_slot(krylov_state *k, const basis *b, int j) {
     epirk_solver *s = k->solver;
     if (k->next_slot > 0)
         return k->pool + k->next_slot++ * s->stride;
-    const bool thrifty =
-        !s->sampling && s->stats.steps > 0 && s->stats.rejected == 0 && s->size > LARGE_SYSTEM;
-    const int slots = thrifty ? k->limit + 1 : k->slots;
-    int slot = b->first_slot + j;
-    if (slot >= slots) {
-        slot -= slots;
+    if (b->compact && j >= FULL_VECTORS)
+        j = FULL_VECTORS + (j - FULL_VECTORS) % RING;
+    const int slot = (b->first_slot + j) % k->slots;
+    if (b->compact || (b != &k->of_f && slot <= k->of_f.dim))
         s->linearised = 0;
-    }
     return k->pool + slot * s->stride;
+}
+
+static float *compact_slot(const krylov_state *k, int j) {
+    const size_t stride = k->solver->stride;
+    return (float *)(k->pool + (FULL_VECTORS + RING) * stride) + (j - FULL_VECTORS) * stride;
+}
+
+EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b) {
+    if (b->dim == 0 && !b->orthogonal && !k->metric && is_thrifty(k->solver))
+        b->compact = true;
 }
 
 EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b) {
@@ -2147,9 +2489,10 @@ EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool ort
     b->norm = metric_norm(k, v, vector_squares(v, NULL, 1, s->length));
     if (!is_finite(b->norm))
         return RETRY_NOT_FINITE;
-    b->first_slot = b == &k->of_f ? 0 : k->of_f.dim + 1;
+    b->first_slot = b == &k->of_f || is_thrifty(s) ? 0 : k->of_f.dim + 1;
     b->dim = 0;
     b->band = 1;
+    b->compact = false;
     b->invariant = b->norm == 0;
     /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
     const bool can_fill = s->size <= k->capacity;
@@ -2185,6 +2528,24 @@ EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double fa
         combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
 }
 
+EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
+                               compact_sum *parts, int count) {
+    const int ring = b->compact ? b->dim + 1 - RING : 0; /* the oldest vector in it */
+    for (int i = 0; i < count; i++) {
+        const int m = parts[i].count;
+        for (int j = 0; j < m; j++)
+            if (j < FULL_VECTORS || j >= ring)
+                combination_add(sums + i, parts[i].weights[j] * b->scales[j], b->vectors[j]);
+        parts[i].out = sums[i].out;
+        parts[i].weights += FULL_VECTORS;
+        parts[i].count = clamp_int(m, 0, ring) - FULL_VECTORS;
+    }
+    vector_combine(sums, count, k->solver->length);
+    if (ring > FULL_VECTORS)
+        compact_add(parts, count, compact_slot(k, FULL_VECTORS), k->solver->stride,
+                    k->solver->length);
+}
+
 /*
  * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
  * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
@@ -2205,7 +2566,14 @@ static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *
         combination_add(&sum, -part * b->scales[i], b->vectors[i]);
     }
     *taken = sqrt(squares);
-    return metric_norm(k, w, vector_combine(&sum, 1, s->length));
+    if (!b->compact || j <= FULL_VECTORS)
+        return metric_norm(k, w, vector_combine(&sum, 1, s->length));
+    const recurrence step = {w,
+                             b->vectors[j - 1],
+                             b->vectors[j],
+                             {factor, -h[j - 1] * b->scales[j - 1], -h[j] * b->scales[j]}};
+    return metric_norm(k, w,
+                       compact_store(compact_slot(k, j - 1), b->scales[j - 1], &step, s->length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
@@ -2272,8 +2640,184 @@ EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
     return EPIRK_OK;
 }
 
+/* ---- contour.c ---- */
+/* Cauchy integrals for phi functions of a tridiagonal matrix. */
+
+
+/*
+ * The nodes are z = VERTEX (1 + i u)^2, with u = SPACING (j + 1/2). The rule's error is exp(-30) on
+ * the half-strip up to STRIP_END and within STRIP_WIDTH of the axis, and the integrand has fallen
+ * as far at the last node even for g = 1/2.
+ */
+#define VERTEX 7.0
+#define SPACING 0.125
+#define STRIP_END 0.5
+#define STRIP_WIDTH 1.5
+
+#define MAX_POLE_ORDER 7 /* the k up to which that holds */
+#define MAX_IMBALANCE 30 /* how much the scaling that balances Z may enlarge that error */
+
+EPIRK_LOCAL contour contour_create(arena *memory, int max_order, int max_k) {
+    contour path;
+    path.nodes = arena_take(memory, 1, sizeof(at_nodes));
+    path.rules = arena_take(memory, max_k + 1, sizeof(at_nodes));
+    path.resolvents = arena_take(memory, max_order + 1, sizeof(at_nodes));
+    for (int j = 0; path.nodes && path.rules && j < CONTOUR_NODES; j++) {
+        const double u = SPACING * (j + 0.5), x = VERTEX * (1 - u * u), y = 2 * VERTEX * u;
+        double re = 2 * VERTEX * SPACING / 3.14159265358979323846, im = re * u; /* dz / (pi i) */
+        path.nodes->re[j] = x;
+        path.nodes->im[j] = y;
+        for (int k = 0; k <= max_k; k++) {
+            path.rules[k].re[j] = re;
+            path.rules[k].im[j] = im;
+            re = (re * x + im * y) / (x * x + y * y);
+            im = (im * x - path.rules[k].re[j] * y) / (x * x + y * y);
+        }
+    }
+    return path;
+}
+
+static double tridiagonal_at(const tridiagonal *t, int i, int j) {
+    return t->z[j * t->length + i];
+}
+
+/*
+ * A diagonal scaling makes each pair of entries beside the diagonal equal or opposite. The equal
+ * pairs then bound the real part of the field of values, here through the pivots of STRIP_END - Z,
+ * and the opposite pairs bound the imaginary part.
+ */
+EPIRK_LOCAL bool contour_suits(const tridiagonal *t, const column *c, double allowed) {
+    for (const term *one = c->terms; one < c->terms + c->count; one++) {
+        allowed -= CONTOUR_ERROR * fabs(one->w);
+        if (one->g < 0 || one->k > MAX_POLE_ORDER || allowed < 0)
+            return false;
+    }
+    const double g = c->reach;
+    double pivot = STRIP_END - g * tridiagonal_at(t, 0, 0), imbalance = 1;
+    for (int j = 1; j < t->order - 1 && pivot > 0; j++) {
+        const double below = g * tridiagonal_at(t, j, j - 1),
+                     above = g * tridiagonal_at(t, j - 1, j);
+        imbalance *= fabs(below);
+        if (-4 * below * above > STRIP_WIDTH * STRIP_WIDTH ||
+            imbalance >= MAX_IMBALANCE * MAX_IMBALANCE * fabs(above))
+            return false;
+        imbalance /= fabs(above);
+        pivot = STRIP_END - g * tridiagonal_at(t, j, j) - larger(below * above, 0) / pivot;
+    }
+    return pivot > 0;
+}
+
+/* x = (z - g Z)^-1 e_1 at every node, by elimination from the bottom row up. */
+static void find_resolvents(contour *path, const tridiagonal *t, double g) {
+    at_nodes *x = path->resolvents;
+    memset(x + t->order, 0, sizeof *x);
+    for (int j = t->order - 1; j >= 0; j--) {
+        const double diagonal = g * tridiagonal_at(t, j, j);
+        const double coupling =
+            j + 1 < t->order ? g * g * tridiagonal_at(t, j + 1, j) * tridiagonal_at(t, j, j + 1)
+                             : 0;
+        for (int i = 0; i < CONTOUR_NODES; i += LANES) {
+            const pack re =
+                pack_load(path->nodes->re + i) - diagonal - coupling * pack_load(x[j + 1].re + i);
+            const pack im = coupling * pack_load(x[j + 1].im + i) - pack_load(path->nodes->im + i);
+            const pack inverse = 1 / (re * re + im * im);
+            pack_store(x[j].re + i, re * inverse);
+            pack_store(x[j].im + i, im * inverse);
+        }
+    }
+    for (int j = 1; j < t->order; j++) {
+        const double below = g * tridiagonal_at(t, j, j - 1);
+        for (int i = 0; i < CONTOUR_NODES; i += LANES) {
+            const pack re = below * pack_load(x[j].re + i), im = below * pack_load(x[j].im + i);
+            const pack last_re = pack_load(x[j - 1].re + i), last_im = pack_load(x[j - 1].im + i);
+            pack_store(x[j].re + i, re * last_re - im * last_im);
+            pack_store(x[j].im + i, re * last_im + im * last_re);
+        }
+    }
+}
+
+/* exp(g z) at the nodes. z is quadratic in j, so the ratios of neighbours form a geometric series.
+ */
+static void find_exponentials(at_nodes *e, double g) {
+    const double angle = g * VERTEX * SPACING, cosine = cos(angle), sine = sin(angle);
+    const double fall = exp(-2 * angle * SPACING);
+    const double turn_re = cosine * cosine - sine * sine, turn_im = 2 * sine * cosine;
+    double size = exp(g * VERTEX - angle * SPACING / 4), ratio = fall, re = cosine, im = sine;
+    for (int j = 0; j < CONTOUR_NODES; j++) {
+        const double turned = re * turn_re - im * turn_im;
+        e->re[j] = size * re;
+        e->im[j] = size * im;
+        im = re * turn_im + im * turn_re;
+        re = turned;
+        size *= ratio;
+        ratio *= fall;
+    }
+}
+
+/* sum += weight a b */
+static void add_at_nodes(at_nodes *sum, double weight, const at_nodes *a, const at_nodes *b) {
+    for (int i = 0; i < CONTOUR_NODES; i++) {
+        sum->re[i] += weight * (a->re[i] * b->re[i] - a->im[i] * b->im[i]);
+        sum->im[i] += weight * (a->re[i] * b->im[i] + a->im[i] * b->re[i]);
+    }
+}
+
+static void integrate_row(double *row, const at_nodes *weights, const at_nodes *x, int order) {
+    for (int j = 0; j < order; j++) {
+        pack re = {0}, im = {0};
+        for (int i = 0; i < CONTOUR_NODES; i += LANES) {
+            re += pack_load(weights->re + i) * pack_load(x[j].re + i);
+            im += pack_load(weights->im + i) * pack_load(x[j].im + i);
+        }
+        row[j] += pack_total(re - im);
+    }
+}
+
+/* The terms whose g lies in [top / 2, top]. Returns the largest g below those. */
+static double apply_octave(contour *path, const tridiagonal *t, const column *c, double top,
+                           double start, double *rows, int pitch) {
+    at_nodes exponentials;
+    double known = 0, next = 0;
+    find_resolvents(path, t, top);
+    for (int row = c->first_row; row < c->end_row; row++) {
+        at_nodes weights = {{0}, {0}};
+        bool fed = false;
+        for (const term *one = c->terms; one < c->terms + c->count; one++) {
+            if (one->row != row || one->g > top)
+                continue;
+            if (one->g < top / 2) {
+                next = larger(next, one->g);
+                continue;
+            }
+            if (one->g != known)
+                find_exponentials(&exponentials, one->g / top);
+            known = one->g;
+            double weight = start * one->w;
+            for (int k = 0; k < one->k; k++)
+                weight *= top / one->g;
+            add_at_nodes(&weights, weight, &exponentials, path->rules + one->k);
+            fed = true;
+        }
+        if (fed)
+            integrate_row(rows + row * pitch, &weights, path->resolvents, t->order);
+    }
+    return next;
+}
+
+EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column *c, double start,
+                               double *rows, int pitch) {
+    for (double top = c->reach; top > 0;)
+        top = apply_octave(path, t, c, top, start, rows, pitch);
+    for (const term *one = c->terms; one < c->terms + c->count; one++)
+        if (one->g == 0)
+            rows[one->row * pitch] += start * one->w * c->inverse_factorial[one->k];
+}
+
 /* ---- dense.c ---- */
-/* Phi functions of a small matrix: a Taylor series when it is mild, else repeated doubling. */
+/*
+ * Phi functions of a small matrix: a Taylor series when it is mild, else a contour integral if
+ * that suits it, else repeated doubling.
+ */
 
 enum {
     KEPT_RUNGS = 12,  /* rungs that later columns reuse; higher ones alternate in two more slots */
@@ -2291,6 +2835,7 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
     d.work = arena_doubles(memory, pitch);
     d.progress = arena_doubles(memory, 2 * (size_t)max_terms);
     d.rungs = arena_take(memory, pitch * pitch, (KEPT_RUNGS + 2) * sizeof(double));
+    d.path = contour_create(memory, max_dim + 1, max_k);
     return d;
 }
 
@@ -2539,6 +3084,13 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
         apply_series(d, rows, c, v, larger(negligible, rounding));
         return;
     }
+    const tridiagonal band = {d->z, d->order, d->length};
+    d->cubic = !(d->band == 1 && d->below == 1 && small_size(d, v) == fabs(v[0]) && v[0] != 0 &&
+                 contour_suits(&band, c, negligible / fabs(v[0])));
+    if (!d->cubic) {
+        contour_apply(&d->path, &band, c, v[0], rows, d->pitch);
+        return;
+    }
     int exponent;
     frexp(d->norm, &exponent);
     const double tau = ldexp(1, -exponent - 2);
@@ -2570,10 +3122,11 @@ typedef struct projection {
     double tolerance; /* in the weighted norm */
     /* The coefficient of v_{m+1} in the error, from k->coefficients. */
     double (*measure)(const krylov_state *k, const struct projection *p);
-    int dim;           /* m */
-    double error;      /* in the weighted norm; infinite if the small problem overflowed */
-    int work;          /* dimensions summed over the substeps of a product */
-    bool carry_counts; /* a phi_0 lies ahead of this substep, and needs an accurate carry */
+    int dim;            /* m */
+    double error;       /* in the weighted norm; infinite if the small problem overflowed */
+    double vector_size; /* the weighted norm of v_{m+1} as last measured, or 0 */
+    int work;           /* dimensions summed over the substeps of a product */
+    bool carry_counts;  /* a phi_0 lies ahead of this substep, and needs an accurate carry */
 } projection;
 
 EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);
@@ -2616,6 +3169,10 @@ enum {
     SPARE_SLOTS = 16 /* for the small bases of the remainders */
 };
 
+/* The tolerances that a whole run may spend. The K-form's estimate is far above its error. */
+#define PRODUCT_BUDGET 0.5
+#define KFORM_BUDGET 20
+
 static int choose_capacity(const epirk_solver *s, bool single_space) {
     int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
     if (single_space && s->options.krylov_dim > 0)
@@ -2651,9 +3208,9 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
 }
 
 /*
- * Memory is dear the first time it is touched, and in the cache ever after. So the limit starts low
- * and rises as often as it proves too low. For a product it stops near sqrt(n), where the small
- * matrix would cost more than another substep.
+ * For a product, dimensions cost less than substeps, but for a small matrix that takes squarings:
+ * then the limit is near sqrt(n). The K-form's dimensions are dearer, so its limit starts low and
+ * rises as often as it proves too low.
  */
 static int choose_limit(const krylov_state *k) {
     const epirk_solver *s = k->solver;
@@ -2661,11 +3218,11 @@ static int choose_limit(const krylov_state *k) {
         return (int)smaller(smaller(s->options.krylov_dim, k->capacity), s->size);
     if (s->size <= k->capacity)
         return (int)s->size;
-    if (k->single_space && s->plan.estimate == ESTIMATE_NONE)
-        return k->capacity;
-    double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
     if (!k->single_space)
-        limit = smaller(limit, larger(32, sqrt(s->size)));
+        return k->small.cubic ? (int)smaller(larger(32, sqrt(s->size)), k->capacity) : k->capacity;
+    if (s->plan.estimate == ESTIMATE_NONE)
+        return k->capacity;
+    const double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
     return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
 }
 
@@ -2697,8 +3254,8 @@ EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
 /*
  * A method's estimate is an order above its true error, so its errors add up to about one
  * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
- * have to share the tolerance: by length, but step n gets at least a tenth of 1 / n. Over N steps
- * the shares come to at most 1 + (1 + ln N) / 10.
+ * have to share a budget: by length, but step n gets at least a tenth of 1 / n. Over N steps the
+ * shares come to at most 1 + (1 + ln N) / 10.
  */
 static double step_share(const epirk_solver *s) {
     return larger(fabs(s->h) / s->control.span, 0.1 / (double)(s->control.steps + 1));
@@ -2708,7 +3265,8 @@ static double step_share(const epirk_solver *s) {
 EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
     const bool controlled = s->plan.estimate != ESTIMATE_NONE;
-    const double share = controlled && !krylov_fills_space(k) ? 2 * step_share(s) : 0;
+    const double budget = k->single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
+    const double share = controlled && !krylov_fills_space(k) ? budget * step_share(s) : 0;
     k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
     if (controlled && k->single_space && s->options.krylov_dim > 0)
         k->tolerance = most;
@@ -2748,9 +3306,13 @@ EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
     p->error = 0;
-    if (coefficient > DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
-        p->error =
-            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    if (coefficient <= DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
+        return;
+    /* Far from the tolerance, the weighted size of an earlier vector is as good and saves a pass.
+     */
+    if (k->metric || coefficient * p->vector_size < 2 * p->tolerance)
+        p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    p->error = coefficient * p->vector_size;
 }
 
 /* log(error / tolerance), kept within what a few dimensions can plausibly change. */
@@ -2763,12 +3325,16 @@ static double log_excess(const projection *p) {
 /*
  * An evaluation can cost as much as many Krylov vectors, so the search starts where the last one
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
+ * Where vectors are the dearer, it starts a little short and tries every dimension.
  */
 EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
                               int most) {
     const double span = fabs(p->h) * p->terms->reach;
     double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
     double excess = 0;
+    const bool creeps = !k->small.cubic && k->solver->size > LARGE_SYSTEM;
+    if (creeps)
+        guess = 0.85 * guess - 1;
     for (int before = 0;; before = p->dim) {
         const int dim = clamp_int((int)(guess + 0.8), least, most);
         EPIRK_TRY(basis_extend(k, p->space, dim));
@@ -2780,7 +3346,8 @@ EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hi
             const double rate = (excess_before - excess) / (p->dim - before);
             hint->rate = larger(0.1, smaller(rate, 4));
         }
-        guess = p->dim + smaller(excess / hint->rate, 2 + p->dim / 2.0);
+        guess =
+            p->dim + (creeps && excess > 0 ? 0 : smaller(excess / hint->rate, 2 + p->dim / 2.0));
         if (p->error <= p->tolerance || p->dim == most ||
             (p->space->invariant && p->dim == p->space->dim))
             break;
@@ -2816,6 +3383,7 @@ typedef struct {
     double *carry;
     column piece;
     combination *jobs;
+    compact_sum *parts;
     bool orthogonal;    /* short recurrences have proved the slower */
     int wait, patience; /* products until that is tried again, and the whole interval */
 } product_state;
@@ -2845,6 +3413,7 @@ EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *m
     state->krylov.scratch = basis_create(&state->krylov, memory);
     state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
     state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
+    state->parts = arena_take(memory, p->rows + 1, sizeof *state->parts);
     state->started = arena_take(memory, p->rows, sizeof *state->started);
     state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
     state->carry = solver_take_vectors(s, memory, 1);
@@ -2875,6 +3444,23 @@ EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
     return sum;
 }
 
+/* A stage at a small g has converged sooner than the solution, and can drop its last vectors. */
+static int needed_length(const krylov_state *k, int row, int m) {
+    double dropped = 0;
+    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 10 * k->negligible)
+        m--;
+    return m;
+}
+
+/* Finds the dimension, on a compact basis if that rounds well within the tolerance. */
+static int search_dimension(krylov_state *k, projection *p, dimension_hint *hint, int least) {
+    const epirk_solver *s = k->solver;
+    const double size = fabs(p->scale) * p->space->norm * p->terms->weight * s->weights.rms;
+    if (COMPACT_ERROR * size < p->tolerance * sqrt(s->size))
+        basis_make_compact(k, p->space);
+    return krylov_search(k, p, hint, least, k->limit);
+}
+
 /*
  * One pass over the basis serves every row, and last the carry, which may overwrite v_1. The term
  * along v_{m+1} gains an order unless A is stiff, when it would be far too large. The carry always
@@ -2892,11 +3478,12 @@ static void accumulate(product_state *state, const projection *p) {
         const bool is_carry = row == s->plan.rows;
         jobs[count] =
             is_carry ? solver_combination(s, count, state->carry) : product_row(state, row, count);
-        basis_expand(p->space, p->dim + (has_next && (is_mild || is_carry)), jobs + count, 1,
-                     krylov_row(k, row));
+        const int m = p->dim + (has_next && (is_mild || is_carry));
+        state->parts[count] = (compact_sum){
+            NULL, krylov_row(k, row), row < s->plan.solution_row ? needed_length(k, row, m) : m};
     }
     if (count > 0)
-        vector_combine(jobs, count, s->length);
+        basis_combine(k, p->space, jobs, state->parts, count);
     s->report.error += p->error;
 }
 
@@ -2952,8 +3539,8 @@ static int fit_piece(product_state *state, projection *p, march *m) {
     krylov_state *k = &state->krylov;
     cut_piece(state, p, m);
     p->tolerance = piece_tolerance(state, m);
-    EPIRK_TRY(krylov_search(k, p, k->hints + s->plan.drift + 1,
-                            p->space->dim + (p->space->dim == 0), k->limit));
+    EPIRK_TRY(
+        search_dimension(k, p, k->hints + s->plan.drift + 1, p->space->dim + (p->space->dim == 0)));
     for (int tries = 0; p->error > p->tolerance; tries++) {
         if (tries == 50)
             return RETRY_KRYLOV;
@@ -2981,7 +3568,6 @@ static int run_march(product_state *state, projection *whole, march m) {
         if (m.t >= m.end)
             return EPIRK_OK;
         m.tau *= p.dim < k->limit ? 1.5 : krylov_shortening(&p);
-        k->shortfalls++;
         p.space = &k->scratch;
         p.scale = 1 / m.terms->weight;
         EPIRK_TRY(basis_start(k, p.space, state->carry, state->orthogonal));
@@ -3001,7 +3587,7 @@ static march plan_march(const projection *p, double sign, double share) {
 static int find_share(product_state *state, projection *p, dimension_hint *hint, double *share) {
     krylov_state *k = &state->krylov;
     *share = 1;
-    EPIRK_TRY(krylov_search(k, p, hint, 1, k->limit));
+    EPIRK_TRY(search_dimension(k, p, hint, 1));
     if (p->error <= p->tolerance)
         return EPIRK_OK;
     if (p->space->invariant && !is_finite(p->error))
@@ -3497,7 +4083,10 @@ EPIRK_LOCAL const engine *kform_engine(void) {
  * combination: either all terms on one vector, in every row, or all terms of a row that share g.
  */
 
-#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product */
+#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product, at most */
+
+/* A remainder is rough, so more of its error lies in modes that the next step damps. */
+#define ROUGH_ALLOWANCE 4
 
 typedef struct {
     product_state products;
@@ -3580,7 +4169,8 @@ static int add_column(epirk_solver *s, column *terms, const double *v, int hint)
                     .terms = terms,
                     .scale = 1,
                     .h = s->h,
-                    .tolerance = krylov->tolerance};
+                    .tolerance =
+                        krylov->tolerance * (s->options.krylov_tol > 0 ? 1 : ROUGH_ALLOWANCE)};
     EPIRK_TRY(basis_start(krylov, p.space, v, state->products.orthogonal));
     EPIRK_TRY(product_add(&state->products, &p, v, krylov->hints + hint));
     if (p.work >= 16 && p.work > 0.45 * state->work_of_f)
