@@ -141,7 +141,7 @@ static int run(const arguments *args) {
     shape_options_read(&shape, args);
     method m;
     diagnostic error;
-    if (!shape_build(&m, &shape, embedded ? EMBEDDED_GHAT : EMBEDDED_NONE, &error))
+    if (!shape_build(&m, &shape, embedded ? EMBEDDED_GHAT : EMBEDDED_NONE, NULL, &error))
         report_fatal("%s", error.message);
     shape_options_clear(&shape);
     if (embedded && !m.has_embedded)

@@ -48,7 +48,8 @@ static bool precedes(standing a, standing b) {
 
 static void check_comparable(const entry *a, const entry *b) {
     const method *x = &a->method, *y = &b->method;
-    if (x->family != y->family || x->order != y->order || x->embedded_order != y->embedded_order)
+    if (x->family != y->family || x->order != y->order || x->embedded_order != y->embedded_order ||
+        x->stiff_order != y->stiff_order || x->strong_stiff_order != y->strong_stiff_order)
         report_fatal("%s and %s claim different families or orders, so their error norms cannot "
                      "be compared",
                      a->path, b->path);

@@ -4,6 +4,19 @@
 #include "cli/framework/report.h"
 #include "cli/inputs/norm_options.h"
 #include "cli/jobs/run_search.h"
+#include "solver/verify/warnings.h"
+
+/* derive prints the whole verdict instead. */
+static void warn_of_stiff_order(const method *m) {
+    method_orders orders;
+    warning_list warnings;
+    method_orders_init(&orders, m, TOLERANCE_DEFAULT, 0);
+    warnings_init_stiff(&warnings, m, &orders);
+    for (int i = 0; i < warnings.count; i++)
+        report_warning("%s", warnings.items[i].message);
+    warnings_clear(&warnings);
+    method_orders_clear(&orders);
+}
 
 static int run(const arguments *args) {
     const char *path = arguments_text(args, "output");
@@ -28,6 +41,8 @@ static int run(const arguments *args) {
     } else {
         solution_print(report, &result);
     }
+    fflush(report);
+    warn_of_stiff_order(&result.method);
     solve_result_clear(&result);
     return STATUS_OK;
 }

@@ -26,6 +26,14 @@ void solution_print(FILE *out, const solve_result *result) {
         fprintf(out, "(%d)", m->embedded_order);
     fprintf(out, " with %d stage%s, error norm %.6g\n", m->stages, m->stages == 1 ? "" : "s",
             result->error_norm);
+    if (m->stiff_order > 0 || m->strong_stiff_order > 0) {
+        bool strong = m->strong_stiff_order >= m->stiff_order;
+        fprintf(out, "  %sstiff order %d", strong ? "strong " : "",
+                strong ? m->strong_stiff_order : m->stiff_order);
+        if (m->embedded_stiff_order > 0)
+            fprintf(out, "(%d)", m->embedded_stiff_order);
+        fprintf(out, ", stiff error norm %.6g\n", result->stiff_error_norm);
+    }
     if (result->from_method)
         fprintf(out, "  the largest change to a number is %.2g\n", result->largest_change);
     else
@@ -57,6 +65,7 @@ static void write_if_known(json *j, const char *key, int value, int rank) {
 void solution_write_json(json *j, const solve_result *result) {
     write_counts(j, result, true);
     json_string(j, "name", result->method.name);
+    json_real(j, "stiff_error_norm", result->stiff_error_norm);
     json_bool(j, "exact", result->exact);
     if (result->exact)
         json_null(j, "digits");

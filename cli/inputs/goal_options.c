@@ -2,6 +2,7 @@
 
 #include "cli/framework/report.h"
 #include "cli/inputs/bound_options.h"
+#include "cli/inputs/norm_options.h"
 #include "cli/inputs/provenance.h"
 
 #include <stdlib.h>
@@ -13,7 +14,8 @@ const option goal_options[] = {
      .help = "give the embedded solution its own row of g from the start, not only as a fallback"},
     {"estimate", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0.05:2",
      .help = "the size of the error estimate, relative to the exact solution's terms of its order"},
-    {"minimize", .kind = OPTION_FLAG, .help = "lower the principal error norm"},
+    {"minimize", .kind = OPTION_FLAG,
+     .help = "lower the principal error norm, or with a stiff order the stiff error norm"},
     {"exact", .kind = OPTION_FLAG, .help = "find small fractions and prove them"},
     {"digits", .kind = OPTION_INTEGER, .value = "D", .fallback = "50", .min = 6, .max = 10000,
      .help = "the digits to which the conditions hold"},
@@ -62,7 +64,8 @@ static goal read_demands(const arguments *args) {
               .estimate = bounds_range(args, "estimate"),
               .min_interval = arguments_real(args, "min-interval"),
               .min_ratio = arguments_real(args, "min-ratio"),
-              .minimize = arguments_has(args, "minimize")};
+              .minimize = arguments_has(args, "minimize"),
+              .measure = norm_options_read(args)};
     if (g.estimate.low < 0)
         g.estimate.low = 0;
     return g;
@@ -70,14 +73,19 @@ static goal read_demands(const arguments *args) {
 
 static void read_ladder(ladder *out, const arguments *args) {
     ladder_request r = {.name = arguments_text(args, "name"),
-                        .embedded_order = (int)arguments_integer(args, "embedded"),
                         .own_g = arguments_has(args, "ghat"),
                         .sized = arguments_has(args, "estimate"),
                         .exact = arguments_has(args, "exact"),
                         .demands = read_demands(args)};
-    if (r.own_g && !(r.embedded_order > 0 && args->operand_count == 0))
-        report_fatal("--ghat goes with --embedded and --stages");
+    int embedded = (int)arguments_integer(args, "embedded");
+    if (r.own_g && (embedded == 0 || args->operand_count > 0 || arguments_has(args, "stiff")))
+        report_fatal("--ghat goes with --embedded and --stages, and not with --stiff");
+    if (arguments_has(args, "fsal") && embedded == 0)
+        report_fatal("--fsal goes with --embedded Q: only the embedded solution uses that stage");
     shape_options_read(&r.shape, args);
+    r.shape.embedded_order = embedded;
+    if (!r.shape.given && r.shape.stiff_order > 4 && !arguments_has(args, "max-coefficient"))
+        r.demands.coefficient = 64;
     r.source = provenance_of(args, r.shape.given ? r.shape.given->source : NULL);
     r.bounds = bounds_read(&r.bound_count, args);
     diagnostic error;

@@ -18,9 +18,18 @@ const option family_options[] = {
 
 const option shape_options[] = {
     {"stages", .kind = OPTION_INTEGER, .value = "S", .min = 1, .max = LIMIT_STAGES,
-     .help = "take the full tableau with this many stages"},
+     .help = "take the full tableau with this many stages, or with --stiff a Runge-Kutta shape"},
     {"order", .kind = OPTION_INTEGER, .value = "P", .min = 1, .max = LIMIT_ORDER,
      .help = "the order, if the template claims none or another"},
+    {"stiff", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER,
+     .help = "add the stiff conditions to this order, those of order Q in the weak form"},
+    {"strong", .kind = OPTION_FLAG, .help = "those too in the strong form"},
+    {"row-nodes", .kind = OPTION_INTEGER, .value = "N", .min = 1, .max = LIMIT_STAGES,
+     .help = "with --stiff, let each row take its own node and the N - 1 before it as g"},
+    {"phi", .kind = OPTION_TEXT, .value = "LOW:HIGH",
+     .help = "with --stiff, the k of the phi_k that act on remainders"},
+    {"fsal", .kind = OPTION_FLAG,
+     .help = "with --stiff, make the last stage equal ynew, so that it costs no evaluation"},
     {"own-psi", .kind = OPTION_FLAG,
      .help = "give each row of the tableau its own psi: wI_J_K weighs phi_K in row I, column J"},
     {"set", .kind = OPTION_TEXT, .value = "NAME=VALUE", .repeatable = true,
@@ -64,6 +73,34 @@ static void read_definitions(shape_request *r, const arguments *args) {
     }
 }
 
+static void read_phi_range(shape_request *r, const char *text) {
+    char *end;
+    long low = strtol(text, &end, 10),
+         high = end > text && *end == ':' ? strtol(end + 1, &end, 10) : 0;
+    if (*end != '\0' || low < 0 || high < FLINT_MAX(low, 1) || high > LIMIT_PHI)
+        report_fatal("--phi takes a range such as 2:4 that ends between 1 and %d, not '%s'",
+                     LIMIT_PHI, text);
+    r->lowest_phi = (int)low;
+    r->highest_phi = (int)high;
+}
+
+static void read_stiff_options(shape_request *r, const arguments *args) {
+    r->stiff_order = (int)arguments_integer(args, "stiff");
+    r->strong = arguments_has(args, "strong");
+    r->fsal = arguments_has(args, "fsal");
+    r->row_nodes = (int)arguments_integer(args, "row-nodes");
+    if (arguments_has(args, "phi"))
+        read_phi_range(r, arguments_text(args, "phi"));
+    if (r->strong && r->stiff_order == 0)
+        report_fatal("--strong goes with --stiff Q");
+    if (r->own_psi && r->stiff_order > 0)
+        report_fatal("--own-psi does not go with --stiff, whose rows have their own weights");
+    if ((r->fsal || r->row_nodes > 0 || r->highest_phi > 0) && (r->stiff_order == 0 || r->given))
+        report_fatal("--row-nodes, --phi and --fsal go with --stiff and --stages");
+    if (r->fsal && r->stages < 2)
+        report_fatal("--fsal needs at least 2 stages, of which the last is ynew");
+}
+
 void shape_options_read(shape_request *r, const arguments *args) {
     *r = (shape_request){.stages = (int)arguments_integer(args, "stages"),
                          .own_psi = arguments_has(args, "own-psi")};
@@ -81,8 +118,15 @@ void shape_options_read(shape_request *r, const arguments *args) {
         r->order = r->given->order;
     }
     r->family = shape_family(args, r->family);
-    if (arguments_has(args, "order"))
-        r->order = (int)arguments_integer(args, "order");
+    read_stiff_options(r, args);
+    r->order = arguments_has(args, "order") ? (int)arguments_integer(args, "order")
+               : r->given ? FLINT_MAX(FLINT_MAX(r->order, r->stiff_order ? r->stiff_order
+                                                                         : r->given->stiff_order),
+                                      r->given->strong_stiff_order)
+                          : r->stiff_order;
+    if (r->stiff_order > r->order)
+        report_fatal("the stiff order, %d, cannot be above the order, %d", r->stiff_order,
+                     r->order);
     if (r->order == 0)
         report_fatal("give the order: --order P");
     read_definitions(r, args);

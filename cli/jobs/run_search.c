@@ -47,13 +47,16 @@ static void warn_if_misprinted(const method *m, int krylov) {
 static void report_failure(const solve_result *result, const request *r, const diagnostic *cause,
                            bool as_json) {
     const method *m = r->ladder.goals[0].shape;
+    char stiff[40] = "";
+    if (m->stiff_order > 0)
+        snprintf(stiff, sizeof stiff, " and stiff order %d", m->stiff_order);
     if (result->from_method)
         report_error("the method cannot be %s: %s", r->settings.exact ? "made exact" : "polished",
                      cause->message);
     else
-        report_error("no %s%s method of order %d with %d stage%s was found%s: %s",
+        report_error("no %s%s method of order %d%s with %d stage%s was found%s: %s",
                      r->settings.exact ? "exact " : "", method_family_name(m->family), m->order,
-                     m->stages, m->stages == 1 ? "" : "s",
+                     stiff, m->stages, m->stages == 1 ? "" : "s",
                      result->stopped ? " before the search was stopped" : "", cause->message);
     if (r->ladder.goals[0].pair != PAIR_ANY && result->progress.half_solved > 0 &&
         result->progress.solved == 0)

@@ -2,6 +2,12 @@
 
 #include <math.h>
 
+/*
+ * At given nodes the stiff conditions are nearly linear in the weights. Weights that start small
+ * and move freely, while the nodes hardly do, make ten times as many starts converge.
+ */
+static const double stiff_weight_unit = 30, stiff_weight_spread = 0.02;
+
 /* How the method uses an expression. */
 typedef struct {
     bool in_node, in_g, in_stage;
@@ -65,8 +71,13 @@ static range nearest_zero(range bounds, double width) {
 void box_init(box *b, constraints *c, double widening) {
     const goal *g = c->goal;
     size_t n = (size_t)g->count + 1;
-    *b = (box){flint_malloc(n * sizeof(range)), flint_malloc(n * sizeof(range)),
-               flint_malloc(n * sizeof(variable_role)), false};
+    *b = (box){flint_malloc(n * sizeof(range)),
+               flint_malloc(n * sizeof(range)),
+               flint_malloc(n * sizeof(double)),
+               flint_malloc(n * sizeof(variable_role)),
+               flint_calloc(n, sizeof(int)),
+               g->count,
+               false};
     usage *uses = find_usage(g->shape);
     for (int i = 0; i < g->count; i++) {
         usage use = uses[g->variables[i]];
@@ -85,6 +96,16 @@ void box_init(box *b, constraints *c, double widening) {
             b->widens = true;
         }
         b->starts[i] = nearest_zero(b->bounds[i], 3 * scale / sqrt(widening));
+        for (int row = 0; row < g->shape->stages - 1; row++) {
+            if (g->levels[row] > 0 &&
+                recording_node(&c->recording, row) == c->recording.values[g->variables[i]])
+                b->groups[i] = g->levels[row];
+        }
+        b->units[i] = 1;
+        if (goal_is_stiff(g) && !use.in_node && !use.in_g) {
+            b->units[i] = stiff_weight_unit * scale;
+            b->starts[i] = nearest_zero(b->bounds[i], stiff_weight_spread * scale / widening);
+        }
     }
     flint_free(uses);
 }
@@ -92,5 +113,25 @@ void box_init(box *b, constraints *c, double widening) {
 void box_clear(box *b) {
     flint_free(b->bounds);
     flint_free(b->starts);
+    flint_free(b->units);
+    flint_free(b->groups);
     flint_free(b->roles);
+}
+
+/* Interpolation at nodes that lie close takes large weights, so each gets a stretch of its own. */
+void box_draw_start(double *x, const box *b, random_stream *stream) {
+    double *turns = flint_malloc(((size_t)b->count + 1) * sizeof *turns);
+    for (int j = 0; j < b->count; j++)
+        turns[j] = x[j] = random_between(stream, b->starts[j].low, b->starts[j].high);
+    for (int j = 0; j < b->count; j++) {
+        int members = 0, place = 0;
+        for (int i = 0; b->groups[j] > 0 && i < b->count; i++) {
+            members += b->groups[i] == b->groups[j];
+            place += b->groups[i] == b->groups[j] && turns[i] < turns[j];
+        }
+        if (members > 0)
+            x[j] = b->starts[j].low + (b->starts[j].high - b->starts[j].low) *
+                                          (place + random_between(stream, 0.4, 1)) / members;
+    }
+    flint_free(turns);
 }

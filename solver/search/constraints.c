@@ -4,6 +4,7 @@
 #include "bseries/step.h"
 #include "bseries/tape.h"
 #include "solver/search/quality.h"
+#include "solver/search/stiff_rows.h"
 
 #include <math.h>
 
@@ -11,6 +12,9 @@ static const range zero = {0, 0};
 
 /* The conditions of orders `first` to `last`; as terms of the error norm, divided by symmetry. */
 static void add_conditions(constraints *c, solution_kind solution, int first, int last) {
+    if (first > last)
+        return;
+    bool is_error = solution == SOLUTION_MAIN && last > c->goal->shape->order;
     forest f;
     forest_init(&f, step_family(c->goal->shape->family, c->goal->krylov), last);
     value_id *conditions = step_conditions(&c->recording, &f, solution);
@@ -19,7 +23,7 @@ static void add_conditions(constraints *c, solution_kind solution, int first, in
         tree_name(name, &f, t);
         /* A mild weight on the small conditions of tall trees helps more starts converge. */
         double weight =
-            first > 1 ? 1 / (double)f.trees[t].symmetry : sqrt(sqrt((double)f.trees[t].density));
+            is_error ? 1 / (double)f.trees[t].symmetry : sqrt(sqrt((double)f.trees[t].density));
         constraints_add(c, conditions[t], zero, weight, "%s%s",
                         solution == SOLUTION_EMBEDDED ? "embedded " : "", name);
     }
@@ -82,9 +86,11 @@ static void add_equalities(constraints *c) {
 
 static bool add_equations(constraints *c, diagnostic *error) {
     const method *m = c->goal->shape;
-    add_conditions(c, SOLUTION_MAIN, 1, m->order);
-    if (m->embedded_order > 0)
-        add_conditions(c, SOLUTION_EMBEDDED, 1, m->embedded_order);
+    add_conditions(c, SOLUTION_MAIN, stiff_implied_order(c->goal, SOLUTION_MAIN) + 1, m->order);
+    add_conditions(c, SOLUTION_EMBEDDED, stiff_implied_order(c->goal, SOLUTION_EMBEDDED) + 1,
+                   m->embedded_order);
+    if (goal_is_stiff(c->goal))
+        constraints_add_stiff(c);
     if (c->goal->keep_equal)
         add_equalities(c);
     for (int row = 0; c->goal->horizontal && row < method_row_count(m); row++)
@@ -143,6 +149,8 @@ static double rounding_floor(const recording *r) {
 bool constraints_init(constraints *c, const goal *g, diagnostic *error) {
     *c = (constraints){.goal = g};
     recording_init(&c->recording, g->shape, g->variables, g->count);
+    if (goal_is_stiff(g))
+        c->recording.program.limit = STIFF_MAX_OPERATIONS;
     c->floor = rounding_floor(&c->recording);
     bool suits = add_equations(c, error);
     c->end[ROW_EQUATION] = c->count;
@@ -151,11 +159,13 @@ bool constraints_init(constraints *c, const goal *g, diagnostic *error) {
     constraints_add_quality(c);
     c->end[ROW_QUALITY] = c->count;
     add_conditions(c, SOLUTION_MAIN, g->shape->order + 1, g->shape->order + 1);
+    if (goal_is_stiff(g))
+        constraints_add_stiff_error(c);
     c->end[ROW_ERROR] = c->count;
     if (suits && c->recording.program.full)
         suits = diagnose(error, 0, 0,
                          "the conditions are too large: the limit is %d recorded operations",
-                         PROGRAM_MAX_OPERATIONS);
+                         c->recording.program.limit);
     if (!suits)
         constraints_clear(c);
     return suits;

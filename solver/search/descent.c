@@ -8,7 +8,10 @@
 /* The 2-norm of the weighted residuals at which a point counts as a solution. */
 static const double solved_residual = 1e-11;
 
-enum { WINDOW = 20 };
+enum {
+    WINDOW = 20,
+    SPARSE_COST = 4 /* of a product in the sparse Gram matrix, over a dense one */
+};
 
 /*
  * The conditions are nearly multilinear, so the way to a solution is a curved valley. A step that
@@ -38,7 +41,7 @@ typedef struct {
     lane_state state[LANES];
     int *first; /* the first row that depends on each variable */
     void *memory;
-    lanes *x, *trial, *step, *moves, *factors, *slots;
+    lanes *x, *trial, *step, *moves, *damping, *factors, *slots;
     lanes *jacobian;          /* [J r], by columns */
     lanes *gram, *trial_gram; /* its Gram matrix at x and at the trial point */
 } workspace;
@@ -54,12 +57,13 @@ static void workspace_init(workspace *w, const descent *d, row_kind kind, schedu
     *w = (workspace){d, s, plan, .solved_cost = residual * residual};
     size_t width = (size_t)s->n + 1, rows = (size_t)s->rows;
     w->memory =
-        flint_calloc(width * (4 + rows + 2 * width) + rows + s->tape.slots + 1, sizeof(lanes));
+        flint_calloc(width * (5 + rows + 2 * width) + rows + s->tape.slots + 1, sizeof(lanes));
     lanes *next = (lanes *)((char *)w->memory + -(uintptr_t)w->memory % sizeof(lanes));
     w->x = take(&next, width);
     w->trial = take(&next, width);
     w->step = take(&next, width);
     w->moves = take(&next, width);
+    w->damping = take(&next, width);
     w->factors = take(&next, rows);
     w->jacobian = take(&next, rows * width);
     w->gram = take(&next, width * width);
@@ -91,6 +95,10 @@ static void evaluate_trial(workspace *w) {
             residuals[i][lane] -= clamp(residuals[i][lane], row->range);
             w->factors[i][lane] = residuals[i][lane] == 0 ? 0 : row->weight;
         }
+    }
+    if (SPARSE_COST * s->pairs < (double)s->rows * s->n * s->n / 2) {
+        lanes_sparse_gram(w->trial_gram, w->jacobian, w->factors, s, w->step);
+        return;
     }
     for (int j = 0; j <= s->n; j++)
         lanes_scale_rows(w->jacobian + j * s->rows + w->first[j], w->factors + w->first[j],
@@ -129,17 +137,19 @@ static void propose_trial(workspace *w) {
     for (int lane = 0; lane < LANES; lane++)
         damping[lane] = w->state[lane].damping;
     for (int j = 0; j < n; j++) {
+        double unit = d->box->units[j];
+        w->damping[j] = damping / (unit * unit);
         bool frozen = d->frozen && d->frozen[j];
         for (int lane = 0; lane < LANES; lane++) {
             double x = w->x[j][lane], slope = gradient[j][lane];
-            w->moves[j][lane] = !(frozen | ((x <= d->bounds[j].low) & (slope >= 0)) |
-                                  ((x >= d->bounds[j].high) & (slope <= 0)));
+            w->moves[j][lane] = !(frozen | ((x <= d->box->bounds[j].low) & (slope >= 0)) |
+                                  ((x >= d->box->bounds[j].high) & (slope <= 0)));
         }
     }
-    lanes_damped_step(w->step, w->gram, w->moves, &damping, n, w->trial_gram);
+    lanes_damped_step(w->step, w->gram, w->moves, w->damping, n, w->trial_gram);
     for (int j = 0; j < n; j++) {
         for (int lane = 0; lane < LANES; lane++)
-            w->trial[j][lane] = clamp(w->x[j][lane] + w->step[j][lane], d->bounds[j]);
+            w->trial[j][lane] = clamp(w->x[j][lane] + w->step[j][lane], d->box->bounds[j]);
     }
 }
 
@@ -158,7 +168,7 @@ static bool is_finished(const workspace *w, lane_state *state) {
 static void load(workspace *w, int lane, point *p) {
     w->state[lane] = (lane_state){p, 0, w->schedule.damping, HUGE_VAL, HUGE_VAL, HUGE_VAL};
     for (int j = 0; j < w->system->n; j++)
-        w->x[j][lane] = w->trial[j][lane] = clamp(p->x[j], w->descent->bounds[j]);
+        w->x[j][lane] = w->trial[j][lane] = clamp(p->x[j], w->descent->box->bounds[j]);
 }
 
 static void unload(workspace *w, int lane) {

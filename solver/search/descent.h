@@ -2,6 +2,7 @@
 #ifndef SOLVER_SEARCH_DESCENT_H
 #define SOLVER_SEARCH_DESCENT_H
 
+#include "solver/search/box.h"
 #include "solver/search/system.h"
 
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
 
 typedef struct {
     const systems *systems;
-    const range *bounds;
+    const box *box;
     const bool *frozen;       /* variables that keep their values; may be NULL */
     bool (*stop)(void *user); /* asked now and then, from any thread; may be NULL */
     void *user;

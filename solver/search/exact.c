@@ -13,6 +13,7 @@
 
 enum {
     ATTEMPTS = 30,
+    STIFF_ATTEMPTS = 6,        /* there the weights mostly follow from the nodes */
     LARGEST_DENOMINATOR = 200, /* of a pinned value */
     FRACTION_BITS = 200,       /* of a recognised denominator */
     ACCURACY = 2 * FRACTION_BITS + 100
@@ -57,8 +58,7 @@ static void pin(attempt *a, int j) {
         points[i].x[j] = values[i];
     }
     a->pinned[j] = true;
-    descent d = {a->search->systems, a->search->box->bounds, a->pinned, search_should_abandon,
-                 a->search};
+    descent d = {a->search->systems, a->search->box, a->pinned, search_should_abandon, a->search};
     descent_correct(&d, points, count);
     while (chosen < count &&
            !(points[chosen].solved &&
@@ -85,8 +85,9 @@ static void pin_free_directions(attempt *a, uint64_t number) {
            first_norm = systems_assess(a->search->systems, a->x).error_norm;
     int at_start = 0;
     for (;;) {
-        int rank = rank_freedom(freedom, a->search->systems, a->x, a->pinned), next = -1,
-            left = -rank;
+        int rank =
+                rank_freedom(freedom, a->search->systems, a->x, a->pinned, a->search->box->units),
+            next = -1, left = -rank;
         for (int j = 0; j < a->n; j++) {
             left += !a->pinned[j];
             if (freedom[j] > least_freedom && turn[j] < HUGE_VAL &&
@@ -149,16 +150,17 @@ static double try_order(fmpq *out, search *s, const double *x, double largest_no
 
 static bool try_orders(fmpq *out, search *s, const double *x, double largest_norm) {
     int n = s->systems->constraints->goal->count, best = 0;
+    int attempts = goal_is_stiff(s->systems->constraints->goal) ? STIFF_ATTEMPTS : ATTEMPTS;
     fmpq *found = _fmpq_vec_init(ATTEMPTS * n);
     double lengths[ATTEMPTS];
 #pragma omp parallel
     {
 #pragma omp for schedule(dynamic)
-        for (int i = 0; i < ATTEMPTS; i++)
+        for (int i = 0; i < attempts; i++)
             lengths[i] = try_order(found + i * n, s, x, largest_norm, i);
         flint_cleanup();
     }
-    for (int i = 1; i < ATTEMPTS; i++)
+    for (int i = 1; i < attempts; i++)
         best = lengths[i] < lengths[best] ? i : best;
     for (int j = 0; j < n; j++)
         fmpq_set(out + j, found + best * n + j);

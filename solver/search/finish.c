@@ -6,6 +6,7 @@
 #include "solver/search/exact.h"
 #include "solver/search/fractions.h"
 #include "solver/search/newton.h"
+#include "solver/search/stiff_rows.h"
 #include "solver/verify/orders.h"
 #include "solver/verify/stability.h"
 
@@ -16,6 +17,7 @@
 enum {
     SIMPLE_BITS = 24, /* of the denominator of a simple fraction */
     GUARD_DIGITS = 8, /* written beyond the goal at most */
+    STIFF_GUARD_DIGITS = 24, /* stiff conditions are products of large weights */
     LEAST_DIGITS = 30
 };
 
@@ -49,7 +51,11 @@ static bool is_writable(const method *shape, diagnostic *cause) {
 }
 
 solve_status problem_init(problem *p, const goal *g, diagnostic *cause) {
-    if (!is_writable(g->shape, cause) || !constraints_init(&p->constraints, g, cause))
+    if (!is_writable(g->shape, cause))
+        return SOLVE_REFUSED;
+    if (!stiff_check_stages(g, cause))
+        return SOLVE_NOT_FOUND;
+    if (!constraints_init(&p->constraints, g, cause))
         return SOLVE_REFUSED;
     solve_status status = SOLVE_FOUND;
     if (!constraints_check_constants(&p->constraints, cause))
@@ -91,6 +97,21 @@ static bool check_order(solve_result *out, const goal *g, solution_kind solution
     return a.order >= claim || diagnose(cause, 0, 0, "as written, it has order %d", a.order);
 }
 
+static bool check_stiff_orders(solve_result *out, int digits, diagnostic *cause) {
+    tolerance limit = TOLERANCE_DEFAULT;
+    limit.digits = digits;
+    stiff_claim claims[STIFF_MAX_CLAIMS];
+    for (int i = 0, count = stiff_claims_of(claims, &out->method); i < count; i++) {
+        attained_order a = stiff_claim_check(&out->method, claims[i], limit);
+        if (a.order < claims[i].order)
+            return diagnose(cause, 0, 0, "as written, its stiff order %d %s", claims[i].order,
+                            a.at_least ? "is too large to check" : "fails");
+        out->exact = out->exact && a.exact;
+        out->digits = (int)fmin(out->digits, floor(-a.log10_residual));
+    }
+    return true;
+}
+
 /* The figures of the report, for the method that has been accepted. */
 static void describe_solution(solve_result *out, const problem *p, const double *x) {
     const goal *g = p->constraints.goal;
@@ -100,6 +121,10 @@ static void describe_solution(solve_result *out, const problem *p, const double 
     attained_order_clear(&a);
     out->order = a.order;
     out->error_norm = a.error_norm;
+    out->stiff_error_norm =
+        goal_is_stiff(g)
+            ? stiff_error_norm(&out->method, stiff_family_of(g->shape->family), &a, g->measure)
+            : NAN;
     out->equations = p->constraints.end[ROW_EQUATION];
     out->unknowns = g->count;
     out->rank = rank_at(&p->systems, x);
@@ -126,8 +151,24 @@ static bool check_stability(const method *m, const goal *g, diagnostic *cause) {
                     figures.interval, figures.ratio);
 }
 
-static bool finish_method(solve_result *out, const method *m, const goal *g, int digits,
+/* A Runge-Kutta shape offers many terms that a solution leaves at zero. */
+static void drop_zero_terms(method *m) {
+    for (method_row *row = m->rows; row < m->rows + method_row_count(m); row++) {
+        int kept = 0;
+        for (int i = 0; i < row->count; i++) {
+            if (!expr_equals(&m->pool, row->terms[i].w, 0))
+                row->terms[kept++] = row->terms[i];
+        }
+        row->count = kept;
+    }
+    for (int i = 0; i < m->symbol_count; i++)
+        m->symbols[i].is_written &= !expr_equals(&m->pool, m->symbols[i].id, 0);
+}
+
+static bool finish_method(solve_result *out, method *m, const goal *g, int digits,
                           diagnostic *cause) {
+    if (g->drops_zeros)
+        drop_zero_terms(m);
     if (!write_and_read(out, m, cause))
         return false;
     out->exact = true;
@@ -135,6 +176,7 @@ static bool finish_method(solve_result *out, const method *m, const goal *g, int
     bool holds = check_order(out, g, SOLUTION_MAIN, m->order, digits, cause) &&
                  (!m->embedded_order ||
                   check_order(out, g, SOLUTION_EMBEDDED, m->embedded_order, digits, cause)) &&
+                 check_stiff_orders(out, digits, cause) &&
                  (g->pair == PAIR_ANY || g->estimate.low == 0 || check_pair(&out->method, cause)) &&
                  check_stability(&out->method, g, cause);
     if (!holds)
@@ -200,6 +242,10 @@ static bool has_fixed_approximation(const constraints *c) {
     return false;
 }
 
+static int guard_digits(const goal *g) {
+    return goal_is_stiff(g) ? STIFF_GUARD_DIGITS : GUARD_DIGITS;
+}
+
 /* Writes the fewest digits for which the conditions hold to `digits`. */
 static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, slong accuracy,
                            int digits, diagnostic *cause) {
@@ -209,12 +255,13 @@ static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, s
     for (int j = 0; j < n; j++)
         rounded[j] = mpfr_get_d(x + j, MPFR_RNDN);
     bool finished = false;
-    for (int guard = 0; guard <= GUARD_DIGITS && !finished; guard++) {
+    int most = guard_digits(p->constraints.goal);
+    for (int guard = 0; guard <= most && !finished; guard++) {
         for (int j = 0; j < n; j++)
             texts[j] = number_text(x + j, accuracy, digits + guard);
         if (!finish_texts(out, p, texts, rounded, digits, cause))
             break;
-        bool hopeless = out->digits < digits - GUARD_DIGITS || guard == GUARD_DIGITS;
+        bool hopeless = out->digits < digits - most || guard == most;
         finished = out->digits >= digits || (hopeless && has_fixed_approximation(&p->constraints));
         if (!finished) {
             diagnose(cause, 0, 0, "its conditions hold to %d digits only", out->digits);
@@ -222,6 +269,8 @@ static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, s
         }
         if (hopeless)
             break;
+        if (!finished) /* one digit more gains about one */
+            guard = FLINT_MIN(guard + FLINT_MAX(digits - out->digits - 3, 0), most - 1);
     }
     if (finished)
         describe_solution(out, p, rounded);
@@ -233,7 +282,7 @@ static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, s
 bool finish_polished(solve_result *out, const problem *p, const range *bounds, const fmpq *x,
                      int digits, diagnostic *cause) {
     int n = p->constraints.goal->count;
-    slong accuracy = (slong)ceil((FLINT_MAX(digits, LEAST_DIGITS) + GUARD_DIGITS) * log2(10));
+    slong accuracy = (slong)ceil((FLINT_MAX(digits, LEAST_DIGITS) + guard_digits(p->constraints.goal)) * log2(10));
     mpfr_ptr polished = floats_init(n, newton_precision(accuracy + 16));
     for (int j = 0; j < n; j++)
         fmpq_get_mpfr(polished + j, x + j, MPFR_RNDN);
@@ -286,6 +335,8 @@ bool finish_search(solve_result *out, const problem *p, search *s, const solve_s
                    diagnostic *cause) {
     /* Looking for fractions is dear in a large system. */
     int affordable = 2 + 30000 / (p->systems.up_to[ROW_EQUATION].tape.count + 1);
+    if (goal_is_stiff(p->constraints.goal))
+        affordable = FLINT_MIN(affordable, 4);
     int count = settings->exact ? FLINT_MIN(s->kept, affordable) : s->kept;
     for (int i = 0; i < count && (i == 0 || !search_should_abandon(s)); i++) {
         diagnostic reason;

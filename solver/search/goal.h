@@ -2,7 +2,7 @@
 #ifndef SOLVER_SEARCH_GOAL_H
 #define SOLVER_SEARCH_GOAL_H
 
-#include "method/method.h"
+#include "bseries/stiff/norm.h"
 
 typedef struct {
     double low, high; /* inclusive */
@@ -36,6 +36,17 @@ typedef struct {
 
     double min_interval, min_ratio; /* see solver/verify/stability.h; 0 asks for nothing */
     bool minimize;
+
+    /* These matter if the shape claims a stiff order. */
+    int levels[LIMIT_STAGES]; /* that the stages are held to; see bseries/stiff/series.h */
+    bool finds_ties; /* two g that are written differently may come out equal, and count as such */
+    bool drops_zeros; /* terms of weight zero are not written */
+    stiff_measure measure;
 } goal;
+
+static inline bool goal_is_stiff(const goal *g) {
+    const method *m = g->shape;
+    return m->stiff_order > 0 || m->strong_stiff_order > 0 || m->embedded_stiff_order > 0;
+}
 
 #endif

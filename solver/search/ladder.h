@@ -8,9 +8,8 @@ typedef struct {
     shape_request shape;
     const char *name; /* NULL for the template's, or one made of the family, order and stages */
     char *source;
-    int embedded_order; /* 0 leaves it to the template */
-    bool own_g;         /* the embedded solution has its own row of g from the start */
-    bool sized;         /* the size of the estimate was asked for */
+    bool own_g; /* the embedded solution has its own row of g from the start */
+    bool sized; /* the size of the estimate was asked for */
     bool exact;
     goal demands; /* but for the shape, its variables, their bounds, and the kind of pair */
     named_bound *bounds;

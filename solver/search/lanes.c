@@ -1,6 +1,7 @@
 #include "solver/search/lanes.h"
 
 #include <math.h>
+#include <string.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
@@ -71,6 +72,24 @@ void lanes_gram(lanes *gram, const lanes *a, int rows, int columns, const int *f
 }
 
 WIDEST_VECTORS
+void lanes_sparse_gram(lanes *gram, const lanes *a, const lanes *factors, const equation_system *s,
+                       lanes *scratch) {
+    int width = s->n + 1;
+    for (int i = 0; i < width; i++)
+        memset(gram + i * width, 0, ((size_t)i + 1) * sizeof *gram);
+    for (int row = 0; row < s->rows; row++) {
+        const int *columns = s->columns + s->row_starts[row];
+        int count = s->row_starts[row + 1] - s->row_starts[row];
+        for (int i = 0; i < count; i++) {
+            lanes entry = scratch[i] = a[columns[i] * s->rows + row] * factors[row];
+            lanes *sums = gram + columns[i] * width;
+            for (int j = 0; j <= i; j++)
+                sums[columns[j]] += entry * scratch[j];
+        }
+    }
+}
+
+WIDEST_VECTORS
 void lanes_select_triangle(lanes *to, const lanes *from, const lanes *take, int n) {
     lane_bits mask = *take != 0;
     for (int i = 0; i < n; i++) {
@@ -90,7 +109,7 @@ void lanes_damped_step(lanes *step, const lanes *gram, const lanes *moves, const
     int width = n + 1;
     lanes *l = scratch, *scaled = step;
     for (int j = 0; j < n; j++) {
-        lanes pivot = gram[j * width + j] * moves[j] + *damping;
+        lanes pivot = gram[j * width + j] * moves[j] + damping[j];
         for (int k = 0; k < j; k++) {
             scaled[k] = l[j * width + k] * l[k * width + k];
             pivot -= scaled[k] * l[j * width + k];

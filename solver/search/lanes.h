@@ -22,12 +22,19 @@ void lanes_scale_rows(lanes *a, const lanes *factors, int rows, int columns);
  */
 void lanes_gram(lanes *gram, const lanes *a, int rows, int columns, const int *first);
 
+/*
+ * The same for the Jacobian of a system with few entries in a row, after multiplying those by the
+ * factor of their row. The last column counts as full.
+ */
+void lanes_sparse_gram(lanes *gram, const lanes *a, const lanes *factors, const equation_system *s,
+                       lanes *scratch);
+
 /* to = from in the lanes where `take` is nonzero, for the lower triangle of an n by n matrix. */
 void lanes_select_triangle(lanes *to, const lanes *from, const lanes *take, int n);
 
 /*
- * With gram = [J r]^T [J r] for n variables, solves (D J^T J D + damping I) step = -D J^T r, where
- * D = diag(moves) holds zeros and ones, and moves[n] = 1. `scratch` has (n + 1)^2 entries.
+ * With gram = [J r]^T [J r] for n variables, solves (D J^T J D + diag(damping)) step = -D J^T r,
+ * where D = diag(moves) holds zeros and ones, and moves[n] = 1. `scratch` has (n + 1)^2 entries.
  */
 void lanes_damped_step(lanes *step, const lanes *gram, const lanes *moves, const lanes *damping,
                        int n, lanes *scratch);

@@ -1,6 +1,7 @@
 #include "solver/search/newton.h"
 
 #include "bseries/floats.h"
+#include "solver/search/chord.h"
 #include "solver/search/fractions.h"
 
 #include <math.h>
@@ -157,6 +158,14 @@ static bool iterate(mpfr_ptr x, const pinning *p, slong bits) {
     return false;
 }
 
+/* Stiff systems are too large to factor in MPFR at every step, and seldom have multiple roots. */
+static bool converge(mpfr_ptr x, const pinning *p, const systems *s, slong bits) {
+    bool only_equations = goal_is_stiff(s->constraints->goal);
+    for (int i = s->constraints->end[ROW_EQUATION]; i < p->system->rows; i++)
+        only_equations = only_equations && isnan(p->targets[i]);
+    return (only_equations && chord_polish(x, s, p->frozen, bits)) || iterate(x, p, bits);
+}
+
 /* The bound that `value` is within `slack` of, or beyond; else NAN. */
 static double bound_reached(mpfr_srcptr value, range r, double slack) {
     if (mpfr_cmp_d(value, r.low + slack) < 0)
@@ -212,9 +221,9 @@ bool newton_polish(mpfr_ptr x, const systems *s, const range *bounds, const bool
     for (int i = 0; i < e->rows; i++)
         p.targets[i] = i < end[ROW_EQUATION] || i >= end[ROW_QUALITY] ? 0 : NAN;
     pin_to_bounds(&p, x, bounds, on_bound);
-    bool converged = iterate(x, &p, bits);
+    bool converged = converge(x, &p, s, bits);
     for (int round = 1; converged && pin_to_bounds(&p, x, bounds, 0); round++)
-        converged = round < MAX_PIN_ROUNDS && iterate(x, &p, bits);
+        converged = round < MAX_PIN_ROUNDS && converge(x, &p, s, bits);
     flint_free(p.frozen);
     flint_free(p.targets);
     return converged;

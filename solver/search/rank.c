@@ -12,7 +12,7 @@ typedef struct {
 } row_space;
 
 static row_space find_row_space(const systems *s, const double *x, const bool *frozen,
-                                double cutoff) {
+                                const double *units, double cutoff) {
     const equation_system *e = &s->up_to[ROW_EQUATION];
     int m = e->rows, n = e->n;
     size_t entries = (size_t)m * (n + 1);
@@ -21,7 +21,8 @@ static row_space find_row_space(const systems *s, const double *x, const bool *f
     tape_evaluate_double(outputs, &e->tape, x);
     for (int k = 0; k < e->tape.outputs; k++) {
         int j = e->place[k] / m;
-        jacobian[e->place[k]] = j < n && frozen && frozen[j] ? 0 : outputs[k];
+        jacobian[e->place[k]] =
+            j < n && frozen && frozen[j] ? 0 : outputs[k] * (j < n && units ? units[j] : 1);
     }
     bool finite = true;
     for (size_t k = 0; k < (size_t)m * n; k++)
@@ -43,7 +44,7 @@ static row_space find_row_space(const systems *s, const double *x, const bool *f
  */
 solution_rank rank_at(const systems *s, const double *x) {
     const double step = 1e-6;
-    row_space space = find_row_space(s, x, NULL, 1e-11);
+    row_space space = find_row_space(s, x, NULL, NULL, 1e-11);
     int n = space.n;
     double *moved = flint_malloc(((size_t)n + 1) * sizeof *moved);
     random_stream stream = random_start(0, 0);
@@ -58,7 +59,7 @@ solution_rank rank_at(const systems *s, const double *x) {
     }
     for (int j = 0; j < n; j++)
         moved[j] += x[j];
-    row_space nearby = find_row_space(s, moved, NULL, 1e-11);
+    row_space nearby = find_row_space(s, moved, NULL, NULL, 1e-11);
     flint_free(moved);
     flint_free(space.vt);
     flint_free(nearby.vt);
@@ -67,8 +68,9 @@ solution_rank rank_at(const systems *s, const double *x) {
     return (solution_rank){space.rank, FLINT_MAX(space.rank, nearby.rank)};
 }
 
-int rank_freedom(double *freedom, const systems *s, const double *x, const bool *frozen) {
-    row_space space = find_row_space(s, x, frozen, 1e-8);
+int rank_freedom(double *freedom, const systems *s, const double *x, const bool *frozen,
+                 const double *units) {
+    row_space space = find_row_space(s, x, frozen, units, 1e-8);
     for (int j = 0; j < space.n; j++) {
         double in_row_space = 0;
         for (int k = 0; k < space.rank; k++)

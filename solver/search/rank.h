@@ -17,9 +17,10 @@ solution_rank rank_at(const systems *s, const double *x);
 
 /*
  * The rank by the variables that are not `frozen`, at a point that a descent has solved.
- * freedom[j] is the length of axis j projected on the null space: zero where x_j is determined,
- * and everywhere if the rank is unknown.
+ * freedom[j] is the length of axis j, in its unit, projected on the null space: zero where x_j is
+ * determined, and everywhere if the rank is unknown.
  */
-int rank_freedom(double *freedom, const systems *s, const double *x, const bool *frozen);
+int rank_freedom(double *freedom, const systems *s, const double *x, const bool *frozen,
+                 const double *units);
 
 #endif

@@ -99,7 +99,7 @@ static int gather_solved(point *points, int count) {
 static void descend(search *s, double *coordinates, int count, long first, long stride) {
     const constraints *c = s->systems->constraints;
     size_t spacing = dimension(s) + 1;
-    descent d = {s->systems, s->box->bounds, NULL, should_stop, s};
+    descent d = {s->systems, s->box, NULL, should_stop, s};
     point points[LONGEST_CHUNK];
     for (int i = 0; i < count; i++)
         points[i] = (point){coordinates + i * spacing, false};
@@ -119,21 +119,21 @@ static void run_chunk(search *s, long first, long stride, int count) {
     double *coordinates = flint_malloc((size_t)count * (n + 1) * sizeof *coordinates);
     for (int i = 0; i < count; i++) {
         random_stream stream = random_start(s->seed, (uint64_t)(first + i * stride));
-        for (size_t j = 0; j < n; j++)
-            coordinates[i * (n + 1) + j] =
-                random_between(&stream, s->box->starts[j].low, s->box->starts[j].high);
+        box_draw_start(coordinates + i * (n + 1), s->box, &stream);
     }
     descend(s, coordinates, count, first, stride);
     flint_free(coordinates);
 }
 
-/* Takes the next chunk, which shrinks towards the end so that the threads finish together. */
+/* Takes the next chunk, which shrinks towards the end so that the threads finish together.
+ * Stiff starts are few and dear, and would otherwise leave threads idle. */
 static int claim(search *s, long *next, long count, long *begin) {
     long size = 0;
 #pragma omp critical(search)
     if (!s->stopped) {
         long left = count - *next;
-        size = FLINT_MIN(FLINT_MIN(FLINT_MAX(left / 8, SHORTEST_CHUNK), LONGEST_CHUNK), left);
+        long shortest = goal_is_stiff(s->systems->constraints->goal) ? LANES : SHORTEST_CHUNK;
+        size = FLINT_MIN(FLINT_MIN(FLINT_MAX(left / 8, shortest), LONGEST_CHUNK), left);
         *begin = *next;
         *next += size;
     }

@@ -3,12 +3,14 @@
 #include "method/read.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A matrix of unknowns whose rows have `first` ... `last` entries. */
 static void write_unknown_rows(FILE *out, const char *name, int first, int last) {
+    int longest = strcmp(name, "p") == 0 ? LIMIT_PHI : last;
     for (int length = first; length <= last; length++) {
         fprintf(out, length == first ? "%s = [?" : "; ?", name);
-        for (int j = 1; j < length; j++)
+        for (int j = 1; j < FLINT_MIN(length, longest); j++)
             fputs(", ?", out);
         fputs(length == last ? "]\n" : "", out);
     }
@@ -29,14 +31,14 @@ static void write_tableau(FILE *out, int stages, embedded_rows embedded) {
 static void write_own_row(FILE *out, const char *row, int columns, const char *w, const char *g,
                           bool declare_g) {
     for (int j = 1; j <= columns; j++) {
-        for (int k = 1; k <= j; k++)
+        for (int k = 1; k <= FLINT_MIN(j, LIMIT_PHI); k++)
             fprintf(out, "unknown %s%d_%d\n", w, j, k);
         if (declare_g)
             fprintf(out, "unknown %s%d\n", g, j);
     }
     fprintf(out, "%s = y", row);
     for (int j = 1; j <= columns; j++) {
-        for (int k = 1; k <= j; k++)
+        for (int k = 1; k <= FLINT_MIN(j, LIMIT_PHI); k++)
             fprintf(out, " + %s%s%d_%d*phi%d(%s%d)", k == 1 ? "(" : "", w, j, k, k, g, j);
         fprintf(out, j == 1 ? ")*hf" : ")*hd%d", j - 1);
     }
@@ -57,11 +59,13 @@ static void write_own_psi(FILE *out, int stages, embedded_rows embedded) {
 }
 
 static bool build_tableau(method *out, const shape_request *r, embedded_rows embedded,
-                          diagnostic *error) {
+                          const stiff_layout *layout, diagnostic *error) {
     char *text = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&text, &length);
-    if (stream)
+    if (stream && layout)
+        stiff_layout_write(stream, layout, r, embedded != EMBEDDED_NONE);
+    else if (stream)
         (r->own_psi ? write_own_psi : write_tableau)(stream, r->stages, embedded);
     diagnostic reason = {.message = "out of memory"};
     bool read = stream && fclose(stream) == 0 && method_read(out, text, length, &reason);
@@ -70,13 +74,31 @@ static bool build_tableau(method *out, const shape_request *r, embedded_rows emb
                             reason.message);
 }
 
-bool shape_build(method *out, const shape_request *r, embedded_rows embedded, diagnostic *error) {
+/* A stiff order that the template claims stays, as far as the orders allow. */
+static void claim(method *m, const shape_request *r) {
+    m->family = r->family;
+    m->order = r->order;
+    if (r->embedded_order > 0)
+        m->embedded_order = r->embedded_order;
+    if (r->stiff_order > 0) {
+        m->stiff_order = r->stiff_order;
+        m->strong_stiff_order =
+            r->strong ? r->stiff_order : FLINT_MIN(m->strong_stiff_order, r->stiff_order);
+        m->embedded_stiff_order = r->stiff_order;
+    }
+    m->stiff_order = FLINT_MIN(m->stiff_order, m->order);
+    m->strong_stiff_order = FLINT_MIN(m->strong_stiff_order, m->order);
+    if (m->embedded_order > 0 || r->stiff_order > 0)
+        m->embedded_stiff_order = FLINT_MIN(m->embedded_stiff_order, m->embedded_order);
+}
+
+bool shape_build(method *out, const shape_request *r, embedded_rows embedded,
+                 const stiff_layout *layout, diagnostic *error) {
     if (r->given)
         method_copy(out, r->given);
-    else if (!build_tableau(out, r, embedded, error))
+    else if (!build_tableau(out, r, embedded, layout, error))
         return false;
-    out->family = r->family;
-    out->order = r->order;
+    claim(out, r);
     for (int i = 0; i < r->definition_count; i++) {
         const definition *d = &r->definitions[i];
         diagnostic reason;

@@ -34,9 +34,13 @@ static void explain_failure(const search *s, diagnostic *cause) {
 static bool search_in_rounds(solve_result *out, const problem *p, search *s,
                              const solve_settings *settings, bool widened, diagnostic *cause) {
     const equation_system *constrained = &p->systems.up_to[ROW_QUALITY];
+    const goal *g = p->constraints.goal;
     long limit = affordable_starts(constrained, widened ? 1e8 : 1e9, 256, widened ? 2048 : 8192);
-    long length =
-        p->constraints.goal->minimize ? affordable_starts(constrained, 1.5e8, 256, 4096) : 256;
+    long length = g->minimize ? affordable_starts(constrained, 1.5e8, 256, 4096) : 256;
+    if (goal_is_stiff(g)) { /* a start costs far more, and there are more goals to try */
+        limit = affordable_starts(constrained, widened ? 3e7 : 1e8, 32, widened ? 256 : 1024);
+        length = g->minimize ? affordable_starts(&p->systems.up_to[ROW_ERROR], 3e7, 16, 256) : 32;
+    }
     bool found = false;
     int fruitless = 0;
     for (long first = 0; !found && first < limit && fruitless < PLENTY && !s->stopped;
@@ -75,48 +79,76 @@ static bool attempt(solve_result *out, problem *p, const solve_settings *setting
     return found;
 }
 
+/* A goal is set up when its turn first comes. */
+typedef struct {
+    problem problem;
+    bool tried, ready;
+} rung;
+
+typedef struct {
+    const goal *goals;
+    rung *rungs;
+    int count;
+    bool explained; /* a search has failed, which says more than a goal that was turned down */
+    solve_status status;
+} climb;
+
+static problem *prepare(climb *c, int i, diagnostic *cause) {
+    rung *r = &c->rungs[i];
+    if (!r->tried) {
+        diagnostic reason;
+        solve_status status = problem_init(&r->problem, &c->goals[i], &reason);
+        r->tried = true;
+        r->ready = status == SOLVE_FOUND;
+        if (!r->ready && !c->explained) {
+            *cause = reason;
+            c->status = status;
+        }
+    }
+    return r->ready ? &r->problem : NULL;
+}
+
 /* Each goal at the first bounds, then each at wider ones, unless plenty of starts have converged.
  */
-static solve_status try_attempts(solve_result *out, problem *problems, const bool *ready, int count,
-                                 const solve_settings *settings, diagnostic *cause) {
+static bool try_attempts(solve_result *out, climb *c, const solve_settings *settings,
+                         diagnostic *cause) {
+    int count = c->count;
     int attempts = count * (settings->widen ? (int)(sizeof widenings / sizeof *widenings) : 1);
-    bool widens = true, explained = false;
+    /* The next stiff shape may have rational solutions where this one has none. */
+    int always = goal_is_stiff(c->goals) ? count : 0;
+    bool widens = true;
     search_progress first = {0};
-    for (int i = 0; i < attempts && !out->stopped && first.solved < PLENTY && (i < count || widens);
+    for (int i = 0; i < attempts && !out->stopped && (first.solved < PLENTY || i < always) &&
+                    (i < count || widens);
          i++) {
-        if (!ready[i % count])
+        problem *p = prepare(c, i % count, cause);
+        if (!p)
             continue;
         diagnostic reason;
-        if (attempt(out, &problems[i % count], settings, widenings[i / count], &widens, &reason)) {
+        if (attempt(out, p, settings, widenings[i / count], &widens, &reason)) {
             out->standing.attempt = i;
-            return SOLVE_FOUND;
+            return true;
         }
-        if (!explained || (first.solved == 0 && out->progress.solved > 0)) {
+        if (!c->explained || (first.solved == 0 && out->progress.solved > 0)) {
             *cause = reason;
             first = out->progress;
         }
-        explained = true;
+        c->explained = true;
+        c->status = SOLVE_NOT_FOUND;
     }
     out->progress = first;
-    return SOLVE_NOT_FOUND;
+    return false;
 }
 
 solve_status solve(solve_result *out, const goal *goals, int count, const solve_settings *settings,
                    diagnostic *cause) {
     *out = (solve_result){0};
-    problem problems[SOLVE_MAX_GOALS];
-    bool ready[SOLVE_MAX_GOALS] = {false}, any = false;
-    solve_status status = SOLVE_NOT_FOUND;
-    for (int i = 0; i < count && status != SOLVE_REFUSED; i++) {
-        status = problem_init(&problems[i], &goals[i], cause);
-        ready[i] = status == SOLVE_FOUND;
-        any = any || ready[i];
-    }
-    if (any)
-        status = try_attempts(out, problems, ready, count, settings, cause);
+    climb c = {goals, flint_calloc((size_t)count, sizeof(rung)), count, false, SOLVE_NOT_FOUND};
+    bool found = try_attempts(out, &c, settings, cause);
     for (int i = 0; i < count; i++) {
-        if (ready[i])
-            problem_clear(&problems[i]);
+        if (c.rungs[i].ready)
+            problem_clear(&c.rungs[i].problem);
     }
-    return status;
+    flint_free(c.rungs);
+    return found ? SOLVE_FOUND : c.status;
 }

@@ -33,6 +33,7 @@ typedef struct {
     standing standing;
     int order; /* attained, which may exceed the claim */
     double error_norm;
+    double stiff_error_norm; /* NAN unless a stiff order is claimed */
     bool exact;
     int digits; /* that hold, unless exact; short of the goal only if the shape has rounded numbers
                  */
@@ -43,8 +44,6 @@ typedef struct {
 } solve_result;
 
 typedef enum { SOLVE_FOUND, SOLVE_NOT_FOUND, SOLVE_REFUSED } solve_status;
-
-enum { SOLVE_MAX_GOALS = 3 };
 
 /* Tries the goals in turn. Unless one is met, `cause` says why, or how near the search came. */
 solve_status solve(solve_result *out, const goal *goals, int count, const solve_settings *settings,

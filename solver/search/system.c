@@ -5,6 +5,20 @@
 /* Recording a gradient scans the program, and a search holds the whole Jacobian of each start. */
 static const double max_scan = 3e8, max_entries = 4e5;
 
+static void list_columns(equation_system *s, const value_id *gradients, int entries) {
+    s->columns = flint_malloc(((size_t)entries + s->rows + 1) * sizeof(int));
+    s->row_starts = flint_calloc((size_t)s->rows + 1, sizeof(int));
+    for (int i = 0, count = 0; i < s->rows; i++) {
+        for (int j = 0; j <= s->n; j++) {
+            if (j == s->n || gradients[i * s->n + j] != VALUE_ZERO)
+                s->columns[count++] = j;
+        }
+        s->row_starts[i + 1] = count;
+        double length = count - s->row_starts[i];
+        s->pairs += length * length / 2;
+    }
+}
+
 static void system_init(equation_system *s, const constraints *c, const value_id *gradients,
                         int rows) {
     int n = c->goal->count, count = 0;
@@ -19,6 +33,7 @@ static void system_init(equation_system *s, const constraints *c, const value_id
         }
     }
     tape_init(&s->tape, &c->recording.program, outputs, count);
+    list_columns(s, gradients, count);
     flint_free(outputs);
 }
 
@@ -26,10 +41,11 @@ bool systems_init(systems *s, constraints *c, diagnostic *error) {
     line_program *p = &c->recording.program;
     int kinds = c->goal->minimize ? ROW_KINDS : ROW_ERROR;
     int rows = c->end[kinds - 1], n = c->goal->count;
-    bool fits =
-        (double)rows * p->count <= max_scan && (double)FLINT_MAX(rows, n) * n <= max_entries;
+    double room = (double)p->limit / PROGRAM_MAX_OPERATIONS;
+    bool fits = (double)rows * p->count <= room * max_scan &&
+                (double)FLINT_MAX(rows, n) * n <= room * max_entries;
     value_id *ids = flint_malloc(((fits ? (size_t)rows * n : 0) + c->count + 1) * sizeof *ids);
-    for (int i = 0; fits && i < rows; i++)
+    for (int i = 0; fits && i < rows && !p->full; i++)
         program_gradient(ids + i * n, p, c->rows[i].value, n);
     fits = fits && !p->full;
     if (fits) {
@@ -39,20 +55,24 @@ bool systems_init(systems *s, constraints *c, diagnostic *error) {
         for (int i = 0; i < c->count; i++)
             ids[i] = c->rows[i].value;
         tape_init(&s->values, p, ids, c->count);
+        tape_init(&s->equations, p, ids, c->end[ROW_EQUATION]);
     }
     flint_free(ids);
     return fits || diagnose(error, 0, 0,
                             "%d conditions in %d unknowns are too large to solve: the limit is %d "
                             "recorded operations, derivatives included",
-                            rows, n, PROGRAM_MAX_OPERATIONS);
+                            rows, n, p->limit);
 }
 
 void systems_clear(systems *s) {
     for (int kind = 0; kind < ROW_KINDS && s->up_to[kind].place; kind++) {
         tape_clear(&s->up_to[kind].tape);
         flint_free(s->up_to[kind].place);
+        flint_free(s->up_to[kind].columns);
+        flint_free(s->up_to[kind].row_starts);
     }
     tape_clear(&s->values);
+    tape_clear(&s->equations);
 }
 
 void systems_admit(const systems *s, constraints *c, const double *x) {

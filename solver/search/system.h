@@ -11,12 +11,14 @@ typedef struct {
     int rows, n;
     tape tape;
     int *place; /* that number for each output of the tape, which leaves out the zeros */
+    int *columns, *row_starts; /* the j that each row has, rising, and always n */
+    double pairs;              /* of entries in one row, summed over the rows */
 } equation_system;
 
 typedef struct {
     const constraints *constraints;
     equation_system up_to[ROW_KINDS]; /* ROW_ERROR only for a goal that minimises */
-    tape values;                      /* of all rows */
+    tape values, equations;           /* of all rows, and of those of the first kind */
 } systems;
 
 /* Fails, with nothing to clear, if the derivatives are too many. */

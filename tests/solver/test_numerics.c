@@ -114,23 +114,24 @@ static void check_lane(const lanes *step, const lanes *a, const lanes *moves, do
 static void damped_steps_match_lapack(void **state) {
     (void)state;
     static lanes a[ROWS * (MOST + 1)], gram[(MOST + 1) * (MOST + 1)];
-    static lanes scratch[(MOST + 1) * (MOST + 1)], step[MOST + 1], moves[MOST + 1], damping;
+    static lanes scratch[(MOST + 1) * (MOST + 1)], step[MOST + 1], moves[MOST + 1],
+        damping[MOST + 1];
     random_stream stream = random_start(0, 2);
     for (int n = 1; n <= MOST; n++) {
         int first[MOST + 1];
         for (int j = 0; j <= n; j++) {
             first[j] = (int)(random_next(&stream) % 4);
             for (int lane = 0; lane < LANES; lane++) {
-                damping[lane] = 0.01 * (lane + 1);
+                damping[j][lane] = 0.01 * (lane + 1);
                 moves[j][lane] = j == n || random_next(&stream) % 4 != 0;
                 for (int i = 0; i < ROWS; i++)
                     a[j * ROWS + i][lane] = i < first[j] ? 0 : random_between(&stream, -1, 1);
             }
         }
         lanes_gram(gram, a, ROWS, n + 1, first);
-        lanes_damped_step(step, gram, moves, &damping, n, scratch);
+        lanes_damped_step(step, gram, moves, damping, n, scratch);
         for (int lane = 0; lane < LANES; lane++)
-            check_lane(step, a, moves, damping[lane], n, lane);
+            check_lane(step, a, moves, damping[0][lane], n, lane);
     }
 }
 
