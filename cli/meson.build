@@ -18,7 +18,9 @@ commands = [
 ]
 
 cli_sources = files(
+  'formats/condition_page.c',
   'formats/method_json.c',
+  'formats/operator_equation.c',
   'formats/order_report.c',
   'formats/polynomial.c',
   'formats/repair_report.c',

@@ -4,6 +4,7 @@ problems_dep = declare_dependency(
     'allen_cahn.c',
     'diurnal.c',
     'lorenz96.c',
+    'manufactured.c',
     'problem.c',
     'reference.c',
     'shallow_water.c',

@@ -12,7 +12,7 @@ static const option options[] = {
      .kind = OPTION_CHOICE,
      .choices = study_matrix_names,
      .repeatable = true,
-     .help = "the matrix A, in place of those that suit the method's family"},
+     .help = "the matrix A, in place of those that suit the family and of the stiff problems"},
     {.name = "plot",
      .kind = OPTION_FILE,
      .value = "FILE.svg",
@@ -38,7 +38,7 @@ static int run(const arguments *args) {
         return STATUS_ERROR;
     char *name = load_name(&m, args->operands[0]);
     study s;
-    study_run(&s, &m, name, chosen_matrices(args));
+    study_run(&s, &m, name, chosen_matrices(args), !arguments_has(args, "matrix"));
 
     FILE *out = plot && output_is_stdout(plot) ? stderr : stdout;
     if (plot) {
@@ -56,7 +56,7 @@ static int run(const arguments *args) {
 
 const command command_converge = {
     .name = "converge",
-    .summary = "measure a method's order on Lorenz-96",
+    .summary = "measure a method's order on Lorenz-96 and on stiff problems",
     .description =
         "Emits the stepper, compiles it with $CC, and runs it with ever smaller fixed steps "
         "against a Taylor-series solution. The observed order is the slope through the three "
@@ -65,7 +65,11 @@ const command command_converge = {
         "if that is below the order that the file claims.\n"
         "A W method runs with A = J, diag J, I and 0; a K method in the K-form (krylov), at the "
         "smallest dimension that keeps its order, and with J; any other with J. On Lorenz-96 "
-        "diag J is -I, so `operator` offers a fixed matrix that does not commute with J.",
+        "diag J is -I, so `operator` offers a fixed matrix that does not commute with J.\n"
+        "Two stiff parabolic problems with exact solutions show the stiff orders: `nonlocal` with "
+        "A "
+        "its linear part, and `octaves` with A = J. If rounding cuts the first short, it is run again with a faster source. Instability there fails only a method that "
+        "claims a stiff order.",
     .operand = {.name = "METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options, format_options),
     .example = "epirkgen converge epirkk4 --plot epirkk4.svg",

@@ -72,7 +72,7 @@ static int run(const arguments *args) {
     if (!as_json)
         print_findings(folder, &result, &v);
     study s;
-    study_run(&s, &result.method, result.method.name, 0);
+    study_run(&s, &result.method, result.method.name, 0, !isnan(result.stiff_error_norm));
     if (as_json)
         write_json(&result, &v, &s);
     else
@@ -92,10 +92,12 @@ const command command_derive = {
     .name = "derive",
     .summary = "solve, verify, emit and converge in one go",
     .description = "Finds a method as `solve` does, writes its method file and its C stepper, "
-                   "compiles that with $CC, and measures its order on Lorenz-96.",
+                   "compiles that with $CC, and measures its order on Lorenz-96, and with a stiff "
+                   "order also on stiff problems.",
     .operand = REQUEST_OPERAND,
     .groups = OPTION_GROUPS(family_options, shape_options, goal_options, norm_options,
                             search_options, options, format_options),
-    .example = "epirkgen derive --family W --stages 4 --order 4 -o out",
+    .example = "epirkgen derive --family W --stages 4 --order 4 -o out\n"
+               "epirkgen derive --family W --stages 5 --order 4 --stiff 4 -o out",
     .run = run,
 };

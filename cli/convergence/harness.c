@@ -30,14 +30,19 @@ char *harness_build(const method *m, const method_orders *orders) {
     flint_free(problems);
     output_commit();
 
-    enum { PROGRAM, PATHS = 6 };
-    const char *const names[PATHS] = {"driver",  "problems/driver.c",  "problems/lorenz96.c",
-                                      "epirk.c", "problems/problem.c", "measured.c"};
+    enum { PROGRAM, PATHS = 7 };
+    const char *const names[PATHS] = {"driver",
+                                      "problems/driver.c",
+                                      "problems/lorenz96.c",
+                                      "epirk.c",
+                                      "problems/problem.c",
+                                      "measured.c",
+                                      "problems/manufactured.c"};
     char *path[PATHS];
     for (int i = 0; i < PATHS; i++)
         path[i] = memory_printf("%s/%s", folder, names[i]);
     child_compile((const char *const[]){"-I", folder, "-o", path[PROGRAM], path[1], path[2],
-                                        path[3], path[4], path[5], "-lm", NULL});
+                                        path[3], path[4], path[5], path[6], "-lm", NULL});
     for (int i = PROGRAM + 1; i < PATHS; i++)
         flint_free(path[i]);
     return path[PROGRAM];
@@ -57,16 +62,18 @@ static void read_samples(study_series *series, const char *text) {
 }
 
 void harness_measure(study_series *series, const char *driver) {
-    static const epirk_matrix matrices[STUDY_MATRICES] = {
-        EPIRK_KRYLOV, EPIRK_JACOBIAN, EPIRK_DIAGONAL, EPIRK_IDENTITY, EPIRK_ZERO, EPIRK_OPERATOR};
+    static const epirk_matrix matrices[STUDY_KINDS] = {
+        EPIRK_KRYLOV, EPIRK_JACOBIAN, EPIRK_DIAGONAL, EPIRK_IDENTITY,
+        EPIRK_ZERO,   EPIRK_OPERATOR, EPIRK_LINEAR,   EPIRK_JACOBIAN};
     enum { SETTINGS = 3, NUMBERS = SETTINGS + STUDY_SAMPLES };
-    const double settings[SETTINGS] = {STUDY_DURATION, matrices[series->matrix], series->krylov};
+    const double settings[SETTINGS] = {study_duration(series), matrices[series->matrix],
+                                       series->krylov};
     char numbers[NUMBERS][32];
-    const char *words[NUMBERS + 2] = {driver};
+    const char *words[NUMBERS + 3] = {driver, study_problem(series)};
     for (int i = 0; i < NUMBERS; i++) {
         snprintf(numbers[i], sizeof numbers[i], "%.17g",
                  i < SETTINGS ? settings[i] : step_counts[i - SETTINGS]);
-        words[i + 1] = numbers[i];
+        words[i + 2] = numbers[i];
     }
     char *text = child_run("the compiled stepper", words);
     read_samples(series, text);

@@ -6,6 +6,8 @@ convergence_sources += custom_target(
     'driver.c',
     '../../problems/lorenz96.c',
     '../../problems/lorenz96.h',
+    '../../problems/manufactured.c',
+    '../../problems/manufactured.h',
     '../../problems/problem.c',
     '../../problems/problem.h',
   ),

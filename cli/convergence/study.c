@@ -9,8 +9,13 @@
 const char *const study_matrix_names[] = {"krylov", "jacobian", "diagonal", "identity",
                                           "zero",   "operator", NULL};
 
+enum { LONG_STEPS = 64 };
+
 /* Well above the rounding error of a few hundred steps, which is about 3e-15. */
 static const double rounding_noise = 1e-13;
+
+/* Rounding in h L y, and weights that cancel, raise that on stiff problems. */
+static const double stiff_noise_factor = 10;
 
 /* A coefficient that is off by d, having been rounded, disturbs the solution by a few d. */
 static const double noise_per_residual = 30;
@@ -38,6 +43,10 @@ static const attained_order *order_with(const solution_orders *orders, study_mat
         return &orders->k;
     case STUDY_JACOBIAN:
         return &orders->classical;
+    case STUDY_NONLOCAL:
+        return &orders->stiff[STIFF_ANY].weak;
+    case STUDY_OCTAVES:
+        return &orders->stiff[STIFF_JACOBIAN].weak;
     case STUDY_ZERO:
         return &orders->zero;
     default:
@@ -46,6 +55,10 @@ static const attained_order *order_with(const solution_orders *orders, study_mat
 }
 
 static int claim_with(const method *m, study_matrix matrix) {
+    if (matrix >= STUDY_MATRICES)
+        return m->family == FAMILY_W || matrix == STUDY_OCTAVES
+                   ? FLINT_MAX(m->stiff_order, m->strong_stiff_order)
+                   : 0;
     bool covered = m->family == FAMILY_W || matrix == STUDY_JACOBIAN ||
                    (m->family == FAMILY_K && matrix == STUDY_KRYLOV);
     return covered ? m->order : 0;
@@ -54,6 +67,10 @@ static int claim_with(const method *m, study_matrix matrix) {
 static const char *judge(const study_series *s) {
     if (s->claimed > s->predicted)
         return "the order conditions do not bear out the claimed order";
+    if (s->is_unstable)
+        return s->claimed > 0 ? "the method is unstable" : NULL;
+    if (s->predicted == 0 && study_is_stiff(s))
+        return NULL;
     if (s->predicted == 0)
         return "the method does not converge";
     if (isnan(s->fit.order))
@@ -63,6 +80,22 @@ static const char *judge(const study_series *s) {
     return NULL;
 }
 
+/*
+ * Stiff order shows best while steps are long. Finer runs decide only where the error of those is
+ * not yet in its asymptotic range.
+ */
+static void fit_stiff(study_series *s, double noise) {
+    int count = 0;
+    while (count < s->count && s->samples[count].steps <= LONG_STEPS)
+        count++;
+    s->fit = fit_order(s->samples, count, noise);
+    if (s->fit.order >= s->predicted - STUDY_SLACK && s->samples[count - 1].error < 1)
+        s->count = count;
+    else
+        s->fit = fit_order(s->samples, s->count, noise);
+    s->is_unstable = !(s->samples[s->count - 1].error < 1);
+}
+
 static void run_series(study_series *out, const char *driver, const method *m,
                        const solution_orders *orders, study_matrix matrix) {
     const attained_order *order = order_with(orders, matrix);
@@ -70,14 +103,24 @@ static void run_series(study_series *out, const char *driver, const method *m,
                           .krylov = matrix == STUDY_KRYLOV ? orders->krylov : 0,
                           .predicted = order->order,
                           .claimed = claim_with(m, matrix)};
-    report_progress("measuring with the matrix %s", study_matrix_names[matrix]);
+    report_progress("measuring on %s", study_problem(out));
     harness_measure(out, driver);
     double noise = fmax(rounding_noise, noise_per_residual * pow(10, order->log10_residual));
-    out->fit = fit_order(out->samples, out->count, noise);
+    if (study_is_stiff(out))
+        fit_stiff(out, stiff_noise_factor * noise);
+    else
+        out->fit = fit_order(out->samples, out->count, noise);
+    /* At a high order, rounding ends the runs before h is short even for the slowest mode. */
+    if (matrix == STUDY_NONLOCAL && judge(out) &&
+        (out->fit.count == 0 || out->samples[out->fit.first + out->fit.count - 1].steps < LONG_STEPS)) {
+        out->is_fast = true;
+        harness_measure(out, driver);
+        fit_stiff(out, stiff_noise_factor * noise);
+    }
     out->failure = judge(out);
 }
 
-void study_run(study *out, const method *m, const char *name, unsigned matrices) {
+void study_run(study *out, const method *m, const char *name, unsigned matrices, bool stiff) {
     *out = (study){.name = name, .passed = true};
     method_orders orders;
     method_orders_init(&orders, m, TOLERANCE_DEFAULT, 0);
@@ -85,10 +128,11 @@ void study_run(study *out, const method *m, const char *name, unsigned matrices)
         matrices = suited_to(family_of(m, &orders.main));
     report_progress("compiling the stepper");
     char *driver = harness_build(m, &orders);
-    for (study_matrix matrix = 0; matrix < STUDY_MATRICES; matrix++) {
-        if (!(matrices & 1U << matrix))
+    for (study_matrix matrix = 0; matrix < STUDY_KINDS; matrix++) {
+        if (matrix < STUDY_MATRICES ? !(matrices & 1U << matrix) : !stiff)
             continue;
-        study_series *series = &out->series[out->count++];
+        study_series *series = &out->series[out->count + out->stiff_count];
+        ++*(matrix < STUDY_MATRICES ? &out->count : &out->stiff_count);
         run_series(series, driver, m, &orders.main, matrix);
         out->passed &= !series->failure;
     }

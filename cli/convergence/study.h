@@ -1,11 +1,11 @@
-/* Measures a method's orders of convergence on Lorenz-96, by compiling and running its stepper. */
+/* Measures a method's orders of convergence, by compiling and running its stepper. */
 #ifndef CLI_CONVERGENCE_STUDY_H
 #define CLI_CONVERGENCE_STUDY_H
 
 #include "cli/convergence/fit.h"
 #include "method/method.h"
 
-/* The choices of A, and their names on the command line. */
+/* The choices of A on Lorenz-96, with their names on the command line; then the stiff problems. */
 typedef enum {
     STUDY_KRYLOV,
     STUDY_JACOBIAN,
@@ -13,7 +13,10 @@ typedef enum {
     STUDY_IDENTITY,
     STUDY_ZERO,
     STUDY_OPERATOR,
-    STUDY_MATRICES
+    STUDY_MATRICES,
+    STUDY_NONLOCAL = STUDY_MATRICES, /* with A = L, which stands for any A */
+    STUDY_OCTAVES,                   /* with A = J */
+    STUDY_KINDS
 } study_matrix;
 
 extern const char *const study_matrix_names[STUDY_MATRICES + 1]; /* ends with NULL */
@@ -34,20 +37,36 @@ typedef struct {
     int count;
     order_fit fit;
     const char *failure; /* a phrase, or NULL if the series passes */
+    bool is_unstable;    /* on a stiff problem, where the conditions then predict nothing */
+    bool is_fast;        /* the nonlocal problem was run with a fast source */
 } study_series;
+
+static inline bool study_is_stiff(const study_series *series) {
+    return series->matrix >= STUDY_MATRICES;
+}
+
+static inline const char *study_problem(const study_series *series) {
+    if (series->matrix == STUDY_NONLOCAL)
+        return series->is_fast ? "nonlocal-fast" : "nonlocal";
+    return series->matrix == STUDY_OCTAVES ? "octaves" : "lorenz96";
+}
+
+static inline double study_duration(const study_series *series) {
+    return study_is_stiff(series) ? 1 : STUDY_DURATION;
+}
 
 typedef struct {
     const char *name;
-    study_series series[STUDY_MATRICES];
-    int count;
+    study_series series[STUDY_KINDS]; /* those on Lorenz-96 first */
+    int count, stiff_count;           /* on Lorenz-96, and after those */
     bool passed;
 } study;
 
 /*
  * `matrices` has the bit 1 << study_matrix for each to run, or is 0 for those that suit the
- * method's family. The method has no unknowns, and `name` outlives `out`. Faults of the compiler
- * and the system are fatal.
+ * method's family. `stiff` adds the stiff problems. The method has no unknowns, and `name` outlives
+ * `out`. Faults of the compiler and the system are fatal.
  */
-void study_run(study *out, const method *m, const char *name, unsigned matrices);
+void study_run(study *out, const method *m, const char *name, unsigned matrices, bool stiff);
 
 #endif

@@ -94,14 +94,14 @@ void constraints_add_stiff(constraints *c) {
     flint_free(ties);
 }
 
-/* Weights of a hundred times k! count as much as a solution that lacks the next order. */
+/* Large weights are unstable on dispersive problems. One of 5 k! counts as 1 / (order + 1)!. */
 static void add_weight_penalty(constraints *c) {
     const method *m = c->goal->shape;
     for (const method_row *row = m->rows; row < m->rows + method_row_count(m); row++) {
         for (const method_term *term = row->terms; term < row->terms + row->count; term++) {
             if (term->vector != VECTOR_F)
                 constraints_add(c, c->recording.values[term->w], zero,
-                                0.01 / (factorial(m->order + 1) * factorial(term->k)), "a weight");
+                                0.2 / (factorial(m->order + 1) * factorial(term->k)), "a weight");
         }
     }
 }

@@ -20,6 +20,8 @@ cli_tests = [
   'show',
   'solve',
   'stability',
+  'stiff_conditions',
+  'stiff_solve',
   'stiff_verify',
   'taylor',
   'usage',

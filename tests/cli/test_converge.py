@@ -5,6 +5,7 @@ import sys
 import xml.etree.ElementTree as ElementTree
 
 from harness import CliTest
+from polynomials import DATA
 
 # Fehlberg's Runge-Kutta pair of orders 7 and 8.
 FEHLBERG_STAGES = """2/27
@@ -79,6 +80,45 @@ class Converge(CliTest):
             p = [1; 0.66666667, 0.66666667; 0.66666667, 0.5, 1]""")
         self.assertAlmostEqual(self.series("rounded.epirk")["jacobian"]["observed_order"], 5,
                                delta=0.35)
+
+    def stiff(self, *words, **options):
+        return {entry["matrix"]: entry for entry in self.json("converge", *words, **options)["stiff"]}
+
+    def test_stiff_orders_on_the_nonlocal_problem(self):
+        # From an independent implementation, between 32 and 64 steps.
+        for name, order in {"etdrk4": 2.2, "krogstad": 3.2, "hochost4": 3.9, "exprk5s8": 5.1,
+                            "epirkw3b": 3.0, "epirkw4": 2.2, "epirkw5": 2.3}.items():
+            with self.subTest(name):
+                series = self.stiff(name)["linear"]
+                self.assertEqual((series["problem"], series["predicted_order"]),
+                                 ("nonlocal", round(order)))
+                self.assertAlmostEqual(series["observed_order"], order, delta=0.2)
+
+    def test_stiff_orders_with_the_jacobian(self):
+        for name, order in ("epirk5p1", 3), ("exprb53s3", 5):
+            series = self.stiff(name)["jacobian"]
+            self.assertEqual(series["predicted_order"], order)
+            self.assertAlmostEqual(series["observed_order"], order, delta=0.2)
+
+    def test_stiff_order_six_is_seen_above_rounding(self):
+        series = self.stiff(DATA / "published" / "exprk6s16.epirk")["linear"]
+        self.assertAlmostEqual(series["observed_order"], 6, delta=0.35)
+
+    def test_an_explicit_method_fails_only_if_it_claims_a_stiff_order(self):
+        euler = "family = W\nynew = y + phi1(0)*hf\n"
+        self.assertTrue(self.stiff("-", input=euler)["linear"]["unstable"])
+        series = self.stiff("-", input="stiff_order = 1\n" + euler, status=1)["linear"]
+        self.assertIn("unstable", series["failure"])
+
+    def test_a_stepper_that_falls_short_of_its_stiff_order_fails(self):
+        self.epirkgen("emit", "etdrk4", "--name", "measured", "-o", "other")
+        self.write("swap.py", """if True:
+            import os, shutil, sys
+            shutil.copy("other/measured.c", next(w for w in sys.argv if w.endswith("measured.c")))
+            os.execvp("cc", ["cc", *sys.argv[1:]])""")
+        report = self.json("converge", "hochost4", env={"CC": f"{sys.executable} swap.py"}, status=1)
+        self.assertTrue(all(entry["passed"] for entry in report["matrices"]))
+        self.assertEqual(report["stiff"][0]["failure"], "the observed order falls short")
 
     def test_a_misprint_fails(self):
         misprinted = self.epirkgen("show", "epirk5").stdout.replace("1.15468", "1.15467")
