@@ -77,6 +77,7 @@ void box_init(box *b, constraints *c, double widening) {
                flint_malloc(n * sizeof(variable_role)),
                flint_calloc(n, sizeof(int)),
                g->count,
+               g->finds_ties,
                false};
     usage *uses = find_usage(g->shape);
     for (int i = 0; i < g->count; i++) {
@@ -132,6 +133,14 @@ void box_draw_start(double *x, const box *b, random_stream *stream) {
         if (members > 0)
             x[j] = b->starts[j].low + (b->starts[j].high - b->starts[j].low) *
                                           (place + random_between(stream, 0.4, 1)) / members;
+    }
+    /* Some solutions need equal nodes, and few starts that lie apart find those. */
+    for (int j = 0, previous = -1; b->ties && j < b->count; j++) {
+        if (b->roles[j] != ROLE_NODE)
+            continue;
+        if (previous >= 0 && random_next(stream) % 3 == 0)
+            x[j] = x[previous];
+        previous = j;
     }
     flint_free(turns);
 }

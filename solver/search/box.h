@@ -14,6 +14,7 @@ typedef struct {
     variable_role *roles;
     int *groups; /* nodes of stages with one level start apart; 0 for other variables */
     int count;
+    bool ties;   /* nodes may start equal */
     bool widens; /* some bound comes from goal.coefficient */
 } box;
 
