@@ -2,6 +2,7 @@ problems_dep = declare_dependency(
   link_with: static_library(
     'problems',
     'allen_cahn.c',
+    'brusselator.c',
     'diurnal.c',
     'lorenz96.c',
     'manufactured.c',

@@ -1,7 +1,8 @@
 /* Times one integrator on one problem at one tolerance, and prints the result as JSON. */
-#include "bench/steppers/run.h"
+#include "bench/steppers/run_banded.h"
 #include "epirk_catalogue.h"
 #include "problems/allen_cahn.h"
+#include "problems/brusselator.h"
 #include "problems/lorenz96.h"
 #include "problems/reference.h"
 #include "problems/shallow_water.h"
@@ -22,8 +23,11 @@ static const char usage[] =
     "       measure PROBLEM --write-reference FILE\n"
     "       measure PROBLEM --integrator NAME --tolerance T [--reference FILE] [--cap SECONDS]\n"
     "PROBLEM: --problem lorenz96|shallow-water|allen-cahn|flame|front [--side CELLS] [--t-end T]\n"
+    "         --problem brusselator --side POINTS [--lapack]\n"
     "NAME: cvode [--krylov-dim MAXL] [--classical-gram-schmidt] [--conjugate-gradients]\n"
     "            [--adams] [--fixed-point]\n"
+    "            or on the Brusselator [--steps-per-setup N] [--newton-share X] [--least-growth "
+    "X]\n"
     "      dormand-prince; either with [--stock-vectors]\n"
     "      a stepper [--library FILE.so] [--krylov-dim M] [--own-estimate] [--hide-symmetry]\n"
     "                [--matrix default|krylov|jacobian|diagonal|identity|zero]";
@@ -82,6 +86,12 @@ static bool read_value(request *r, const char *name, const char *value) {
         r->settings.matrix = find_matrix(value);
     else if (strcmp(name, "--krylov-dim") == 0)
         r->settings.krylov_dim = (int)number(value);
+    else if (strcmp(name, "--steps-per-setup") == 0)
+        r->settings.steps_per_setup = (long)number(value);
+    else if (strcmp(name, "--newton-share") == 0)
+        r->settings.newton_share = number(value);
+    else if (strcmp(name, "--least-growth") == 0)
+        r->settings.least_growth = number(value);
     else
         return false;
     return true;
@@ -104,11 +114,19 @@ static void read_flag(request *r, const char *name) {
         r->settings.fixed_point = true;
     else if (strcmp(name, "--stock-vectors") == 0)
         r->settings.stock_vectors = true;
+    else if (strcmp(name, "--lapack") == 0)
+        r->settings.lapack = true;
     else
         errx(2, "cannot use '%s'\n%s", name, usage);
 }
 
+static bool is_banded(const request *r) {
+    return strcmp(r->problem, "brusselator") == 0;
+}
+
 static problem *create_problem(const request *r) {
+    if (is_banded(r) && r->side >= 2)
+        return brusselator_create((size_t)r->side);
     if (strcmp(r->problem, "lorenz96") == 0)
         return lorenz96_create();
     if (strcmp(r->problem, "shallow-water") == 0)
@@ -138,11 +156,11 @@ static const epirk_method *find_stepper(const request *r) {
 
 static run_function *find_integrator(request *r) {
     if (strcmp(r->integrator, "cvode") == 0)
-        return run_cvode;
+        return is_banded(r) ? run_banded_cvode : run_cvode;
     if (strcmp(r->integrator, "dormand-prince") == 0)
         return run_dormand_prince;
     r->settings.method = find_stepper(r);
-    return run_stepper;
+    return is_banded(r) ? run_banded_stepper : run_stepper;
 }
 
 static double *new_state(size_t n) {
@@ -153,8 +171,13 @@ static double *new_state(size_t n) {
     return state;
 }
 
-static void write_reference(const char *path, problem *p, double *y) {
-    if (!reference_solve(y, p, 1e-14))
+/* The Brusselator's fine grids are too stiff for the explicit reference. */
+static void write_reference(const request *r, problem *p, double *y) {
+    const char *path = r->new_reference;
+    memcpy(y, p->y0, p->n * sizeof *y);
+    if (is_banded(r)
+            ? run_banded_cvode(&(run_counts){0}, y, p, &(run_settings){.tolerance = 1e-14}) != NULL
+            : !reference_solve(y, p, 1e-14))
         errx(2, "the reference integrator failed");
     FILE *file = fopen(path, "wb");
     if (!file || fwrite(y, sizeof *y, p->n, file) != p->n || fclose(file))
@@ -224,6 +247,7 @@ static void measure(request *r, problem *p, double *y) {
     printf("\"callback_seconds\": %.6e, ",
            (double)counts.rhs_evals * callback_seconds(p, y, false) +
                (double)counts.jvp_evals * callback_seconds(p, y, true));
+    printf("\"factorisations\": %ld, \"solves\": %ld, ", counts.factorisations, counts.solves);
     printf("\"seconds\": %.6e, \"steps\": %ld, \"rejected\": %ld, \"rhs_evals\": %ld, "
            "\"jvp_evals\": %ld, \"krylov_rms\": %.2f, \"states\": %zu, \"memory_bytes\": %zu}\n",
            fastest, counts.steps, counts.rejected, counts.rhs_evals, counts.jvp_evals,
@@ -250,7 +274,7 @@ int main(int argc, char **argv) {
         p->t_end = r.t_end;
     double *y = new_state(p->n);
     if (r.new_reference)
-        write_reference(r.new_reference, p, y);
+        write_reference(&r, p, y);
     else
         measure(&r, p, y);
     free(y);

@@ -14,9 +14,16 @@ vector_kernels_dep = declare_dependency(
 executable(
   'measure',
   'measure.c',
+  'run_banded.c',
   'run_stepper.c',
   'run_sundials.c',
-  dependencies: [vector_kernels_dep, problems_dep, steppers_dep, dependency('dl')],
+  dependencies: [
+    vector_kernels_dep,
+    problems_dep,
+    steppers_dep,
+    dependency('dl'),
+    dependency('lapacke', required: false, disabler: true),
+  ],
   export_dynamic: true,
   build_by_default: false,
 )

@@ -19,10 +19,14 @@ typedef struct {
     bool adams;                  /* in place of BDF */
     bool fixed_point;            /* in place of Newton's method and a linear solver */
     bool stock_vectors;          /* SUNDIALS' vector kernels as installed */
+
+    bool lapack;                       /* the Brusselator's band solver, in place of SUNDIALS' */
+    long steps_per_setup;              /* of CVODE with it; this and the next are 0 by default */
+    double newton_share, least_growth; /* of the tolerance, and of a step that changes */
 } run_settings;
 
 typedef struct {
-    long steps, rejected, rhs_evals, jvp_evals;
+    long steps, rejected, rhs_evals, jvp_evals, factorisations, solves;
     double krylov_rms; /* this and the memory allocated are known of steppers only */
     size_t bytes;
 } run_counts;
@@ -32,5 +36,9 @@ typedef const char *run_function(run_counts *counts, double *y, problem *p,
                                  const run_settings *settings);
 
 run_function run_stepper, run_cvode, run_dormand_prince;
+
+/* The part of run_stepper that follows the making of its system. */
+const char *run_system(run_counts *counts, double *y, const epirk_system *system, double t_end,
+                       const run_settings *settings);
 
 #endif

@@ -8,6 +8,11 @@ const char *run_stepper(run_counts *counts, double *y, problem *p, const run_set
                            .user = p,
                            .autonomous = 1,
                            .symmetric = p->symmetric && !settings->hide_symmetry};
+    return run_system(counts, y, &system, p->t_end, settings);
+}
+
+const char *run_system(run_counts *counts, double *y, const epirk_system *system, double t_end,
+                       const run_settings *settings) {
     epirk_options options = epirk_defaults();
     options.rtol = options.atol = settings->tolerance;
     options.matrix = settings->matrix;
@@ -16,11 +21,11 @@ const char *run_stepper(run_counts *counts, double *y, problem *p, const run_set
         options.estimator = EPIRK_EMBEDDED;
 
     epirk_solver *solver;
-    int status = epirk_create(&solver, settings->method, &system, &options);
+    int status = epirk_create(&solver, settings->method, system, &options);
     if (status != EPIRK_OK)
         return epirk_strerror(status);
     double t = 0;
-    status = epirk_advance(solver, &t, p->t_end, y);
+    status = epirk_advance(solver, &t, t_end, y);
     epirk_stats stats = epirk_get_stats(solver);
     epirk_free(solver);
     *counts = (run_counts){.steps = stats.steps,

@@ -73,6 +73,8 @@ class Run:
     states: int = 0
     memory_bytes: int = 0
     callback_seconds: float = 0  # of its calls of f and Jv alone, on warm memory
+    factorisations: int = 0
+    solves: int = 0
 
 
 def write_csv(path: Path, rows: Iterable[tuple[str, str, Run]]) -> None:

@@ -126,7 +126,7 @@ EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_sys
                                      const epirk_options *options) {
     if (options->matrix != EPIRK_DEFAULT_MATRIX)
         return options->matrix;
-    return system->nonlinear ? EPIRK_LINEAR : method->matrix;
+    return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
 }
 
 EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,

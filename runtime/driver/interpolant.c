@@ -4,6 +4,8 @@
 #include "runtime/core/system.h"
 #include "runtime/driver/step.h"
 
+#define USUAL_PEAK 2.5 /* of a weighted vector, over its RMS */
+
 /*
  * Every leading set of these keeps both the next shape and the spread below 2. Symmetric nodes
  * would make the next term integrate to zero, and the gap say nothing of it.
@@ -43,6 +45,22 @@ static polynomial integral(polynomial p) {
 
 static double *spare_vector(const epirk_solver *s, int i) {
     return s->vectors + i * s->stride;
+}
+
+/*
+ * The weighted RMS, or more if a few components stand out. Errors in stiff modes gather at walls
+ * and fronts, and an output shows them before they have died away.
+ */
+static double error_norm(epirk_solver *s, const double *x) {
+    const double rms = system_rms(s, x, s->weights.values);
+    double peak = 0;
+    if (!(rms > 0) || !is_finite(rms))
+        return rms;
+    for (size_t i = 0; i < s->system.n; i++)
+        peak = larger(peak, fabs(x[i] * s->weights.values[i]));
+    peak = pow(peak / rms, 16); /* whose sum over the processes is near the largest */
+    system_sum(s, &peak, 1);
+    return rms * larger(1, pow(peak, 1.0 / 16) / USUAL_PEAK);
 }
 
 /* out = u(g) - y, without the gap. */
@@ -97,7 +115,7 @@ static int measure_gap(interpolant *u) {
         EPIRK_TRY(sum_terms(u, 1, s->work));
         vector_mix(s->error, 1, s->y_new, -1, s->y, s->length);
         vector_mix(s->error, 1, s->error, -1, s->work, s->length);
-        u->gap = system_rms(s, s->error, s->weights.values);
+        u->gap = error_norm(s, s->error);
         if (!is_finite(u->gap))
             return RETRY_NOT_FINITE;
         const double wanted = larger(u->gap / 8, interpolant_rounding(s));
@@ -134,7 +152,7 @@ static int measure_change(interpolant *u, double g, const double *before, double
     epirk_solver *s = u->solver;
     EPIRK_TRY(motion_at(u, g, s->work));
     vector_mix(s->work, 1, s->work, -1, before, s->length);
-    *change = larger(*change, system_rms(s, s->work, s->weights.values));
+    *change = larger(*change, error_norm(s, s->work));
     return is_finite(*change) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 

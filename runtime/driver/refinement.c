@@ -18,10 +18,12 @@ static int mild_power(const interpolant *u) {
     return u->contact + u->nodes + 1 + u->meets_end;
 }
 
-/* The error is to match the global one, with one power in hand where that is cheap. */
+/* The error is to match the global one. The K-form has its order only where it is not stiff. */
 static int refine_to_order(interpolant *u) {
-    const int order = u->solver->plan.order, lost = u->sum.stiffness <= MILD_STIFFNESS ? 1 : 2;
-    while (mild_power(u) - lost < order && u->nodes < INTERPOLANT_NODES)
+    const int order = u->solver->plan.order;
+    const bool is_mild =
+        u->sum.stiffness <= MILD_STIFFNESS || u->solver->plan.matrix == EPIRK_KRYLOV;
+    while (mild_power(u) - (is_mild ? 0 : 2) < order && u->nodes < INTERPOLANT_NODES)
         EPIRK_TRY(interpolant_refine(u, u->nodes, NULL));
     /* The first interpolant's error has the power contact + 3, and feedback adds `contact`. */
     for (int i = 1; i < u->nodes && i <= order - (2 * u->contact + 3); i++)

@@ -7,6 +7,7 @@
 #define EACH_ENGINE(DO)                                                                            \
     DO(whole_space_engine) /* J as a matrix, for a small system */                                 \
     DO(kform_engine)       /* A = V V' J V V', on one Krylov space for the whole step */           \
+    DO(rational_engine)    /* J or the user's operator, through solves with I - gamma A */         \
     DO(operator_engine)    /* J or the user's operator, each product to a tolerance */             \
     DO(pointwise_engine)   /* a diagonal, the identity or zero */                                  \
     DO(semilinear_engine)  /* the constant diagonal L of y' = L y + N */                           \

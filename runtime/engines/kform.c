@@ -227,7 +227,7 @@ static void kform_difference(epirk_solver *s, int j, const double *weights) {
 
 static int kform_sample_begin(epirk_solver *s) {
     kform_state *state = s->state;
-    sampler_begin(&state->sampler, &state->krylov, sampler_fit_polynomial);
+    sampler_begin(&state->sampler, &state->krylov);
     return EPIRK_OK;
 }
 

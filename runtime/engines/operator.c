@@ -203,7 +203,7 @@ static int operator_safeguard(epirk_solver *s, double *error) {
 
 static int operator_sample_begin(epirk_solver *s) {
     operator_state *state = s->state;
-    sampler_begin(&state->sampler, &state->products.krylov, sampler_fit_polynomial);
+    sampler_begin(&state->sampler, &state->products.krylov);
     return EPIRK_OK;
 }
 

@@ -78,6 +78,8 @@ static int whole_linearise(epirk_solver *s) {
         EPIRK_TRY(system_apply(s, state->input, entries));
         state->input[j] = 0;
         in_own_units(s, entries, entries);
+        if (!is_finite(system_rms(s, entries, NULL))) /* or the next attempt would inherit it */
+            return RETRY_NOT_FINITE;
     }
     solver_count_dimensions(s, 0, n);
     return EPIRK_OK;

@@ -30,6 +30,11 @@ EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
  */
 EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b);
 
+/* The most dimensions that a stacked basis can reach. */
+static inline int basis_room(const krylov_state *k, const basis *b) {
+    return clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
+}
+
 /* Extends the basis until it has `dim` dimensions or is invariant. */
 EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
 

@@ -28,11 +28,15 @@ static int choose_capacity(const epirk_solver *s, bool single_space) {
     return clamp_int(capacity, 1, LARGEST_DIM);
 }
 
-EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
-                                arena *memory) {
+/* With `stacked` bases, each may count on half the largest dimension, or a small system's all. */
+static void reserve_pool(krylov_state *k, epirk_solver *s, bool single_space, int stacked,
+                         arena *memory) {
     *k = (krylov_state){.solver = s, .single_space = single_space, .apply = system_apply};
+    k->budget = single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
     k->capacity = choose_capacity(s, single_space);
-    s->sum_capacity += k->capacity;
+    const bool can_fill = !s->system.global_sum && s->system.n <= (size_t)k->capacity;
+    k->slots = k->capacity + 1 + SPARE_SLOTS + stacked * (k->capacity / (can_fill ? 1 : 2) + 2);
+    s->sum_capacity += stacked > 0 ? k->slots + s->plan.max_terms : k->capacity;
     const int hints = s->plan.drift + 2;
     k->small = dense_create(memory, k->capacity, s->plan.max_terms + SAMPLE_HIGHEST,
                             s->plan.highest + SAMPLE_HIGHEST);
@@ -45,10 +49,18 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
     k->weighted = solver_take_vectors(s, memory, 1);
     s->inverse_scales = solver_take_vectors(s, memory, 1);
     k->of_f = basis_create(k, memory);
-    k->slots = k->capacity + 1 + SPARE_SLOTS;
     k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
+}
+
+EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
+                                arena *memory) {
+    reserve_pool(k, s, single_space, 0, memory);
+}
+
+EPIRK_LOCAL void krylov_reserve_stack(krylov_state *k, epirk_solver *s, int bases, arena *memory) {
+    reserve_pool(k, s, false, bases - 2, memory);
 }
 
 /*
@@ -81,13 +93,18 @@ static bool needs_metric(const krylov_state *k) {
     return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
 }
 
-EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
+EPIRK_LOCAL void krylov_prepare(krylov_state *k) {
     epirk_solver *s = k->solver;
     k->limit = choose_limit(k);
     k->shortfalls = k->next_slot = 0;
     k->metric = needs_metric(k) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
         weights_find_scales(s);
+}
+
+EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
+    epirk_solver *s = k->solver;
+    krylov_prepare(k);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
@@ -109,8 +126,7 @@ static double step_share(const epirk_solver *s) {
 EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
     const bool controlled = s->plan.estimate != ESTIMATE_NONE;
-    const double budget = k->single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
-    const double share = controlled && !krylov_fills_space(k) ? budget * step_share(s) : 0;
+    const double share = controlled && !krylov_fills_space(k) ? k->budget * step_share(s) : 0;
     k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
     if (controlled && k->single_space && s->options.krylov_dim > 0)
         k->tolerance = most;

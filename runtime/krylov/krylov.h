@@ -21,7 +21,13 @@ typedef struct projection {
 
 EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);
 
-/* Starts the basis of f, or of A f + f_t if the system drifts. */
+/* The same with room for several stacked bases at once, and for a sum over all of them. */
+EPIRK_LOCAL void krylov_reserve_stack(krylov_state *k, epirk_solver *s, int bases, arena *memory);
+
+/* Chooses the limit and the inner product at (t, y). */
+EPIRK_LOCAL void krylov_prepare(krylov_state *k);
+
+/* That, and starts the basis of f, or of A f + f_t if the system drifts. */
 EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
 
 /* Sets the tolerances of a step in which a product may use `most` of the error at most. */

@@ -17,20 +17,27 @@ static double last_coordinate(const krylov_state *k, const projection *p) {
 }
 
 /* The term along v_{m+1} gains an order unless A is stiff, when it would be far too large. */
-EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most) {
+static int fit_polynomial(krylov_state *k, projection *p, int most) {
     const basis *b = p->space;
     dimension_hint hint = {.rate = 2};
     p->measure = last_coordinate;
-    EPIRK_TRY(krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most));
+    const bool cubic = k->small.cubic; /* which steers the next step */
+    const int status = krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most);
+    k->small.cubic = cubic;
+    EPIRK_TRY(status);
     p->dim += !b->invariant && k->small.norm * p->terms->reach < 2 * (p->dim + 1);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
+EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
     sampler->krylov = k;
     sampler->fit = fit;
     sampler->started = 0;
+}
+
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k) {
     basis_stack_after(k, &k->of_f);
+    sampler_restart(sampler, k, fit_polynomial);
 }
 
 EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
@@ -43,7 +50,7 @@ EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector
             column_add(&sampler->terms, t->w, t->k, t->g, 0);
     projection p = {
         .space = b, .terms = &sampler->terms, .scale = 1, .h = s->h, .tolerance = sum->tolerance};
-    const int most = clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
+    const int most = basis_room(k, b);
     if (most == 0)
         return RETRY_KRYLOV;
     if (sampler->terms.count > 0) /* all its weights may have underflowed */

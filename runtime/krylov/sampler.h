@@ -23,11 +23,8 @@ typedef struct {
 
 EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory);
 
-/* The fit for polynomials in A. */
-EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most);
-
-/* Forgets the bases of the remainders, and gives them the pool beyond k->of_f. */
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit);
+/* Forgets the bases of the remainders. They will be stacked from k->next_slot. */
+EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space_fit fit);
 
 /* out = keep out + the terms of a sum that act on one vector, on which b was started. */
 EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
@@ -36,7 +33,8 @@ EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector
 /* Adds the terms of all remainders. */
 EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out);
 
-/* The `sample` of an engine whose basis of f comes from krylov_linearise. */
+/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. */
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k);
 EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out);
 
 #endif

@@ -50,6 +50,7 @@ typedef struct {
     double *weighted;      /* a vector times their squares */
     double *drift;         /* A f + f_t */
     int absorbed;          /* vectors whose terms have been added to the rows */
+    double budget;         /* the tolerances that the products of a whole run may spend */
     double tolerance;      /* for one product, in the weighted norm */
     double negligible;     /* an error in the 2-norm that is far below that */
 } krylov_state;

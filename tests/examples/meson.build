@@ -12,6 +12,15 @@ example_programs = [
     dependencies: [steppers_dep, fftw_dep],
   ),
   executable(
+    'brusselator',
+    examples / 'lapack/brusselator.c',
+    dependencies: [
+      steppers_dep,
+      problems_dep,
+      dependency('lapacke', required: get_option('tests'), disabler: true),
+    ],
+  ),
+  executable(
     'burgers',
     examples / 'mpi/burgers.c',
     dependencies: [

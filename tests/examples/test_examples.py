@@ -1,4 +1,4 @@
-"""The examples with FFTW and Open MPI. Each compares its own runs and fails if they differ."""
+"""The examples with FFTW, LAPACK and Open MPI."""
 
 import os
 import re
@@ -7,6 +7,9 @@ import sys
 from harness import BUILD, SOURCE, CliTest
 
 PROGRAMS = BUILD / "tests" / "examples"
+
+# u(1/2) of the Brusselator at t = 2, 4, ..., 10, from SciPy's Radau on 999 points.
+MIDDLE_VALUES = [0.82067, 0.54787, 1.31229, 0.97298, 0.42986]
 
 # Shared memory and loopback only, also as root and with fewer cores than ranks.
 LOCAL_MPI = {
@@ -42,6 +45,19 @@ class Examples(CliTest):
         self.assertGreater(len(set(by_c)), 200)
         picture = (self.folder / "kuramoto.ppm").read_bytes()
         self.assertLessEqual(max(abs(a - b) for a, b in zip(by_c, picture, strict=True)), 1)
+
+    def banded_run(self, points):
+        output = self.execute(PROGRAMS / "brusselator", points).stdout
+        values = [float(value) for value in re.findall(r"= (\S+)", output)]
+        return values, int(re.search(r"(\d+) solves", output)[1])
+
+    def test_with_a_band_solver_a_finer_grid_takes_no_more_solves(self):
+        (coarse, few), (fine, many) = self.banded_run(300), self.banded_run(3000)
+        self.assertLess(many, 1.2 * few)
+        self.assertEqual(len(fine), 5)
+        for a, b, known in zip(coarse, fine, MIDDLE_VALUES):
+            self.assertAlmostEqual(a, known, delta=3e-4)
+            self.assertAlmostEqual(b, known, delta=3e-4)
 
     def test_two_ranks_agree_with_the_serial_run(self):
         output = self.execute("mpirun", "--oversubscribe", "--bind-to", "none", "-np", 2,

@@ -54,3 +54,6 @@ test(
   suite: 'runtime',
   kwargs: test_kwargs,
 )
+
+# Dense output again, for methods outside the catalogue: from one stage to sixteen.
+subdir('uncatalogued')

@@ -88,6 +88,35 @@ static void every_stepper_keeps_the_tolerance_on_a_forced_complex_problem(void *
     }
 }
 
+static int score_rotors(double t, const double *y, void *worst) {
+    const double error = rotor_error(y, t);
+    *(double *)worst = error <= *(double *)worst ? *(double *)worst : error;
+    return 0;
+}
+
+static void outputs_follow_complex_modes_at_little_cost(void **state) {
+    (void)state;
+    const epirk_options options = {.rtol = 1e-6, .atol = 1e-6};
+    const epirk_method *const methods[] = {&etdrk4, &exprk5s8, &epirkw4, &epirkw5, NULL};
+    for (const epirk_method *const *method = methods; *method; method++) {
+        double t = 0, worst = 0, times[1000], y[] = {1, 0, 1, 0}, plain[] = {1, 0, 1, 0};
+        for (int i = 0; i < 1000; i++)
+            times[i] = (i + 1) / 1000.0;
+        epirk_system system = rotor_system;
+        system.user = &worst;
+        epirk_solver *solver;
+        assert_int_equal(epirk_create(&solver, *method, &system, &options), EPIRK_OK);
+        assert_int_equal(epirk_sample(solver, &t, y, times, 1000, score_rotors), EPIRK_OK);
+        const long calls = epirk_get_stats(solver).rhs_evals;
+        epirk_free(solver);
+        const long least = solve(*method, &system, &options, 0, 1, plain).rhs_evals;
+        assert_memory_equal(y, plain, sizeof y);
+        if (!(worst < 20 * 2e-6) || 2 * calls > 3 * least)
+            fail_msg("%s: off by %g, in %ld calls against %ld", (*method)->name, worst, calls,
+                     least);
+    }
+}
+
 static void fixed_steps_cost_one_n_for_each_stage(void **state) {
     (void)state;
     const epirk_options options = fixed(0.01);
@@ -275,6 +304,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(stiff_modes_keep_their_digits),
         cmocka_unit_test(every_stepper_keeps_the_tolerance_on_a_forced_complex_problem),
+        cmocka_unit_test(outputs_follow_complex_modes_at_little_cost),
         cmocka_unit_test(fixed_steps_cost_one_n_for_each_stage),
         cmocka_unit_test(the_step_seldom_changes),
         cmocka_unit_test(the_phase_does_not_matter_to_the_steps),

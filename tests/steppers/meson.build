@@ -7,7 +7,7 @@ trial = static_library(
   dependencies: trial_deps,
 )
 
-foreach name : ['features', 'hard_cases', 'faults', 'parallel']
+foreach name : ['features', 'hard_cases', 'faults', 'parallel', 'sample', 'grids']
   test(
     name,
     executable(

@@ -163,6 +163,7 @@ EVERY_STEPPER(the_counts_are_true) {
     expect(x, trial_solves(x, 1));
     const epirk_stats *s = &x->stats;
     long uncounted = x->calls - s->rhs_evals - s->jvp_evals - s->apply_evals - s->phi_evals;
+    uncounted -= (long)(s->factor_evals + s->solve_evals);
     expect(x, x->matrix == EPIRK_DIAGONAL ? uncounted >= s->steps : uncounted == 0);
     expect(x, s->krylov_mean <= s->krylov_rms * (1 + 1e-12) && s->krylov_rms <= s->krylov_max);
 }

@@ -115,12 +115,14 @@ EVERY_STEPPER(a_spread_state_agrees_with_the_serial_one) {
         trial_start(x, model_general(), 0);
         trial_set_tolerance(x, 1e-4);
         x->system.jvp = differences ? NULL : x->system.jvp;
+        x->outputs = 5;
         run_spread(ranks, x, (fault){0});
         expect(x, trial_solves(x, t_end));
         for (int r = 0; r < RANKS; r++) {
             const trial *part = &ranks[r].trial;
             expect(part, part->status == EPIRK_OK && part->stats.steps == x->stats.steps);
             expect(part, trial_distance(part, x) < 1e-9);
+            expect(part, part->visits == 5 && part->worst_output < 20 * x->options.rtol);
         }
     }
 }

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { FAILURES_SHOWN = 12, LONGEST_PHI = 32 };
+enum { FAILURES_SHOWN = 12, LONGEST_PHI = 32, MOST_OUTPUTS = 100 };
 
 static int failures;
 
@@ -100,12 +100,74 @@ static int phi_diagonal(double t, const double *y, double tau, const double *con
     return finish(x, out, false);
 }
 
+static void exchange(double *a, double *b) {
+    const double kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* Gauss-Jordan elimination in place, with row swaps that are undone on the columns at the end. */
+static void invert(double a[][MODEL_LARGEST], size_t n) {
+    size_t pivots[MODEL_LARGEST];
+    for (size_t k = 0; k < n; k++) {
+        pivots[k] = k;
+        for (size_t i = k + 1; i < n; i++)
+            pivots[k] = fabs(a[i][k]) > fabs(a[pivots[k]][k]) ? i : pivots[k];
+        for (size_t j = 0; j < n; j++)
+            exchange(&a[k][j], &a[pivots[k]][j]);
+        const double scale = 1 / a[k][k];
+        a[k][k] = 1;
+        for (size_t j = 0; j < n; j++)
+            a[k][j] *= scale;
+        for (size_t i = 0; i < n; i++) {
+            const double multiple = i == k ? 0 : a[i][k];
+            a[i][k] -= multiple;
+            for (size_t j = 0; multiple != 0 && j < n; j++)
+                a[i][j] -= multiple * a[k][j];
+        }
+    }
+    for (size_t k = n; k-- > 0;)
+        for (size_t i = 0; i < n; i++)
+            exchange(&a[i][k], &a[i][pivots[k]]);
+}
+
+static int factor(double t, const double *y, double gamma, void *user) {
+    trial *x = user;
+    const size_t n = x->system.n, ring = x->model.ring ? x->model.ring : x->model.n;
+    const double weight = x->matrix == EPIRK_OPERATOR ? 0.9 * gamma : gamma;
+    for (size_t i = 0; i < n; i++) {
+        const neighbours row = slope_at(x, t, y, i).by_y;
+        const size_t first = i - i % ring;
+        for (size_t j = 0; j < n; j++)
+            x->inverse[i][j] = i == j ? 1 - weight * row.self : 0;
+        x->inverse[i][first + (i + ring - 1) % ring] -= weight * row.left;
+        x->inverse[i][first + (i + 1) % ring] -= weight * row.right;
+    }
+    invert(x->inverse, n);
+    return finish(x, x->inverse[0], false);
+}
+
+static int solve(const double *b, double *out, void *user) {
+    trial *x = user;
+    for (size_t i = 0; i < x->system.n; i++) {
+        double sum = 0;
+        for (size_t j = 0; j < x->system.n; j++)
+            sum += x->inverse[i][j] * b[j];
+        out[i] = sum;
+    }
+    return finish(x, out, false);
+}
+
 void trial_each(void (*check)(trial *)) {
     failures = 0;
     assert_non_null(epirk_catalogue[0]);
-    for (const epirk_method *const *method = epirk_catalogue; *method; method++)
+    for (const epirk_method *const *method = epirk_catalogue; *method; method++) {
         for (int matrix = EPIRK_KRYLOV; matrix <= EPIRK_LINEAR; matrix++)
             check(&(trial){.method = *method, .matrix = (epirk_matrix)matrix});
+        /* Each with the A that it is meant for. */
+        const epirk_matrix solved = (*method)->order.any >= 3 ? EPIRK_OPERATOR : EPIRK_JACOBIAN;
+        check(&(trial){.method = *method, .matrix = solved, .factorises = true});
+    }
     assert_int_equal(failures, 0);
 }
 
@@ -118,7 +180,8 @@ int trial_order(const trial *x) {
 }
 
 void trial_start(trial *x, model m, double t) {
-    *x = (trial){.method = x->method, .matrix = x->matrix, .model = m, .t = t};
+    *x = (trial){
+        .method = x->method, .matrix = x->matrix, .factorises = x->factorises, .model = m, .t = t};
     x->earliest = x->latest = t;
     x->system = (epirk_system){.n = m.n,
                                .rhs = rhs,
@@ -130,7 +193,9 @@ void trial_start(trial *x, model m, double t) {
                                .dfdt = dfdt,
                                .apply = x->matrix == EPIRK_PHI ? apply_diagonal : apply_inexact,
                                .apply_symmetric = m.symmetric,
-                               .phi = phi_diagonal};
+                               .phi = phi_diagonal,
+                               .factor = x->factorises ? factor : NULL,
+                               .solve = x->factorises ? solve : NULL};
     x->options = epirk_defaults();
     x->options.matrix = x->matrix;
     x->options.rtol = trial_order(x) >= 3 ? 1e-7 : 1e-4;
@@ -164,9 +229,34 @@ epirk_solver *trial_create(trial *x) {
     return solver;
 }
 
+static double error_at(const trial *x, double t, const double *y) {
+    double sum = 0;
+    for (size_t i = 0; i < x->system.n; i++) {
+        double exact = x->model.exact(&x->model, x->offset + i, t);
+        sum += pow((y[i] / x->scale - exact) / (1 + fabs(exact)), 2);
+    }
+    return x->system.n ? sqrt(sum / (double)x->system.n) : 0;
+}
+
+static int visit(double t, const double *y, void *user) {
+    trial *x = user;
+    const double error = error_at(x, t, y);
+    x->worst_output = isnan(error) ? INFINITY : fmax(x->worst_output, error);
+    return ++x->visits == x->stopping_visit;
+}
+
+static int sample_evenly(trial *x, epirk_solver *solver, double t_end) {
+    double times[MOST_OUTPUTS];
+    for (size_t i = 1; i <= x->outputs; i++)
+        times[i - 1] =
+            i == x->outputs ? t_end : x->t + (t_end - x->t) * (double)i / (double)x->outputs;
+    return epirk_sample(solver, &x->t, x->y, times, x->outputs, visit);
+}
+
 void trial_advance(trial *x, epirk_solver *solver, double t_end) {
     if (solver) {
-        x->status = epirk_advance(solver, &x->t, t_end, x->y);
+        x->status = x->outputs ? sample_evenly(x, solver, t_end)
+                               : epirk_advance(solver, &x->t, t_end, x->y);
         x->stats = epirk_get_stats(solver);
     }
 }
@@ -178,12 +268,7 @@ void trial_run(trial *x, double t_end) {
 }
 
 double trial_error(const trial *x) {
-    double sum = 0;
-    for (size_t i = 0; i < x->system.n; i++) {
-        double exact = x->model.exact(&x->model, x->offset + i, x->t);
-        sum += pow((x->y[i] / x->scale - exact) / (1 + fabs(exact)), 2);
-    }
-    return x->system.n ? sqrt(sum / (double)x->system.n) : 0;
+    return error_at(x, x->t, x->y);
 }
 
 void trial_expect(const trial *x, bool holds, const char *text, const char *file, int line) {
@@ -193,11 +278,11 @@ void trial_expect(const trial *x, bool holds, const char *text, const char *file
     if (holds || ++failures > FAILURES_SHOWN)
         return;
     fprintf(stderr,
-            "%s:%d: %s, %s: not %s\n    parameter %g, status %d, t %.9g, error %.2g, rtol %g, "
+            "%s:%d: %s, %s%s: not %s\n    parameter %g, status %d, t %.9g, error %.2g, rtol %g, "
             "%ld steps, %ld rejected, fault at call %ld\n",
-            file, line, x->method->name, matrices[x->matrix], text, x->model.parameter, x->status,
-            x->t, trial_error(x), x->options.rtol, x->stats.steps, x->stats.rejected,
-            x->fault.first_call);
+            file, line, x->method->name, matrices[x->matrix], x->factorises ? " by solves" : "",
+            text, x->model.parameter, x->status, x->t, trial_error(x), x->options.rtol,
+            x->stats.steps, x->stats.rejected, x->fault.first_call);
 }
 
 /*

@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
     const epirk_method *method;
     epirk_matrix matrix;
+    bool factorises; /* the system has `factor` and `solve` */
 
     /* trial_start sets these, and a test may change them before it advances. */
     model model;
@@ -32,17 +33,22 @@ typedef struct {
     fault fault;
     epirk_system system; /* its A is 0.9 J for EPIRK_OPERATOR, and the diagonal for EPIRK_PHI */
     epirk_options options;
-    void *context; /* for the test's own callbacks */
+    size_t outputs, stopping_visit; /* if not 0, it samples so many even times, and stops at one */
+    void *context;                  /* for the test's own callbacks */
 
     double t, y[MODEL_LARGEST];
     double linear[MODEL_LARGEST]; /* for EPIRK_LINEAR: the diagonal of J at trial_create */
     long calls, strikes;
-    double earliest, latest; /* the times at which f was evaluated */
+    size_t visits;
+    double worst_output;                          /* the largest error among them */
+    double inverse[MODEL_LARGEST][MODEL_LARGEST]; /* of I - gamma A */
+    double earliest, latest;                      /* the times at which f was evaluated */
     int status;
     epirk_stats stats;
 } trial;
 
-/* Runs `check` on every catalogue stepper with every matrix; fails if any expectation did. */
+/* Runs `check` on every catalogue stepper with every matrix and engine; fails if any expectation
+ * did. */
 void trial_each(void (*check)(trial *));
 
 /* Declares a cmocka test whose body runs for every stepper and matrix, as `trial *x`. */
