@@ -1910,7 +1910,7 @@ EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_sys
                                      const epirk_options *options) {
     if (options->matrix != EPIRK_DEFAULT_MATRIX)
         return options->matrix;
-    return system->nonlinear ? EPIRK_LINEAR : method->matrix;
+    return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
 }
 
 EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
@@ -2358,6 +2358,7 @@ typedef struct {
     double *weighted;      /* a vector times their squares */
     double *drift;         /* A f + f_t */
     int absorbed;          /* vectors whose terms have been added to the rows */
+    double budget;         /* the tolerances that the products of a whole run may spend */
     double tolerance;      /* for one product, in the weighted norm */
     double negligible;     /* an error in the 2-norm that is far below that */
 } krylov_state;
@@ -2385,6 +2386,11 @@ EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
  * basis_combine.
  */
 EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b);
+
+/* The most dimensions that a stacked basis can reach. */
+static inline int basis_room(const krylov_state *k, const basis *b) {
+    return clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
+}
 
 /* Extends the basis until it has `dim` dimensions or is invariant. */
 EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
@@ -3105,8 +3111,22 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
         apply_ladder(d, rows, c, v, -tau);
 }
 
-/* ---- krylov.c ---- */
-/* Krylov approximations and their dimension. */
+/* ---- inverse.c ---- */
+/* Phi functions of A from a Krylov basis of (I - gamma A)^-1. */
+
+/* ---- inverse.h ---- */
+/*
+ * Shift-and-invert Krylov approximations, after Moret and Novati, and van den Eshof and Hochbruck.
+ * The bases are those of B = (I - gamma A)^-1, whose spectrum stays near [0, 1] however stiff A is.
+ *
+ * With Z = h A and sigma = gamma / h, the basis for a stiff v is started on w = B v, and
+ *     phi_k(g Z) v = phi_k(g Z) (I - sigma Z) w.
+ * For g > 0 that is a bounded function of B. Stiff modes of v, which on a fine grid may be a
+ * million times larger than their effect, thus never enter the basis.
+ */
+#ifndef EPIRK_INVERSE_H
+#define EPIRK_INVERSE_H
+
 
 /* ---- krylov.h ---- */
 /* Approximating a column's terms on a Krylov space, and finding the dimension that suffices. */
@@ -3131,7 +3151,13 @@ typedef struct projection {
 
 EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);
 
-/* Starts the basis of f, or of A f + f_t if the system drifts. */
+/* The same with room for several stacked bases at once, and for a sum over all of them. */
+EPIRK_LOCAL void krylov_reserve_stack(krylov_state *k, epirk_solver *s, int bases, arena *memory);
+
+/* Chooses the limit and the inner product at (t, y). */
+EPIRK_LOCAL void krylov_prepare(krylov_state *k);
+
+/* That, and starts the basis of f, or of A f + f_t if the system drifts. */
 EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
 
 /* Sets the tolerances of a step in which a product may use `most` of the error at most. */
@@ -3161,6 +3187,158 @@ EPIRK_LOCAL double krylov_shortening(const projection *p);
 
 #endif
 
+typedef struct {
+    double gamma;   /* of the latest factorisation, or 0 if that is of no use */
+    double *matrix; /* H, then its inverse, then Z / h; by columns, dense.pitch apart */
+    double *upper;  /* H during elimination */
+} shifted_inverse;
+
+/* Also makes the bases of k those of B. */
+EPIRK_LOCAL shifted_inverse inverse_create(krylov_state *k, arena *memory);
+
+/* Has the user factorise at (s->t, s->y). */
+EPIRK_LOCAL int inverse_factor(shifted_inverse *inverse, epirk_solver *s, double gamma);
+
+/* x = B b */
+EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x);
+
+/*
+ * A space_fit for terms that all feed row 0, none with g = 0. They act on the vector v for which
+ * p->space was started on B v if `is_solved`, and else on v.
+ */
+EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
+                            bool is_solved, int most);
+
+#endif
+
+
+#define BEST_GAIN 100 /* the most by which one dimension is expected to cut the error */
+
+EPIRK_LOCAL int inverse_factor(shifted_inverse *inverse, epirk_solver *s, double gamma) {
+    inverse->gamma = 0;
+    s->stats.factor_evals++;
+    EPIRK_TRY(system_status(s, s->system.factor(s->t, s->y, gamma, s->system.user), s->work));
+    inverse->gamma = gamma;
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x) {
+    s->stats.solve_evals++;
+    return system_status(s, s->system.solve(b, x, s->system.user), x);
+}
+
+/* B - I has the same Krylov spaces, and spares slow modes the cancellation that needs two sweeps.
+ */
+static int apply_less_identity(epirk_solver *s, const double *v, double *out) {
+    EPIRK_TRY(inverse_solve(s, v, out));
+    vector_mix(out, 1, out, -1, v, s->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL shifted_inverse inverse_create(krylov_state *k, arena *memory) {
+    const size_t entries = (size_t)k->small.pitch * k->small.pitch;
+    shifted_inverse inverse = {0};
+    inverse.matrix = arena_doubles(memory, entries);
+    inverse.upper = arena_doubles(memory, entries);
+    k->apply = apply_less_identity;
+    return inverse;
+}
+
+/* Rotates rows j and j + 1 of the columns [first, n). */
+static void rotate_rows(double *a, int pitch, int j, int first, int n, double cosine, double sine) {
+    for (double *pair = a + first * pitch + j; first < n; first++, pair += pitch) {
+        const double top = cosine * pair[0] + sine * pair[1];
+        pair[1] = cosine * pair[1] - sine * pair[0];
+        pair[0] = top;
+    }
+}
+
+/* x = a^-1 x for a Hessenberg matrix a of order n, by Givens rotations. */
+static void solve_hessenberg(double *a, double *x, int pitch, int n) {
+    for (int j = 0; j + 1 < n; j++) {
+        const double *pair = a + j * pitch + j, size = sqrt(pair[0] * pair[0] + pair[1] * pair[1]);
+        const double cosine = pair[0] / size, sine = pair[1] / size;
+        rotate_rows(a, pitch, j, j, n, cosine, sine);
+        rotate_rows(x, pitch, j, 0, n, cosine, sine);
+    }
+    for (double *right = x; right < x + n * pitch; right += pitch)
+        for (int j = n - 1; j >= 0; j--) {
+            right[j] /= a[j * pitch + j];
+            for (int i = 0; i < j; i++)
+                right[i] -= a[j * pitch + i] * right[j];
+        }
+}
+
+/*
+ * B - I is C = [H 0; beta e_m' 0] on m + 1 vectors, and so sigma Z = (I + C)^-1 C. The last row of
+ * a function of it is the leading coefficient of the error, as with polynomials.
+ */
+static void set_small(shifted_inverse *inverse, krylov_state *k, const projection *p, double keep) {
+    const int m = p->dim, pitch = k->small.pitch;
+    for (int j = 0; j <= m; j++)
+        for (int i = 0, at = j * pitch; i <= m; i++, at++) {
+            inverse->matrix[at] = j < m && i <= j + 1 ? keep * p->space->hessenberg[at] : 0;
+            inverse->upper[at] = inverse->matrix[at] + (i == j);
+        }
+    solve_hessenberg(inverse->upper, inverse->matrix, pitch, m + 1);
+    dense_set_full(&k->small, inverse->matrix, m + 1, p->h / inverse->gamma);
+}
+
+static void evaluate(shifted_inverse *inverse, krylov_state *k, projection *p, bool is_solved) {
+    epirk_solver *s = k->solver;
+    const basis *b = p->space;
+    const column *terms = p->terms;
+    const double start = p->scale * b->norm;
+    /*
+     * The rounding of Z moves slow modes by eps |Z|. Beyond 1 / sqrt(eps) it is better to keep the
+     * spectrum of B that far from 0, where the function is smooth.
+     */
+    set_small(inverse, k, p, 1);
+    if (!(k->small.norm < 1 / ROOT_EPSILON))
+        set_small(inverse, k, p, 1 - ROOT_EPSILON);
+    p->error = HUGE_VAL;
+    if (!(k->small.norm < 1e30))
+        return;
+    for (int i = 0; i < k->small.length; i++)
+        k->unit[i] = i <= p->dim ? start * ((i == 0) - is_solved * inverse->matrix[i]) : 0;
+    memset(krylov_row(k, 0), 0, k->small.length * sizeof(double));
+    dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
+    const double coefficient = fabs(krylov_row(k, 0)[p->dim]);
+    if (!is_finite(coefficient))
+        return;
+    /* Below the rounding of the product itself, more dimensions gain nothing. */
+    p->error = 0;
+    if (!b->invariant && coefficient > DBL_EPSILON * fabs(start) * terms->weight)
+        p->error =
+            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+}
+
+/* A solve costs far more than the small problem, so no dimension is skipped that could suffice. */
+EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
+                            bool is_solved, int most) {
+    basis *b = p->space;
+    if (b->norm == 0) {
+        p->error = p->dim = 0;
+        return EPIRK_OK;
+    }
+    for (;;) {
+        p->dim = b->dim;
+        evaluate(inverse, k, p, is_solved);
+        if (b->invariant)
+            return is_finite(p->error) ? EPIRK_OK : RETRY_NOT_FINITE;
+        if (p->error <= p->tolerance || p->dim >= most)
+            break;
+        const double lacking = log(p->error / p->tolerance) / log(BEST_GAIN);
+        const double more = lacking < 8 && p->dim > 1 ? larger(1, lacking) : 1 + p->dim / 4.0;
+        EPIRK_TRY(basis_extend(k, b, clamp_int(p->dim + (int)more, 1, most)));
+    }
+    p->dim++;
+    return EPIRK_OK;
+}
+
+/* ---- krylov.c ---- */
+/* Krylov approximations and their dimension. */
+
 
 enum {
     DEFAULT_MAX_DIM = 64,
@@ -3184,11 +3362,15 @@ static int choose_capacity(const epirk_solver *s, bool single_space) {
     return clamp_int(capacity, 1, LARGEST_DIM);
 }
 
-EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
-                                arena *memory) {
+/* With `stacked` bases, each may count on half the largest dimension, or a small system's all. */
+static void reserve_pool(krylov_state *k, epirk_solver *s, bool single_space, int stacked,
+                         arena *memory) {
     *k = (krylov_state){.solver = s, .single_space = single_space, .apply = system_apply};
+    k->budget = single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
     k->capacity = choose_capacity(s, single_space);
-    s->sum_capacity += k->capacity;
+    const bool can_fill = !s->system.global_sum && s->system.n <= (size_t)k->capacity;
+    k->slots = k->capacity + 1 + SPARE_SLOTS + stacked * (k->capacity / (can_fill ? 1 : 2) + 2);
+    s->sum_capacity += stacked > 0 ? k->slots + s->plan.max_terms : k->capacity;
     const int hints = s->plan.drift + 2;
     k->small = dense_create(memory, k->capacity, s->plan.max_terms + SAMPLE_HIGHEST,
                             s->plan.highest + SAMPLE_HIGHEST);
@@ -3201,10 +3383,18 @@ EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_sp
     k->weighted = solver_take_vectors(s, memory, 1);
     s->inverse_scales = solver_take_vectors(s, memory, 1);
     k->of_f = basis_create(k, memory);
-    k->slots = k->capacity + 1 + SPARE_SLOTS;
     k->pool = solver_take_vectors(s, memory, k->slots);
     if (!s->system.autonomous)
         k->drift = solver_take_vectors(s, memory, 1);
+}
+
+EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
+                                arena *memory) {
+    reserve_pool(k, s, single_space, 0, memory);
+}
+
+EPIRK_LOCAL void krylov_reserve_stack(krylov_state *k, epirk_solver *s, int bases, arena *memory) {
+    reserve_pool(k, s, false, bases - 2, memory);
 }
 
 /*
@@ -3237,13 +3427,18 @@ static bool needs_metric(const krylov_state *k) {
     return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
 }
 
-EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
+EPIRK_LOCAL void krylov_prepare(krylov_state *k) {
     epirk_solver *s = k->solver;
     k->limit = choose_limit(k);
     k->shortfalls = k->next_slot = 0;
     k->metric = needs_metric(k) ? s->inverse_scales : NULL;
     if (k->metric && !system_uses_differences(s))
         weights_find_scales(s);
+}
+
+EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
+    epirk_solver *s = k->solver;
+    krylov_prepare(k);
     if (s->drifts) {
         EPIRK_TRY(system_apply(s, s->f, k->drift));
         vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
@@ -3265,8 +3460,7 @@ static double step_share(const epirk_solver *s) {
 EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
     const bool controlled = s->plan.estimate != ESTIMATE_NONE;
-    const double budget = k->single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
-    const double share = controlled && !krylov_fills_space(k) ? budget * step_share(s) : 0;
+    const double share = controlled && !krylov_fills_space(k) ? k->budget * step_share(s) : 0;
     k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
     if (controlled && k->single_space && s->options.krylov_dim > 0)
         k->tolerance = most;
@@ -3672,11 +3866,8 @@ typedef struct {
 
 EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory);
 
-/* The fit for polynomials in A. */
-EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most);
-
-/* Forgets the bases of the remainders, and gives them the pool beyond k->of_f. */
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit);
+/* Forgets the bases of the remainders. They will be stacked from k->next_slot. */
+EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space_fit fit);
 
 /* out = keep out + the terms of a sum that act on one vector, on which b was started. */
 EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
@@ -3685,7 +3876,8 @@ EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector
 /* Adds the terms of all remainders. */
 EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out);
 
-/* The `sample` of an engine whose basis of f comes from krylov_linearise. */
+/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. */
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k);
 EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out);
 
 #endif
@@ -3704,20 +3896,27 @@ static double last_coordinate(const krylov_state *k, const projection *p) {
 }
 
 /* The term along v_{m+1} gains an order unless A is stiff, when it would be far too large. */
-EPIRK_LOCAL int sampler_fit_polynomial(krylov_state *k, projection *p, int most) {
+static int fit_polynomial(krylov_state *k, projection *p, int most) {
     const basis *b = p->space;
     dimension_hint hint = {.rate = 2};
     p->measure = last_coordinate;
-    EPIRK_TRY(krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most));
+    const bool cubic = k->small.cubic; /* which steers the next step */
+    const int status = krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most);
+    k->small.cubic = cubic;
+    EPIRK_TRY(status);
     p->dim += !b->invariant && k->small.norm * p->terms->reach < 2 * (p->dim + 1);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
+EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
     sampler->krylov = k;
     sampler->fit = fit;
     sampler->started = 0;
+}
+
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k) {
     basis_stack_after(k, &k->of_f);
+    sampler_restart(sampler, k, fit_polynomial);
 }
 
 EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
@@ -3730,7 +3929,7 @@ EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector
             column_add(&sampler->terms, t->w, t->k, t->g, 0);
     projection p = {
         .space = b, .terms = &sampler->terms, .scale = 1, .h = s->h, .tolerance = sum->tolerance};
-    const int most = clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
+    const int most = basis_room(k, b);
     if (most == 0)
         return RETRY_KRYLOV;
     if (sampler->terms.count > 0) /* all its weights may have underflowed */
@@ -3795,6 +3994,7 @@ EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *ou
 #define EACH_ENGINE(DO)                                                                            \
     DO(whole_space_engine) /* J as a matrix, for a small system */                                 \
     DO(kform_engine)       /* A = V V' J V V', on one Krylov space for the whole step */           \
+    DO(rational_engine)    /* J or the user's operator, through solves with I - gamma A */         \
     DO(operator_engine)    /* J or the user's operator, each product to a tolerance */             \
     DO(pointwise_engine)   /* a diagonal, the identity or zero */                                  \
     DO(semilinear_engine)  /* the constant diagonal L of y' = L y + N */                           \
@@ -4051,7 +4251,7 @@ static void kform_difference(epirk_solver *s, int j, const double *weights) {
 
 static int kform_sample_begin(epirk_solver *s) {
     kform_state *state = s->state;
-    sampler_begin(&state->sampler, &state->krylov, sampler_fit_polynomial);
+    sampler_begin(&state->sampler, &state->krylov);
     return EPIRK_OK;
 }
 
@@ -4276,7 +4476,7 @@ static int operator_safeguard(epirk_solver *s, double *error) {
 
 static int operator_sample_begin(epirk_solver *s) {
     operator_state *state = s->state;
-    sampler_begin(&state->sampler, &state->products.krylov, sampler_fit_polynomial);
+    sampler_begin(&state->sampler, &state->products.krylov);
     return EPIRK_OK;
 }
 
@@ -4533,6 +4733,384 @@ EPIRK_LOCAL const engine *pointwise_engine(void) {
         .sample = pointwise_sample,
     };
     return &table;
+}
+
+/* ---- rational.c ---- */
+/* Steps in which the user solves with I - gamma A. One factorisation serves every g. */
+
+/* ---- spaces.h ---- */
+/*
+ * The vectors of a step, each with a shift-and-invert basis that lasts as long as the step, and the
+ * rows that are formed from them.
+ *
+ * Remainders at different nodes are nearly parallel. So a basis is started only on what its vector
+ * adds to the earlier ones, which is small and needs few solves, and the earlier bases take the
+ * rest.
+ */
+#ifndef EPIRK_SPACES_H
+#define EPIRK_SPACES_H
+
+
+typedef struct {
+    basis basis;
+    double *start;
+    double squares; /* of start, as it first was */
+    double *shares; /* shares[j] times that is part of vector j */
+    bool is_solved; /* start has been multiplied by B */
+    bool was_stiff; /* at the last step, so that it probably will be */
+} step_space;
+
+typedef struct {
+    krylov_state krylov;
+    shifted_inverse inverse;
+    step_space *of;      /* each vector of the plan */
+    bool solves_vectors; /* vector j holds B h r(Y_j) in this step, and not h r(Y_j) */
+    int kept_slots;      /* of the pool, up to the last that f and f_t have */
+    column terms;
+} step_spaces;
+
+EPIRK_LOCAL void spaces_reserve(step_spaces *spaces, epirk_solver *s, arena *memory);
+
+/* Factorises and starts the bases of f and f_t, unless a like step has. Frees the other bases. */
+EPIRK_LOCAL int spaces_prepare(step_spaces *spaces);
+
+/* inverse_fit, for any basis in the pool. */
+EPIRK_LOCAL int spaces_fit(step_spaces *spaces, projection *p, bool is_solved, int most);
+
+/* An engine's form_rows. */
+EPIRK_LOCAL int spaces_form_rows(step_spaces *spaces, int first, int end);
+
+#endif
+
+#define RATIONAL_SHARE 0.05 /* of the tolerance, at most, for each product */
+
+/* Tolerances for a whole run. The estimate is that of the product before its last correction. */
+#define RATIONAL_BUDGET 3
+
+typedef struct {
+    step_spaces spaces;
+    krylov_sampler sampler;
+} rational_state;
+
+static step_spaces *rational_spaces(const epirk_solver *s) {
+    return &((rational_state *)s->state)->spaces;
+}
+
+static bool rational_serves(const epirk_system *system, epirk_matrix matrix) {
+    return system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR);
+}
+
+/* Only the products differ from those of the operator engine. */
+static const char *rational_check(const epirk_system *system, const epirk_options *options) {
+    return operator_engine()->check(system, options);
+}
+
+static int rational_safeguard(epirk_solver *s, double *error) {
+    return operator_engine()->safeguard(s, error);
+}
+
+static void *rational_reserve(epirk_solver *s, arena *memory) {
+    rational_state state = {0};
+    spaces_reserve(&state.spaces, s, memory);
+    state.spaces.krylov.budget = RATIONAL_BUDGET;
+    state.sampler = sampler_create(&state.spaces.krylov, memory);
+    return arena_keep(memory, &state, sizeof state);
+}
+
+static int rational_linearise(epirk_solver *s) {
+    rational_spaces(s)->kept_slots = 0;
+    krylov_prepare(&rational_spaces(s)->krylov);
+    return EPIRK_OK;
+}
+
+/*
+ * A product with A saves a solve for each remainder. But the remainder has to be that of the very
+ * matrix which was factorised, so the product must undo B on f, to within the step's share of the
+ * tolerance. Differences cannot on a fine grid, nor can J if the factor only approximates it.
+ */
+static int choose_remainders(epirk_solver *s) {
+    step_spaces *spaces = rational_spaces(s);
+    const double *solved = spaces->of[0].start, gamma = spaces->inverse.gamma;
+    spaces->solves_vectors = true;
+    if (system_uses_differences(s) || s->plan.estimate == ESTIMATE_NONE)
+        return EPIRK_OK;
+    EPIRK_TRY(system_apply(s, solved, s->work));
+    combination residual = solver_combination(s, 0, s->work);
+    combination_add(&residual, gamma, s->work);
+    combination_add(&residual, -1, solved);
+    combination_add(&residual, 1, s->f);
+    vector_combine(&residual, 1, s->length);
+    const double effect = fabs(s->h / gamma * s->h) * system_rms(s, s->work, s->weights.values);
+    spaces->solves_vectors = !(effect <= spaces->krylov.tolerance) || spaces->of[0].basis.norm == 0;
+    return EPIRK_OK;
+}
+
+static int rational_begin(epirk_solver *s) {
+    krylov_begin(&rational_spaces(s)->krylov, RATIONAL_SHARE);
+    s->report.stiffness = 0;
+    EPIRK_TRY(spaces_prepare(rational_spaces(s)));
+    return choose_remainders(s);
+}
+
+static int rational_form_rows(epirk_solver *s, int first, int end) {
+    return spaces_form_rows(rational_spaces(s), first, end);
+}
+
+/* v = B (v - h A x) = B (v - x h / gamma) + x h / gamma, with no product by A. */
+static int rational_subtract(epirk_solver *s, const double *x, double *v) {
+    const double ratio = s->h / rational_spaces(s)->inverse.gamma;
+    vector_mix(s->work, 1, v, -ratio, x, s->length);
+    EPIRK_TRY(inverse_solve(s, s->work, v));
+    vector_mix(v, 1, v, ratio, x, s->length);
+    return EPIRK_OK;
+}
+
+static int rational_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
+    if (!rational_spaces(s)->solves_vectors)
+        return system_remainder(s, j, stage, f);
+    double *v = solver_vector(s, j);
+    vector_mix(v, s->h, f, -s->h, s->f, s->length);
+    if (s->drifts)
+        vector_mix(v, 1, v, -solver_node(s, j) * s->h * s->h, s->f_t, s->length);
+    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
+    return rational_subtract(s, s->stage, v);
+}
+
+static int rational_fit(krylov_state *k, projection *p, int most) {
+    return spaces_fit(rational_spaces(k->solver), p, true, most);
+}
+
+static int rational_sample_begin(epirk_solver *s) {
+    rational_state *state = s->state;
+    sampler_restart(&state->sampler, &state->spaces.krylov, rational_fit);
+    return spaces_prepare(&state->spaces);
+}
+
+static int rational_sample(epirk_solver *s, sample_sum *sum, double *out) {
+    rational_state *state = s->state;
+    step_space *of = state->spaces.of;
+    EPIRK_TRY(sampler_add(&state->sampler, sum, SAMPLE_SLOPE, &of[0].basis, 0, out));
+    if (s->drifts)
+        EPIRK_TRY(
+            sampler_add(&state->sampler, sum, SAMPLE_DRIFT, &of[s->plan.drift].basis, 1, out));
+    return sampler_add_remainders(&state->sampler, sum, out);
+}
+
+EPIRK_LOCAL const engine *rational_engine(void) {
+    static const engine table = {
+        .serves = rational_serves,
+        .check = rational_check,
+        .reserve = rational_reserve,
+        .linearise = rational_linearise,
+        .begin = rational_begin,
+        .form_rows = rational_form_rows,
+        .remainder = rational_remainder,
+        .difference = solver_difference,
+        .safeguard = rational_safeguard,
+        .sample_begin = rational_sample_begin,
+        .sample_subtract = rational_subtract,
+        .sample = rational_sample,
+    };
+    return &table;
+}
+
+/* ---- spaces.c ---- */
+/* Forming the rows of a step from shift-and-invert bases. */
+
+
+#define SHIFT 0.25         /* gamma / h */
+#define SHIFT_RANGE 4      /* the factor by which it may be off when a factorisation is kept */
+#define MILD_CHANGE 0.3    /* of a vector by B, up to which it is taken to have no stiff part */
+#define ESTIMATE_ERROR 0.1 /* in tolerances: the error row needs only a digit */
+
+EPIRK_LOCAL void spaces_reserve(step_spaces *spaces, epirk_solver *s, arena *memory) {
+    const plan *p = &s->plan;
+    krylov_state *k = &spaces->krylov;
+    krylov_reserve_stack(k, s, p->drift + 1, memory);
+    spaces->inverse = inverse_create(k, memory);
+    spaces->terms = column_create(memory, p->max_terms, 1, p->inverse_factorial);
+    spaces->of = arena_take(memory, p->drift + 1, sizeof *spaces->of);
+    for (int j = 0; j <= p->drift; j++) {
+        step_space space = {.basis = basis_create(k, memory)};
+        space.start = solver_take_vectors(s, memory, 1);
+        space.shares = arena_doubles(memory, p->drift + 1);
+        if (spaces->of)
+            spaces->of[j] = space;
+    }
+}
+
+static int start_linear(step_spaces *spaces, int j) {
+    epirk_solver *s = spaces->krylov.solver;
+    step_space *space = spaces->of + j;
+    space->is_solved = true;
+    for (int i = 0; i <= s->plan.drift; i++)
+        space->shares[i] = i == j;
+    EPIRK_TRY(inverse_solve(s, solver_vector(s, j), space->start));
+    return basis_start(&spaces->krylov, &space->basis, space->start, true);
+}
+
+EPIRK_LOCAL int spaces_prepare(step_spaces *spaces) {
+    krylov_state *k = &spaces->krylov;
+    epirk_solver *s = k->solver;
+    const double excess = spaces->inverse.gamma / (SHIFT * s->h);
+    if (excess > 1.0 / SHIFT_RANGE && excess < SHIFT_RANGE && spaces->kept_slots > 0) {
+        k->next_slot = spaces->kept_slots;
+        return EPIRK_OK;
+    }
+    spaces->kept_slots = 0;
+    k->next_slot = 1;
+    EPIRK_TRY(inverse_factor(&spaces->inverse, s, SHIFT * s->h));
+    EPIRK_TRY(start_linear(spaces, 0));
+    if (s->drifts)
+        EPIRK_TRY(start_linear(spaces, s->plan.drift));
+    spaces->kept_slots = k->next_slot;
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int spaces_fit(step_spaces *spaces, projection *p, bool is_solved, int most) {
+    krylov_state *k = &spaces->krylov;
+    const basis *b = p->space;
+    const bool is_linear =
+        b == &spaces->of[0].basis || b == &spaces->of[k->solver->plan.drift].basis;
+    const int before = b->dim;
+    const int status = inverse_fit(&spaces->inverse, k, p, is_solved, most);
+    if (is_linear && b->dim > before)
+        spaces->kept_slots = k->next_slot;
+    return status;
+}
+
+static double row_tolerance(const krylov_state *k, int row) {
+    const bool is_estimate = row > k->solver->plan.solution_row;
+    return is_estimate ? larger(k->tolerance, ESTIMATE_ERROR) : k->tolerance;
+}
+
+/* The inner product under the error weights, of s->work = weights^2 x with y. */
+static double dot_with_work(epirk_solver *s, const double *y) {
+    double dot;
+    vector_dots(&dot, s->work, &y, 1, s->length);
+    system_sum(s, &dot, 1);
+    return dot;
+}
+
+/* Sets the start of space j to vector j, less its parts along the starts before it. */
+static void split_vector(step_spaces *spaces, int j) {
+    epirk_solver *s = spaces->krylov.solver;
+    step_space *space = spaces->of + j;
+    combination rest = solver_combination(s, 0, space->start);
+    combination_add(&rest, 1, solver_vector(s, j));
+    if (j > 1)
+        vector_weigh_twice(s->work, solver_vector(s, j), s->weights.values, s->length);
+    for (int i = 1; i < j; i++) {
+        step_space *earlier = spaces->of + i;
+        const bool is_alike = earlier->is_solved == spaces->solves_vectors && earlier->squares > 0;
+        double share = is_alike ? dot_with_work(s, earlier->start) / earlier->squares : 0;
+        earlier->shares[j] = share = fabs(share) < 1e3 ? share : 0; /* else that was rounding */
+        combination_add(&rest, -share, earlier->start);
+    }
+    vector_combine(&rest, 1, s->length);
+    const double size = system_rms(s, space->start, s->weights.values);
+    space->squares = size * size * s->size;
+    for (int i = 0; i <= s->plan.drift; i++)
+        space->shares[i] = i == j;
+}
+
+/* A basis on v has one power of B in hand over that on B v. It serves unless v is stiff. */
+static int start_remainder(step_spaces *spaces, int j) {
+    krylov_state *k = &spaces->krylov;
+    epirk_solver *s = k->solver;
+    step_space *space = spaces->of + j;
+    basis *b = &space->basis;
+    split_vector(spaces, j);
+    space->is_solved = spaces->solves_vectors;
+    if (k->slots - k->next_slot < 3)
+        return RETRY_KRYLOV;
+    EPIRK_TRY(basis_start(k, b, space->start, true));
+    const column *c = s->plan.columns + j;
+    const double effect = c->weight * sqrt(space->squares / s->size);
+    if (space->is_solved || b->invariant || c->reach == 0 ||
+        effect <= row_tolerance(k, c->first_row))
+        return EPIRK_OK;
+    if (!space->was_stiff) {
+        EPIRK_TRY(basis_extend(k, b, 1));
+        if (hypot(b->hessenberg[0], b->hessenberg[1]) <= MILD_CHANGE)
+            return EPIRK_OK;
+    }
+    memcpy(s->work, space->start, s->length * sizeof *s->work);
+    EPIRK_TRY(inverse_solve(s, s->work, space->start));
+    const double size = system_rms(s, s->work, k->metric);
+    vector_mix(s->work, 1, s->work, -1, space->start, s->length);
+    space->was_stiff = system_rms(s, s->work, k->metric) > MILD_CHANGE * size;
+    space->is_solved = true;
+    return basis_start(k, b, space->start, true);
+}
+
+/* Adds to `sum` what space i gives to a row. */
+static int add_space(step_spaces *spaces, int i, int row, combination *sum) {
+    krylov_state *k = &spaces->krylov;
+    epirk_solver *s = k->solver;
+    step_space *space = spaces->of + i;
+    basis *b = &space->basis;
+    column_clear(&spaces->terms);
+    for (const term *t = plan_row(&s->plan, row); t < plan_row(&s->plan, row + 1); t++)
+        if (t->g != 0)
+            column_add(&spaces->terms, space->shares[t->vector] * t->w, t->k, t->g, 0);
+    if (spaces->terms.count == 0)
+        return EPIRK_OK;
+    projection p = {.space = b,
+                    .terms = &spaces->terms,
+                    .scale = solver_scale(s, i),
+                    .h = s->h,
+                    .tolerance = row_tolerance(k, row)};
+    EPIRK_TRY(spaces_fit(spaces, &p, space->is_solved, basis_room(k, b)));
+    if (!(p.error <= p.tolerance))
+        return RETRY_KRYLOV;
+    basis_expand(b, p.dim, sum, 1, krylov_row(k, 0));
+    s->report.error += row == s->plan.solution_row ? p.error : 0;
+    s->report.stiffness = larger(s->report.stiffness, k->small.norm);
+    /* Where A oscillates the dimension grows as h does, and there are no substeps. */
+    if (s->size > k->capacity && b->dim > 0)
+        s->report.max_growth = smaller(s->report.max_growth, larger(1, 0.6 * k->capacity / b->dim));
+    return EPIRK_OK;
+}
+
+/* Terms with g = 0 need h r itself, which is (I - gamma A) B h r. It is left in s->work. */
+static int add_plain_terms(step_spaces *spaces, int row, combination *sum) {
+    epirk_solver *s = spaces->krylov.solver;
+    combination remainders = solver_combination(s, 0, s->work);
+    for (const term *t = plan_row(&s->plan, row); t < plan_row(&s->plan, row + 1); t++) {
+        const double weight = t->g == 0 ? t->w * s->plan.inverse_factorial[t->k] : 0;
+        combination_add(t->vector > 0 && spaces->solves_vectors ? &remainders : sum,
+                        weight * solver_scale(s, t->vector), solver_vector(s, t->vector));
+    }
+    if (remainders.count == 0)
+        return EPIRK_OK;
+    remainders.out = sum->out;
+    vector_combine(&remainders, 1, s->length);
+    EPIRK_TRY(system_apply(s, sum->out, s->work));
+    vector_mix(s->work, -spaces->inverse.gamma, s->work, 1, sum->out, s->length);
+    combination_add(sum, 1, s->work);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int spaces_form_rows(step_spaces *spaces, int first, int end) {
+    krylov_state *k = &spaces->krylov;
+    epirk_solver *s = k->solver;
+    for (; k->absorbed <= first; k->absorbed++)
+        EPIRK_TRY(start_remainder(spaces, k->absorbed));
+    double squares = 0;
+    for (int row = first; row < end; row++) {
+        combination sum = solver_combination(s, 1, solver_row_output(s, row));
+        for (int i = 0; i <= first; i++)
+            EPIRK_TRY(add_space(spaces, i, row, &sum));
+        if (s->drifts)
+            EPIRK_TRY(add_space(spaces, s->plan.drift, row, &sum));
+        EPIRK_TRY(add_plain_terms(spaces, row, &sum));
+        solver_end_row(s, &sum, row);
+        const double of_row = vector_combine(&sum, 1, s->length);
+        squares = row == first ? of_row : squares;
+    }
+    s->squares = squares;
+    return EPIRK_OK;
 }
 
 /* ---- safeguards.c ---- */
@@ -5474,6 +6052,8 @@ static int whole_linearise(epirk_solver *s) {
         EPIRK_TRY(system_apply(s, state->input, entries));
         state->input[j] = 0;
         in_own_units(s, entries, entries);
+        if (!is_finite(system_rms(s, entries, NULL))) /* or the next attempt would inherit it */
+            return RETRY_NOT_FINITE;
     }
     solver_count_dimensions(s, 0, n);
     return EPIRK_OK;
@@ -6222,6 +6802,8 @@ EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g);
 #endif
 
 
+#define USUAL_PEAK 2.5 /* of a weighted vector, over its RMS */
+
 /*
  * Every leading set of these keeps both the next shape and the spread below 2. Symmetric nodes
  * would make the next term integrate to zero, and the gap say nothing of it.
@@ -6261,6 +6843,22 @@ static polynomial integral(polynomial p) {
 
 static double *spare_vector(const epirk_solver *s, int i) {
     return s->vectors + i * s->stride;
+}
+
+/*
+ * The weighted RMS, or more if a few components stand out. Errors in stiff modes gather at walls
+ * and fronts, and an output shows them before they have died away.
+ */
+static double error_norm(epirk_solver *s, const double *x) {
+    const double rms = system_rms(s, x, s->weights.values);
+    double peak = 0;
+    if (!(rms > 0) || !is_finite(rms))
+        return rms;
+    for (size_t i = 0; i < s->system.n; i++)
+        peak = larger(peak, fabs(x[i] * s->weights.values[i]));
+    peak = pow(peak / rms, 16); /* whose sum over the processes is near the largest */
+    system_sum(s, &peak, 1);
+    return rms * larger(1, pow(peak, 1.0 / 16) / USUAL_PEAK);
 }
 
 /* out = u(g) - y, without the gap. */
@@ -6315,7 +6913,7 @@ static int measure_gap(interpolant *u) {
         EPIRK_TRY(sum_terms(u, 1, s->work));
         vector_mix(s->error, 1, s->y_new, -1, s->y, s->length);
         vector_mix(s->error, 1, s->error, -1, s->work, s->length);
-        u->gap = system_rms(s, s->error, s->weights.values);
+        u->gap = error_norm(s, s->error);
         if (!is_finite(u->gap))
             return RETRY_NOT_FINITE;
         const double wanted = larger(u->gap / 8, interpolant_rounding(s));
@@ -6352,7 +6950,7 @@ static int measure_change(interpolant *u, double g, const double *before, double
     epirk_solver *s = u->solver;
     EPIRK_TRY(motion_at(u, g, s->work));
     vector_mix(s->work, 1, s->work, -1, before, s->length);
-    *change = larger(*change, system_rms(s, s->work, s->weights.values));
+    *change = larger(*change, error_norm(s, s->work));
     return is_finite(*change) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
@@ -6772,10 +7370,12 @@ static int mild_power(const interpolant *u) {
     return u->contact + u->nodes + 1 + u->meets_end;
 }
 
-/* The error is to match the global one, with one power in hand where that is cheap. */
+/* The error is to match the global one. The K-form has its order only where it is not stiff. */
 static int refine_to_order(interpolant *u) {
-    const int order = u->solver->plan.order, lost = u->sum.stiffness <= MILD_STIFFNESS ? 1 : 2;
-    while (mild_power(u) - lost < order && u->nodes < INTERPOLANT_NODES)
+    const int order = u->solver->plan.order;
+    const bool is_mild =
+        u->sum.stiffness <= MILD_STIFFNESS || u->solver->plan.matrix == EPIRK_KRYLOV;
+    while (mild_power(u) - (is_mild ? 0 : 2) < order && u->nodes < INTERPOLANT_NODES)
         EPIRK_TRY(interpolant_refine(u, u->nodes, NULL));
     /* The first interpolant's error has the power contact + 3, and feedback adds `contact`. */
     for (int i = 1; i < u->nodes && i <= order - (2 * u->contact + 3); i++)

@@ -76,7 +76,10 @@ typedef struct {
     int (*nonlinear)(double t, const double *y, double *n, void *user);
     const double *linear; /* the diagonal of L: n doubles, copied by epirk_create */
     int complex_pairs; /* y, N and linear hold n / 2 pairs (re, im), as C99 and FFTW store them */
-    /* Prepares `solve` for I - gamma A at (t, y). */
+    /*
+     * Prepares `solve` for I - gamma A at (t, y), where gamma has the sign of the step. These two
+     * select shift-and-invert products for EPIRK_JACOBIAN and EPIRK_OPERATOR.
+     */
     int (*factor)(double t, const double *y, double gamma, void *user);
     /* x = (I - gamma A)^-1 b, for the latest `factor`. */
     int (*solve)(const double *b, double *x, void *user);
@@ -137,9 +140,10 @@ typedef struct {
     long projections; /* Krylov bases built */
     int krylov_max;   /* their largest, mean and root-mean-square dimension */
     double krylov_mean, krylov_rms;
-    double last_step, next_step; /* magnitudes; 0 before the first step */
-    size_t bytes;                /* allocated by epirk_create */
-    void *reserved[8];
+    double last_step, next_step;      /* magnitudes; 0 before the first step */
+    size_t bytes;                     /* allocated by epirk_create */
+    size_t factor_evals, solve_evals; /* calls of system.factor and system.solve */
+    void *reserved[6];
 } epirk_stats;
 
 EPIRK_API epirk_options epirk_defaults(void);
