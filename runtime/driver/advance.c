@@ -51,6 +51,7 @@ static int run_steps(epirk_solver *s, double t_end, outputs *due) {
     for (long taken = 0; s->t != t_end; taken++) {
         if (taken == most)
             return EPIRK_TOO_MANY_STEPS;
+        s->sampling = due->next != due->end && *due->next != t_end;
         EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(s, start, taken + 1, t_end)
                                                     : control_step(s, t_end));
         s->stats.steps++;
@@ -75,7 +76,6 @@ static int public_status(const epirk_solver *s, int status) {
 
 static int integrate(epirk_solver *s, double *t, double t_end, double *y, outputs *due) {
     s->t = *t;
-    s->sampling = due->next != due->end;
     int status = load_state(s, y, fabs(t_end - *t));
     if (status == EPIRK_OK) {
         status = run_steps(s, t_end, due);

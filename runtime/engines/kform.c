@@ -227,7 +227,7 @@ static void kform_difference(epirk_solver *s, int j, const double *weights) {
 
 static int kform_sample_begin(epirk_solver *s) {
     kform_state *state = s->state;
-    sampler_begin(&state->sampler, &state->krylov);
+    sampler_begin(&state->sampler, &state->krylov, NULL);
     return EPIRK_OK;
 }
 

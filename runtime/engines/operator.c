@@ -78,6 +78,7 @@ static int operator_begin(epirk_solver *s) {
     krylov_state *krylov = &state->products.krylov;
     krylov_begin(krylov, PRODUCT_SHARE);
     memset(state->products.started, 0, s->plan.rows * sizeof *state->products.started);
+    trail_open(&state->products.trail, s);
     projection p = krylov_of_f(krylov, s->h);
     EPIRK_TRY(product_add(&state->products, &p, s->drifts ? krylov->drift : s->f, krylov->hints));
     state->work_of_f = p.work;
@@ -203,7 +204,7 @@ static int operator_safeguard(epirk_solver *s, double *error) {
 
 static int operator_sample_begin(epirk_solver *s) {
     operator_state *state = s->state;
-    sampler_begin(&state->sampler, &state->products.krylov);
+    sampler_begin(&state->sampler, &state->products.krylov, &state->products.trail);
     return EPIRK_OK;
 }
 

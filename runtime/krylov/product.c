@@ -19,6 +19,7 @@ EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *m
     state->started = arena_take(memory, p->rows, sizeof *state->started);
     state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
     state->carry = solver_take_vectors(s, memory, 1);
+    state->trail = trail_create(&state->krylov, memory);
 }
 
 /* The error row needs only a digit. */
@@ -164,6 +165,8 @@ static int run_march(product_state *state, projection *whole, march m) {
         if (m.t + 1.1 * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
         EPIRK_TRY(fit_piece(state, &p, &m));
+        if (whole->space == &k->of_f && m.sign > 0)
+            trail_extend(&state->trail, k, &p, m.t, m.tau);
         accumulate(state, &p);
         whole->work += p.dim;
         m.t += m.tau;

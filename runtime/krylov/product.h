@@ -6,13 +6,14 @@
 #define EPIRK_PRODUCT_H
 
 #include "runtime/kernels/compact.h"
-#include "runtime/krylov/krylov.h"
+#include "runtime/krylov/trail.h"
 
 typedef struct {
     krylov_state krylov;
     double *sums; /* of the products so far, for the stages after the first */
     bool *started;
     double *carry;
+    linear_trail trail;
     column piece;
     combination *jobs;
     compact_sum *parts;

@@ -4,6 +4,8 @@
 #include "runtime/core/system.h"
 #include "runtime/krylov/basis.h"
 
+#define TRAIL_MARGIN 2 /* of a trail's error over a product's, being the worst case */
+
 EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory) {
     krylov_sampler sampler = {0};
     for (int i = 0; i < SAMPLE_VECTORS - SAMPLE_REMAINDER; i++)
@@ -35,8 +37,15 @@ EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space
     sampler->started = 0;
 }
 
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k) {
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k,
+                               const linear_trail *trail) {
     basis_stack_after(k, &k->of_f);
+    sampler->trail_error = trail ? trail_error(trail, k->solver) : HUGE_VAL;
+    sampler->trail = sampler->trail_error <= TRAIL_MARGIN ? trail : NULL;
+    if (sampler->trail) { /* so the remainders can have the whole pool */
+        k->next_slot = 1;
+        k->solver->linearised = 0;
+    }
     sampler_restart(sampler, k, fit_polynomial);
 }
 
@@ -86,6 +95,18 @@ EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum,
     return EPIRK_OK;
 }
 
+static int add_trail(const krylov_sampler *sampler, sample_sum *sum, double *out) {
+    epirk_solver *s = sampler->krylov->solver;
+    if (sampler->trail_error > TRAIL_MARGIN * sum->tolerance)
+        return RETRY_KRYLOV;
+    combination total = solver_combination(s, 0, out);
+    combination_add(&total, s->drifts, out);
+    trail_add(sampler->trail, s, sum->terms->g, &total);
+    vector_combine(&total, 1, s->length);
+    sum->stiffness = HUGE_VAL;
+    return EPIRK_OK;
+}
+
 /* With a drift the basis is that of A f + f_t, and of phi_1 hf only hf is left; see plan.h. */
 EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out) {
     krylov_state *k = sampler->krylov;
@@ -93,7 +114,8 @@ EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *ou
     sum->stiffness = 0;
     if (s->drifts)
         vector_mix(out, sum->terms->w, s->f, 0, s->f, s->length);
-    EPIRK_TRY(sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE, &k->of_f,
-                          s->drifts, out));
+    EPIRK_TRY(sampler->trail ? add_trail(sampler, sum, out)
+                             : sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE,
+                                           &k->of_f, s->drifts, out));
     return sampler_add_remainders(sampler, sum, out);
 }

@@ -5,7 +5,7 @@
 #ifndef EPIRK_SAMPLER_H
 #define EPIRK_SAMPLER_H
 
-#include "runtime/krylov/krylov.h"
+#include "runtime/krylov/trail.h"
 
 /*
  * Extends p->space, to at most `most` dimensions, until p->error is within p->tolerance. Leaves the
@@ -19,6 +19,8 @@ typedef struct {
     basis spaces[SAMPLE_VECTORS - SAMPLE_REMAINDER];
     int started; /* remainders that have their basis */
     column terms;
+    const linear_trail *trail; /* if it stands in for the basis of f */
+    double trail_error;
 } krylov_sampler;
 
 EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory);
@@ -33,8 +35,9 @@ EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector
 /* Adds the terms of all remainders. */
 EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out);
 
-/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. */
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k);
+/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. The
+ * trail may be NULL. */
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, const linear_trail *trail);
 EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out);
 
 #endif

@@ -52,16 +52,42 @@ EVERY_STEPPER(stiff_modes_are_followed_within_a_step) {
         expect_sampled(x, 0.3);
 }
 
-/* With so few dimensions one basis cannot span a step, which is then covered in pieces. */
+/* With so few dimensions one basis cannot span a step, nor a polynomial its many waves. */
 EVERY_STEPPER(a_long_step_is_covered_in_pieces) {
     if (x->matrix != EPIRK_JACOBIAN || x->factorises || x->method->stages > 3)
         return;
-    const model models[] = {model_heat(300), model_wave(20)};
+    for (int fixed = 0; fixed <= 1; fixed++) {
+        start(x, model_wave(100));
+        x->options.max_krylov_dim = 10;
+        x->options.fixed_step = fixed ? 0.5 : 0;
+        expect_sampled(x, 0.5);
+    }
+}
+
+/* The heat equation with a source t. */
+static slope warmed(const model *m, size_t i, double t, neighbours y) {
+    slope s = model_heat(m->parameter).slope(m, i, t, y);
+    s.f += t;
+    s.by_t = 1;
+    return s;
+}
+
+static double warmed_exact(const model *m, size_t i, double t) {
+    return model_heat(m->parameter).exact(m, i, t) + t * t / 2;
+}
+
+EVERY_STEPPER(substeps_are_not_made_twice) {
+    if (x->matrix != EPIRK_JACOBIAN || x->factorises || x->method->stages > 3)
+        return;
+    const model models[] = {model_heat(300),
+                            {MODEL_LARGEST, 0, 300, false, true, warmed, warmed_exact}};
     for (size_t k = 0; k < COUNT(models); k++) {
         start(x, models[k]);
         x->options.max_krylov_dim = 10;
-        x->options.fixed_step = k == 0 ? 0 : 0.5;
+        trial plain = *x;
+        trial_run(&plain, 0.5);
         expect_sampled(x, 0.5);
+        expect(x, x->stats.jvp_evals < 1.3 * (double)plain.stats.jvp_evals);
     }
 }
 
@@ -140,6 +166,7 @@ int main(void) {
         cmocka_unit_test(outputs_are_accurate_and_change_no_step),
         cmocka_unit_test(stiff_modes_are_followed_within_a_step),
         cmocka_unit_test(a_long_step_is_covered_in_pieces),
+        cmocka_unit_test(substeps_are_not_made_twice),
         cmocka_unit_test(fixed_steps_keep_their_order_between_their_ends),
         cmocka_unit_test(a_stopped_or_interrupted_run_goes_on),
         cmocka_unit_test(faults_leave_a_true_state),
