@@ -3570,11 +3570,52 @@ EPIRK_LOCAL double krylov_shortening(const projection *p) {
 #define EPIRK_PRODUCT_H
 
 
+/* ---- trail.h ---- */
+/*
+ * Dense output over substeps. No one basis spans such a step, and making them all again would
+ * double its cost. So the substeps leave the linear part of the solution at Chebyshev points, which
+ * takes no product with A. Once its stiff modes have died, that is a polynomial in time.
+ */
+#ifndef EPIRK_TRAIL_H
+#define EPIRK_TRAIL_H
+
+
+/* Of g phi_1(g Z) hf, or with a drift of g^2 phi_2(g Z) h^2 (A f + f_t), for g in [0, 1]. */
+typedef struct {
+    double t, h;    /* of the step */
+    bool is_open;   /* the step's substeps of f are to be recorded */
+    int count;      /* of the points passed */
+    double *values; /* at each point but 0 */
+    double *so_far; /* both kinds of integral, up to the present substep */
+    double *small;  /* a small vector */
+    column single;
+} linear_trail;
+
+EPIRK_LOCAL linear_trail trail_create(krylov_state *k, arena *memory);
+
+/* Call it before the products of f. It records them only if outputs may need that. */
+EPIRK_LOCAL void trail_open(linear_trail *trail, const epirk_solver *s);
+
+/* Records the substep [from, from + length], for which p has just been evaluated. */
+EPIRK_LOCAL void trail_extend(linear_trail *trail, krylov_state *k, const projection *p,
+                              double from, double length);
+
+/* The error of trail_add in the weighted norm; infinite unless it covers (s->t, s->h). Uses
+ * s->work. */
+EPIRK_LOCAL double trail_error(const linear_trail *trail, epirk_solver *s);
+
+/* Adds the linear part at g to a sum. */
+EPIRK_LOCAL void trail_add(const linear_trail *trail, const epirk_solver *s, double g,
+                           combination *sum);
+
+#endif
+
 typedef struct {
     krylov_state krylov;
     double *sums; /* of the products so far, for the stages after the first */
     bool *started;
     double *carry;
+    linear_trail trail;
     column piece;
     combination *jobs;
     compact_sum *parts;
@@ -3611,6 +3652,7 @@ EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *m
     state->started = arena_take(memory, p->rows, sizeof *state->started);
     state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
     state->carry = solver_take_vectors(s, memory, 1);
+    state->trail = trail_create(&state->krylov, memory);
 }
 
 /* The error row needs only a digit. */
@@ -3756,6 +3798,8 @@ static int run_march(product_state *state, projection *whole, march m) {
         if (m.t + 1.1 * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
         EPIRK_TRY(fit_piece(state, &p, &m));
+        if (whole->space == &k->of_f && m.sign > 0)
+            trail_extend(&state->trail, k, &p, m.t, m.tau);
         accumulate(state, &p);
         whole->work += p.dim;
         m.t += m.tau;
@@ -3862,6 +3906,8 @@ typedef struct {
     basis spaces[SAMPLE_VECTORS - SAMPLE_REMAINDER];
     int started; /* remainders that have their basis */
     column terms;
+    const linear_trail *trail; /* if it stands in for the basis of f */
+    double trail_error;
 } krylov_sampler;
 
 EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory);
@@ -3876,12 +3922,15 @@ EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector
 /* Adds the terms of all remainders. */
 EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out);
 
-/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. */
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k);
+/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. The
+ * trail may be NULL. */
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, const linear_trail *trail);
 EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out);
 
 #endif
 
+
+#define TRAIL_MARGIN 2 /* of a trail's error over a product's, being the worst case */
 
 EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory) {
     krylov_sampler sampler = {0};
@@ -3914,8 +3963,15 @@ EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space
     sampler->started = 0;
 }
 
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k) {
+EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k,
+                               const linear_trail *trail) {
     basis_stack_after(k, &k->of_f);
+    sampler->trail_error = trail ? trail_error(trail, k->solver) : HUGE_VAL;
+    sampler->trail = sampler->trail_error <= TRAIL_MARGIN ? trail : NULL;
+    if (sampler->trail) { /* so the remainders can have the whole pool */
+        k->next_slot = 1;
+        k->solver->linearised = 0;
+    }
     sampler_restart(sampler, k, fit_polynomial);
 }
 
@@ -3965,6 +4021,18 @@ EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum,
     return EPIRK_OK;
 }
 
+static int add_trail(const krylov_sampler *sampler, sample_sum *sum, double *out) {
+    epirk_solver *s = sampler->krylov->solver;
+    if (sampler->trail_error > TRAIL_MARGIN * sum->tolerance)
+        return RETRY_KRYLOV;
+    combination total = solver_combination(s, 0, out);
+    combination_add(&total, s->drifts, out);
+    trail_add(sampler->trail, s, sum->terms->g, &total);
+    vector_combine(&total, 1, s->length);
+    sum->stiffness = HUGE_VAL;
+    return EPIRK_OK;
+}
+
 /* With a drift the basis is that of A f + f_t, and of phi_1 hf only hf is left; see plan.h. */
 EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out) {
     krylov_state *k = sampler->krylov;
@@ -3972,9 +4040,112 @@ EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *ou
     sum->stiffness = 0;
     if (s->drifts)
         vector_mix(out, sum->terms->w, s->f, 0, s->f, s->length);
-    EPIRK_TRY(sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE, &k->of_f,
-                          s->drifts, out));
+    EPIRK_TRY(sampler->trail ? add_trail(sampler, sum, out)
+                             : sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE,
+                                           &k->of_f, s->drifts, out));
     return sampler_add_remainders(sampler, sum, out);
+}
+
+/* ---- trail.c ---- */
+/* Recording and interpolating the linear part of a step. */
+
+
+enum { TRAIL_DEGREE = 32 };
+
+#define TRAIL_ANGLE (3.14159265358979323846 / TRAIL_DEGREE)
+
+static double trail_point(int i) {
+    return i == TRAIL_DEGREE ? 1 : (1 - cos(i * TRAIL_ANGLE)) / 2;
+}
+
+static double *trail_value(const linear_trail *trail, const epirk_solver *s, int i) {
+    return trail->values + (i - 1) * s->stride;
+}
+
+/* The barycentric weight of a point, which is also its weight in the last Chebyshev coefficient. */
+static double trail_weight(int i) {
+    return (i % 2 ? -1.0 : 1.0) / (i == 0 || i == TRAIL_DEGREE ? 2 : 1);
+}
+
+EPIRK_LOCAL linear_trail trail_create(krylov_state *k, arena *memory) {
+    epirk_solver *s = k->solver;
+    linear_trail trail = {0};
+    s->sum_capacity += TRAIL_DEGREE;
+    trail.values = solver_take_vectors(s, memory, TRAIL_DEGREE);
+    trail.so_far = solver_take_vectors(s, memory, 2);
+    trail.small = arena_doubles(memory, k->small.pitch);
+    trail.single = column_create(memory, 1, 1, s->plan.inverse_factorial);
+    return trail;
+}
+
+/* Of a doubled step it keeps the first attempt, which is the one that spans it. */
+EPIRK_LOCAL void trail_open(linear_trail *trail, const epirk_solver *s) {
+    trail->is_open = s->sampling && (s->plan.estimate != ESTIMATE_DOUBLING || s->may_shorten);
+    if (!trail->is_open)
+        return;
+    trail->t = s->t;
+    trail->h = s->h;
+    trail->count = 0;
+}
+
+/* out = the integral of exp(x Z) v, taken `times` times, from 0 to d past the substep's start. */
+static void integrate_part(linear_trail *trail, krylov_state *k, const projection *p, bool is_first,
+                           int times, double d, double *out) {
+    epirk_solver *s = k->solver;
+    combination sum = solver_combination(s, 0, out);
+    combination_add(&sum, !is_first, trail->so_far + (times - 1) * s->stride);
+    combination_add(&sum, !is_first && times == 2 ? d : 0, trail->so_far);
+    column_clear(&trail->single);
+    column_add(&trail->single, times == 2 ? d * d : d, times, d, 0);
+    if (p->dim > 0 && trail->single.count > 0) {
+        memset(trail->small, 0, k->small.length * sizeof *trail->small);
+        dense_apply(&k->small, trail->small, &trail->single, k->unit, k->negligible);
+        basis_expand(p->space, p->dim, &sum, 1, trail->small);
+    }
+    vector_combine(&sum, 1, s->length);
+}
+
+EPIRK_LOCAL void trail_extend(linear_trail *trail, krylov_state *k, const projection *p,
+                              double from, double length) {
+    epirk_solver *s = k->solver;
+    if (!trail->is_open)
+        return;
+    const bool cubic = k->small.cubic; /* which steers the next step */
+    const int times = 1 + s->drifts;
+    for (; trail->count < TRAIL_DEGREE && trail_point(trail->count + 1) <= from + length;
+         trail->count++)
+        integrate_part(trail, k, p, from == 0, times, trail_point(trail->count + 1) - from,
+                       trail_value(trail, s, trail->count + 1));
+    for (int i = times; i > 0; i--)
+        integrate_part(trail, k, p, from == 0, i, length, trail->so_far + (i - 1) * s->stride);
+    k->small.cubic = cubic;
+}
+
+/* A transient too brief for the points is as large as the degree times the last coefficients. */
+EPIRK_LOCAL double trail_error(const linear_trail *trail, epirk_solver *s) {
+    if (trail->count < TRAIL_DEGREE || trail->t != s->t || trail->h != s->h)
+        return HUGE_VAL;
+    double error = 0;
+    for (int before_last = 0; before_last <= 1; before_last++) {
+        combination sum = solver_combination(s, 0, s->work);
+        for (int i = 1; i <= TRAIL_DEGREE; i++)
+            combination_add(&sum, trail_weight(i) * cos(before_last * i * TRAIL_ANGLE),
+                            trail_value(trail, s, i));
+        vector_combine(&sum, 1, s->length);
+        error += system_rms(s, s->work, s->weights.values) / 2;
+    }
+    return error;
+}
+
+EPIRK_LOCAL void trail_add(const linear_trail *trail, const epirk_solver *s, double g,
+                           combination *sum) {
+    double weights[TRAIL_DEGREE + 1], total = 0;
+    for (int i = 0; i <= TRAIL_DEGREE; i++) {
+        const double distance = g - trail_point(i);
+        total += weights[i] = trail_weight(i) / (fabs(distance) > 1e-100 ? distance : 1e-100);
+    }
+    for (int i = 1; i <= TRAIL_DEGREE; i++)
+        combination_add(sum, weights[i] / total, trail_value(trail, s, i));
 }
 
 /* ---- kform.c ---- */
@@ -4251,7 +4422,7 @@ static void kform_difference(epirk_solver *s, int j, const double *weights) {
 
 static int kform_sample_begin(epirk_solver *s) {
     kform_state *state = s->state;
-    sampler_begin(&state->sampler, &state->krylov);
+    sampler_begin(&state->sampler, &state->krylov, NULL);
     return EPIRK_OK;
 }
 
@@ -4351,6 +4522,7 @@ static int operator_begin(epirk_solver *s) {
     krylov_state *krylov = &state->products.krylov;
     krylov_begin(krylov, PRODUCT_SHARE);
     memset(state->products.started, 0, s->plan.rows * sizeof *state->products.started);
+    trail_open(&state->products.trail, s);
     projection p = krylov_of_f(krylov, s->h);
     EPIRK_TRY(product_add(&state->products, &p, s->drifts ? krylov->drift : s->f, krylov->hints));
     state->work_of_f = p.work;
@@ -4476,7 +4648,7 @@ static int operator_safeguard(epirk_solver *s, double *error) {
 
 static int operator_sample_begin(epirk_solver *s) {
     operator_state *state = s->state;
-    sampler_begin(&state->sampler, &state->products.krylov);
+    sampler_begin(&state->sampler, &state->products.krylov, &state->products.trail);
     return EPIRK_OK;
 }
 
@@ -6335,6 +6507,7 @@ static int run_steps(epirk_solver *s, double t_end, outputs *due) {
     for (long taken = 0; s->t != t_end; taken++) {
         if (taken == most)
             return EPIRK_TOO_MANY_STEPS;
+        s->sampling = due->next != due->end && *due->next != t_end;
         EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(s, start, taken + 1, t_end)
                                                     : control_step(s, t_end));
         s->stats.steps++;
@@ -6359,7 +6532,6 @@ static int public_status(const epirk_solver *s, int status) {
 
 static int integrate(epirk_solver *s, double *t, double t_end, double *y, outputs *due) {
     s->t = *t;
-    s->sampling = due->next != due->end;
     int status = load_state(s, y, fabs(t_end - *t));
     if (status == EPIRK_OK) {
         status = run_steps(s, t_end, due);
