@@ -7,11 +7,15 @@
 
 static void add_to_columns(algebra *x, term_sum *columns, const method_term *term) {
     int n = term->index;
+    const expr_node *node = &x->pool->nodes[term->w];
+    expr_id weight = term->w;
+    if (node->kind == EXPR_MUL && expr_equals(x->pool, node->right, 1)) /* a * p, where p is 1 */
+        weight = node->left;
     fmpz_t binomial;
     fmpz_init(binomial);
     for (int j = term->vector == VECTOR_DIFFERENCE ? 1 : n; j <= n; j++) {
         fmpz_bin_uiui(binomial, (ulong)n, (ulong)j);
-        expr_id w = term->w;
+        expr_id w = weight;
         if (j < n)
             w = scalar_multiply(x, scalar_integer(x, fmpz_get_si(binomial)), w);
         w = (n - j) % 2 ? scalar_negate(x, w) : w;
@@ -25,8 +29,8 @@ static bool find_node(algebra *x, expr_id *node, term_sum *weight, bool is_solut
     sum_collect_by(x, weight, SAME_TO_ROUNDING);
     const method_term *term = weight->count > 0 ? &weight->items[0].term : NULL;
     *node = !term ? scalar_integer(x, 0) : scalar_node(x, term->g);
-    if (term && (weight->count > 1 || term->k != 1 ||
-                 !scalar_same(x, term->w, term->g, SAME_TO_ROUNDING)))
+    if (term &&
+        (weight->count > 1 || term->k != 1 || !scalar_same(x, term->w, term->g, SAME_TO_ROUNDING)))
         return false;
     return !is_solution || scalar_same(x, *node, EXPR_NONE, SAME_TO_ROUNDING);
 }

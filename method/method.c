@@ -14,6 +14,14 @@ int method_row_count(const method *m) {
     return m->stages + m->has_embedded;
 }
 
+int method_highest_phi(const method *m) {
+    int highest = 0;
+    for (int i = 0; i < method_row_count(m); i++)
+        for (int j = 0; j < m->rows[i].count; j++)
+            highest = FLINT_MAX(highest, m->rows[i].terms[j].k);
+    return highest;
+}
+
 int method_row_width(const method *m, int row) {
     return FLINT_MIN(row + 1, m->stages);
 }

@@ -79,6 +79,9 @@ method_tableau *method_tableau_new(int stages);
 /* The number of `rows`: s, and one more with an embedded solution. */
 int method_row_count(const method *m);
 
+/* The highest k of any term. */
+int method_highest_phi(const method *m);
+
 /* The number of entries in a row of the tableau's a or g. */
 int method_row_width(const method *m, int row);
 

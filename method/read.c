@@ -104,10 +104,7 @@ bool method_read_sites(method *out, site_list *sites, const method *m, site_scop
     r->sites = sites;
     r->scope = scope;
     r->algebra.test = scope == SITES_TYPED ? SAME_VALUE : SAME_FORMULA;
-    for (int i = 0; i < method_row_count(m); i++)
-        for (int j = 0; j < m->rows[i].count; j++)
-            r->highest_phi = FLINT_MAX(r->highest_phi, m->rows[i].terms[j].k);
-    r->highest_phi = FLINT_MIN(r->highest_phi + 1, LIMIT_PHI);
+    r->highest_phi = FLINT_MIN(method_highest_phi(m) + 1, LIMIT_PHI);
     size_t size = (text_count(m->text) + 1) * sizeof *m->text;
     bool ok = read_text(r, memcpy(flint_malloc(size), m->text, size));
     if (!ok)

@@ -4,6 +4,8 @@
 #include "method/format.h"
 #include "method/write_latex.h"
 
+#include <string.h>
+
 /* Beyond this many columns even the names do not fit, and the entries are only listed. */
 enum { MOST_COLUMNS = 10, COLUMN_GAP = 2 };
 
@@ -14,7 +16,8 @@ static void add_phi(text_buffer *out, const butcher_tableau *t, const method_ter
     int node = -1;
     for (int j = 0; j < m->stages && node != row; j++) {
         const expr_node *c = &m->pool.nodes[t->nodes[j]];
-        bool is_same = c == g || (c->is_rational && g->is_rational && fmpq_equal(c->value, g->value));
+        bool is_same =
+            c == g || (c->is_rational && g->is_rational && fmpq_equal(c->value, g->value));
         node = is_same && (node < 0 || j == row) ? j : node;
     }
     char text[48];
@@ -34,11 +37,20 @@ static char *format_term(const butcher_tableau *t, const method_row *entry, int 
     text_buffer body = {0};
     text_buffer text = {0};
     bool is_negative = format_add_weight(&body, &t->method, term->w, NOTATION_LATEX);
+    text_add(&body, body.length > LATEX_PAGE_WIDTH / 2 ? "\\allowbreak " : "");
     add_phi(&body, t, term, row);
     text_add(&text, index > 0 ? (is_negative ? " - " : " + ") : is_negative ? "-" : "");
     text_add(&text, body.data);
     flint_free(body.data);
     return text_finish(&text);
+}
+
+/* TeX cannot break a line between \left and \right. */
+static void put_breakable(FILE *out, const char *text) {
+    for (; *text; text++) {
+        text += strncmp(text, "\\left(", 6) == 0 ? 5 : strncmp(text, "\\right)", 7) == 0 ? 6 : 0;
+        fputc(*text, out);
+    }
 }
 
 /* Writes the entry unless `out` is NULL, and returns its width. */
@@ -49,7 +61,7 @@ static int put_entry(FILE *out, const butcher_tableau *t, int row, int column) {
         char *text = format_term(t, entry, i, row);
         width += latex_width(text);
         if (out)
-            fputs(text, out);
+            put_breakable(out, text);
         flint_free(text);
     }
     if (out && entry->count == 0)

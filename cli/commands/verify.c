@@ -47,12 +47,12 @@ static int run(const arguments *args) {
         json j = {.out = stdout};
         json_object(&j, NULL);
         orders_write_json(&j, &v);
-        repairs_write_json(&j, &m, &repairs);
+        repairs_write_json(&j, &repairs);
         json_end(&j);
     } else {
         orders_print(&v, arguments_has(args, "trees"));
         if (!holds)
-            repairs_print(&m, &repairs);
+            repairs_print(&repairs);
     }
     repair_list_clear(&repairs);
     flint_free(name);
@@ -85,8 +85,9 @@ const command command_verify = {
     .description = "Reports the classical, K and W orders of the main and the embedded solution, "
                    "and their stiff orders with A = J and with any A. It exits with 1 if a claimed "
                    "order is not attained. \"Exact\" means proved in exact arithmetic.\n"
-                   "When a claim fails, it lists every change of one typed number that makes the "
-                   "claims hold, the most typo-like first.",
+                   "When a claim fails, it lists the changes that make the claims hold, the most "
+                   "typo-like first: a number, a sign, an index, a missing term, swapped or "
+                   "transposed parts, or two numbers.",
     .operand = {"METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options, norm_options, format_options),
     .example = "epirkgen verify epirkk4\n"

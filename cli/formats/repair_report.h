@@ -5,9 +5,9 @@
 #include "cli/framework/json.h"
 #include "solver/repair/repair.h"
 
-void repairs_print(const method *m, const repair_list *list);
+void repairs_print(const repair_list *list);
 
-/* Writes "repairs" into an open object: null if the method is too large to search. */
-void repairs_write_json(json *j, const method *m, const repair_list *list);
+/* Writes "repairs" and "joint_repairs" into an open object. */
+void repairs_write_json(json *j, const repair_list *list);
 
 #endif

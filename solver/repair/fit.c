@@ -29,7 +29,7 @@ typedef struct {
 } line;
 
 static void line_init(line *l, const repair_search *s, const fit *f, slong precision) {
-    *l = (line){s, precision, s->conditions.outputs, .inputs = search_inputs(s, precision)};
+    *l = (line){s, precision, s->all.tape.outputs, .inputs = search_inputs(s, precision)};
     l->x = l->inputs + f->input;
     arb_get_mid_arb(l->x, f->value);
     l->c = _arb_vec_init(l->count);
@@ -58,7 +58,7 @@ static void norm(mag_t out, arb_srcptr v, int count, bool of_radii) {
 }
 
 static void evaluate(line *l) {
-    tape_evaluate_arb(l->c, &l->search->conditions, l->inputs, l->precision);
+    tape_evaluate_arb(l->c, &l->search->all.tape, l->inputs, l->precision);
 }
 
 /* By a forward difference over half the precision. */
@@ -70,7 +70,7 @@ static void differentiate(line *l) {
     arb_one(l->x);
     arb_mul_2exp_si(l->x, l->x, scale);
     arb_add(l->x, l->x, x, 2 * l->precision);
-    tape_evaluate_arb(l->slopes, &l->search->conditions, l->inputs, l->precision);
+    tape_evaluate_arb(l->slopes, &l->search->all.tape, l->inputs, l->precision);
     for (int i = 0; i < l->count; i++) {
         arb_sub(l->slopes + i, l->slopes + i, l->c + i, l->precision);
         arb_get_mid_arb(l->slopes + i, l->slopes + i);
@@ -182,7 +182,7 @@ static void slopes_in_double(double *slopes, const tape *t, double *inputs, int 
 
 /* How much of each condition the rounding of the other decimals can explain. */
 static double *rounding_effects(const repair_search *s, const fit *f) {
-    int count = s->conditions.outputs;
+    int count = s->all.tape.outputs;
     double *effects = flint_calloc(2 * (size_t)count, sizeof *effects);
     double *slopes = effects + count;
     double *inputs = search_inputs_double(s);
@@ -191,7 +191,7 @@ static double *rounding_effects(const repair_search *s, const fit *f) {
         double rounding = fmpq_get_d(search_number(s, j)->rounding);
         if (j == f->input || rounding == 0)
             continue;
-        slopes_in_double(slopes, &s->conditions, inputs, j);
+        slopes_in_double(slopes, &s->all.tape, inputs, j);
         for (int i = 0; i < count; i++)
             effects[i] += fabs(slopes[i]) * rounding;
     }

@@ -3,21 +3,44 @@
 #define SOLVER_REPAIR_SEARCH_H
 
 #include "bseries/tape.h"
-#include "solver/repair/repair.h"
+#include "solver/repair/trial.h"
 
 /* Enough to tell a root from a near miss. Only what passes is worked at full precision. */
 enum { SCREEN_PRECISION = 192 };
 
-/* The claimed conditions, as functions of all typed numbers. */
+/* Conditions, and the norm up to which they may hold for all that doubles can tell. */
+typedef struct {
+    tape tape;
+    double allowed;
+    double *values; /* room for twice the outputs */
+} screen;
+
+/* A goal's conditions, as functions of the sites' numbers and then of the other rounded ones. */
 typedef struct {
     const method *method;
     tolerance limit;
-    expr_id *numbers; /* the inputs of both tapes */
+    expr_id *numbers; /* the inputs of all tapes */
+    double *inputs;   /* their values, which a screen's caller varies */
     int number_count;
-    tape conditions;
+    screen lowest; /* up to the lowest order that fails */
+    screen all;
     tape probe;      /* one condition that fails */
     slong precision; /* enough to recognise a fraction twice as long as any typed */
+    double *effort;
 } repair_search;
+
+/* Returns false, with nothing to clear, if the conditions are too large to record. */
+bool search_init(repair_search *s, const repair_trial *t, const method *sited,
+                 const site_list *sites);
+void search_clear(repair_search *s);
+void search_evaluate(double *outputs, const repair_search *s, const tape *t);
+
+/* Whether the conditions may hold at s->inputs, or after a small change of one input. */
+bool screen_passes(const screen *c, const repair_search *s);
+bool screen_passes_near(const screen *c, const repair_search *s, int input);
+
+/* The changes of an index that pass the lowest screen. The sites are those of SITES_ABSENT. */
+void hints_find(hint_list *hints, const repair_search *s, const site_list *sites);
 
 static inline const expr_node *search_number(const repair_search *s, int input) {
     return &s->method->pool.nodes[s->numbers[input]];
@@ -45,9 +68,8 @@ bool fit_refine(fit *f, const repair_search *s, slong precision);
 /* Moves f->value, if need be, to where each condition is within its own tolerance. */
 void fit_centre(fit *f, const repair_search *s);
 
-enum { MAX_SPELLINGS = 6 };
-
-/* Writes ways to type the value, the likeliest first and each for flint_free; returns how many. */
-int spellings_find(char *texts[MAX_SPELLINGS], const repair_search *s, const fit *f);
+/* Tries the ways to type the value at its site, the likeliest first, until one is confirmed. */
+void spellings_try(const repair_trial *t, const repair_search *s, const method_site *site,
+                   const fit *f);
 
 #endif

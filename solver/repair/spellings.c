@@ -13,6 +13,7 @@
 #include <string.h>
 
 enum {
+    MAX_SPELLINGS = 6,
     LONG_TEXT = 300, /* in a longer number, only slips in the first FEW_PLACES are tried */
     FEW_PLACES = 30,
     USUAL_DECIMALS = 20, /* for an irrational value in a table without rounded decimals */
@@ -190,7 +191,7 @@ static void target_init(target *t, const fit *f, const expr_node *typed) {
         fmpq_add(t->radius, t->radius, typed->rounding);
 }
 
-int spellings_find(char *texts[MAX_SPELLINGS], const repair_search *s, const fit *f) {
+static int find_spellings(char *texts[MAX_SPELLINGS], const repair_search *s, const fit *f) {
     const expr_node *typed = search_number(s, f->input);
     target t;
     target_init(&t, f, typed);
@@ -211,4 +212,15 @@ int spellings_find(char *texts[MAX_SPELLINGS], const repair_search *s, const fit
     fmpq_clear(t.radius);
     fmpq_clear(t.distance);
     return count;
+}
+
+void spellings_try(const repair_trial *t, const repair_search *s, const method_site *site,
+                   const fit *f) {
+    char *texts[MAX_SPELLINGS];
+    int count = find_spellings(texts, s, f);
+    bool found = false;
+    for (int i = 0; i < count && !found; i++)
+        found = retype_site(t, s->method, site, texts[i]);
+    for (int i = 0; i < count; i++)
+        flint_free(texts[i]);
 }

@@ -14,6 +14,7 @@ cli_tests = [
   'faults',
   'forms',
   'long_searches',
+  'misprints',
   'notations',
   'repair',
   'scripts',

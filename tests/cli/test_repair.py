@@ -144,9 +144,10 @@ class Repair(CliTest):
         pasted = (SOURCE / "tests/method/as-typed/latex.epirk").read_text().replace("962", "926")
         self.assertEqual(self.json("verify", "-", input=pasted)["repairs"], [])
         self.assertEqual(self.changes(pasted, "--family", "K", "--order", 4)[0],
-                         ("-926/243", "-962/243"))
+                         (r"-\frac{926}{243}", r"-\frac{962}{243}"))
         self.refused("verify", "epirk5", "--embedded", 3, saying="bhat")
 
-    def test_two_wrong_numbers_have_no_repair(self):
+    def test_three_wrong_numbers_have_no_repair(self):
         text = CATALOGUE["epirk5p1"].replace("1.27271", "1.27371").replace("0.71111", "0.77111")
+        text = text.replace("0.62378", "0.62387")
         self.assertIn("No change", self.epirkgen("verify", "-", input=text, status=1).stdout)

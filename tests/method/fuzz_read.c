@@ -1,5 +1,7 @@
 /* A libFuzzer harness for the reader; scripts/fuzz runs it. What is read must also write back. */
+#include "method/butcher.h"
 #include "method/read.h"
+#include "method/sites.h"
 #include "method/write.h"
 #include "tests/method/support.h"
 
@@ -30,6 +32,43 @@ static void check_round_trip(const method *m) {
     free(text);
 }
 
+static void check_butcher(const method *m) {
+    butcher_tableau tableau;
+    diagnostic error;
+    if (!butcher_init(&tableau, m, &error))
+        return;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    require(out != NULL, "out of memory", "");
+    butcher_write(out, &tableau);
+    fflush(out);
+    method again;
+    if (method_read(&again, text, size, &error)) {
+        require(again.stages == m->stages, "this tableau has other stages", text);
+        method_clear(&again);
+    } else {
+        require(strstr(error.message, "limit") != NULL, error.message, text);
+    }
+    butcher_write_latex(out, &tableau);
+    butcher_write_matlab(out, &tableau);
+    fclose(out);
+    free(text);
+    butcher_clear(&tableau);
+}
+
+static void read_sites(const method *m) {
+    for (site_scope scope = SITES_IMPLIED; m->unknown_count == 0 && scope <= SITES_ABSENT;
+         scope++) {
+        method sited;
+        site_list sites;
+        if (!method_read_sites(&sited, &sites, m, scope))
+            continue;
+        method_clear(&sited);
+        site_list_clear(&sites);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     method m;
     diagnostic error = {0};
@@ -38,6 +77,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0;
     }
     check_round_trip(&m);
+    check_butcher(&m);
+    read_sites(&m);
     free(written_text(method_write_matlab, &m));
     free(written_text(method_write_latex, &m));
     if (m.unknown_count > 0)
