@@ -104,6 +104,10 @@ static void rewrite_argument(token *first) {
         if (is_sum || t->kind == TOKEN_END || index_after(t, "phi") >= 0)
             return;
         depth += (t->kind == '(' || t->kind == '{') - (t->kind == ')' || t->kind == '}');
+        if (t->kind == '*' && t[1].kind == ')' && depth == 0 && !factor) { /* phi(c \cdot) */
+            replace(t, t + 1, t == first ? TOKEN_NUMBER : TOKEN_DROPPED, t == first ? "1" : NULL);
+            return;
+        }
         if (depth == 0 && !factor && after_matrix(t))
             factor = t;
     }
@@ -119,12 +123,23 @@ static void rewrite_argument(token *first) {
         drop(factor - (before == '*'), end);
 }
 
+/* Papers write the coefficient b_2 as b_2(z) or b_2(hA). */
+static void drop_own_argument(token *t) {
+    token *end = token_is_word(t + 2, "z") ? t + 3 : after_matrix(t + 2);
+    if (end && end->kind == ')')
+        drop(t + 1, end + 1);
+}
+
 void formulas_rewrite(token_list *tokens) {
     int kept = 0;
     for (int i = 0; i < tokens->count; i++) {
         token *t = &tokens->items[i];
+        entry_key key;
         if (index_after(t, "phi") >= 0 && t[1].kind == '(')
             rewrite_argument(t + 2);
+        else if (t->kind == TOKEN_NAME && t[1].kind == '(' && !t[1].after_space &&
+                 entries_spell(t->text, &key))
+            drop_own_argument(t);
         else if (t->kind == TOKEN_NAME)
             rewrite_vector(t);
         if (t->kind != TOKEN_DROPPED)

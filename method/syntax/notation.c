@@ -6,7 +6,8 @@
 #include <string.h>
 
 static bool sees_call(const reader *r) {
-    return token_is_one_of(r->at, "([") && !r->at->starts_line;
+    return token_is_one_of(r->at, "([") && !r->at->starts_line &&
+           !(r->context.in_row && r->at->after_space);
 }
 
 /* h^m (hA)^n */
@@ -95,8 +96,7 @@ static bool parse_phi_at_node(reader *r, value *out, const token *t, int k, int 
     ok = ok && value_need_scalar(r, &c, "a node") &&
          value_add_product(r, out, product_new(EXPR_NONE, k, c.id, at));
     value_clear(&c);
-    return ok && (!sees_call(r) || (r->context.in_row && r->at->after_space) ||
-                  parse_after_phi(r, out, true));
+    return ok && (!sees_call(r) || parse_after_phi(r, out, true));
 }
 
 static bool finish_phi(reader *r, value *out, const token *t) {
@@ -125,22 +125,25 @@ static bool add_unnamed_stage(reader *r, int *slot, value *v, place at) {
     return balance_stage(r, v, "this stage", at) && value_keep(r, &r->stages[*slot], v);
 }
 
-/* The token after the first comma in the brackets at t, which passes over the t of f(t, y). */
+/* The comma or bracket that ends the argument at t, if that holds the time; else t. */
 static token *skip_time(token *t) {
-    int depth = 0;
-    for (token *next = t + 1; depth >= 0 && next->kind != TOKEN_END; next++) {
-        if (depth == 0 && next->kind == ',')
-            return next + 1;
-        depth += token_nesting(next);
+    bool has_time = false;
+    token *end = t;
+    for (int depth = 0; end->kind != TOKEN_END; end++) {
+        depth += token_nesting(end);
+        if (depth < 0 || (depth == 0 && end->kind == ','))
+            break;
+        has_time |= token_is_word(end, "t") || token_is_word(end, "tn");
     }
-    return t + 1;
+    return has_time ? end : t;
 }
 
 static bool parse_stage_argument(reader *r, int *slot) {
     const token *opening = r->at;
     int closing = opening->kind == '(' ? ')' : ']';
-    token *t = r->at = skip_time(r->at);
-    bool is_name = t->kind == TOKEN_NAME && t[1].kind == closing;
+    token *t = skip_time(r->at + 1);
+    r->at = t = t->kind == ',' ? t + 1 : r->at + 1;
+    bool is_name = t->kind == TOKEN_NAME && (t[1].kind == closing || t[1].kind == ',');
     definition *d = is_name ? definitions_find(r, t->text) : NULL;
     *slot = !is_name ? NO_STAGE : d && d->stage ? d->stage : stages_find(t->text);
     bool ok = true;
@@ -159,6 +162,8 @@ static bool parse_stage_argument(reader *r, int *slot) {
         if (d)
             d->stage = *slot;
     }
+    if (ok && parse_accept(r, ','))
+        r->at = skip_time(r->at);
     return ok && (parse_accept(r, closing) || parse_refuse_unclosed(r, opening, "')'"));
 }
 

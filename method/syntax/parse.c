@@ -109,7 +109,10 @@ static bool parse_first_power(reader *r, value *out) {
     if (!starts_with_number(t) && !token_is_one_of(t, "[{") && t->kind != TOKEN_BEGIN &&
         !sites_add_implied(r, &one.id, SITE_WEIGHT, t))
         return false;
-    return parse_power(r, out) && (one.id == EXPR_NONE || value_combine(r, out, '*', &one, one.at));
+    bool ok =
+        parse_power(r, out) && (one.id == EXPR_NONE || value_combine(r, out, '*', &one, one.at));
+    value_clear(&one);
+    return ok;
 }
 
 /* `after` is the operator before the factor, or 0 at the start of a product. */

@@ -180,8 +180,10 @@ bool parse_matrix(reader *r, value *out) {
         r->at[1].kind != ']' && !r->context.in_row && !holds_separator(r->at, true))
         return parse_enclosed(r, out, ']', r->context.in_latex);
     const token *opening = r->at++;
-    bool is_matlab =
-        opening->kind == '[' || (opening->kind == '{' && holds_separator(opening, false));
+    bool is_cell_array = opening->kind == '{' && (holds_separator(opening, false) ||
+                                                  (r->has_cell_arrays && opening[-1].kind == '='));
+    bool is_matlab = opening->kind == '[' || is_cell_array;
+    r->has_cell_arrays |= is_cell_array;
     bracket_context outer = r->context;
     r->context = (bracket_context){.in_row = is_matlab, .in_latex = opening->kind == TOKEN_BEGIN};
     out->kind = VALUE_MATRIX;

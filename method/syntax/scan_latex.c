@@ -94,6 +94,9 @@ static bool scan_symbol(scanner *s) {
         return scan_brace(s);
     if (c == '_' && scan_sees_name_mark(s))
         return true;
+    if (c == '(' && scan_previous(s, 1)->kind == ')' && !s->next.after_space)
+        return scan_refuse(s, "this backslash solves a linear system, as in a Rosenbrock method; "
+                              "only methods made of phi functions are read");
     if (!scan_is_one_of(c, "\\,;:! []()"))
         return scan_refuse(s, "a backslash must begin a LaTeX command; write / to divide");
     scan_advance(s, 1);

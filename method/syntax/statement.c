@@ -64,7 +64,8 @@ static bool assign_sum(reader *r, const char *name, place at, value *v) {
 bool statement_assign(reader *r, const char *name, place at, value *v) {
     tableau_part part = tableau_find_part(name);
     /* c = [3/4] is a constant, as in MATLAB. */
-    if (v->kind == VALUE_MATRIX && part != PART_COUNT && (part != PART_C || v->count != 1 || r->first_entry[PART_B].line))
+    if (v->kind == VALUE_MATRIX && part != PART_COUNT &&
+        (part != PART_C || v->count != 1 || r->first_entry[PART_B].line))
         return store(r, &r->parts[part], name, at, v);
     if (!matrix_unwrap(r, v))
         return false;
@@ -167,6 +168,15 @@ static bool pass_allocation(reader *r, const token *name) {
     return length > 0;
 }
 
+/* In b_2 = b_3 = x, the second statement gives the first its value. */
+static bool parse_value(reader *r, value *out) {
+    const token *t = r->at;
+    if (t->kind != TOKEN_NAME || t[1].kind != '=' || t->starts_line || !definitions_at(r, t))
+        return parse_expression(r, out);
+    return names_look_up(r, out, t->text, token_place(t)) &&
+           (out->kind != VALUE_NONE || parse_expression(r, out));
+}
+
 static bool parse_entry(reader *r, entry_key key, int length) {
     const token *t = r->at;
     r->statement = statement_context_of(t->text);
@@ -186,16 +196,17 @@ static bool parse_assignment(reader *r, const token *name) {
     r->statement = statement_context_of(name->text);
     sites_add_label(r, name->text, at, token_end(name));
     value v = {0};
-    bool ok = parse_expression(r, &v);
+    bool ok = parse_value(r, &v);
     /* `famly = K` fails on K, but the slip is before it. */
     if (!ok && r->at <= name + 3)
         settings_check_spelling(r, name->text, at);
-    if (ok && (v.kind == VALUE_MATRIX || value_has_vector(&v)))
+    bool is_typed_here = r->at > name + 2;
+    if (ok && is_typed_here && (v.kind == VALUE_MATRIX || value_has_vector(&v)))
         sites_add(r, SITE_VALUE, v.at, v.end, EXPR_NONE);
-    ok =
-        ok &&
-        (!(value_has_phi(&v) || value_has_vector(&v)) || sites_add_terms(r, &v, EXPR_NONE, NULL)) &&
-        statement_assign(r, name->text, at, &v);
+    ok = ok &&
+         (!is_typed_here || !(value_has_phi(&v) || value_has_vector(&v)) ||
+          sites_add_terms(r, &v, EXPR_NONE, NULL)) &&
+         statement_assign(r, name->text, at, &v);
     value_clear(&v);
     return ok;
 }

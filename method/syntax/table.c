@@ -92,6 +92,8 @@ static bool add_rows(reader *r, table_row *rows, int count, place at) {
         if (!rows[i].is_weights || i > stage_rows + 1)
             return foreign_refuse_partitioned(r, token_place(rows[i].start),
                                               "more rows follow the weights");
+    if (rows[stage_rows].width > 2 * stage_rows + 1 && stage_rows > 0)
+        return foreign_refuse_partitioned(r, at, "there are weights for two tables side by side");
     int first = 1 + lacks_first_column(rows, stage_rows, count);
     bool ok = true;
     for (int i = 0; ok && i < count; i++) {

@@ -57,13 +57,15 @@ class Notations(CliTest):
             "U1 = u_n\nU2 = exp(hA/2)*u_n + h/2*phi1(hA/2)*N(U1)\n"
             "u_{n+1} = exp(hA)*u_n + h*((phi1 - 2*phi2)*N(U1) + 2*phi2*N(U2))",
             "Y2 = y + f(y)*phi1(h*J/2)*h/2\nynew = y + F(y)*h*phi1 + (N(Y2) - N(y))*2*phi2*h",
-            r"a_n = e^{Lh/2}u_n + L^{-1}(e^{Lh/2} - I)N(t_n, u_n) \\ u_{n+1} = e^{hL}u_n + "
+            r"a_n = e^{Lh/2}u_n + L^{-1}(e^{Lh/2} - I)N(u_n, t_n) \\ u_{n+1} = e^{hL}u_n + "
             r"h\left[ (\varphi_1 - 2\varphi_2) N_n + 2\varphi_2 N(t_n + h/2, a_n) \right]",
             r"c_2 = \frac12, U_{n,2} = u_n + c_2h\varphi_1(c_2hA)F(u_n), "
             r"u_{n+1} = u_n + h\varphi_1(hA)F_n + 2h\varphi_2(hA)D_{n,2}",
             "a = [phi_{1,2}/2]; b = 2*[phi1/2 - phi2, phi2]; c = [0 1/2]",
+            r"a_{21}(z) = \frac12\varphi_1(\frac12\cdot), b_2(z) = w = 2\varphi_2(z), c_2 = 1/2",
             "a21 = phi1(1/2)/2; b1 = phi1 - b2; b2 = 2*phi2",
             "c = [0; 1/2]; A = {[], []; 1/2*φ₁,₂, []}; b = {[] 2*phi2}",
+            "c = [0 1/2]; a = {[] []; [] []}; b = {phi1-2*phi2 (2*phi2)}",
         ]
         three = [
             "c = [0 1/2 1]; A = cell(3,3); A{3,2} = 2*phi2; b{2} = 4*phi2; b{3} = -phi3",
@@ -112,6 +114,7 @@ class Notations(CliTest):
             ("c = [0 1]; a = [0 0; 1 0]; b = [1/2 1/2]", "Rosenbrock"),
             ("alpha = [0 0; 1 0]; gamma = [1 0; -2 1]; b = [1/2 1/2]", "Rosenbrock"),
             ("k = (I - hA/2)^-1*hf; ynew = y + k", "Rosenbrock"),
+            (r"k = (I - hA/2)\(hf); ynew = y + k", "Rosenbrock"),
             (butcher + "ahat = [0, 0; phi1, 0]", "partitioned"),
             ("ynew = y + h*phi1*(f1(y) + f2(y))", "partitioned"),
             ("ynew = y + phi1*f(y)", "lacks a factor h"),
