@@ -45,7 +45,7 @@ struct epirk_solver {
     double *perturbed, *f_perturbed; /* for finite differences */
     double *least_atol;              /* for each component, or NULL if no atol is zero */
     error_weights weights, new_weights;
-    double squares;    /* of the row just formed, on this process */
+    double squares;    /* of the row just formed, on this process; its plain total does as well */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
     bool drifts;       /* f_t is in use and is not zero */
     bool central;      /* finite differences for J v look both ways */
@@ -68,8 +68,9 @@ static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, 
 }
 
 static inline void solver_clear_padding(const epirk_solver *s, double *x) {
-    for (size_t i = s->system.n; i < s->length; i++)
-        x[i] = 0;
+    for (size_t i = 0; i < GRAIN; i++) /* a bound of s->length would make this a call of memset */
+        if (s->system.n + i < s->length)
+            x[s->system.n + i] = 0;
 }
 
 /* An empty combination. Those in use at one time need different slots, of which there are rows + 1.

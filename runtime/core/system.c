@@ -41,10 +41,9 @@ EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares)
     return safe_root(s, x, NULL, squares, 1);
 }
 
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares) {
-    double total = squares;
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total) {
     system_sum(s, &total, 1);
-    return is_finite(total) || is_finite(system_norm(s, x, squares));
+    return is_finite(total) || is_finite(system_norm(s, x, HUGE_VAL));
 }
 
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {

@@ -16,8 +16,8 @@ EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
 /* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
 EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
 
-/* Whether that norm is finite. */
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares);
+/* Whether x is finite, given this process's total of its entries or of their squares. */
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total);
 
 /* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);

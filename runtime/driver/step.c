@@ -3,6 +3,7 @@
 
 #include "runtime/core/derivatives.h"
 #include "runtime/core/system.h"
+#include "runtime/kernels/diagonal.h"
 
 /* The differences for f_t look a little way into the step, so a much shorter one renews them. */
 static bool is_linearised(const epirk_solver *s) {
@@ -91,7 +92,7 @@ EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
     if (s->has_f_new)
         return EPIRK_OK;
     EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
-    s->has_f_new = system_is_finite(s, s->f_new, vector_squares(s->f_new, NULL, 1, s->length));
+    s->has_f_new = system_is_finite(s, s->f_new, diagonal_trace(s->f_new, s->length));
     return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 

@@ -9,16 +9,25 @@
 #define UNROLLED
 #endif
 
+enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
+
 /* A sum of products in the making. Complex ones, (a + ib)(x + iy), gather as (ax, by), (ay, bx). */
 typedef struct {
     const double *entries, *others; /* for real doubles, `others` are those of the second */
     duo straight, crossed;
 } duo_sum;
 
-KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
+/* Entry j of `count`. Shared ones are loaded two at a time, since loads are what limits a pass. */
+KERNEL duo duo_entry(const duo_sum *s, entry_kind kind, size_t j, size_t count) {
+    if (kind == ENTRY_COMPLEX)
+        return duo_load(s->entries + 2 * j);
+    if (kind == ENTRY_REAL || (j | 1) >= count || count > MOST_UNROLLED)
+        return duo_of(s->entries[j], s->others[j]);
+    return duo_spread(duo_load(s->entries + j - j % 2), j % 2);
+}
+
+KERNEL void duo_gather(duo_sum *s, entry_kind kind, duo entry, const double *x) {
     const duo v = duo_load(x);
-    const duo entry =
-        kind == ENTRY_COMPLEX ? duo_load(s->entries + 2 * j) : duo_of(s->entries[j], s->others[j]);
     s->straight = duo_add_product(s->straight, entry, v);
     if (kind == ENTRY_COMPLEX)
         s->crossed = duo_add_product(s->crossed, entry, duo_of(DUO_PART(v, 1), DUO_PART(v, 0)));
@@ -31,8 +40,6 @@ KERNEL duo duo_total(const duo_sum *s, entry_kind kind) {
                            duo_of(DUO_PART(s->straight, 1), DUO_PART(s->crossed, 1)));
 }
 
-enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
-
 /* Stores doubles i and i + 1 of the sum. It starts from -0, which a compiler may leave out. */
 KERNEL duo combine_duo(double *out, const double *entries, const uint32_t *index,
                        const double *const *vectors, entry_kind kind, size_t count, size_t i) {
@@ -41,7 +48,7 @@ KERNEL duo combine_duo(double *out, const double *entries, const uint32_t *index
                    duo_of(-0.0, -0.0), duo_of(-0.0, -0.0)};
     UNROLLED
     for (size_t j = 0; j < count; j++)
-        duo_gather(&sum, kind, j, vectors[j] + i);
+        duo_gather(&sum, kind, duo_entry(&sum, kind, j, count), vectors[j] + i);
     const duo total = duo_total(&sum, kind);
     duo_store(out + i, total);
     return total;
@@ -61,13 +68,11 @@ KERNEL double combine_range(double *out, const diagonal_sum *sum, entry_kind kin
     for (; i + 4 <= to; i += 4, index += 2 * hop) {
         const duo a = combine_duo(out, entries, index, vectors, kind, count, i);
         const duo b = combine_duo(out, entries, index + hop, vectors, kind, count, i + 2);
-        even = duo_add_product(even, a, a);
-        odd = duo_add_product(odd, b, b);
+        even = duo_add(even, a);
+        odd = duo_add(odd, b);
     }
-    if (i < to) {
-        const duo last = combine_duo(out, entries, index, vectors, kind, count, i);
-        even = duo_add_product(even, last, last);
-    }
+    if (i < to)
+        even = duo_add(even, combine_duo(out, entries, index, vectors, kind, count, i));
     return DUO_PART(even, 0) + DUO_PART(even, 1) + DUO_PART(odd, 0) + DUO_PART(odd, 1);
 }
 
@@ -102,10 +107,25 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
     for (size_t i = 0; !pairs && i < n; i += LANES)
         pack_store(out + i, pack_load(base + i) + pack_load(d + i) * pack_load(x + i));
     for (size_t i = 0; pairs && i < n; i += 2) {
-        duo_sum product = {d + i, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
-        duo_gather(&product, ENTRY_COMPLEX, 0, x + i);
+        duo_sum product = {NULL, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
+        duo_gather(&product, ENTRY_COMPLEX, duo_load(d + i), x + i);
         duo_store(out + i, duo_total(&product, ENTRY_COMPLEX));
     }
+}
+
+EPIRK_LOCAL double diagonal_trace(const double *x, size_t n) {
+    duo a = duo_of(0, 0), b = a, c = a, d = a;
+    size_t i = 0;
+    for (; i + 8 <= n; i += 8) {
+        a = duo_add(a, duo_load(x + i));
+        b = duo_add(b, duo_load(x + i + 2));
+        c = duo_add(c, duo_load(x + i + 4));
+        d = duo_add(d, duo_load(x + i + 6));
+    }
+    for (; i < n; i += 2)
+        a = duo_add(a, duo_load(x + i));
+    a = duo_add(duo_add(a, b), duo_add(c, d));
+    return DUO_PART(a, 0) + DUO_PART(a, 1);
 }
 
 EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {

@@ -19,12 +19,15 @@ typedef struct {
     const uint32_t *index; /* the mode of each double or pair, from the first that is formed */
 } diagonal_sum;
 
-/* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their squares' sum. */
+/* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their total. */
 EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to);
 
 /* out_i = base_i + d_i x_i; out may be base. */
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
+
+/* The total of x, which is the quickest sign that all of it is finite. */
+EPIRK_LOCAL double diagonal_trace(const double *x, size_t n);
 
 /* Both places of each pair of out get the modulus of that pair of x. */
 EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);

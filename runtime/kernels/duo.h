@@ -42,6 +42,20 @@ KERNEL duo duo_product(duo a, duo b) {
     return duo_add_product(duo_of(-0.0, -0.0), a, b);
 }
 
+/* One part in both places. GCC would split a plain initialiser into two loads again. */
+KERNEL duo duo_spread(duo d, bool second) {
+#if LANES > 1 && !defined(__clang__)
+    typedef int64_t places __attribute__((vector_size(sizeof(duo))));
+    return __builtin_shuffle(d, (places){second, second});
+#else
+    return duo_of(DUO_PART(d, second), DUO_PART(d, second));
+#endif
+}
+
+KERNEL duo duo_add(duo a, duo b) {
+    return duo_add_product(a, duo_of(1, 1), b);
+}
+
 KERNEL duo duo_root(duo d) {
 #if LANES > 1 && defined(__SSE2__)
     return __builtin_ia32_sqrtpd(d); /* errno keeps a compiler from pairing two calls of sqrt */

@@ -172,7 +172,7 @@ static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diag
     const size_t doubles = element_doubles(t), elements = t->modes.elements;
     const int *tables = t->recipe.first_table + row;
     mode_batch c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
-    double squares = 0;
+    double total = 0;
     sum.entries = t->passing;
     sum.index = t->in_order;
     for (size_t from = t->modes.indexed; from < elements; from += PHI_BATCH) {
@@ -180,10 +180,10 @@ static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diag
         load_batch(t, &c, s->system.linear + from * doubles, t->in_order);
         sum_tables(t, &c);
         store_row(t, t->passing, row, c.count);
-        squares += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
-                                    (from + c.count) * doubles);
+        total += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
+                                  (from + c.count) * doubles);
     }
-    return squares;
+    return total;
 }
 
 EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row) {
@@ -194,10 +194,9 @@ EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row
         t->vectors[j] = sources[j] == SOURCE_Y         ? s->y
                         : sources[j] == s->plan.stages ? s->f_new
                                                        : solver_vector(s, sources[j]);
-    const double squares =
+    const double total =
         diagonal_combine(solver_row_output(s, row), &sum, 0, t->modes.indexed * element_doubles(t));
-    return t->modes.indexed < t->modes.elements ? squares + form_unindexed(t, s, row, sum)
-                                                : squares;
+    return t->modes.indexed < t->modes.elements ? total + form_unindexed(t, s, row, sum) : total;
 }
 
 EPIRK_LOCAL double tables_filling_work(const phi_tables *t) {

@@ -31,7 +31,7 @@ EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory);
 /* Makes sets[0] serve a step of s->h, filling a set only if none does. */
 EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s);
 
-/* Writes a row to its output in one pass, and returns this process's sum of its squares. */
+/* Writes a row to its output in one pass, and returns this process's total of its entries. */
 EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row);
 
 /* What filling a set costs this process, counted in products of an entry and a double. */
