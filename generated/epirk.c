@@ -534,12 +534,15 @@ typedef struct {
     const uint32_t *index; /* the mode of each double or pair, from the first that is formed */
 } diagonal_sum;
 
-/* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their squares' sum. */
+/* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their total. */
 EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to);
 
 /* out_i = base_i + d_i x_i; out may be base. */
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
+
+/* The total of x, which is the quickest sign that all of it is finite. */
+EPIRK_LOCAL double diagonal_trace(const double *x, size_t n);
 
 /* Both places of each pair of out get the modulus of that pair of x. */
 EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
@@ -598,6 +601,20 @@ KERNEL duo duo_product(duo a, duo b) {
     return duo_add_product(duo_of(-0.0, -0.0), a, b);
 }
 
+/* One part in both places. GCC would split a plain initialiser into two loads again. */
+KERNEL duo duo_spread(duo d, bool second) {
+#if LANES > 1 && !defined(__clang__)
+    typedef int64_t places __attribute__((vector_size(sizeof(duo))));
+    return __builtin_shuffle(d, (places){second, second});
+#else
+    return duo_of(DUO_PART(d, second), DUO_PART(d, second));
+#endif
+}
+
+KERNEL duo duo_add(duo a, duo b) {
+    return duo_add_product(a, duo_of(1, 1), b);
+}
+
 KERNEL duo duo_root(duo d) {
 #if LANES > 1 && defined(__SSE2__)
     return __builtin_ia32_sqrtpd(d); /* errno keeps a compiler from pairing two calls of sqrt */
@@ -624,16 +641,25 @@ KERNEL void duo_store(double *x, duo d) {
 #define UNROLLED
 #endif
 
+enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
+
 /* A sum of products in the making. Complex ones, (a + ib)(x + iy), gather as (ax, by), (ay, bx). */
 typedef struct {
     const double *entries, *others; /* for real doubles, `others` are those of the second */
     duo straight, crossed;
 } duo_sum;
 
-KERNEL void duo_gather(duo_sum *s, entry_kind kind, size_t j, const double *x) {
+/* Entry j of `count`. Shared ones are loaded two at a time, since loads are what limits a pass. */
+KERNEL duo duo_entry(const duo_sum *s, entry_kind kind, size_t j, size_t count) {
+    if (kind == ENTRY_COMPLEX)
+        return duo_load(s->entries + 2 * j);
+    if (kind == ENTRY_REAL || (j | 1) >= count || count > MOST_UNROLLED)
+        return duo_of(s->entries[j], s->others[j]);
+    return duo_spread(duo_load(s->entries + j - j % 2), j % 2);
+}
+
+KERNEL void duo_gather(duo_sum *s, entry_kind kind, duo entry, const double *x) {
     const duo v = duo_load(x);
-    const duo entry =
-        kind == ENTRY_COMPLEX ? duo_load(s->entries + 2 * j) : duo_of(s->entries[j], s->others[j]);
     s->straight = duo_add_product(s->straight, entry, v);
     if (kind == ENTRY_COMPLEX)
         s->crossed = duo_add_product(s->crossed, entry, duo_of(DUO_PART(v, 1), DUO_PART(v, 0)));
@@ -646,8 +672,6 @@ KERNEL duo duo_total(const duo_sum *s, entry_kind kind) {
                            duo_of(DUO_PART(s->straight, 1), DUO_PART(s->crossed, 1)));
 }
 
-enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
-
 /* Stores doubles i and i + 1 of the sum. It starts from -0, which a compiler may leave out. */
 KERNEL duo combine_duo(double *out, const double *entries, const uint32_t *index,
                        const double *const *vectors, entry_kind kind, size_t count, size_t i) {
@@ -656,7 +680,7 @@ KERNEL duo combine_duo(double *out, const double *entries, const uint32_t *index
                    duo_of(-0.0, -0.0), duo_of(-0.0, -0.0)};
     UNROLLED
     for (size_t j = 0; j < count; j++)
-        duo_gather(&sum, kind, j, vectors[j] + i);
+        duo_gather(&sum, kind, duo_entry(&sum, kind, j, count), vectors[j] + i);
     const duo total = duo_total(&sum, kind);
     duo_store(out + i, total);
     return total;
@@ -676,13 +700,11 @@ KERNEL double combine_range(double *out, const diagonal_sum *sum, entry_kind kin
     for (; i + 4 <= to; i += 4, index += 2 * hop) {
         const duo a = combine_duo(out, entries, index, vectors, kind, count, i);
         const duo b = combine_duo(out, entries, index + hop, vectors, kind, count, i + 2);
-        even = duo_add_product(even, a, a);
-        odd = duo_add_product(odd, b, b);
+        even = duo_add(even, a);
+        odd = duo_add(odd, b);
     }
-    if (i < to) {
-        const duo last = combine_duo(out, entries, index, vectors, kind, count, i);
-        even = duo_add_product(even, last, last);
-    }
+    if (i < to)
+        even = duo_add(even, combine_duo(out, entries, index, vectors, kind, count, i));
     return DUO_PART(even, 0) + DUO_PART(even, 1) + DUO_PART(odd, 0) + DUO_PART(odd, 1);
 }
 
@@ -717,10 +739,25 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
     for (size_t i = 0; !pairs && i < n; i += LANES)
         pack_store(out + i, pack_load(base + i) + pack_load(d + i) * pack_load(x + i));
     for (size_t i = 0; pairs && i < n; i += 2) {
-        duo_sum product = {d + i, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
-        duo_gather(&product, ENTRY_COMPLEX, 0, x + i);
+        duo_sum product = {NULL, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
+        duo_gather(&product, ENTRY_COMPLEX, duo_load(d + i), x + i);
         duo_store(out + i, duo_total(&product, ENTRY_COMPLEX));
     }
+}
+
+EPIRK_LOCAL double diagonal_trace(const double *x, size_t n) {
+    duo a = duo_of(0, 0), b = a, c = a, d = a;
+    size_t i = 0;
+    for (; i + 8 <= n; i += 8) {
+        a = duo_add(a, duo_load(x + i));
+        b = duo_add(b, duo_load(x + i + 2));
+        c = duo_add(c, duo_load(x + i + 4));
+        d = duo_add(d, duo_load(x + i + 6));
+    }
+    for (; i < n; i += 2)
+        a = duo_add(a, duo_load(x + i));
+    a = duo_add(duo_add(a, b), duo_add(c, d));
+    return DUO_PART(a, 0) + DUO_PART(a, 1);
 }
 
 EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {
@@ -1478,7 +1515,7 @@ struct epirk_solver {
     double *perturbed, *f_perturbed; /* for finite differences */
     double *least_atol;              /* for each component, or NULL if no atol is zero */
     error_weights weights, new_weights;
-    double squares;    /* of the row just formed, on this process */
+    double squares;    /* of the row just formed, on this process; its plain total does as well */
     double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
     bool drifts;       /* f_t is in use and is not zero */
     bool central;      /* finite differences for J v look both ways */
@@ -1501,8 +1538,9 @@ static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, 
 }
 
 static inline void solver_clear_padding(const epirk_solver *s, double *x) {
-    for (size_t i = s->system.n; i < s->length; i++)
-        x[i] = 0;
+    for (size_t i = 0; i < GRAIN; i++) /* a bound of s->length would make this a call of memset */
+        if (s->system.n + i < s->length)
+            x[s->system.n + i] = 0;
 }
 
 /* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
@@ -1608,8 +1646,8 @@ EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
 /* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
 EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
 
-/* Whether that norm is finite. */
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares);
+/* Whether x is finite, given this process's total of its entries or of their squares. */
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total);
 
 /* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
@@ -2078,10 +2116,9 @@ EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares)
     return safe_root(s, x, NULL, squares, 1);
 }
 
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double squares) {
-    double total = squares;
+EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total) {
     system_sum(s, &total, 1);
-    return is_finite(total) || is_finite(system_norm(s, x, squares));
+    return is_finite(total) || is_finite(system_norm(s, x, HUGE_VAL));
 }
 
 EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
@@ -5695,7 +5732,7 @@ EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory);
 /* Makes sets[0] serve a step of s->h, filling a set only if none does. */
 EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s);
 
-/* Writes a row to its output in one pass, and returns this process's sum of its squares. */
+/* Writes a row to its output in one pass, and returns this process's total of its entries. */
 EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row);
 
 /* What filling a set costs this process, counted in products of an entry and a double. */
@@ -5998,7 +6035,7 @@ static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diag
     const size_t doubles = element_doubles(t), elements = t->modes.elements;
     const int *tables = t->recipe.first_table + row;
     mode_batch c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
-    double squares = 0;
+    double total = 0;
     sum.entries = t->passing;
     sum.index = t->in_order;
     for (size_t from = t->modes.indexed; from < elements; from += PHI_BATCH) {
@@ -6006,10 +6043,10 @@ static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diag
         load_batch(t, &c, s->system.linear + from * doubles, t->in_order);
         sum_tables(t, &c);
         store_row(t, t->passing, row, c.count);
-        squares += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
-                                    (from + c.count) * doubles);
+        total += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
+                                  (from + c.count) * doubles);
     }
-    return squares;
+    return total;
 }
 
 EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row) {
@@ -6020,10 +6057,9 @@ EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row
         t->vectors[j] = sources[j] == SOURCE_Y         ? s->y
                         : sources[j] == s->plan.stages ? s->f_new
                                                        : solver_vector(s, sources[j]);
-    const double squares =
+    const double total =
         diagonal_combine(solver_row_output(s, row), &sum, 0, t->modes.indexed * element_doubles(t));
-    return t->modes.indexed < t->modes.elements ? squares + form_unindexed(t, s, row, sum)
-                                                : squares;
+    return t->modes.indexed < t->modes.elements ? total + form_unindexed(t, s, row, sum) : total;
 }
 
 EPIRK_LOCAL double tables_filling_work(const phi_tables *t) {
@@ -7702,7 +7738,7 @@ EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
     if (s->has_f_new)
         return EPIRK_OK;
     EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
-    s->has_f_new = system_is_finite(s, s->f_new, vector_squares(s->f_new, NULL, 1, s->length));
+    s->has_f_new = system_is_finite(s, s->f_new, diagonal_trace(s->f_new, s->length));
     return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
