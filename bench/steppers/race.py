@@ -15,7 +15,7 @@ from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator, Problem, named, wri
 TARGETS = STIFF_TARGETS | {"lorenz96": {1e-6: 0.0}, "shallow-water": {1e-6: 0.0}}  # no target
 LEAST_TARGET = 1.5  # over CVODE's best configuration, on the stiff problems
 LEAST_CAP, PEER_CAP = 0.05, 30  # seconds
-STEPPER_CAP = 1.5  # times the slowest of CVODE's times to beat
+STEPPER_CAP = 1.2  # times the slowest of CVODE's times to beat
 
 GMRES = "GMRES"
 DORMAND_PRINCE = Integrator("Dormand-Prince", named("dormand-prince").options)

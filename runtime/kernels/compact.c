@@ -47,8 +47,7 @@ EPIRK_LOCAL double compact_store(float *copy, double factor, const recurrence *s
 typedef struct {
     const compact_sum *sums;
     int count;
-    const float *stored;
-    size_t stride;
+    float *const *stored;
 } add_job;
 
 KERNEL void add_four(float *restrict total, const float *w, const float *const *v, size_t at,
@@ -72,7 +71,7 @@ static void add_sum(const add_job *job, const compact_sum *sum, size_t from, siz
         for (int i = 0; i < 4; i++) {
             const int j = end > i ? end - 1 - i : 0;
             w[i] = end > i ? (float)(sum->weights[j] / largest) : 0;
-            v[i] = job->stored + j * job->stride + from;
+            v[i] = job->stored[j] + from;
         }
         size_t at = 0;
         for (; at + STRIP <= size; at += STRIP)
@@ -91,7 +90,6 @@ static void add_block(const void *arguments, size_t from, size_t to, double *non
             add_sum(job, job->sums + i, from, to - from);
 }
 
-EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, const float *stored, size_t stride,
-                             size_t n) {
-    chunks_run(add_block, &(add_job){sums, count, stored, stride}, n, true, NULL, 0);
+EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
+    chunks_run(add_block, &(add_job){sums, count, stored}, n, true, NULL, 0);
 }

@@ -23,8 +23,7 @@ typedef struct {
     int count;
 } compact_sum;
 
-/* The stored vectors lie `stride` apart. Each is fetched once for all the sums. */
-EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, const float *stored, size_t stride,
-                             size_t n);
+/* Each stored vector is fetched once for all the sums. */
+EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n);
 
 #endif

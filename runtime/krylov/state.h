@@ -14,6 +14,7 @@ enum {
 typedef struct {
     const double **vectors;
     double *scales;
+    float **copies;     /* of the older vectors, if it is compact */
     int first_slot;     /* where its vectors begin in the pool */
     double *hessenberg; /* by columns, dense.pitch apart */
     double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
