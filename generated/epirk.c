@@ -410,9 +410,8 @@ typedef struct {
     int count;
 } compact_sum;
 
-/* The stored vectors lie `stride` apart. Each is fetched once for all the sums. */
-EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, const float *stored, size_t stride,
-                             size_t n);
+/* Each stored vector is fetched once for all the sums. */
+EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n);
 
 #endif
 
@@ -461,8 +460,7 @@ EPIRK_LOCAL double compact_store(float *copy, double factor, const recurrence *s
 typedef struct {
     const compact_sum *sums;
     int count;
-    const float *stored;
-    size_t stride;
+    float *const *stored;
 } add_job;
 
 KERNEL void add_four(float *restrict total, const float *w, const float *const *v, size_t at,
@@ -486,7 +484,7 @@ static void add_sum(const add_job *job, const compact_sum *sum, size_t from, siz
         for (int i = 0; i < 4; i++) {
             const int j = end > i ? end - 1 - i : 0;
             w[i] = end > i ? (float)(sum->weights[j] / largest) : 0;
-            v[i] = job->stored + j * job->stride + from;
+            v[i] = job->stored[j] + from;
         }
         size_t at = 0;
         for (; at + STRIP <= size; at += STRIP)
@@ -505,9 +503,8 @@ static void add_block(const void *arguments, size_t from, size_t to, double *non
             add_sum(job, job->sums + i, from, to - from);
 }
 
-EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, const float *stored, size_t stride,
-                             size_t n) {
-    chunks_run(add_block, &(add_job){sums, count, stored, stride}, n, true, NULL, 0);
+EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
+    chunks_run(add_block, &(add_job){sums, count, stored}, n, true, NULL, 0);
 }
 
 /* ---- diagonal.c ---- */
@@ -2359,6 +2356,7 @@ enum {
 typedef struct {
     const double **vectors;
     double *scales;
+    float **copies;     /* of the older vectors, if it is compact */
     int first_slot;     /* where its vectors begin in the pool */
     double *hessenberg; /* by columns, dense.pitch apart */
     double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
@@ -2458,6 +2456,7 @@ EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
     const size_t pitch = k->small.pitch;
     basis b = {0};
     b.vectors = arena_take(memory, count, sizeof(const double *));
+    b.copies = arena_take(memory, count, sizeof(float *));
     b.scales = arena_doubles(memory, count);
     b.overlaps = arena_doubles(memory, 2 * pitch);
     b.hessenberg = arena_doubles(memory, pitch * pitch);
@@ -2483,6 +2482,24 @@ static bool is_thrifty(const epirk_solver *s) {
 }
 
 /*
+ * Memory is dear the first time it is touched. A compact basis of f is built and spent before the
+ * first stage, so it begins in the vectors that the step needs only later.
+ */
+static double *compact_room(const krylov_state *k, const basis *b, int slot) {
+    const epirk_solver *s = k->solver;
+    if (b == &k->of_f && slot > 0) {
+        double *const idle[] = {s->work, s->f_new, s->new_weights.values};
+        const int count = sizeof idle / sizeof *idle;
+        if (slot <= count)
+            return idle[slot - 1];
+        if (slot <= count + s->plan.solution_row)
+            return solver_vector(s, slot - count);
+        slot -= count + s->plan.solution_row;
+    }
+    return k->pool + slot * s->stride;
+}
+
+/*
  * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
  * the two do not fit, or the solver is thrifty, it is overwritten and A has to be prepared again.
  */
@@ -2490,17 +2507,21 @@ static double *claim_slot(krylov_state *k, const basis *b, int j) {
     epirk_solver *s = k->solver;
     if (k->next_slot > 0)
         return k->pool + k->next_slot++ * s->stride;
-    if (b->compact && j >= FULL_VECTORS)
-        j = FULL_VECTORS + (j - FULL_VECTORS) % RING;
+    if (b->compact) {
+        s->linearised = 0;
+        return compact_room(k, b, j < FULL_VECTORS ? j : FULL_VECTORS + (j - FULL_VECTORS) % RING);
+    }
     const int slot = (b->first_slot + j) % k->slots;
-    if (b->compact || (b != &k->of_f && slot <= k->of_f.dim))
+    if (b != &k->of_f && slot <= k->of_f.dim)
         s->linearised = 0;
     return k->pool + slot * s->stride;
 }
 
-static float *compact_slot(const krylov_state *k, int j) {
-    const size_t stride = k->solver->stride;
-    return (float *)(k->pool + (FULL_VECTORS + RING) * stride) + (j - FULL_VECTORS) * stride;
+/* Room for the copy of vector j. Two share a slot. */
+static float *claim_copy(const krylov_state *k, basis *b, int j) {
+    const int index = j - FULL_VECTORS;
+    float *room = (float *)compact_room(k, b, FULL_VECTORS + RING + index / 2);
+    return b->copies[index] = room + index % 2 * k->solver->stride;
 }
 
 EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b) {
@@ -2585,8 +2606,7 @@ EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combinatio
     }
     vector_combine(sums, count, k->solver->length);
     if (ring > FULL_VECTORS)
-        compact_add(parts, count, compact_slot(k, FULL_VECTORS), k->solver->stride,
-                    k->solver->length);
+        compact_add(parts, count, b->copies, k->solver->length);
 }
 
 /*
@@ -2616,7 +2636,7 @@ static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *
                              b->vectors[j],
                              {factor, -h[j - 1] * b->scales[j - 1], -h[j] * b->scales[j]}};
     return metric_norm(k, w,
-                       compact_store(compact_slot(k, j - 1), b->scales[j - 1], &step, s->length));
+                       compact_store(claim_copy(k, b, j - 1), b->scales[j - 1], &step, s->length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
