@@ -135,7 +135,7 @@ static void integrate_row(double *row, const at_nodes *weights, const at_nodes *
 /* The terms whose g lies in [top / 2, top]. Returns the largest g below those. */
 static double apply_octave(contour *path, const tridiagonal *t, const column *c, double top,
                            double start, double *rows, int pitch) {
-    at_nodes exponentials;
+    at_nodes exponentials = {{0}, {0}};
     double known = 0, next = 0;
     find_resolvents(path, t, top);
     for (int row = c->first_row; row < c->end_row; row++) {
