@@ -151,6 +151,13 @@ EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double fa
         combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
 }
 
+EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m) {
+    double largest = 0;
+    for (int j = FULL_VECTORS; b->compact && j < m; j++)
+        largest = larger(largest, fabs(coordinates[j]));
+    return COMPACT_ERROR * largest;
+}
+
 EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
                                compact_sum *parts, int count) {
     const int ring = b->compact ? b->dim + 1 - RING : 0; /* the oldest vector in it */

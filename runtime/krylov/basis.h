@@ -46,6 +46,10 @@ EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *c
 EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
                               const double *coordinates);
 
+/* About the 2-norm of the error that a compact basis adds to V_m coordinates, and 0 for any other.
+ */
+EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m);
+
 /* Forms the sums, each with V_m coordinates added for the m and coordinates of its part. */
 EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
                                compact_sum *parts, int count);

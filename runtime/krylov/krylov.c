@@ -170,7 +170,7 @@ EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
         return;
     /* Far from the tolerance, the weighted size of an earlier vector is as good and saves a pass.
      */
-    if (k->metric || coefficient * p->vector_size < 2 * p->tolerance)
+    if (k->metric || coefficient * p->vector_size < 1.25 * p->tolerance)
         p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
     p->error = coefficient * p->vector_size;
 }

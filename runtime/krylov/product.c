@@ -22,7 +22,7 @@ EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *m
     state->trail = trail_create(&state->krylov, memory);
 }
 
-/* The error row needs only a digit. */
+/* The error row needs only a digit. A basis far from orthogonal magnifies its own rounding. */
 static double product_measure(const krylov_state *k, const projection *p) {
     const epirk_solver *s = k->solver;
     double worst = 0;
@@ -30,6 +30,7 @@ static double product_measure(const krylov_state *k, const projection *p) {
         const double size = fabs(krylov_row(k, row)[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
+        worst = larger(worst, basis_rounding(p->space, krylov_row(k, row), p->dim));
         if (row < s->plan.rows || p->carry_counts)
             worst =
                 larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
@@ -50,7 +51,7 @@ EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
 /* A stage at a small g has converged sooner than the solution, and can drop its last vectors. */
 static int needed_length(const krylov_state *k, int row, int m) {
     double dropped = 0;
-    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 10 * k->negligible)
+    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 100 * k->negligible)
         m--;
     return m;
 }
