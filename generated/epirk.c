@@ -2438,6 +2438,10 @@ EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *c
 EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
                               const double *coordinates);
 
+/* About the 2-norm of the error that a compact basis adds to V_m coordinates, and 0 for any other.
+ */
+EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m);
+
 /* Forms the sums, each with V_m coordinates added for the m and coordinates of its part. */
 EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
                                compact_sum *parts, int count);
@@ -2590,6 +2594,13 @@ EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double fa
                               const double *coordinates) {
     for (int i = 0; i < m; i++)
         combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
+}
+
+EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m) {
+    double largest = 0;
+    for (int j = FULL_VECTORS; b->compact && j < m; j++)
+        largest = larger(largest, fabs(coordinates[j]));
+    return COMPACT_ERROR * largest;
 }
 
 EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
@@ -3561,7 +3572,7 @@ EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
         return;
     /* Far from the tolerance, the weighted size of an earlier vector is as good and saves a pass.
      */
-    if (k->metric || coefficient * p->vector_size < 2 * p->tolerance)
+    if (k->metric || coefficient * p->vector_size < 1.25 * p->tolerance)
         p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
     p->error = coefficient * p->vector_size;
 }
@@ -3712,7 +3723,7 @@ EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *m
     state->trail = trail_create(&state->krylov, memory);
 }
 
-/* The error row needs only a digit. */
+/* The error row needs only a digit. A basis far from orthogonal magnifies its own rounding. */
 static double product_measure(const krylov_state *k, const projection *p) {
     const epirk_solver *s = k->solver;
     double worst = 0;
@@ -3720,6 +3731,7 @@ static double product_measure(const krylov_state *k, const projection *p) {
         const double size = fabs(krylov_row(k, row)[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
+        worst = larger(worst, basis_rounding(p->space, krylov_row(k, row), p->dim));
         if (row < s->plan.rows || p->carry_counts)
             worst =
                 larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
@@ -3740,7 +3752,7 @@ EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
 /* A stage at a small g has converged sooner than the solution, and can drop its last vectors. */
 static int needed_length(const krylov_state *k, int row, int m) {
     double dropped = 0;
-    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 10 * k->negligible)
+    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 100 * k->negligible)
         m--;
     return m;
 }
