@@ -79,6 +79,9 @@ def verify() -> str:
     names = [entry["name"] for entry in program.report("list")]
     times = sorted((program.cost("verify", name).seconds, name) for name in names)
     chosen = {"fastest": times[0], "median": times[len(times) // 2], "slowest": times[-1]}
-    return table(["Of the catalogue", "Method", "ms"],
-                 [[place, f"`{name}`", milliseconds(seconds)]
-                  for place, (seconds, name) in chosen.items()])
+    rows = [[f"the catalogue's {place}", f"`{name}`", milliseconds(seconds)]
+            for place, (seconds, name) in chosen.items()]
+    largest = Path(__file__).resolve().parents[2] / "tests/data/published/exprk6s16.epirk"
+    rows.append(["stiff order 6 in 16 stages; the target is 500 ms", "`exprk6s16`",
+                 milliseconds(program.cost("verify", str(largest)).seconds)])
+    return table(["Which", "Method", "ms"], rows)

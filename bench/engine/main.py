@@ -7,7 +7,8 @@ import pages
 import solving
 
 SECTIONS = {"conditions": expansion.conditions, "trees": expansion.trees,
-            "verify": expansion.verify, "solver": solving.solver, "designs": solving.designs}
+            "verify": expansion.verify, "solver": solving.solver, "designs": solving.designs,
+            "stiff-designs": solving.stiff_designs}
 
 
 def main(names: list[str]) -> None:

@@ -89,3 +89,15 @@ def designs() -> str:
                      f"{max(result['error_norm'] for result, _ in runs):.4g}",
                      f"{max(seconds for _, seconds in runs):.2f}"])
     return table(["Order", "Stages", "Option", "Largest error norm", "Longest time, s"], rows)
+
+
+def stiff_designs() -> str:
+    jobs = [("W", 5, 4), ("W", 8, 5), ("W", 12, 6), ("classical", 3, 5), ("classical", 6, 6),
+            ("classical", 5, 6)]
+    rows = []
+    for family, stages, order in jobs:
+        words = "solve", *program.shape(family, stages, order), "--stiff", str(order), *DISCARD
+        times = sorted(program.timed_report(*words, "--seed", str(seed))[1] for seed in range(1, 12))
+        rows.append(["any A" if family == "W" else "A = J", str(order), str(stages),
+                     f"{times[len(times) // 2]:.2f}", f"{times[-1]:.2f}"])
+    return table(["With", "Stiff order", "Stages", "Median time, s", "Longest time, s"], rows)
