@@ -12,6 +12,7 @@ bseries_dep = declare_dependency(
       'series.c',
       'step.c',
       'stiff/conditions.c',
+      'stiff/levels.c',
       'stiff/norm.c',
       'stiff/probes.c',
       'stiff/series.c',

@@ -4,6 +4,7 @@ import re
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import sympy
 

@@ -1,22 +1,5 @@
 #include "solver/search/stiff_shape.h"
 
-/* The d of the header. */
-static int level_step(stiff_family family) {
-    return family == STIFF_ANY ? 1 : 2;
-}
-
-/* The first row, counted from 1, that can have the level. */
-static int first_of_level(int level, int d) {
-    return level <= d ? 1 : first_of_level(level - d, d) + level - d;
-}
-
-int stiff_fewest_stages(stiff_family family, stiff_claim claim) {
-    int d = level_step(family);
-    if (claim.strong || claim.order <= d)
-        return first_of_level(claim.order, d);
-    return FLINT_MAX(first_of_level(claim.order - 1, d), first_of_level(claim.order - d, d) + 1);
-}
-
 /* The stages before ynew and its copy. */
 static int inner_stages(const shape_request *r) {
     return r->stages - 1 - r->fsal;
@@ -28,8 +11,8 @@ static int inner_stages(const shape_request *r) {
  * knows. Two or more conditions left on the nodes make those irrational as a rule.
  */
 int stiff_fewest_nodes(const shape_request *r, bool rational) {
-    int d = level_step(stiff_family_of(r->family)), level = r->stiff_order - d;
-    int of_that_level = inner_stages(r) - first_of_level(level, d) + 1;
+    int d = stiff_level_step(stiff_family_of(r->family)), level = r->stiff_order - d;
+    int of_that_level = inner_stages(r) - stiff_first_of_level(level, d) + 1;
     int nodes = FLINT_MAX((level + 1) / 2, rational ? level - 1 : 0);
     if (rational && of_that_level < nodes)
         return nodes;
@@ -74,7 +57,7 @@ static void plan_stages(stiff_layout *l, int stages, int top, int d) {
 
 /* A last stage with several nodes can make up one level for the stages at those nodes. */
 bool stiff_layout_plan(stiff_layout *l, const shape_request *r) {
-    int d = level_step(stiff_family_of(r->family)), stages = inner_stages(r);
+    int d = stiff_level_step(stiff_family_of(r->family)), stages = inner_stages(r);
     int strong = r->stiff_order - !r->strong, needed = FLINT_MAX(strong - d, r->stiff_order > d);
     int top = r->stiff_order - d - (!r->strong && l->last_nodes > 1);
     bool all = l->sources == SOURCES_ALL;
@@ -152,7 +135,7 @@ static void write_row(FILE *out, const char *name, const row_plan *row, bool dec
 }
 
 static row_plan plan_row(const stiff_layout *l, const shape_request *r, int row) {
-    int stages = inner_stages(r), d = level_step(stiff_family_of(r->family));
+    int stages = inner_stages(r), d = stiff_level_step(stiff_family_of(r->family));
     int nodes = FLINT_MAX(r->row_nodes, row == stages - 1 ? l->last_nodes : 1);
     row_plan plan = {.node = row < stages ? row + 1 : 0,
                      .last_other = FLINT_MIN(row, stages),

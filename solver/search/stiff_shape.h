@@ -1,12 +1,11 @@
 /*
  * Exponential Runge-Kutta shapes: each row is c phi_1(c) h f plus weights of phi_k(g) h r_j, with g
- * among the nodes. A stage has level n if its coefficients vanish on all nodes up to order n. With
- * d = 1 for any A and 2 for A = J, that takes n - d earlier stages of level n - d.
+ * among the nodes.
  */
 #ifndef SOLVER_SEARCH_STIFF_SHAPE_H
 #define SOLVER_SEARCH_STIFF_SHAPE_H
 
-#include "bseries/stiff/conditions.h"
+#include "bseries/stiff/levels.h"
 #include "solver/search/shape_request.h"
 
 /* Which remainders the rows use. */
@@ -33,9 +32,6 @@ bool stiff_layout_plan(stiff_layout *layout, const shape_request *r);
 /* As a method file. */
 void stiff_layout_write(FILE *out, const stiff_layout *layout, const shape_request *r,
                         bool embedded);
-
-/* No Runge-Kutta shape with fewer stages meets the claim; docs/theory.md has the proof. */
-int stiff_fewest_stages(stiff_family family, stiff_claim claim);
 
 /* The fewest nodes that the last stage needs as g, if every other row has only its own. */
 int stiff_fewest_nodes(const shape_request *r, bool rational);

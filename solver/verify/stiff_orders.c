@@ -16,6 +16,9 @@ typedef struct {
 
 static value_id *record_trial(int *count, recording *r, void *user) {
     trial *t = user;
+    const method *m = r->method;
+    if (t->claim.order <= FLINT_MAX(m->stiff_order, m->strong_stiff_order))
+        r->program.limit = STIFF_MAX_OPERATIONS; /* a claim is worth more effort than a survey */
     stiff_basis basis;
     stiff_basis_init(&basis, r, t->ties, t->claim.order);
     stiff_conditions_add(&t->conditions, r, &basis, &(stiff_request){&t->trees, .claim = t->claim});

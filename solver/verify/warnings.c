@@ -1,5 +1,7 @@
 #include "solver/verify/warnings.h"
 
+#include "bseries/stiff/levels.h"
+
 #include <math.h>
 
 /* A node that is 1 but for the rounding of a six-digit table is inside the step. */
@@ -52,10 +54,13 @@ static void check_stiff_order(warning_list *list, const method *m, const solutio
     int order = solution_order(orders, m->family)->order;
     const attained_order *stiff = &solution_stiff_orders(orders, m->family)->weak;
     if (!stiff->at_least && stiff->order <= order - 2)
-        diagnose(append(list), 0, 0,
-                 "the %s solution has order %d but stiff order %d with %s, so it loses order on "
-                 "stiff problems; `solve --stiff %d` finds a method that keeps it",
-                 solution, order, stiff->order, m->family == FAMILY_W ? "any A" : "A = J", order);
+        diagnose(
+            append(list), 0, 0,
+            "the %s solution has order %d but stiff order %d with %s, so it loses order on "
+            "stiff problems; `solve --stiff %d` finds a method that keeps it, in %d stages or more",
+            solution, order, stiff->order, m->family == FAMILY_W ? "any A" : "A = J", order,
+            stiff_fewest_stages(stiff_family_of(m->family),
+                                (stiff_claim){SOLUTION_MAIN, order, false}));
 }
 
 void warnings_init_stiff(warning_list *out, const method *m, const method_orders *orders) {

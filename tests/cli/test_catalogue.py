@@ -24,6 +24,13 @@ class Catalogue(CliTest):
                 g = [value for entry, value in tableau_values(shown).items() if entry[0] == "g"]
                 self.assertTrue(0 < min(g) and max(g) <= 1)
 
+    def test_the_stiff_pairs(self):
+        for name, orders in ("epirkw43", [4, 3, 3, 3]), ("epirkw54", [5, 5, 4, 4]):
+            verdict = self.json("verify", name, "--tol", 0)
+            self.assertEqual([verdict[solution]["W"][key] for solution in ("main", "embedded")
+                              for key in ("order", "stiff_order")], orders)
+            self.assertEqual(verdict["warnings"], [])
+
     def test_recorded_commands_derive_them(self):
         for name in "epirkk4c", "epirkk5":  # the others take too long under the sanitizers
             command = shlex.split(self.json("show", name)["source"])
@@ -40,6 +47,9 @@ class Catalogue(CliTest):
             cells = [f"`{name}`", entry["family"], entry["stages"],
                      *(f"{main[f]['order']}" + (f"({embedded[f]['order']})" if embedded else "")
                        for f in ("classical", "K", "W")),
+                     *(f"{main[f]['stiff_order']}"
+                       + (f"({embedded[f]['stiff_order']})" if embedded else "")
+                       for f in ("classical", "W")),
                      "exact" if own["exact"] else own["digits"], f"{own['error_norm']:.2g}",
                      f"{stability['real_interval']:.2f}", f"{stability['stiff_ratio']:.2f}"]
             self.assertIn("| " + " | ".join(map(str, cells)) + " |", page)

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from harness import CliTest
-from polynomials import DATA, Powers, evaluate
+from polynomials import Powers, evaluate
 
 
 def shape(family, stages, order):
@@ -46,7 +46,7 @@ class Conditions(CliTest):
                          {"phi1(z1)": "c*v", "phi2(z1)": "c*w - 1"})
 
     def test_polynomials_vanish_at_a_published_method_only(self):
-        text = (DATA / "published" / "hochost4.epirk").read_text()
+        text = self.epirkgen("show", "hochost4").stdout
         self.write("t.epirk", "unknown u\n" + text.replace("(4*phi2 - 8*phi3)", "(4*phi2 - u*phi3)"))
         conditions = stiff_part(self.json("conditions", "t.epirk", "--stiff", 4))
         for u, vanish in (8, True), (9, False):

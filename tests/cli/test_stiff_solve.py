@@ -4,7 +4,6 @@ import re
 from fractions import Fraction
 
 from harness import SOURCE, CliTest
-from polynomials import DATA
 
 
 def shape(family, stages, order):
@@ -101,7 +100,7 @@ class Solve(CliTest):
         self.assertRegex((self.folder / "m.epirk").read_text(), r"4/3\*phi2\(2/3\)\*hr1")
 
     def test_a_rounded_table_is_polished(self):
-        text = (DATA / "published" / "exprk5s8.epirk").read_text()
+        text = self.epirkgen("show", "exprk5s8").stdout
         text = re.sub(r"(\d+)/(\d\d+)", lambda q: f"{int(q[1]) / int(q[2]):.12f}", text)
         verdict = self.solve(self.write("t.epirk", text), "--stiff", 5, "--digits", 40)
         self.assertEqual(verdict["main"]["W"]["stiff_order"], 5)
@@ -111,7 +110,7 @@ class Solve(CliTest):
     def test_minimising_beats_the_published_method_on_the_chosen_axis(self):
         norms = {}
         for axis in "negative", "imaginary":
-            self.solve(*shape("W", 4, 3), "--order", 4, "--minimize", "--axis", axis, "--starts", 16)
+            self.solve(*shape("W", 4, 3), "--order", 4, "--minimize", "--axis", axis, "--starts", 64)
             for judged in "negative", "imaginary":
                 w = self.json("verify", "m.epirk", "--axis", judged)["main"]["W"]
                 norms[axis, judged] = w["stiff_error_norm"]
