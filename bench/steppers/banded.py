@@ -34,7 +34,7 @@ def race_rows(bench: Bench, solver: str, steppers: list[str]) -> list[list[str]]
     settle(peers + ours, ERROR)
     best = min(peers, key=lambda ladder: ladder.seconds(ERROR))
     rows = []
-    for ladder in [best, *ours]:
+    for ladder in [best, *([] if best is peers[0] else peers[:1]), *ours]:
         reach = ladder.reach(ERROR)
         counts = [f"{reach.interpolate(field):.0f}" if reach else "–"
                   for field in ("steps", "factorisations", "solves")]

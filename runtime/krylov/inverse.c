@@ -100,9 +100,11 @@ static void evaluate(shifted_inverse *inverse, krylov_state *k, projection *p, b
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
     p->error = 0;
-    if (!b->invariant && coefficient > DBL_EPSILON * fabs(start) * terms->weight)
-        p->error =
-            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    if (b->invariant || coefficient <= DBL_EPSILON * fabs(start) * terms->weight)
+        return;
+    if (p->vector_size == 0)
+        p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    p->error = coefficient * p->vector_size;
 }
 
 /* A solve costs far more than the small problem, so no dimension is skipped that could suffice. */
@@ -122,6 +124,7 @@ EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projectio
             break;
         const double lacking = log(p->error / p->tolerance) / log(BEST_GAIN);
         const double more = lacking < 8 && p->dim > 1 ? larger(1, lacking) : 1 + p->dim / 4.0;
+        p->vector_size = 0;
         EPIRK_TRY(basis_extend(k, b, clamp_int(p->dim + (int)more, 1, most)));
     }
     p->dim++;

@@ -29,7 +29,8 @@ EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x);
 
 /*
  * A space_fit for terms that all feed row 0, none with g = 0. They act on the vector v for which
- * p->space was started on B v if `is_solved`, and else on v.
+ * p->space was started on B v if `is_solved`, and else on v. p->vector_size is 0, or that of the
+ * basis's last vector, before and after.
  */
 EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
                             bool is_solved, int most);

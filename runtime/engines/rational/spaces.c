@@ -39,6 +39,8 @@ static int start_linear(step_spaces *spaces, int j) {
 EPIRK_LOCAL int spaces_prepare(step_spaces *spaces) {
     krylov_state *k = &spaces->krylov;
     epirk_solver *s = k->solver;
+    for (int j = 0; j <= s->plan.drift; j++)
+        spaces->of[j].last_size = 0;
     const double excess = spaces->inverse.gamma / (SHIFT * s->h);
     if (excess > 1.0 / SHIFT_RANGE && excess < SHIFT_RANGE && spaces->kept_slots > 0) {
         k->next_slot = spaces->kept_slots;
@@ -147,8 +149,10 @@ static int add_space(step_spaces *spaces, int i, int row, combination *sum) {
                     .terms = &spaces->terms,
                     .scale = solver_scale(s, i),
                     .h = s->h,
+                    .vector_size = space->last_size,
                     .tolerance = row_tolerance(k, row)};
     EPIRK_TRY(spaces_fit(spaces, &p, space->is_solved, basis_room(k, b)));
+    space->last_size = p.vector_size;
     if (!(p.error <= p.tolerance))
         return RETRY_KRYLOV;
     basis_expand(b, p.dim, sum, 1, krylov_row(k, 0));

@@ -14,10 +14,11 @@
 typedef struct {
     basis basis;
     double *start;
-    double squares; /* of start, as it first was */
-    double *shares; /* shares[j] times that is part of vector j */
-    bool is_solved; /* start has been multiplied by B */
-    bool was_stiff; /* at the last step, so that it probably will be */
+    double squares;   /* of start, as it first was */
+    double last_size; /* the weighted norm of the basis's last vector, or 0 if unknown */
+    double *shares;   /* shares[j] times that is part of vector j */
+    bool is_solved;   /* start has been multiplied by B */
+    bool was_stiff;   /* at the last step, so that it probably will be */
 } step_space;
 
 typedef struct {
