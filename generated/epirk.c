@@ -3272,7 +3272,8 @@ EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x);
 
 /*
  * A space_fit for terms that all feed row 0, none with g = 0. They act on the vector v for which
- * p->space was started on B v if `is_solved`, and else on v.
+ * p->space was started on B v if `is_solved`, and else on v. p->vector_size is 0, or that of the
+ * basis's last vector, before and after.
  */
 EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
                             bool is_solved, int most);
@@ -3376,9 +3377,11 @@ static void evaluate(shifted_inverse *inverse, krylov_state *k, projection *p, b
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
     p->error = 0;
-    if (!b->invariant && coefficient > DBL_EPSILON * fabs(start) * terms->weight)
-        p->error =
-            coefficient * b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    if (b->invariant || coefficient <= DBL_EPSILON * fabs(start) * terms->weight)
+        return;
+    if (p->vector_size == 0)
+        p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    p->error = coefficient * p->vector_size;
 }
 
 /* A solve costs far more than the small problem, so no dimension is skipped that could suffice. */
@@ -3398,6 +3401,7 @@ EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projectio
             break;
         const double lacking = log(p->error / p->tolerance) / log(BEST_GAIN);
         const double more = lacking < 8 && p->dim > 1 ? larger(1, lacking) : 1 + p->dim / 4.0;
+        p->vector_size = 0;
         EPIRK_TRY(basis_extend(k, b, clamp_int(p->dim + (int)more, 1, most)));
     }
     p->dim++;
@@ -4995,10 +4999,11 @@ EPIRK_LOCAL const engine *pointwise_engine(void) {
 typedef struct {
     basis basis;
     double *start;
-    double squares; /* of start, as it first was */
-    double *shares; /* shares[j] times that is part of vector j */
-    bool is_solved; /* start has been multiplied by B */
-    bool was_stiff; /* at the last step, so that it probably will be */
+    double squares;   /* of start, as it first was */
+    double last_size; /* the weighted norm of the basis's last vector, or 0 if unknown */
+    double *shares;   /* shares[j] times that is part of vector j */
+    bool is_solved;   /* start has been multiplied by B */
+    bool was_stiff;   /* at the last step, so that it probably will be */
 } step_space;
 
 typedef struct {
@@ -5193,6 +5198,8 @@ static int start_linear(step_spaces *spaces, int j) {
 EPIRK_LOCAL int spaces_prepare(step_spaces *spaces) {
     krylov_state *k = &spaces->krylov;
     epirk_solver *s = k->solver;
+    for (int j = 0; j <= s->plan.drift; j++)
+        spaces->of[j].last_size = 0;
     const double excess = spaces->inverse.gamma / (SHIFT * s->h);
     if (excess > 1.0 / SHIFT_RANGE && excess < SHIFT_RANGE && spaces->kept_slots > 0) {
         k->next_slot = spaces->kept_slots;
@@ -5301,8 +5308,10 @@ static int add_space(step_spaces *spaces, int i, int row, combination *sum) {
                     .terms = &spaces->terms,
                     .scale = solver_scale(s, i),
                     .h = s->h,
+                    .vector_size = space->last_size,
                     .tolerance = row_tolerance(k, row)};
     EPIRK_TRY(spaces_fit(spaces, &p, space->is_solved, basis_room(k, b)));
+    space->last_size = p.vector_size;
     if (!(p.error <= p.tolerance))
         return RETRY_KRYLOV;
     basis_expand(b, p.dim, sum, 1, krylov_row(k, 0));
