@@ -3381,7 +3381,9 @@ static void evaluate(shifted_inverse *inverse, krylov_state *k, projection *p, b
         return;
     if (p->vector_size == 0)
         p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
-    p->error = coefficient * p->vector_size;
+    /* A long basis means slow convergence, in which the later terms of the error add to the first.
+     */
+    p->error = coefficient * p->vector_size * larger(1, p->dim / 5.0);
 }
 
 /* A solve costs far more than the small problem, so no dimension is skipped that could suffice. */
