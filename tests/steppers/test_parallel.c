@@ -97,6 +97,7 @@ static void run_spread(rank *ranks, const trial *serial, fault trouble) {
         part->offset = offsets[r];
         part->system.n = offsets[r + 1] - offsets[r];
         part->system.global_sum = global_sum;
+        part->stopping_visit *= r == RANKS - 1;
         trial_set_scale(part, 1);
     }
     ranks[RANKS - 1].trial.fault = trouble;
@@ -139,10 +140,21 @@ EVERY_STEPPER(a_fault_on_one_rank_stops_them_all) {
     }
 }
 
+EVERY_STEPPER(a_visitor_on_one_rank_stops_them_all) {
+    rank ranks[RANKS];
+    trial_start(x, model_general(), 0);
+    trial_set_tolerance(x, 1e-3);
+    x->outputs = 4;
+    x->stopping_visit = 2;
+    run_spread(ranks, x, (fault){0});
+    expect(x, ranks[0].trial.status == EPIRK_CALLBACK_FAILED && ranks[0].trial.t == t_end / 2);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_solvers_on_two_threads),
         cmocka_unit_test(a_spread_state_agrees_with_the_serial_one),
+        cmocka_unit_test(a_visitor_on_one_rank_stops_them_all),
         cmocka_unit_test(a_fault_on_one_rank_stops_them_all),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
