@@ -7469,7 +7469,8 @@ const char *epirk_strerror(int status) {
     case EPIRK_OK:
         return "success";
     case EPIRK_INVALID:
-        return "invalid argument or option (epirk_check names a fault in the options)";
+        return "invalid argument or option, or output times out of order (epirk_check names a "
+               "fault in the options)";
     case EPIRK_NO_MEMORY:
         return "out of memory";
     case EPIRK_CALLBACK_FAILED:

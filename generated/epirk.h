@@ -89,7 +89,7 @@ typedef struct {
 /* The matrix A in the phi functions. Every method runs with each, at the order that it has there.
  */
 typedef enum {
-    EPIRK_DEFAULT_MATRIX, /* L if given; else EPIRK_KRYLOV for a K method, or EPIRK_JACOBIAN */
+    EPIRK_DEFAULT_MATRIX, /* L if given; EPIRK_KRYLOV for a K method with no `factor`; else J */
     EPIRK_KRYLOV,         /* the K-form: J projected on one Krylov space a step */
     EPIRK_JACOBIAN,       /* J, through adaptive Krylov products */
     EPIRK_DIAGONAL,       /* from system.diagonal */
