@@ -2,7 +2,7 @@
  * The Kuramoto-Sivashinsky equation u_t = -u_xx - u_xxxx - (u^2 / 2)_x on [0, 32 pi], drawn to
  * kuramoto.ppm. docs/tutorial.md goes through it.
  */
-#include "exprk5s8.h"
+#include "epirkw54.h"
 
 #include <complex.h>
 #include <fftw3.h>
@@ -69,7 +69,7 @@ static int integrate(workspace *w, double complex *y) {
     for (int row = 0; row < ROWS; row++)
         times[row] = row / 2.0;
     epirk_solver *solver;
-    int status = epirk_create(&solver, &exprk5s8, &system, &options);
+    int status = epirk_create(&solver, &epirkw54, &system, &options);
     if (status == EPIRK_OK)
         status = epirk_sample(solver, &t, (double *)y, times, ROWS, draw_row);
     epirk_free(solver);

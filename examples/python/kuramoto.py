@@ -15,7 +15,7 @@ def nonlinear(t: float, y: Array) -> Array:
 
 
 start = np.fft.rfft(np.cos(x / 16) * (1 + np.sin(x / 16)), norm="forward")
-spectra = solve("exprk5s8", k**2 - k**4, nonlinear, start, np.arange(301) / 2, tolerance=1e-10)
+spectra = solve("epirkw54", k**2 - k**4, nonlinear, start, np.arange(301) / 2, tolerance=1e-10)
 u = np.fft.irfft(spectra, norm="forward")
 
 print(f"u(0, 30) = {u[60, 0]:.5f}")

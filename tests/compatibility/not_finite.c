@@ -26,7 +26,7 @@ static void try_options(double bad) {
         o = epirk_defaults();
         *fields[i] = bad;
         const int means_no_limit = fields[i] == &o.max_step && bad > 0;
-        expect(!epirk_check(&old_pair, &system, &o) == means_no_limit, names[i], bad);
+        expect((epirk_check(&old_pair, &system, &o) == NULL) == means_no_limit, names[i], bad);
     }
     o = epirk_defaults();
     o.atol_vector = &bad;

@@ -38,7 +38,7 @@ class Examples(CliTest):
         by_c = (self.folder / "kuramoto.ppm").read_bytes()
         (self.folder / "kuramoto.ppm").unlink()
         self.execute("cc", "-shared", "-fPIC", "-o", "libepirk.so.1",  # free of sanitizers
-                     *(SOURCE / "generated" / name for name in ("epirk.c", "exprk5s8.c")), "-lm")
+                     *(SOURCE / "generated" / name for name in ("epirk.c", "epirkw54.c")), "-lm")
         by_python = self.execute(sys.executable, SOURCE / "examples/python/kuramoto.py",
                                  env={"LD_LIBRARY_PATH": str(self.folder)})
         self.assertEqual((by_python.stdout, by_python.stderr), (printed, ""))
