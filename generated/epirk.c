@@ -3535,7 +3535,9 @@ EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
     epirk_solver *s = k->solver;
     const bool controlled = s->plan.estimate != ESTIMATE_NONE;
     const double share = controlled && !krylov_fills_space(k) ? k->budget * step_share(s) : 0;
-    k->tolerance = smaller(most, larger(share, 2 * DBL_EPSILON * s->weights.y_norm));
+    /* Truncation errs the same way in each product, so with fixed steps it stays below rounding. */
+    const double least = (controlled ? 2 : 0.125) * DBL_EPSILON * s->weights.y_norm;
+    k->tolerance = smaller(most, larger(share, least));
     if (controlled && k->single_space && s->options.krylov_dim > 0)
         k->tolerance = most;
     if (s->options.krylov_tol > 0)

@@ -61,7 +61,7 @@ static void read_samples(study_series *series, const char *text) {
         report_fatal("the compiled stepper did not print its errors; check $CC");
 }
 
-void harness_measure(study_series *series, const char *driver) {
+void harness_measure(study_series *series, const char *driver, int most_steps) {
     static const epirk_matrix matrices[STUDY_KINDS] = {
         EPIRK_KRYLOV, EPIRK_JACOBIAN, EPIRK_DIAGONAL, EPIRK_IDENTITY,
         EPIRK_ZERO,   EPIRK_OPERATOR, EPIRK_LINEAR,   EPIRK_JACOBIAN};
@@ -70,7 +70,7 @@ void harness_measure(study_series *series, const char *driver) {
                                        series->krylov};
     char numbers[NUMBERS][32];
     const char *words[NUMBERS + 3] = {driver, study_problem(series)};
-    for (int i = 0; i < NUMBERS; i++) {
+    for (int i = 0; i < NUMBERS && (i < SETTINGS || step_counts[i - SETTINGS] <= most_steps); i++) {
         snprintf(numbers[i], sizeof numbers[i], "%.17g",
                  i < SETTINGS ? settings[i] : step_counts[i - SETTINGS]);
         words[i + 2] = numbers[i];

@@ -9,6 +9,6 @@
 char *harness_build(const method *m, const method_orders *orders);
 
 /* Fills the samples of a series whose matrix and M are set. */
-void harness_measure(study_series *series, const char *driver);
+void harness_measure(study_series *series, const char *driver, int most_steps);
 
 #endif

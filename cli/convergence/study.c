@@ -4,6 +4,7 @@
 #include "cli/framework/report.h"
 #include "solver/verify/orders.h"
 
+#include <limits.h>
 #include <math.h>
 
 const char *const study_matrix_names[] = {"krylov", "jacobian", "diagonal", "identity",
@@ -84,16 +85,15 @@ static const char *judge(const study_series *s) {
  * Stiff order shows best while steps are long. Finer runs decide only where the error of those is
  * not yet in its asymptotic range.
  */
-static void fit_stiff(study_series *s, double noise) {
-    int count = 0;
-    while (count < s->count && s->samples[count].steps <= LONG_STEPS)
-        count++;
-    s->fit = fit_order(s->samples, count, noise);
-    if (s->fit.order >= s->predicted - STUDY_SLACK && s->samples[count - 1].error < 1)
-        s->count = count;
-    else
-        s->fit = fit_order(s->samples, s->count, noise);
-    s->is_unstable = !(s->samples[s->count - 1].error < 1);
+static void measure_stiff(study_series *s, const char *driver, double noise) {
+    const int most_steps[] = {LONG_STEPS, INT_MAX};
+    for (int i = 0; i < 2; i++) {
+        harness_measure(s, driver, most_steps[i]);
+        s->fit = fit_order(s->samples, s->count, stiff_noise_factor * noise);
+        s->is_unstable = !(s->samples[s->count - 1].error < 1);
+        if (!s->is_unstable && s->fit.order >= s->predicted - STUDY_SLACK)
+            return;
+    }
 }
 
 static void run_series(study_series *out, const char *driver, const method *m,
@@ -104,18 +104,19 @@ static void run_series(study_series *out, const char *driver, const method *m,
                           .predicted = order->order,
                           .claimed = claim_with(m, matrix)};
     report_progress("measuring on %s", study_problem(out));
-    harness_measure(out, driver);
     double noise = fmax(rounding_noise, noise_per_residual * pow(10, order->log10_residual));
-    if (study_is_stiff(out))
-        fit_stiff(out, stiff_noise_factor * noise);
-    else
+    if (study_is_stiff(out)) {
+        measure_stiff(out, driver, noise);
+    } else {
+        harness_measure(out, driver, INT_MAX);
         out->fit = fit_order(out->samples, out->count, noise);
+    }
     /* At a high order, rounding ends the runs before h is short even for the slowest mode. */
     if (matrix == STUDY_NONLOCAL && judge(out) &&
-        (out->fit.count == 0 || out->samples[out->fit.first + out->fit.count - 1].steps < LONG_STEPS)) {
+        (out->fit.count == 0 ||
+         out->samples[out->fit.first + out->fit.count - 1].steps < LONG_STEPS)) {
         out->is_fast = true;
-        harness_measure(out, driver);
-        fit_stiff(out, stiff_noise_factor * noise);
+        measure_stiff(out, driver, noise);
     }
     out->failure = judge(out);
 }

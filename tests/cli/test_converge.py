@@ -1,8 +1,11 @@
 """The converge command: the paper's table, orders from 1 to 8, shortfalls, and faults."""
 
+import os
 import shlex
 import sys
+import tempfile
 import xml.etree.ElementTree as ElementTree
+from pathlib import Path
 
 from harness import CliTest
 from polynomials import DATA
@@ -34,7 +37,31 @@ def runge_kutta(stages, weights):
         f"ynew = {row(weights)}"
 
 
+# A compiler that builds the runtime only once, since that is most of the time of each run.
+CACHING_CC = """for word; do
+    shift
+    case $word in */epirk.c)
+        [ -f "$0.o" ] || {cc} -c "$word" -o "$0.o" || exit
+        word=$0.o
+    esac
+    set -- "$@" "$word"
+done
+exec {cc} "$@"
+"""
+
+
 class Converge(CliTest):
+    @classmethod
+    def setUpClass(cls):
+        scratch = tempfile.TemporaryDirectory(prefix="epirkgen-test-")
+        cls.addClassCleanup(scratch.cleanup)
+        script = Path(scratch.name, "cc")
+        script.write_text(CACHING_CC.format(cc=os.environ.get("CC", "cc")))
+        cls.compiler = {"CC": shlex.join(["sh", str(script)])}
+
+    def epirkgen(self, *words, **options):
+        return super().epirkgen(*words, **{"env": self.compiler, **options})
+
     def series(self, *words, **options):
         report = self.json("converge", *words, **options)
         self.assertEqual(report["passed"], all(entry["passed"] for entry in report["matrices"]))

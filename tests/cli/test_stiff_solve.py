@@ -110,7 +110,7 @@ class Solve(CliTest):
     def test_minimising_beats_the_published_method_on_the_chosen_axis(self):
         norms = {}
         for axis in "negative", "imaginary":
-            self.solve(*shape("W", 4, 3), "--order", 4, "--minimize", "--axis", axis, "--starts", 64)
+            self.solve(*shape("W", 4, 3), "--order", 4, "--minimize", "--axis", axis, "--starts", 128)
             for judged in "negative", "imaginary":
                 w = self.json("verify", "m.epirk", "--axis", judged)["main"]["W"]
                 norms[axis, judged] = w["stiff_error_norm"]
