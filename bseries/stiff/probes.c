@@ -4,6 +4,8 @@
 
 #include <flint/ulong_extras.h>
 
+enum { FEWEST_TABLES = 7 };
+
 typedef struct {
     uint64_t number;
     int degree;
@@ -37,7 +39,8 @@ static complex_value probe_rule(void *user, recording *r, expr_id g, int k) {
 void stiff_probes_add(stiff_conditions *out, recording *r, int samples, int degree,
                       const stiff_request *request) {
     const stiff_forest *f = request->trees;
-    int count = (int)n_nextprime((ulong)FLINT_MAX(samples, 6), 1);
+    int count = (int)n_nextprime((ulong)samples, 1);
+    count = FLINT_MAX(count, FEWEST_TABLES);
     stiff_table *tables = flint_malloc(((size_t)count + 1) * sizeof *tables);
     for (int i = 0; i < count; i++)
         stiff_table_init(&tables[i], r, f->order, probe_rule, &(probe){(uint64_t)i, degree});

@@ -215,15 +215,18 @@ void descent_correct(const descent *d, point *points, int count) {
         count);
 }
 
-/* A quadratic penalty: the error terms join the sum of squares with ever smaller weights. */
-void descent_minimize(const descent *d, point *points, int count) {
+/*
+ * A quadratic penalty: the error terms join the sum of squares with ever smaller weights, in that
+ * many rounds. Each point takes the result from its start in `from`, if that is better.
+ */
+static void minimize_from(const descent *d, point *points, int count, const double *from,
+                          double weight, int rounds) {
     size_t n = (size_t)d->systems->constraints->goal->count;
     point *moved = flint_malloc(((size_t)count + 1) * sizeof *moved);
     double *coordinates = flint_malloc((count * n + 1) * sizeof *coordinates);
     for (int i = 0; i < count; i++)
-        moved[i].x = memcpy(coordinates + i * n, points[i].x, n * sizeof(double));
-    double weight = 2;
-    for (int rounds_left = 3; rounds_left >= 0; rounds_left--, weight /= 10) {
+        moved[i].x = memcpy(coordinates + i * n, from + i * n, n * sizeof(double));
+    for (int rounds_left = rounds - 1; rounds_left >= 0; rounds_left--, weight /= 10) {
         schedule plan = {weight, 1e-2 * weight * weight, rounds_left ? 3 : 1, 1e-3, 400};
         run(d, ROW_ERROR, plan, moved, count);
     }
@@ -235,4 +238,17 @@ void descent_minimize(const descent *d, point *points, int count) {
     }
     flint_free(coordinates);
     flint_free(moved);
+}
+
+/* A heavy first weight roams widely, but pulls equal nodes apart, which a light one keeps. */
+void descent_minimize(const descent *d, point *points, int count) {
+    const goal *g = d->systems->constraints->goal;
+    size_t n = (size_t)g->count;
+    double *starts = flint_malloc((count * n + 1) * sizeof *starts);
+    for (int i = 0; i < count; i++)
+        memcpy(starts + i * n, points[i].x, n * sizeof(double));
+    minimize_from(d, points, count, starts, 2, 4);
+    if (g->finds_ties)
+        minimize_from(d, points, count, starts, 0.02, 2);
+    flint_free(starts);
 }

@@ -91,13 +91,16 @@ typedef struct {
     int count;
     bool explained; /* a search has failed, which says more than a goal that was turned down */
     solve_status status;
+    solve_status first[2]; /* of the smallest goal, by finds_ties; SOLVE_NOT_FOUND until then */
 } climb;
 
 static problem *prepare(climb *c, int i, diagnostic *cause) {
     rung *r = &c->rungs[i];
-    if (!r->tried) {
+    solve_status *first = &c->first[c->goals[i].finds_ties];
+    if (!r->tried && *first != SOLVE_REFUSED) {
         diagnostic reason;
         solve_status status = problem_init(&r->problem, &c->goals[i], &reason);
+        *first = *first == SOLVE_NOT_FOUND ? status : *first;
         r->tried = true;
         r->ready = status == SOLVE_FOUND;
         if (!r->ready && !c->explained) {
@@ -143,7 +146,8 @@ static bool try_attempts(solve_result *out, climb *c, const solve_settings *sett
 solve_status solve(solve_result *out, const goal *goals, int count, const solve_settings *settings,
                    diagnostic *cause) {
     *out = (solve_result){0};
-    climb c = {goals, flint_calloc((size_t)count, sizeof(rung)), count, false, SOLVE_NOT_FOUND};
+    climb c = {goals,           flint_calloc((size_t)count, sizeof(rung)), count, false,
+               SOLVE_NOT_FOUND, {SOLVE_NOT_FOUND, SOLVE_NOT_FOUND}};
     bool found = try_attempts(out, &c, settings, cause);
     for (int i = 0; i < count; i++) {
         if (c.rungs[i].ready)

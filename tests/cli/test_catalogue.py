@@ -25,7 +25,8 @@ class Catalogue(CliTest):
                 self.assertTrue(0 < min(g) and max(g) <= 1)
 
     def test_the_stiff_pairs(self):
-        for name, family, orders in (("epirkw43", "W", [4, 3, 3, 3]), ("epirkw54", "W", [5, 5, 4, 4]),
+        for name, family, orders in (("epirkw43", "W", [4, 3, 3, 3]),
+                                     ("epirkw54", "W", [5, 5, 4, 4]),
                                      ("epirkk43", "classical", [4, 4, 3, 3])):
             verdict = self.json("verify", name, "--tol", 0)
             self.assertEqual([verdict[solution][family][key] for solution in ("main", "embedded")

@@ -109,7 +109,8 @@ class Converge(CliTest):
                                delta=0.35)
 
     def stiff(self, *words, **options):
-        return {entry["matrix"]: entry for entry in self.json("converge", *words, **options)["stiff"]}
+        return {entry["matrix"]: entry for entry in self.json("converge", *words,
+                                                              **options)["stiff"]}
 
     def test_stiff_orders_on_the_nonlocal_problem(self):
         # From an independent implementation, between 32 and 64 steps.
@@ -143,7 +144,8 @@ class Converge(CliTest):
             import os, shutil, sys
             shutil.copy("other/measured.c", next(w for w in sys.argv if w.endswith("measured.c")))
             os.execvp("cc", ["cc", *sys.argv[1:]])""")
-        report = self.json("converge", "hochost4", env={"CC": f"{sys.executable} swap.py"}, status=1)
+        report = self.json("converge", "hochost4", env={"CC": f"{sys.executable} swap.py"},
+                           status=1)
         self.assertTrue(all(entry["passed"] for entry in report["matrices"]))
         self.assertEqual(report["stiff"][0]["failure"], "the observed order falls short")
 

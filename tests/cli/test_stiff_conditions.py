@@ -20,7 +20,8 @@ class Conditions(CliTest):
         for family, totals in ("W", {2: 1, 3: 3, 4: 7, 5: 16, 6: 36}), \
                               ("classical", {3: 1, 4: 2, 5: 4, 6: 7}):
             for order, total in totals.items():
-                equations = self.json(*shape(family, 16, order), "--operators")["operator_equations"]
+                equations = self.json(*shape(family, 16, order),
+                                      "--operators")["operator_equations"]
                 self.assertEqual(len(equations), total)
 
     def test_hochbruck_and_ostermanns_conditions(self):
@@ -47,7 +48,8 @@ class Conditions(CliTest):
 
     def test_polynomials_vanish_at_a_published_method_only(self):
         text = self.epirkgen("show", "hochost4").stdout
-        self.write("t.epirk", "unknown u\n" + text.replace("(4*phi2 - 8*phi3)", "(4*phi2 - u*phi3)"))
+        self.write("t.epirk",
+                   "unknown u\n" + text.replace("(4*phi2 - 8*phi3)", "(4*phi2 - u*phi3)"))
         conditions = stiff_part(self.json("conditions", "t.epirk", "--stiff", 4))
         for u, vanish in (8, True), (9, False):
             values = [evaluate(c["expression"], Powers(u=Fraction(u))) for c in conditions]

@@ -44,9 +44,11 @@ class Solve(CliTest):
     def test_the_bound_on_stages_is_sharp(self):
         for family, stages, order, *strong in (("W", 3, 3), ("W", 4, 3, "--strong"), ("W", 5, 4),
                                                ("W", 7, 4, "--strong"), ("classical", 2, 4),
-                                               ("classical", 5, 5, "--strong"), ("classical", 5, 6)):
+                                               ("classical", 5, 5, "--strong"), ("classical", 5,
+                                                                                 6)):
             with self.subTest(family=family, order=order, strong=strong):
-                verdict = self.solve(*shape(family, stages, order), *strong, "--exact")["main"][family]
+                verdict = self.solve(*shape(family, stages, order), *strong,
+                                     "--exact")["main"][family]
                 self.assertEqual((verdict["strong_stiff_order" if strong else "stiff_order"],
                                   verdict["stiff_exact"]), (order, True))
                 fewer = self.epirkgen("solve", *shape(family, stages - 1, order), *strong,
@@ -64,7 +66,7 @@ class Solve(CliTest):
                 nodes = [own] + [f"c{j}" for j in range(1, i) if i == stages - 1]
                 terms = [f"?*phi{k}({g})*hr{j}" for j in range(1, i) for g in nodes for k in (2, 3)]
                 rows.append(" + ".join([f"{'Y' + str(i) if i < stages else 'ynew'} = y",
-                                        f"{own}/2*phi1({own})*hf", f"{own}/2*phi1({own})*hf", *terms]))
+                                        *[f"{own}/2*phi1({own})*hf"] * 2, *terms]))
             nodes = ", ".join(f"c{i}" for i in range(1, stages))
             return self.write("t.epirk", f"family = W\nunknown {nodes}\n" + "\n".join(rows))
 
@@ -75,14 +77,16 @@ class Solve(CliTest):
 
     def test_the_new_sets_are_exact(self):
         for name, family, stages in ("epirkw6s12", "W", 12), ("epirkc6s5", "classical", 5):
-            verdict = self.json("verify", SOURCE / "examples" / "methods" / f"{name}.epirk", "--tol", 0)
+            verdict = self.json("verify", SOURCE / "examples" / "methods" / f"{name}.epirk",
+                                "--tol", 0)
             own = verdict["main"][family]
             self.assertEqual((verdict["stages"], own["stiff_order"], own["stiff_exact"]),
                              (stages, 6, True))
 
     def test_pairs(self):
         verdict = self.solve(*shape("W", 5, 4), "--embedded", 3, "--exact")
-        self.assertEqual([verdict["embedded"]["W"][key] for key in ("order", "stiff_order")], [3, 3])
+        self.assertEqual([verdict["embedded"]["W"][key] for key in ("order", "stiff_order")],
+                         [3, 3])
         self.assertEqual(verdict["warnings"], [])
         self.solve(*shape("W", 6, 3), "--order", 4, "--embedded", 3, "--fsal")
         rows = self.json("show", "m.epirk")["rows"]
@@ -110,7 +114,8 @@ class Solve(CliTest):
     def test_minimising_beats_the_published_method_on_the_chosen_axis(self):
         norms = {}
         for axis in "negative", "imaginary":
-            self.solve(*shape("W", 4, 3), "--order", 4, "--minimize", "--axis", axis, "--starts", 128)
+            self.solve(*shape("W", 4, 3), "--order", 4, "--minimize", "--axis", axis, "--starts",
+                       32)
             for judged in "negative", "imaginary":
                 w = self.json("verify", "m.epirk", "--axis", judged)["main"]["W"]
                 norms[axis, judged] = w["stiff_error_norm"]
@@ -135,7 +140,8 @@ class Solve(CliTest):
                          (self.folder / "m.epirk").read_text())
 
     def test_solve_warns_of_a_low_stiff_order(self):
-        result = self.epirkgen("solve", "--family", "W", "--stages", 4, "--order", 4, "-o", "m.epirk")
+        result = self.epirkgen("solve", "--family", "W", "--stages", 4, "--order", 4, "-o",
+                               "m.epirk")
         self.assertIn("`solve --stiff 4`", result.stderr)
         self.assertEqual(self.epirkgen("solve", *shape("W", 5, 4), "-o", "m.epirk").stderr, "")
 
