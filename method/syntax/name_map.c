@@ -10,14 +10,14 @@ struct name_slot {
     int number;
 };
 
-/* FNV-1a, then linear probing. At least half of the slots are free. */
+/* FNV-1a, then linear probing. The capacity is a power of two, and at least half is free. */
 static struct name_slot *find_slot(const name_map *map, const char *name) {
     uint32_t hash = 2166136261U;
     for (const char *c = name; *c; c++)
         hash = (hash ^ (unsigned char)*c) * 16777619U;
-    size_t at = hash % map->capacity;
+    size_t at = hash & (map->capacity - 1);
     while (map->slots[at].name && strcmp(map->slots[at].name, name) != 0)
-        at = (at + 1) % map->capacity;
+        at = (at + 1) & (map->capacity - 1);
     return &map->slots[at];
 }
 
@@ -28,7 +28,7 @@ int name_map_find(const name_map *map, const char *name) {
 
 void name_map_add(name_map *map, const char *name, int number) {
     if (2 * map->count >= map->capacity) {
-        name_map larger = {.count = map->count, .capacity = 2 * map->capacity + 31};
+        name_map larger = {.count = map->count, .capacity = FLINT_MAX(2 * map->capacity, 32)};
         larger.slots = flint_calloc(larger.capacity, sizeof *larger.slots);
         for (size_t i = 0; i < map->capacity; i++)
             if (map->slots[i].name)

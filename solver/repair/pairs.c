@@ -43,7 +43,7 @@ static double least_squares(double step[2], const double *c, const double *u, co
 /* Gauss-Newton steps on s->inputs, for as long as they halve the residual. */
 static bool descend(const repair_search *s, const pair *p, double *work) {
     int n = s->all.tape.outputs;
-    double *c = work, *u = c + n, *v = u + n, last = HUGE_VAL, step[2];
+    double *c = work, *u = c + n, *v = u + n, last = HUGE_VAL, step[2] = {0};
     for (int i = 0; i < MOST_STEPS; i++) {
         search_evaluate(c, s, &s->all.tape);
         double size = sqrt(dot(c, c, n));
