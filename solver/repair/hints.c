@@ -79,14 +79,12 @@ static void try_row(hint_list *hints, const mover *v, bool of_phi) {
                shares_factor(&terms[first], &terms[end], of_phi))
             end++;
         try_run(hints, v, first, end, of_phi);
-        /* The wrong index may have joined two runs, and k falls where the second begins. */
-        for (int i = first, part = first; i < end && end - first > 1; i++) {
-            try_run(hints, v, i, i + 1, of_phi);
-            if (i + 1 < end && terms[i + 1].k > terms[i].k)
-                continue;
-            if (i > part && i + 1 - part < end - first)
-                try_run(hints, v, part, i + 1, of_phi);
-            part = i + 1;
+        /* The wrong index may have joined two runs anywhere, or each term may have its own. */
+        for (int i = first + 1; i < end; i++) {
+            try_run(hints, v, first, i, of_phi);
+            try_run(hints, v, i, end, of_phi);
+            if (i + 1 < end)
+                try_run(hints, v, i, i + 1, of_phi);
         }
     }
 }

@@ -99,7 +99,7 @@ static bool try_numbers(const repair_trial *t, const repair_search *s, const sit
         if (s->probe.instructions[i].op == OP_INPUT)
             matters[s->probe.instructions[i].a] = true;
     double largest = largest_number(t->method);
-    for (int i = 0, input = 0; i<sites->count && * t->effort> 0; i++)
+    for (int i = 0, input = 0; *t->effort > 0 && i < sites->count; i++)
         if (sites->items[i].id != EXPR_NONE && matters[input++])
             try_number(t, s, &sites->items[i], input - 1, largest);
     flint_free(matters);

@@ -85,7 +85,7 @@ static int list_pairs(pair *pairs, const repair_search *s, const int *inputs, in
     double *c = flint_malloc(((size_t)count + 1) * n * sizeof *c), *slopes = c + n, step[2];
     search_evaluate(c, s, &s->all.tape);
     int listed = 0;
-    for (int i = 0; i<count && * s->effort> 0; i++) {
+    for (int i = 0; *s->effort > 0 && i < count; i++) {
         get_slopes(slopes + i * n, s, c, inputs[i]);
         *s->effort -= 6.0 * i * (double)n;
         for (int j = 0; j < i; j++) {
@@ -117,7 +117,7 @@ void pairs_find_halves(const repair_trial *t, repair_list *halves, const method 
     pair *pairs = flint_malloc(((size_t)count * (size_t)count / 2 + 1) * sizeof *pairs);
     double *work = flint_malloc(3 * (size_t)s.all.tape.outputs * sizeof *work);
     repair_trial any = {t->method, t->limit, t->krylov, .found = halves, .effort = t->effort};
-    for (int i = 0, listed = list_pairs(pairs, &s, inputs, count); i<listed && * t->effort> 0;
+    for (int i = 0, listed = list_pairs(pairs, &s, inputs, count); *t->effort > 0 && i < listed;
          i++) {
         const int *both = pairs[i].inputs;
         const double typed[] = {s.inputs[both[0]], s.inputs[both[1]]};

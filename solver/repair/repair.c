@@ -62,12 +62,12 @@ static bool search_terms(const repair_trial *t, hint_list *hints, bool wants_ter
     return is_complete;
 }
 
-/* What one slip explains needs no new term, and in a long file no search for an index. */
+/* What one slip explains needs no new term, and no slow search for an index. */
 static bool search_names(const repair_trial *t, const site_list *sites) {
     const method *m = t->method;
     bool is_long = text_count(m->text) > LONG_TEXT;
     bool is_screened = is_long && !m->is_reduced && !m->tableau;
-    if (is_long && has_one_slip(t->found))
+    if (is_long && !is_screened && has_one_slip(t->found))
         return true;
     hint_list hints = {0};
     *t->effort = index_effort;
@@ -167,7 +167,7 @@ static void search_after_each(const repair_trial *t, repair_list *firsts) {
         orders[i] = order_after(t, &firsts->items[i]);
     *t->effort = 2 * second_effort;
     for (int order = 2 * LIMIT_ORDER; order >= 0; order--)
-        for (int i = 0; i<firsts->count && * t->effort> 0; i++)
+        for (int i = 0; *t->effort > 0 && i < firsts->count; i++)
             if (orders[i] == order)
                 search_after(t, &firsts->items[i]);
     flint_free(orders);

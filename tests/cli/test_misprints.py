@@ -138,6 +138,11 @@ class Misprints(CliTest):
                 faulty = text.replace(right, wrong)
                 self.assertEqual(apply(faulty, self.repairs(faulty)[0]), text)
 
+    def test_an_index_is_listed_beside_a_number_that_mends_as_much(self):
+        text = self.epirkgen("show", "epirkw43").stdout
+        faulty = text.replace("phi1", "phi2", 1)
+        self.assertIn(text, [apply(faulty, edits) for edits in self.repairs(faulty)])
+
     def test_absurd_values_are_left_out(self):
         text = "order = 2\nfamily = W\nY1 = y + phi1*hf\nynew = y + phi1*hf + 1/2*phi_12*hr1"
         self.assertEqual([edits[0]["to"] for edits in self.repairs(text)][:1], ["phi_1"])
