@@ -81,19 +81,34 @@ static const char *judge(const study_series *s) {
     return NULL;
 }
 
+static bool shows_order(const study_series *s, order_fit fit) {
+    return !s->is_unstable && fit.order >= s->predicted - STUDY_SLACK;
+}
+
 /*
  * Stiff order shows best while steps are long. Finer runs decide only where the error of those is
- * not yet in its asymptotic range.
+ * not yet in its asymptotic range. After a change of sign it gets there so slowly that the very
+ * finest must count if they show the order, which rounding could only spoil.
  */
 static void measure_stiff(study_series *s, const char *driver, double noise) {
     const int most_steps[] = {LONG_STEPS, INT_MAX};
     for (int i = 0; i < 2; i++) {
         harness_measure(s, driver, most_steps[i]);
-        s->fit = fit_order(s->samples, s->count, stiff_noise_factor * noise);
+        s->fit = fit_order(s->samples, s->count, noise);
         s->is_unstable = !(s->samples[s->count - 1].error < 1);
-        if (!s->is_unstable && s->fit.order >= s->predicted - STUDY_SLACK)
+        if (shows_order(s, s->fit))
             return;
     }
+    order_fit finest = fit_order(s->samples, s->count, 0);
+    if (shows_order(s, finest))
+        s->fit = finest;
+}
+
+static bool reaches_noise(const study_series *s, double noise) {
+    int i = 0;
+    while (i < s->count && !(s->samples[i].error < noise))
+        i++;
+    return i < s->count;
 }
 
 static void run_series(study_series *out, const char *driver, const method *m,
@@ -106,15 +121,14 @@ static void run_series(study_series *out, const char *driver, const method *m,
     report_progress("measuring on %s", study_problem(out));
     double noise = fmax(rounding_noise, noise_per_residual * pow(10, order->log10_residual));
     if (study_is_stiff(out)) {
+        noise *= stiff_noise_factor;
         measure_stiff(out, driver, noise);
     } else {
         harness_measure(out, driver, INT_MAX);
         out->fit = fit_order(out->samples, out->count, noise);
     }
     /* At a high order, rounding ends the runs before h is short even for the slowest mode. */
-    if (matrix == STUDY_NONLOCAL && judge(out) &&
-        (out->fit.count == 0 ||
-         out->samples[out->fit.first + out->fit.count - 1].steps < LONG_STEPS)) {
+    if (matrix == STUDY_NONLOCAL && judge(out) && reaches_noise(out, noise)) {
         out->is_fast = true;
         measure_stiff(out, driver, noise);
     }

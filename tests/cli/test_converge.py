@@ -132,6 +132,15 @@ class Converge(CliTest):
         series = self.stiff(DATA / "published" / "exprk6s16.epirk")["linear"]
         self.assertAlmostEqual(series["observed_order"], 6, delta=0.35)
 
+    def test_an_error_that_changes_sign_does_not_hide_the_stiff_order(self):
+        for matrix, family, stages, order, *words in (
+                ("linear", "W", 5, 4, "--embedded", 3, "--seed", 482029),
+                ("jacobian", "classical", 4, 5, "--starts", 3, "--seed", 210709)):
+            self.epirkgen("solve", "--family", family, "--stages", stages, "--stiff", order, *words,
+                          "-o", "m.epirk")
+            self.assertAlmostEqual(self.stiff("m.epirk")[matrix]["observed_order"], order,
+                                   delta=0.35)
+
     def test_an_explicit_method_fails_only_if_it_claims_a_stiff_order(self):
         euler = "family = W\nynew = y + phi1(0)*hf\n"
         self.assertTrue(self.stiff("-", input=euler)["linear"]["unstable"])
