@@ -42,6 +42,19 @@ static void build_shape(method *m, const arguments *args, bool embedded) {
         report_fatal("the template has no embedded solution");
 }
 
+/* That of --stiff, or else the template's own for this solution. Its order is 0 if there is none.
+ */
+static stiff_claim wanted_claim(const method *m, const arguments *args, solution_kind solution) {
+    if (arguments_has(args, "stiff"))
+        return (stiff_claim){solution, m->stiff_order, arguments_has(args, "strong")};
+    stiff_claim claims[STIFF_MAX_CLAIMS];
+    for (int i = 0, count = stiff_claims_of(claims, m); i < count; i++) {
+        if (claims[i].solution == solution)
+            return claims[i];
+    }
+    return (stiff_claim){solution, 0, false};
+}
+
 static void stiff_section_init(stiff_section *s, recording *r, stiff_claim claim,
                                bool polynomials) {
     *s = (stiff_section){.request = {&s->trees, claim, stiff_is_runge_kutta(r), NULL}};
@@ -77,11 +90,12 @@ static void record_tape(tape *t, recording *r, const forest *trees, const stiff_
 static int run(const arguments *args) {
     solution_kind solution =
         arguments_choice(args, "solution") == 1 ? SOLUTION_EMBEDDED : SOLUTION_MAIN;
-    bool is_stiff = arguments_has(args, "stiff"), polynomials = !arguments_has(args, "operators");
-    if (!polynomials && !is_stiff)
-        report_fatal("--operators goes with --stiff Q");
     method m;
     build_shape(&m, args, solution == SOLUTION_EMBEDDED);
+    stiff_claim claim = wanted_claim(&m, args, solution);
+    bool is_stiff = claim.order > 0, polynomials = !arguments_has(args, "operators");
+    if (!polynomials && !is_stiff)
+        report_fatal("--operators goes with --stiff Q");
     bool claimed =
         solution == SOLUTION_EMBEDDED && m.embedded_order > 0 && !arguments_has(args, "order");
     forest f = {.order = claimed ? m.embedded_order : m.order};
@@ -93,9 +107,7 @@ static int run(const arguments *args) {
     recording_init(&r, &m, m.unknowns, m.unknown_count);
     stiff_section stiff = {0};
     if (is_stiff)
-        stiff_section_init(&stiff, &r,
-                           (stiff_claim){solution, m.stiff_order, arguments_has(args, "strong")},
-                           polynomials);
+        stiff_section_init(&stiff, &r, claim, polynomials);
     tape t;
     record_tape(&t, &r, &f, &stiff.conditions, solution);
     recording_clear(&r);
@@ -127,7 +139,8 @@ const command command_conditions = {
     .description = "Prints a polynomial over the rationals for each tree up to the order: the "
                    "method's B-series coefficient minus that of the exact solution. A method has "
                    "the order when all are zero.\n"
-                   "--stiff adds a polynomial for each product of phi functions in each stiff "
+                   "--stiff, or a stiff order that the template claims, adds a polynomial for each "
+                   "product of phi functions in each stiff "
                    "tree, and then those conditions as equations between operators. Two g count "
                    "as equal only if they are written so.",
     .operand = SHAPE_OPERAND,

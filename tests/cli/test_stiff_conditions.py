@@ -46,6 +46,19 @@ class Conditions(CliTest):
         self.assertEqual({c["functions"]: c["expression"] for c in stiff_part(report)},
                          {"phi1(z1)": "c*v", "phi2(z1)": "c*w - 1"})
 
+    def test_a_template_brings_its_claims(self):
+        rows = ("family = W\nunknown c, v, w\nY1 = y + c*phi1(c)*hf\n"
+                "ynew = y + phi1*hf + w*phi2*hr1\nyhat = y + phi1*hf + v*phi1*hr1\n")
+        for claim, solution, expected in (
+                ("stiff_order", "main", {"1": "c*w/2 - 1/2"}),
+                ("strong_stiff_order", "main", {"phi2(z1)": "c*w - 1"}),
+                ("stiff_order", "embedded", {}),
+                ("embedded_stiff_order", "embedded", {"1": "c*v - 1/2"})):
+            report = self.json("conditions", "-", "--solution", solution,
+                               input=f"order = 2\n{claim} = 2\n{rows}")
+            self.assertEqual({c["functions"]: c["expression"] for c in stiff_part(report)},
+                             expected)
+
     def test_polynomials_vanish_at_a_published_method_only(self):
         text = self.epirkgen("show", "hochost4").stdout
         self.write("t.epirk",
