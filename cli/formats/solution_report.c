@@ -19,12 +19,33 @@ void solution_write_failure_json(json *j, const solve_result *result, const diag
     json_end(j);
 }
 
+static const char *plural(int count) {
+    return count == 1 ? "" : "s";
+}
+
+static void print_rank(FILE *out, const solve_result *result) {
+    const solution_rank *rank = &result->rank;
+    int unknowns = result->unknowns, left = unknowns - rank->total;
+    if (unknowns == 0)
+        return;
+    fprintf(out, "  %d condition%s", result->equations, plural(result->equations));
+    if (rank->total == RANK_UNKNOWN)
+        fprintf(out, " in %d unknown%s, whose rank cannot be computed here\n", unknowns,
+                plural(unknowns));
+    else
+        fprintf(out, " of rank %d in %d unknown%s leave%s %d free parameter%s\n", rank->total,
+                unknowns, plural(unknowns), result->equations == 1 ? "s" : "", left, plural(left));
+    if (rank->jacobian < rank->total)
+        fprintf(out, "  the solution is a double root, where the Jacobian alone has rank %d\n",
+                rank->jacobian);
+}
+
 void solution_print(FILE *out, const solve_result *result) {
     const method *m = &result->method;
     fprintf(out, "%s: %s order %d", m->name, method_family_name(m->family), m->order);
     if (m->embedded_order > 0)
         fprintf(out, "(%d)", m->embedded_order);
-    fprintf(out, " with %d stage%s, error norm %.6g\n", m->stages, m->stages == 1 ? "" : "s",
+    fprintf(out, " with %d stage%s, error norm %.6g\n", m->stages, plural(m->stages),
             result->error_norm);
     if (m->stiff_order > 0 || m->strong_stiff_order > 0) {
         bool strong = m->strong_stiff_order >= m->stiff_order;
@@ -39,16 +60,7 @@ void solution_print(FILE *out, const solve_result *result) {
     else
         fprintf(out, "  %ld of %ld starts converged, with coefficients up to %g\n",
                 result->progress.solved, result->progress.starts, result->coefficient);
-    const solution_rank *rank = &result->rank;
-    if (rank->total == RANK_UNKNOWN)
-        fprintf(out, "  %d conditions in %d unknowns, whose rank cannot be computed here\n",
-                result->equations, result->unknowns);
-    else
-        fprintf(out, "  %d conditions of rank %d in %d unknowns leave %d free parameters\n",
-                result->equations, rank->total, result->unknowns, result->unknowns - rank->total);
-    if (rank->jacobian < rank->total)
-        fprintf(out, "  the solution is a double root, where the Jacobian alone has rank %d\n",
-                rank->jacobian);
+    print_rank(out, result);
     if (result->exact)
         fputs("  verified as written: exact\n", out);
     else

@@ -3,6 +3,7 @@
 #include "cli/formats/solution_report.h"
 #include "cli/framework/report.h"
 #include "cli/framework/signals.h"
+#include "solver/search/stiff_rows.h"
 #include "solver/verify/orders.h"
 
 #include <math.h>
@@ -60,8 +61,11 @@ static void report_failure(const solve_result *result, const request *r, const d
                      result->stopped ? " before the search was stopped" : "", cause->message);
     if (r->ladder.goals[0].pair != PAIR_ANY && result->progress.half_solved > 0 &&
         result->progress.solved == 0)
-        report_note("more stages may help; `--estimate 0:` accepts a pair whose estimate is blind "
-                    "for some A");
+        report_note("%s; `--estimate 0:` accepts a pair whose estimate is blind for some A",
+                    m->embedded_order == 1 && stiff_goal_is_runge_kutta(r->ladder.goals)
+                        ? "a yhat that begins with phi1 hf has order 2 with A = J, in any number "
+                          "of stages"
+                        : "more stages may help");
     if (as_json)
         solution_write_failure_json(&(json){.out = stdout}, result, cause);
 }

@@ -20,10 +20,11 @@ typedef struct {
     range *bounds;
     fmpq *start;
     goal goal;
+    double restored; /* the most that a decimal moved to become a fraction */
 } refinement;
 
-/* Replaces a rounded decimal by the simple fraction that it stands for, if there is one. */
-static void restore_fraction(method *m, expr_id id) {
+/* Replaces a rounded decimal by any simple fraction that it stands for, and returns the change. */
+static double restore_fraction(method *m, expr_id id) {
     const expr_node *node = &m->pool.nodes[id];
     double radius = fmpq_get_d(node->rounding);
     if (number_get_layout(node->text).significant <= DBL_DECIMAL_DIG) /* a printed double */
@@ -33,14 +34,17 @@ static void restore_fraction(method *m, expr_id id) {
     fraction_from_double(simple, radius);
     fraction_simplest(simple, node->value, radius > 0 ? simple : node->rounding);
     /* About q^2 radius of all numbers lie this near a fraction with denominator up to q. */
-    double q = fmpz_get_d(fmpq_denref(simple));
+    double q = fmpz_get_d(fmpq_denref(simple)), change = 0;
     if (q <= 1e5 && q * q * radius <= 1e-4) {
         char *text = fraction_text(simple);
         diagnostic ignored; /* the method then stays as it was */
-        method_set_numbers(m, &id, (const char *[]){text}, 1, &ignored);
+        fmpq_sub(simple, simple, node->value);
+        if (method_set_numbers(m, &id, (const char *[]){text}, 1, &ignored))
+            change = fabs(fmpq_get_d(simple));
         flint_free(text);
     }
     fmpq_clear(simple);
+    return change;
 }
 
 static bool may_change(const expr_node *node, freedom level) {
@@ -60,12 +64,13 @@ static void refinement_init(refinement *r, const goal *g, freedom level) {
     r->goal.variables = r->variables;
     r->goal.bounds = r->bounds;
     r->goal.count = 0;
+    r->restored = 0;
     r->goal.keep_equal = level == FREEDOM_ROUNDED_UNLESS_SIMPLE;
     for (expr_id id = 0; id < size; id++) {
         const expr_node *node = &r->shape.pool.nodes[id];
         if (level == FREEDOM_ROUNDED_UNLESS_SIMPLE && node->kind == EXPR_NUMBER &&
             !fmpq_is_zero(node->rounding))
-            restore_fraction(&r->shape, id);
+            r->restored = fmax(r->restored, restore_fraction(&r->shape, id));
         node = &r->shape.pool.nodes[id];
         if (may_change(node, level)) {
             fmpq_set(r->start + r->goal.count, node->value);
@@ -121,6 +126,7 @@ static bool refine(solve_result *out, refinement *r, problem *p, const solve_set
                      n, p->constraints.rows[s.nearest.worst_row].label, s.nearest.violation);
         search_forget(&s);
     }
+    out->largest_change = fmax(out->largest_change, r->restored);
     flint_free(x);
     box_clear(&b);
     return found;

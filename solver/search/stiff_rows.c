@@ -117,17 +117,21 @@ void constraints_add_stiff_error(constraints *c) {
     add_weight_penalty(c);
 }
 
+bool stiff_goal_is_runge_kutta(const goal *g) {
+    recording r;
+    recording_init(&r, g->shape, g->variables, g->count);
+    bool is_runge_kutta = stiff_is_runge_kutta(&r);
+    recording_clear(&r);
+    return is_runge_kutta;
+}
+
 bool stiff_check_stages(const goal *g, diagnostic *error) {
     const method *m = g->shape;
     stiff_claim claims[STIFF_MAX_CLAIMS];
     if (stiff_claims_of(claims, m) == 0)
         return true;
-    recording r;
-    recording_init(&r, m, g->variables, g->count);
-    bool is_runge_kutta = stiff_is_runge_kutta(&r);
-    recording_clear(&r);
     int fewest = stiff_fewest_stages(stiff_family_of(m->family), claims[0]);
-    return !is_runge_kutta || m->stages >= fewest ||
+    return m->stages >= fewest || !stiff_goal_is_runge_kutta(g) ||
            diagnose(error, 0, 0,
                     "%sstiff order %d with %s takes at least %d stages where each row begins with "
                     "c phi1(c) hf, whatever the coefficients",

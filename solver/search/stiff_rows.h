@@ -14,6 +14,9 @@ void constraints_add_stiff(constraints *c);
 /* The stiff terms of the error norm, and a slight penalty on large weights. */
 void constraints_add_stiff_error(constraints *c);
 
+/* Whether every row begins with c phi1(c) hf. */
+bool stiff_goal_is_runge_kutta(const goal *g);
+
 /* Fails if the shape is a Runge-Kutta one with provably too few stages. */
 bool stiff_check_stages(const goal *g, diagnostic *error);
 

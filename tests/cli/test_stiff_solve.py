@@ -93,6 +93,17 @@ class Solve(CliTest):
         self.assertEqual(rows[-3]["terms"], rows[-2]["terms"])
         self.assertIn("hr5", [term["v"] for term in rows[-1]["terms"]])
 
+    def test_no_stage_mends_an_estimate_of_order_one(self):
+        words = "solve", *shape("W", 2, 2), "--embedded", 1, "-o", "m.epirk"
+        self.assertIn("has order 2 with A = J", self.epirkgen(*words, status=1).stderr)
+        self.epirkgen(*words, "--estimate", "0:")
+
+    def test_a_decimal_that_becomes_a_fraction_counts_as_changed(self):
+        self.write("t.epirk", "family = classical\nstiff_order = 4\nY1 = y + 3/4*phi1(3/4)*hf\n"
+                              "ynew = y + phi1*hf + 3.5555556*phi3*hr1\n")
+        self.assertTrue(self.solve("t.epirk")["main"]["classical"]["stiff_exact"])
+        self.assertAlmostEqual(self.report["largest_change"], 3.5555556 - 32 / 9, delta=1e-14)
+
     def test_a_template_whose_g_must_come_out_equal(self):
         self.write("t.epirk", "unknown c, g, v, w\nY1 = y + c*phi1(c)*hf\n"
                               "Y2 = y + 1/2*phi1(1/2)*hf + v*phi2(g)*hr1\n"
