@@ -19,8 +19,10 @@ static reader *reader_create(method *m, diagnostic *error) {
 static void reader_free(reader *r) {
     for (int i = 0; i < PART_COUNT; i++)
         value_clear(&r->parts[i]);
-    for (int i = 0; i < STAGE_COUNT; i++)
+    for (int i = 0; i < STAGE_COUNT; i++) {
         value_clear(&r->stages[i]);
+        value_clear(&r->y_weights[i]);
+    }
     for (int i = 0; i < r->definition_count; i++)
         value_clear(&r->definitions[i].value);
     for (int i = 0; i < r->cell_sum_count; i++)
@@ -42,6 +44,7 @@ static bool parse_text(reader *r, token_list *tokens, const uint32_t *text) {
         return json_method_parse(r, text);
     if (!tokens_scan(tokens, text, 1, 1, r->error))
         return false;
+    expint_rewrite(tokens);
     formulas_rewrite(tokens);
     r->first = r->at = tokens->items;
     return statement_parse_all(r);
@@ -69,7 +72,8 @@ static bool assemble(reader *r) {
         return tableau_assemble(r);
     if (table.line || r->has_named_weights)
         return butcher_assemble(r);
-    return diagnose(r->error, 1, 1,
+    return foreign_check_constants(r) &&
+           diagnose(r->error, 1, 1,
                     "there is no method here; expected stages Y1, ..., ynew, a Butcher tableau c, "
                     "a, b, or a tableau a, b, g, p");
 }

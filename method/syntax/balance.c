@@ -63,10 +63,13 @@ static const char *find_hint(reader *r, const term_sum *excess) {
         return "; if these are the weights of the error, write bhat = b - [...]";
     for (; item < excess->items + excess->count; item++) {
         const expr_node *g = item->term.g == EXPR_NONE ? NULL : &r->m->pool.nodes[item->term.g];
+        if (item->term.k > 10)
+            return "; if phi_12 means phi1(1/2), add the line phi_12 = phi1(1/2)";
         if (g && g->is_rational && fmpq_sgn(g->value) < 0)
             return "; where a paper has y' + Ay = N, write hA for its -hA";
     }
-    return "";
+    return r->calls_f && !r->calls_n ? "; f and F include A*y, so write N for the nonlinear part"
+                                     : "";
 }
 
 static bool refuse_excess(reader *r, term_sum *excess, const char *row, place at) {

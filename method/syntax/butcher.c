@@ -129,6 +129,21 @@ static expr_id infer_node(algebra *x, term_sum *total) {
     return at_zero;
 }
 
+static bool check_y_weight(reader *r, const butcher_row *row, expr_id node) {
+    value *weight = &r->y_weights[row->slot];
+    if (weight->kind == VALUE_NONE)
+        return true;
+    algebra *x = &r->algebra;
+    if (weight->kind != VALUE_MATRIX && value_make_sum(r, weight)) {
+        sum_append(x, &weight->sum, product_new(scalar_integer(x, -1), 0, node, weight->at));
+        sum_collect_by(x, &weight->sum, SAME_TO_ROUNDING);
+    }
+    return !x->has_failed &&
+           ((weight->kind == VALUE_SUM && weight->sum.count == 0) ||
+            REFUSE(r, weight->at, "the weight of y beside %s must be exp(c*hA), with that row's c",
+                   row->name.text));
+}
+
 /* Y = y + c phi1(c) hf + sum_j a_j hr_j, whatever stands in the first column. */
 static bool close_row(reader *r, butcher_row *row, const value *c) {
     algebra *x = &r->algebra;
@@ -140,6 +155,8 @@ static bool close_row(reader *r, butcher_row *row, const value *c) {
     else if (row->slot < STAGE_YNEW)
         return REFUSE(r, row->at, "%s needs its node c(%d), or its first entry", row->name.text,
                       row->slot);
+    if (!check_y_weight(r, row, node))
+        return false;
     sum_append(x, &row->total, product_new(scalar_negate(x, node), 1, node, row->at));
     if (row->has_first && !balance_require(r, &row->total, row->name.text, row->at))
         return false;
@@ -173,6 +190,8 @@ static bool assemble_row(reader *r, int i, int stages, place at) {
         ok = add_entry(r, &row, j, &c);
     if (ok && i == 1 && c.kind != VALUE_NONE && !expr_equals(&r->m->pool, c.id, 0))
         ok = REFUSE(r, c.at, "c(1) belongs to y and must be 0");
+    if (ok && i == 1 && r->y_weights[1].kind != VALUE_NONE)
+        ok = check_y_weight(r, &row, scalar_integer(&r->algebra, 0));
     if (ok && row.key.part == PART_B && !row.at.line)
         ok = REFUSE(r, at, "b is missing or empty; a Butcher tableau needs c, a and b");
     if (ok && i > 1 && (i <= stages || row.at.line)) {

@@ -99,7 +99,8 @@ static bool parse_cell(reader *r, definition *d) {
     if (ok && r->at + 1 == d->end && token_is_one_of(r->at, ",."))
         r->at++;
     ok = ok && (r->at == d->end || parse_refuse_token(r, "&, \\\\ or \\end")) &&
-         entries_assign(r, d, d->entry, &v);
+         (d->entry.column == 0 ? value_keep(r, &r->y_weights[d->entry.row], &v)
+                               : entries_assign(r, d, d->entry, &v));
     value_clear(&v);
     return ok;
 }

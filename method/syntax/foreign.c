@@ -37,8 +37,24 @@ bool foreign_refuse_matrix(reader *r, const char *name, place at) {
     for (size_t i = 0; i < sizeof rosenbrock / sizeof *rosenbrock; i++)
         if (word_is(name, rosenbrock[i]))
             return foreign_refuse_rosenbrock(r, at, sign);
+    if (word_is(name, "btilde") || word_is(name, "bbar"))
+        return REFUSE(
+            r, at,
+            "%s, as in a partitioned method; if those are the embedded weights, call them bhat",
+            sign);
     if (foreign_is_partition(name))
         return foreign_refuse_partitioned(r, at, sign);
     return REFUSE(r, at, "%s is no part of a tableau; those are a, b, bhat, and c or g, ghat and p",
                   name);
+}
+
+bool foreign_check_constants(reader *r) {
+    static const char *const stems[] = {"alpha", "gamma", "gam", "m"};
+    for (int i = 0; i < r->m->symbol_count; i++) {
+        const char *name = r->m->symbols[i].name;
+        for (size_t k = 0; k < sizeof stems / sizeof *stems; k++)
+            if (word_index(name, stems[k]) > 0)
+                return foreign_refuse_matrix(r, stems[k], r->symbol_at[i]);
+    }
+    return true;
 }

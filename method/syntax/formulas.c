@@ -123,15 +123,95 @@ static void rewrite_argument(token *first) {
         drop(factor - (before == '*'), end);
 }
 
+/* The bracket that closes (z), (hA), (h_n J_n) or the like at t, or NULL. */
+static token *find_end_of_z(token *t) {
+    static const char *const steps[] = {"h", "hn", "dt", "tau", "Deltat"};
+    char letters[16] = "";
+    size_t length = 0;
+    for (int count = 0; (++t)->kind != ')'; count++) {
+        if (count == 4 || (t->kind != TOKEN_NAME && t->kind != '*'))
+            return NULL;
+        for (const char *c = t->text; c && *c && length + 1 < sizeof letters; c++)
+            if (*c != '_')
+                letters[length++] = *c;
+    }
+    for (size_t i = 0; i < sizeof steps / sizeof *steps; i++)
+        if (strncmp(letters, steps[i], strlen(steps[i])) == 0 &&
+            word_is_listed(letters + strlen(steps[i]), "A J L An Jn Ln"))
+            return t;
+    return word_is_listed(letters, "z Z Ah Jh Lh") ? t : NULL;
+}
+
 /* Papers write the coefficient b_2 as b_2(z) or b_2(hA). */
 static void drop_own_argument(token *t) {
-    token *end = token_is_word(t + 2, "z") ? t + 3 : after_matrix(t + 2);
-    if (end && end->kind == ')')
+    token *end = find_end_of_z(t + 1);
+    if (end)
         drop(t + 1, end + 1);
 }
 
-void formulas_rewrite(token_list *tokens) {
+static bool is_plus_one(const token *t) {
+    return t->kind == '+' && token_is_integer(t + 1) && strcmp(t[1].text, "1") == 0;
+}
+
+/* Reads the ^n, ^{n}, ^{n+1} or ^{(2)} at t as a subscript. Returns the token past it, or NULL. */
+static token *read_superscript(token *t, const char **index) {
+    bool is_braced = t->kind == '^' && t[1].kind == '{';
+    if (t->kind != '^')
+        return NULL;
+    t += 1 + is_braced;
+    if (token_is_word(t, "n")) {
+        bool is_next = is_braced && is_plus_one(t + 1);
+        *index = is_next ? "np1" : "n";
+        t += is_next ? 3 : 1;
+    } else if (is_braced && t->kind == '(' && token_is_integer(t + 1) && t[2].kind == ')') {
+        *index = t[1].text;
+        t += 3;
+    } else {
+        return NULL;
+    }
+    return !is_braced ? t : t->kind == '}' ? t + 1 : NULL;
+}
+
+/* Only a file that sets u^{n+1} means no power by u^n. */
+static bool counts_by_superscripts(token *t) {
+    for (; t->kind != TOKEN_END; t++) {
+        const char *index = NULL;
+        const token *end = t->kind == TOKEN_NAME ? read_superscript(t + 1, &index) : NULL;
+        if (end && end->kind == '=' && stages_find(t->text) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* u^n as u_n, and the `un+1 =` that copying from a PDF leaves as `u_{n+1} =`. */
+static void lower_index(token *t, bool has_superscripts) {
+    const char *index = "p1";
+    token *end = NULL;
+    if (has_superscripts && word_is_listed(t->text, "y u Y U yhat uhat f F N g G D"))
+        end = read_superscript(t + 1, &index);
+    else if (word_is_listed(t->text, "yn un yhatn uhatn") && is_plus_one(t + 1) && t[3].kind == '=')
+        end = t + 3;
+    if (!end)
+        return;
+    method_label name;
+    snprintf(name.text, sizeof name.text, "%.8s_%.8s", t->text, index);
+    replace(t, end, TOKEN_NAME, name.text);
+}
+
+static void compact(token_list *tokens) {
     int kept = 0;
+    for (int i = 0; i < tokens->count; i++)
+        if (tokens->items[i].kind != TOKEN_DROPPED)
+            tokens->items[kept++] = tokens->items[i];
+    tokens->count = kept;
+}
+
+void formulas_rewrite(token_list *tokens) {
+    bool has_superscripts = counts_by_superscripts(tokens->items);
+    for (int i = 0; i < tokens->count; i++)
+        if (tokens->items[i].kind == TOKEN_NAME)
+            lower_index(&tokens->items[i], has_superscripts);
+    compact(tokens);
     for (int i = 0; i < tokens->count; i++) {
         token *t = &tokens->items[i];
         entry_key key;
@@ -142,8 +222,6 @@ void formulas_rewrite(token_list *tokens) {
             drop_own_argument(t);
         else if (t->kind == TOKEN_NAME)
             rewrite_vector(t);
-        if (t->kind != TOKEN_DROPPED)
-            tokens->items[kept++] = *t;
     }
-    tokens->count = kept;
+    compact(tokens);
 }

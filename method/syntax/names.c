@@ -11,8 +11,9 @@ static bool look_up_reserved(reader *r, value *out, const char *name, place at) 
     int difference = word_index(name, "hd");
     if (phi > LIMIT_PHI && phi < 100 && phi % 10 > 1)
         return REFUSE(r, at,
-                      "%s is beyond the limit of phi%d; did you mean phi%d(1/%d) or phi_{%d,%d}?",
-                      name, LIMIT_PHI, phi / 10, phi % 10, phi / 10, phi % 10);
+                      "%s is beyond the limit of phi%d; did you mean phi%d(1/%d) or phi_{%d,%d}? A "
+                      "line %s = ... says which",
+                      name, LIMIT_PHI, phi / 10, phi % 10, phi / 10, phi % 10, name);
     if (phi > LIMIT_PHI)
         return REFUSE(r, at, "%s is beyond the limit of phi%d", name, LIMIT_PHI);
     if (remainder == 0 || difference == 0)
@@ -55,9 +56,9 @@ static bool look_up_role(reader *r, value *out, const char *name, place at) {
 static bool look_up(reader *r, value *out, const char *name, place at) {
     if (look_up_symbol(r, out, name))
         return true;
-    if (word_is_reserved(name) && !word_is(name, "sqrt"))
-        return look_up_reserved(r, out, name, at);
     definition *d = definitions_find(r, name);
+    if (word_is_reserved(name) && !word_is(name, "sqrt") && !(d && word_is_double_phi(name)))
+        return look_up_reserved(r, out, name, at);
     if (!definitions_parse(r, d))
         return false;
     if (d && look_up_symbol(r, out, name))
@@ -66,6 +67,8 @@ static bool look_up(reader *r, value *out, const char *name, place at) {
         d->is_used = true;
         return value_copy(r, out, &d->value);
     }
+    if (strcmp(name, "A") == 0 && !tableau_is_epirk(r)) /* the operator, and not the matrix a */
+        return true;
     if (d && !d->is_done && stages_find(name) == NO_STAGE)
         return REFUSE(r, at, "%s is defined by itself", name);
     if (d && stages_find(name) == NO_STAGE && tableau_find_part(name) == PART_COUNT)
@@ -111,8 +114,10 @@ static void warn_unused(reader *r, const char *name, place at) {
                                          "embedded_stiff_order"};
     for (int i = 0; i < 3; i++) {
         if (word_distance(name, claims[i]) <= 2) {
-            WARN(r, at, "%s is never used, and claims nothing; a claim reads `%s = 3`", name,
-                 claims[i]);
+            WARN(r, at,
+                 "%s is never used, and claims nothing; a claim is a whole number up to %d, as in "
+                 "`%s = 3`",
+                 name, LIMIT_ORDER, claims[i]);
             return;
         }
     }

@@ -5,11 +5,6 @@
 
 #include <string.h>
 
-static bool sees_call(const reader *r) {
-    return token_is_one_of(r->at, "([") && !r->at->starts_line &&
-           !(r->context.in_row && r->at->after_space);
-}
-
 /* h^m (hA)^n */
 static bool set_power(reader *r, value *out, int h, int z, place at) {
     product item = product_new(EXPR_NONE, NO_PHI, EXPR_NONE, at);
@@ -25,7 +20,7 @@ static bool try_power(reader *r, value *out, const char *name, place at) {
         int h, z;
     } powers[] = {{"h h_n hn dt tau", 1, 0},
                   {"A J L A_n J_n L_n An Jn Ln", -1, 1},
-                  {"z Z Ah Jh Lh", 0, 1},
+                  {"z Z", 0, 1},
                   {"I Id", 0, 0}};
     if (strcmp(name, "Delta") == 0 && token_is_word(r->at, "t")) {
         r->at++;
@@ -37,82 +32,8 @@ static bool try_power(reader *r, value *out, const char *name, place at) {
     return true;
 }
 
-/* Sets *g if v is g hA. */
-static bool is_multiple_of_z(const value *v, expr_id *g) {
-    const product *item = v->sum.items;
-    if (v->sum.count != 1 || item->z != 1 || item->h != 0 || value_has_phi(v) ||
-        value_has_vector(v))
-        return false;
-    *g = item->term.w;
-    return true;
-}
-
-static bool parse_exponential(reader *r, value *out, place at) {
-    value argument = {0};
-    expr_id g = EXPR_NONE;
-    bool ok = parse_accept(r, '^') || r->at->kind == '{' ? parse_exponent(r, &argument)
-                                                         : parse_call(r, &argument);
-    if (ok && !is_multiple_of_z(&argument, &g))
-        ok =
-            REFUSE(r, argument.at, "the argument of exp must be a multiple of hA, as in exp(hA/2)");
-    value_clear(&argument);
-    out->is_reduced = true;
-    return ok && value_add_product(r, out, product_new(EXPR_NONE, 0, g, at));
-}
-
-/* Brackets after a phi hold its argument, or a factor if they hold a phi or a vector. */
-static bool parse_after_phi(reader *r, value *phi, bool has_argument) {
-    value inner = {0};
-    expr_id g = EXPR_NONE;
-    bool ok = parse_call(r, &inner) && matrix_unwrap(r, &inner);
-    if (ok && (value_has_phi(&inner) || value_has_vector(&inner)))
-        ok = value_combine(r, phi, '*', &inner, inner.at);
-    else if (ok && has_argument)
-        ok = REFUSE(r, inner.at,
-                    "phi_{k,j} takes no argument, since it is phi_k(c_j hA); write * "
-                    "for a product");
-    else if (ok && (inner.kind == VALUE_SCALAR || is_multiple_of_z(&inner, &g)))
-        phi->sum.items[0].term.g = inner.kind == VALUE_SCALAR ? inner.id : g;
-    else if (ok)
-        ok = REFUSE(r, inner.at, "the argument of phi must be a number or a multiple of hA");
-    value_clear(&inner);
-    return ok;
-}
-
-/* phi_{k,j} = phi_k(c_j hA) */
-static bool parse_phi_at_node(reader *r, value *out, const token *t, int k, int j) {
-    place at = token_place(t);
-    sites_add(r, SITE_NAME, at, token_end(r->at - 1), EXPR_NONE);
-    if (k > LIMIT_PHI)
-        return REFUSE(r, at, "this is beyond the limit of phi%d", LIMIT_PHI);
-    value c = {0};
-    bool ok = j == 1 ? value_set_number(r, &c, "0", (place){0, 0})
-                     : j == 0 || entries_get(r, &c, (entry_key){PART_C, 0, j});
-    if (ok && c.kind == VALUE_NONE)
-        ok = REFUSE(r, at,
-                    "phi_{%d,%d} is phi%d(c%d*hA), but there is no node c%d; give the nodes "
-                    "as c = [0, ...]",
-                    k, j, k, j, j);
-    ok = ok && value_need_scalar(r, &c, "a node") &&
-         value_add_product(r, out, product_new(EXPR_NONE, k, c.id, at));
-    value_clear(&c);
-    return ok && (!sees_call(r) || parse_after_phi(r, out, true));
-}
-
-static bool finish_phi(reader *r, value *out, const token *t) {
-    int k = out->sum.items[0].term.k;
-    if (sees_call(r))
-        return parse_after_phi(r, out, false);
-    if (k > 10)
-        WARN(r, *t,
-             "%s is read as phi number %d; some codes mean phi1(1/%d) by it, and papers "
-             "phi_{1,%d}",
-             t->text, k, k % 10, k % 10);
-    return sites_add_implied(r, &out->sum.items[0].term.g, SITE_ARGUMENT, t);
-}
-
 /* An argument of f that is no numbered stage becomes the next one. */
-static bool add_unnamed_stage(reader *r, int *slot, value *v, place at) {
+static bool add_unnamed_stage(reader *r, int *slot, value *v, const char *name, place at) {
     if (!value_has_vector(v))
         return REFUSE(r, at, "the argument of f or N must be y or a stage");
     if (definitions_of_stage(r, 1) || definitions_of_stage(r, 2))
@@ -122,26 +43,36 @@ static bool add_unnamed_stage(reader *r, int *slot, value *v, place at) {
     *slot = ++r->unnamed_stages;
     v->is_reduced = true;
     v->at = at;
-    return balance_stage(r, v, "this stage", at) && value_keep(r, &r->stages[*slot], v);
+    return balance_stage(r, v, name, at) && value_keep(r, &r->stages[*slot], v);
+}
+
+/* t and t_n, and unless the file defines them t_0, t_{n2} and t_{n+1}. */
+static bool is_time(const reader *r, const token *t) {
+    if (t->kind != TOKEN_NAME || word_is(t->text, "t") || word_is(t->text, "tn"))
+        return t->kind == TOKEN_NAME;
+    return (word_index(t->text, "t") >= 0 || word_index(t->text, "tn") >= 0 ||
+            word_is(t->text, "tnp1")) &&
+           !symbols_find(r, t->text) && !definitions_find(r, t->text);
 }
 
 /* The comma or bracket that ends the argument at t, if that holds the time; else t. */
-static token *skip_time(token *t) {
+static token *skip_time(const reader *r, token *t) {
     bool has_time = false;
     token *end = t;
     for (int depth = 0; end->kind != TOKEN_END; end++) {
         depth += token_nesting(end);
         if (depth < 0 || (depth == 0 && end->kind == ','))
             break;
-        has_time |= token_is_word(end, "t") || token_is_word(end, "tn");
+        has_time |= is_time(r, end);
     }
     return has_time ? end : t;
 }
 
-static bool parse_stage_argument(reader *r, int *slot) {
+/* Brackets without a vector go to `factor`, unless that is NULL, and the slot is that of y. */
+static bool parse_stage_argument(reader *r, int *slot, value *factor) {
     const token *opening = r->at;
     int closing = opening->kind == '(' ? ')' : ']';
-    token *t = skip_time(r->at + 1);
+    token *t = skip_time(r, r->at + 1);
     r->at = t = t->kind == ',' ? t + 1 : r->at + 1;
     bool is_name = t->kind == TOKEN_NAME && (t[1].kind == closing || t[1].kind == ',');
     definition *d = is_name ? definitions_find(r, t->text) : NULL;
@@ -154,8 +85,12 @@ static bool parse_stage_argument(reader *r, int *slot) {
         value v = {0};
         bracket_context outer = r->context;
         r->context = (bracket_context){.in_latex = outer.in_latex};
-        ok = parse_descend(r) && parse_expression(r, &v) &&
-             add_unnamed_stage(r, slot, &v, token_place(t));
+        *slot = 0;
+        ok = parse_descend(r) && parse_expression(r, &v);
+        if (ok && factor && t == opening + 1 && !value_has_vector(&v))
+            ok = value_copy(r, factor, &v);
+        else if (ok)
+            ok = add_unnamed_stage(r, slot, &v, is_name ? t->text : "the stage", token_place(t));
         r->nesting--;
         r->context = outer;
         value_clear(&v);
@@ -163,7 +98,7 @@ static bool parse_stage_argument(reader *r, int *slot) {
             d->stage = *slot;
     }
     if (ok && parse_accept(r, ','))
-        r->at = skip_time(r->at);
+        r->at = skip_time(r, r->at);
     return ok && (parse_accept(r, closing) || parse_refuse_unclosed(r, opening, "')'"));
 }
 
@@ -180,6 +115,8 @@ static bool add_vector_over_h(reader *r, value *out, vector_kind vector, int ind
 static bool set_function(reader *r, value *out, char function, int slot, place at) {
     if (slot >= STAGE_YNEW)
         return REFUSE(r, at, "f can act only on y and the stages; give this one a number");
+    r->calls_f |= function == 'f';
+    r->calls_n |= function == 'N';
     *out = (value){.kind = VALUE_SUM, .is_reduced = true};
     if (slot > 0 && !add_vector_over_h(r, out, VECTOR_REMAINDER, slot, at))
         return false;
@@ -208,27 +145,45 @@ static bool try_function(reader *r, value *out, const char *name, place at) {
     int slot = word_index(name + 1, word_index(name + 1, "n") < 0 ? "" : "n");
     bool at_start = word_is(name + 1, "n");
     bool ok = true;
-    if ((at_start || !name[1]) && sees_call(r))
-        ok = parse_stage_argument(r, &slot);
+    value factor = {0};
+    if ((at_start || !name[1]) && parse_sees_call(r))
+        ok = parse_stage_argument(r, &slot, at_start ? &factor : NULL);
     else if (at_start)
         slot = 0;
-    else if (slot >= 0 && strchr("FNGD", *name) && !(sees_call(r) && !r->at->after_space))
+    else if (slot >= 0 && strchr("FNGD", *name) && !(parse_sees_call(r) && !r->at->after_space))
         ok = stages_resolve(r, &slot, name, at);
     else
         return true;
-    return ok && set_function(r, out, function, slot, at);
+    ok = ok && set_function(r, out, function, slot, at) &&
+         (factor.kind == VALUE_NONE ||
+          (parse_raise(r, &factor) && value_combine(r, out, '*', &factor, at)));
+    value_clear(&factor);
+    return ok;
 }
 
 /* hf(Y1) is h f(Y1), but hf(2) is a product. */
 static bool is_call_of_hf(const reader *r, const char *name) {
     const token *t = r->at + 1;
     return word_is(name, "hf") && r->at->kind == '(' && t->kind == TOKEN_NAME &&
-           !symbols_find(r, t->text) &&
-           (stages_find(t->text) != NO_STAGE || word_is(t->text, "t") || word_is(t->text, "tn"));
+           !symbols_find(r, t->text) && (stages_find(t->text) != NO_STAGE || is_time(r, t));
+}
+
+/* Papers mean h D_2 by hD_2. Beside a stage Y1 it is hd2, as any other case of those letters. */
+static bool is_h_times_d(reader *r, const char *name, place at) {
+    int index = strncmp(name, "hD", 2) == 0 ? word_index(name, "hd") : -1;
+    if (index < 1)
+        return false;
+    const definition *first = definitions_of_stage(r, definitions_of_stage(r, 1) ? 1 : 2);
+    if (first && word_index(first->start->text, "y") != 1)
+        return true;
+    if (index > 1)
+        WARN(r, at, "%s is read as the forward difference hd%d; for the remainder write h*D%d",
+             name, index, index);
+    return false;
 }
 
 static bool try_name(reader *r, value *out, const char *name, place at) {
-    if (!is_call_of_hf(r, name) && !names_look_up(r, out, name, at))
+    if (!is_call_of_hf(r, name) && !is_h_times_d(r, name, at) && !names_look_up(r, out, name, at))
         return false;
     if (out->kind != VALUE_NONE)
         return true;
@@ -239,48 +194,70 @@ static bool try_name(reader *r, value *out, const char *name, place at) {
            (out->kind != VALUE_NONE || try_function(r, out, name, at));
 }
 
-/* LaTeX needs no space in hA, hN(y) or c_2hA, which are scanned as one name. */
-static bool try_joined_names(reader *r, value *out, const char *name, place at) {
+/* The length of the first factor of a name such as hA, Au_n or c_2h, or 0. */
+static size_t measure_first_factor(const char *name) {
+    const char *mark = strchr(name, '_');
+    size_t length = mark && mark[1] ? (size_t)(mark - name) + 2 : 0;
+    if (strchr("hAJL", *name) && mark != name + 1)
+        length = 1;
+    if (length == 0 || !name[length] || strchr("0123456789_", name[length]))
+        return 0;
+    return word_index(name + length, "phi") < 0 ? length : 0;
+}
+
+/*
+ * LaTeX needs no space in hA, hN(y) or c_2c_3, which are scanned as one name. A power belongs to
+ * the last factor, for which hA counts as one. `is_operand` says that only one factor may follow.
+ */
+static bool try_joined_names(reader *r, value *out, const char *name, place at, bool is_operand) {
     if (!try_name(r, out, name, at))
         return false;
-    const char *mark = strchr(name, '_');
-    size_t length = *name == 'h' ? 1 : mark && mark[1] ? (size_t)(mark - name) + 2 : 0;
-    if (out->kind != VALUE_NONE || length == 0 || !name[length] ||
-        strchr("0123456789_", name[length]))
+    size_t length = measure_first_factor(name);
+    if (out->kind != VALUE_NONE || length == 0)
         return true;
     char first[LIMIT_NAME_LENGTH + 1];
     snprintf(first, sizeof first, "%.*s", (int)length, name);
     value rest = {0};
-    bool ok = try_name(r, out, first, at) &&
-              (out->kind == VALUE_NONE || try_joined_names(r, &rest, name + length, at));
+    bool ok =
+        try_name(r, out, first, at) &&
+        (out->kind == VALUE_NONE || try_joined_names(r, &rest, name + length, at, is_operand));
     /* With constants h and x, hx is more likely a slip than their product. */
-    if (rest.kind == VALUE_NONE || (*name == 'h' && out->kind == VALUE_SCALAR))
+    if (rest.kind == VALUE_NONE || (length == 1 && out->kind != VALUE_SUM))
         value_clear(out);
+    else if (ok && is_operand && (out->kind == VALUE_SCALAR || rest.kind == VALUE_SCALAR))
+        ok = REFUSE(r, at,
+                    "the sign before %s could act on %s alone or on the product; add * or "
+                    "parentheses",
+                    name, first);
     else
-        ok = ok && value_combine(r, out, '*', &rest, at);
+        ok = ok && (strcmp(name, "hA") == 0 || parse_raise(r, &rest)) &&
+             value_combine(r, out, '*', &rest, at);
     value_clear(&rest);
     return ok;
+}
+
+/* Whether t follows a sign that takes one factor. */
+static bool is_operand(const reader *r, const token *t) {
+    int before = r->first && t > r->first ? t[-1].kind : TOKEN_END;
+    return before == '/' || before == '^' || before == TOKEN_FRAC || before == TOKEN_ROOT ||
+           before == TOKEN_RADICAL;
 }
 
 bool notation_parse(reader *r, value *out) {
     const token *t = r->at++;
     place at = token_place(t);
-    int indices[2];
-    if (t->has_comma && word_index_pair(t->text, "phi", &indices[0], &indices[1]))
-        return parse_phi_at_node(r, out, t, indices[0], indices[1]);
-    bool is_free = !symbols_find(r, t->text);
-    int length = is_free && word_is(t->text, "phi") ? entries_scan_indices(r->at, indices) : 0;
-    if (length > 0 && indices[1] >= 0) {
-        r->at += length;
-        return parse_phi_at_node(r, out, t, indices[0], indices[1]);
-    }
+    if (!parse_phi_pair(r, out, t))
+        return false;
+    if (out->kind != VALUE_NONE)
+        return true;
     entry_key key;
-    length = is_free && !tableau_is_epirk(r) ? entries_scan(t, &key) : 0;
+    int length = !symbols_find(r, t->text) && !tableau_is_epirk(r) ? entries_scan(t, &key) : 0;
     r->at += FLINT_MAX(length - 1, 0);
-    if (!(length > 0 ? entries_get(r, out, key) : try_joined_names(r, out, t->text, at)))
+    if (!(length > 0 ? entries_get(r, out, key)
+                     : try_joined_names(r, out, t->text, at, is_operand(r, t))))
         return false;
     if (out->kind == VALUE_NONE)
         return names_refuse_undefined(r, length > 0 ? entries_name(key).text : t->text, at);
     sites_add(r, SITE_NAME, at, token_end(r->at - 1), EXPR_NONE);
-    return word_index(t->text, "phi") < 0 || finish_phi(r, out, t);
+    return word_index(t->text, "phi") < 0 || parse_phi_argument(r, out, t);
 }

@@ -63,6 +63,16 @@ bool parse_exponent(reader *r, value *out) {
     return ok && (!is_negative || value_negate(r, out, at));
 }
 
+bool parse_raise(reader *r, value *v) {
+    place at = token_place(r->at);
+    if (!parse_accept(r, '^'))
+        return true;
+    value exponent = {0};
+    bool ok = parse_exponent(r, &exponent) && value_power(r, v, &exponent, at);
+    value_clear(&exponent);
+    return ok;
+}
+
 static bool parse_power(reader *r, value *out) {
     if (!parse_atom(r, out))
         return false;
@@ -70,12 +80,7 @@ static bool parse_power(reader *r, value *out) {
     while (out->kind == VALUE_MATRIX && accept_transpose(r))
         if (!matrix_transpose(r, out, at))
             return false;
-    if (!parse_accept(r, '^'))
-        return true;
-    value exponent = {0};
-    bool ok = parse_exponent(r, &exponent) && value_power(r, out, &exponent, at);
-    value_clear(&exponent);
-    return ok;
+    return parse_raise(r, out);
 }
 
 /* Tells the number typed right after the sign t, if there is one, about that sign. */

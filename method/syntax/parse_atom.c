@@ -108,6 +108,11 @@ static bool parse_latex_root(reader *r, value *out) {
     return ok && value_sqrt(r, out, at);
 }
 
+bool parse_sees_call(const reader *r) {
+    return token_is_one_of(r->at, "([") && !r->at->starts_line &&
+           !(r->context.in_row && r->at->after_space);
+}
+
 bool parse_call(reader *r, value *out) {
     if (r->at->kind != '(' && r->at->kind != '[')
         return parse_refuse_token(r, "an argument in parentheses");
@@ -142,6 +147,12 @@ static bool parse_name(reader *r, value *out) {
            (is_transpose ? matrix_transpose(r, out, at) : value_sqrt(r, out, at));
 }
 
+/* TeX's {\rm e}^{hA} */
+static bool is_upright_e(const reader *r, const token *t) {
+    return token_is_word(t + 1, "e") && t[2].kind == '}' && t[3].kind == '^' &&
+           !symbols_find(r, t[1].text) && !definitions_find(r, t[1].text);
+}
+
 static bool parse_by_kind(reader *r, value *out) {
     token *t = r->at;
     place at = token_place(t);
@@ -161,6 +172,10 @@ static bool parse_by_kind(reader *r, value *out) {
     case '(':
         return parse_enclosed(r, out, ')', r->context.in_latex);
     case '{':
+        if (is_upright_e(r, t)) {
+            r->at += 3;
+            return parse_exponential(r, out, at);
+        }
         return r->context.in_latex ? parse_enclosed(r, out, '}', true) : parse_matrix(r, out);
     default:
         return parse_matrix(r, out);

@@ -73,7 +73,7 @@ typedef struct {
 typedef struct {
     token *start, *end; /* the end is known once it is parsed, and for a cell from the start */
     bool is_cell, is_begun, is_done, is_used;
-    entry_key entry; /* of a cell */
+    entry_key entry; /* of a cell; in column 0 stands the weight of y in the slot `row` */
     int stage;       /* the slot of a named vector that is the argument of f */
     value value;     /* of an entry, or of a name that is no constant */
 } definition;
@@ -108,6 +108,7 @@ typedef struct {
     bracket_context context;
     statement_context statement;
     value parts[PART_COUNT], stages[STAGE_COUNT]; /* each `at` is its statement's place */
+    value y_weights[STAGE_COUNT]; /* where a Butcher tableau lists the exp(c hA) on y */
     int unnamed_stages;
     place settings[SETTING_COUNT];
     name_map symbol_names;
@@ -122,6 +123,7 @@ typedef struct {
     int last_entry[2];             /* the highest index of those, and of names such as a32 */
     bool has_named_weights;        /* b1, b2 and so on */
     bool has_cell_arrays;          /* so that spaces part the entries in later braces too */
+    bool calls_f, calls_n;         /* f, and its nonlinear part */
     value *cell_sums;
     int cell_sum_count, cell_sum_capacity, kept_terms;
     balance *balances;
@@ -144,6 +146,13 @@ static inline place token_end(const token *t) {
 
 /* formulas.c: rewrites stages as papers print them */
 void formulas_rewrite(token_list *tokens);
+
+/* expint.c: the scheme files of the EXPINT package */
+/* Drops the function's header, and spells out the calls of phipade and oneez2. */
+void expint_rewrite(token_list *tokens);
+/* Whether `name = v`, just parsed, is the cell array u or v. */
+bool expint_sets_y_weights(const reader *r, const char *name, const value *v);
+bool expint_assign_y_weights(reader *r, const char *name, const value *v);
 
 /* value.c: arithmetic on scalars and sums, in place */
 void value_clear(value *v);
@@ -183,6 +192,8 @@ bool matrix_transpose(reader *r, value *matrix, place at);
 bool parse_expression(reader *r, value *out);
 /* What follows a ^. */
 bool parse_exponent(reader *r, value *out);
+/* Raises v to the power at the reader, if there is one. */
+bool parse_raise(reader *r, value *v);
 /* An expression between the bracket at the reader and the token `closing`. */
 bool parse_enclosed(reader *r, value *out, int closing, bool in_latex);
 /* All of `text` as one scalar. */
@@ -198,6 +209,7 @@ bool parse_refuse_unclosed(reader *r, const token *opening, const char *expected
 bool parse_atom(reader *r, value *out);
 bool parse_starts_atom(const token *t);
 /* f(x), or Mathematica's f[x]. */
+bool parse_sees_call(const reader *r);
 bool parse_call(reader *r, value *out);
 /* The one number that the integers `above` and `below` make, typed from `at` to `end`. */
 bool parse_fraction(reader *r, value *out, const char *above, const char *below, place at,
@@ -205,6 +217,13 @@ bool parse_fraction(reader *r, value *out, const char *above, const char *below,
 
 /* parse_matrix.c */
 bool parse_matrix(reader *r, value *out);
+
+/* parse_phi.c: each starts past the name, which is the token t */
+bool parse_exponential(reader *r, value *out, place at);
+/* phi_{2,3}, phi(2,3) or phi(2, hA/2); for any other name `out` stays empty. */
+bool parse_phi_pair(reader *r, value *out, const token *t);
+/* Takes the brackets after a name such as phi2, if any, into its value. */
+bool parse_phi_argument(reader *r, value *phi, const token *t);
 
 /* notation.c: a name in an expression, be it the file's own or one such as h, exp or N(Y2) */
 bool notation_parse(reader *r, value *out);
@@ -263,6 +282,8 @@ bool table_collect(reader *r, token *begin);
 setting settings_find(const char *name);
 /* The number of tokens in a setting such as "embedded order" or "stiff-order" before =, or 0. */
 int settings_phrase_length(const token *t, setting *which);
+/* The positive whole number that `text` spells, or 0. */
+long settings_parse_order(const char *text);
 bool settings_set(reader *r, setting which, const char *text, place at, place text_at);
 /* Refuses a claim on an embedded solution that is not there. */
 bool settings_check_embedded(reader *r);
@@ -282,6 +303,8 @@ bool foreign_refuse_matrix(reader *r, const char *name, place at);
 bool foreign_refuse_rosenbrock(reader *r, place at, const char *sign);
 bool foreign_refuse_partitioned(reader *r, place at, const char *sign);
 bool foreign_is_partition(const char *name);
+/* For a file without a method: refuses constants such as gamma21 and m1. */
+bool foreign_check_constants(reader *r);
 
 /* json_method.c */
 bool json_method_parse(reader *r, const uint32_t *text);

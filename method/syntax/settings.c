@@ -87,11 +87,16 @@ static bool set_family(reader *r, const char *text, place at) {
     return REFUSE(r, at, "the family must be W, K or classical");
 }
 
-static bool set_order(reader *r, int *out, const char *text, place at) {
+long settings_parse_order(const char *text) {
     char *end = NULL;
     long order = strtol(text, &end, 10);
     end += *end == '.' ? 1 + strspn(end + 1, "0") : 0;
-    if (*end || order < 1)
+    return *end || order < 1 ? 0 : order;
+}
+
+static bool set_order(reader *r, int *out, const char *text, place at) {
+    long order = settings_parse_order(text);
+    if (order == 0)
         return REFUSE(r, at, "an order must be a whole number from 1 to %d", LIMIT_ORDER);
     *out = (int)FLINT_MIN(order, LIMIT_ORDER);
     return order <= LIMIT_ORDER ||
@@ -116,8 +121,14 @@ bool settings_set(reader *r, setting which, const char *text, place at, place te
 }
 
 bool settings_check_embedded(reader *r) {
-    setting which = r->m->embedded_order ? SETTING_EMBEDDED_ORDER : SETTING_EMBEDDED_STIFF_ORDER;
-    return !r->settings[which].line || r->m->has_embedded ||
-           REFUSE(r, r->settings[which], "%s is set, but there is no bhat, ghat or yhat",
-                  NAMES[which]);
+    method *m = r->m;
+    if (m->has_embedded)
+        return true;
+    if (m->embedded_stiff_order) /* which is also a valid name of a constant */
+        WARN(r, r->settings[SETTING_EMBEDDED_STIFF_ORDER],
+             "embedded_stiff_order claims nothing, since there is no bhat, ghat or yhat");
+    m->embedded_stiff_order = 0;
+    return !m->embedded_order ||
+           REFUSE(r, r->settings[SETTING_EMBEDDED_ORDER],
+                  "embedded_order is set, but there is no bhat, ghat or yhat");
 }

@@ -139,7 +139,8 @@ static bool count_stages(reader *r, int first) {
         end++;
     for (int i = end; i < STAGE_YNEW; i++)
         if (stages[i].kind != VALUE_NONE)
-            return REFUSE(r, stages[i].at, "there is a Y%d but no Y%d", i, end);
+            return REFUSE(r, stages[i].at,
+                          "there is a Y%d but no Y%d; number the stages without gaps", i, end);
     if (stages[STAGE_YNEW].kind == VALUE_NONE)
         return REFUSE(r, stages[stages[end - 1].kind != VALUE_NONE ? end - 1 : STAGE_YHAT].at,
                       "ynew, the result of the step, is missing");

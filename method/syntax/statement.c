@@ -51,7 +51,8 @@ static bool assign_stage(reader *r, int slot, const char *name, place at, value 
 /* A coefficient with phi in it, or a vector. */
 static bool assign_sum(reader *r, const char *name, place at, value *v) {
     definition *d = definitions_find(r, name);
-    if (!symbols_check_name(r, name, at))
+    bool defines_phi = d && d->value.kind == VALUE_NONE && word_is_double_phi(name);
+    if (!defines_phi && !symbols_check_name(r, name, at))
         return false;
     if (!d)
         return REFUSE(r, at, "%s is no stage; those are Y1, Y2, ..., ynew and yhat", name);
@@ -67,6 +68,8 @@ bool statement_assign(reader *r, const char *name, place at, value *v) {
     if (v->kind == VALUE_MATRIX && part != PART_COUNT &&
         (part != PART_C || v->count != 1 || r->first_entry[PART_B].line))
         return store(r, &r->parts[part], name, at, v);
+    if (expint_sets_y_weights(r, name, v))
+        return expint_assign_y_weights(r, name, v);
     if (!matrix_unwrap(r, v))
         return false;
     /* Only Y1 and its like can never be constants; u1 can. */
@@ -143,9 +146,12 @@ static bool parse_stacked_weights(reader *r) {
     return ok;
 }
 
-/* Whether `t = ...` gives more than one number or text, or a formula uses the name t. */
+/* Whether `t = ...` gives anything but one order or text, or a formula uses the name t. */
 static bool defines_constant(const reader *r, const token *t) {
     if (t[2].kind != TOKEN_NUMBER && t[2].kind != TOKEN_TEXT)
+        return true;
+    long order = settings_parse_order(t[2].text);
+    if (t[2].kind == TOKEN_NUMBER && (order == 0 || order > LIMIT_ORDER))
         return true;
     if (t[3].kind != TOKEN_END && t[3].kind != ';' && t[3].kind != ',' && t[3].kind != '.' &&
         !statement_starts(t + 3))
@@ -237,6 +243,13 @@ static bool refuse_statement(reader *r, bool is_first) {
     if (!is_first && t->kind == TOKEN_NUMBER && t[-1].kind == ',')
         return REFUSE(r, t[-1],
                       "write a decimal point, not a comma, and put a list of entries in [ ]");
+    entry_key key;
+    if (t->kind == '(' && token_is_word(t + 1, "i") && t[2].kind == '-')
+        return foreign_refuse_rosenbrock(r, token_place(t), "this is an equation for a stage");
+    if (t->kind == TOKEN_NAME && t[1].kind == '(' && t[2].kind != TOKEN_NUMBER &&
+        entries_spell(t->text, &key))
+        return REFUSE(r, *t, "write %s or %s(hA) before the =, with no other argument", t->text,
+                      t->text);
     if (t->kind == TOKEN_NAME && t[1].kind == '(' && tableau_find_part(t->text) != PART_COUNT)
         return REFUSE(r, *t, "the indices of an entry must be whole numbers, as in a(3,2)");
     if (t->kind == TOKEN_NAME && token_is_one_of(t + 1, "({[") && !t[1].after_space &&

@@ -1,6 +1,8 @@
 /* A whole Butcher tableau as LaTeX prints it: nodes in the first column, and weights below. */
 #include "method/syntax/reader.h"
 
+#include <string.h>
+
 /* The & or \\ or \end that ends the cell at t, or the end of the text. */
 static token *cell_end(token *t) {
     for (int depth = 0; t->kind != TOKEN_END; t++) {
@@ -14,7 +16,8 @@ static token *cell_end(token *t) {
 typedef struct {
     token *start, *end;
     int width; /* to its last cell that is not empty, without the column of nodes */
-    bool is_weights, is_zero;
+    int y_column;
+    bool is_weights, is_zero; /* the latter of its entries */
 } table_row;
 
 static bool is_number(const token *start, const token *end, const char *digit) {
@@ -30,13 +33,41 @@ static bool labels_weights(const token *start, const token *end) {
     return part == PART_B || part == PART_BHAT || stage == STAGE_YNEW || stage == STAGE_YHAT;
 }
 
-static table_row measure_row(token *start) {
-    table_row row = {.start = start, .end = cell_end(start)};
+/* The first node may be printed as c_1, unless the file means another number by that. */
+static bool is_first_node(const reader *r, const token *start, const token *end) {
+    if (end == start + 1 && start->kind == TOKEN_NUMBER)
+        return !start->text[strspn(start->text, "0.")];
+    if (end != start + 1 || !token_is_word(start, "c1") || start > r->table + 1)
+        return start == end;
+    for (const token *t = r->first; t->kind != TOKEN_END; t++)
+        if (t != start && token_is_word(t, "c1"))
+            return t[1].kind == '=' && is_number(t + 2, t + 3, "0");
+    return true;
+}
+
+/* Some tables end with the weights of y, and then the row of y ends in 1. That column, or 0. */
+static int find_y_column(const reader *r, token *start) {
+    token *end = cell_end(start);
+    if (start == end || !is_first_node(r, start, end))
+        return 0;
+    for (int column = 1; end->kind == '&'; column++) {
+        token *first = end + 1;
+        end = cell_end(first);
+        bool is_one = is_number(first, end, "1") || (end == first + 1 && token_is_word(first, "i"));
+        if (end > first && !is_number(first, end, "0"))
+            return is_one && column > 1 && end->kind != '&' ? column : 0;
+    }
+    return 0;
+}
+
+static table_row measure_row(token *start, int y_column) {
+    table_row row = {.start = start, .end = cell_end(start), .y_column = y_column, .is_zero = true};
     row.is_weights = labels_weights(start, row.end);
-    row.is_zero = start == row.end || is_number(start, row.end, "0");
     for (int column = 1; row.end->kind == '&'; column++) {
         token *first = row.end + 1;
         row.end = cell_end(first);
+        if (column == y_column)
+            continue;
         row.width = row.end > first ? column : row.width;
         row.is_zero &= row.end == first || is_number(first, row.end, "0");
     }
@@ -50,7 +81,7 @@ static bool add_cell(reader *r, token *start, token *end, entry_key key) {
     d->is_cell = true;
     d->end = end;
     d->entry = key;
-    return entries_add(r, d, key, false);
+    return key.column == 0 || entries_add(r, d, key, false);
 }
 
 static bool add_row(reader *r, const table_row *row, entry_key key) {
@@ -60,10 +91,11 @@ static bool add_row(reader *r, const table_row *row, entry_key key) {
         r->statement.target = key.part == PART_B ? TARGET_MAIN : TARGET_EMBEDDED;
         sites_add(r, SITE_VALUE, token_place(end), token_end(row->end - 1), EXPR_NONE);
     }
-    for (; ok && end->kind == '&'; key.column++) {
+    int slot = key.part == PART_A ? key.row : key.part == PART_B ? STAGE_YNEW : STAGE_YHAT;
+    for (int column = 1; ok && end->kind == '&'; column++, key.column++) {
         token *start = end + 1;
         end = cell_end(start);
-        ok = add_cell(r, start, end, key);
+        ok = add_cell(r, start, end, column == row->y_column ? (entry_key){PART_A, slot, 0} : key);
     }
     return ok;
 }
@@ -109,14 +141,17 @@ bool table_collect(reader *r, token *begin) {
     place at = token_place(begin);
     if (r->table)
         return foreign_refuse_partitioned(r, at, "this is a second table");
+    r->table = begin;
     table_row rows[LIMIT_STAGES + 1];
     int count = 0;
+    int y_column = find_y_column(r, begin + 1);
     token *t = begin;
     do {
-        table_row row = measure_row(t + 1);
+        table_row row = measure_row(t + 1, y_column);
         t = row.end;
         /* Empty rows say nothing, and nor does the row of y. */
-        if ((row.is_weights && row.width == 0) || (row.is_zero && count == 0))
+        if ((row.is_weights && row.width == 0) ||
+            (row.is_zero && count == 0 && is_first_node(r, row.start, cell_end(row.start))))
             continue;
         if (count == LIMIT_STAGES + 1)
             return REFUSE(r, at, "this table is beyond the limit of %d stages", LIMIT_STAGES);
@@ -124,7 +159,6 @@ bool table_collect(reader *r, token *begin) {
     } while (t->kind == TOKEN_ROW);
     if (t->kind == TOKEN_END)
         return REFUSE(r, at, "this \\begin has no \\end");
-    r->table = begin;
     r->table_end = t + 1;
     return add_rows(r, rows, count, at);
 }

@@ -70,6 +70,10 @@ bool word_is_reserved(const char *name) {
            word_index(name, "hd") >= 0;
 }
 
+bool word_is_double_phi(const char *name) {
+    return word_index(name, "phi") > 10;
+}
+
 bool word_is_declaration(const char *name) {
     return word_is(name, "unknown") || word_is(name, "unknowns") || word_is(name, "syms");
 }

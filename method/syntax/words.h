@@ -22,6 +22,9 @@ int word_distance(const char *name, const char *word);
 /* Whether `name` has a meaning of its own in a stage: y, hf, phi2, hr1, sqrt and so on. */
 bool word_is_reserved(const char *name);
 
+/* Whether `name` is such as phi_12, which a file may define since codes mean phi1(1/2) by it. */
+bool word_is_double_phi(const char *name);
+
 /* Whether `name` declares unknowns, as `unknown` and MATLAB's `syms` do. */
 bool word_is_declaration(const char *name);
 

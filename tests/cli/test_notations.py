@@ -43,7 +43,8 @@ class Notations(CliTest):
     def test_pasted_methods_are_their_twins(self):
         for name, twin in [("butcher", "krogstad"), ("butcher-latex", "hochost4"),
                            ("entries", "krogstad"), ("recursion", "etdrk4"),
-                           ("remainders-latex", "erow4"), ("slopes", None)]:
+                           ("remainders-latex", "erow4"), ("slopes", None),
+                           ("expint", "krogstad"), ("inverses-latex", "etdrk4")]:
             with self.subTest(name):
                 path = TYPED / f"{name}.epirk"
                 verdict = self.json("verify", path)
@@ -66,8 +67,22 @@ class Notations(CliTest):
             "a21 = phi1(1/2)/2; b1 = phi1 - b2; b2 = 2*phi2",
             "c = [0; 1/2]; A = {[], []; 1/2*φ₁,₂, []}; b = {[] 2*phi2}",
             "c = [0 1/2]; a = {[] []; [] []}; b = {phi1-2*phi2 (2*phi2)}",
+            r"U_2 = u_n + \frac12\varphi_1(\frac12 h_nJ_n)h_nf(u_n) \\ u_{n+1} = u_n + "
+            r"h\varphi_1(Au_n + g(t_0, u_n)) + 2\varphi_2 hD_2",
+            r"U^{(1)} = {\rm e}^{hL/2}u^n + N^n(e^{hL/2} - 1)/L \\ u^{n+1} = u^{n} + "
+            r"h\varphi_1 F^n + 2(N(U^{(1)}, t_{n+1}) - N_n)(e^{hL} - 1 - hL)/(hL^2)",
+            "Un2 = un + ½hφ₁(½hA)F(un)\nun+1 = un + hφ₁(hA)F(un) + 2hφ₂(hA)Dn2",
+            "c_2 = 1/2; a_{21}(h_n J_n) = phi(1, z/2)/2; b_2(hL) = 2*phi(2, hA)",
+            "c = [0 1/2]; a = [(exp(h*A/2) - I)/(h*A)]; b = {[], 2*(exp(hA) - I - hA)/hA^2}",
+            "c = [0 1/2]; A = [0 0; (exp(h*A/2) - I)/(h*A) 0]; b2 = 2*phi2",
+            "c = [0 1/2]; a = [phi_12/2]; b = [phi_1 - 2*phi_2, 2*phi_2]; phi_12 = phi1(1/2)",
+            r"\begin{array}{c|cc} c_1 \\ 0.5 & \frac12\varphi_{1,2} \\ & & 2\varphi_2 \end{array}",
+            r"\begin{array}{c|cc|c} 0.0 & & & 1 \\ \frac12 & \frac12\varphi_1(z/2) & & e^{z/2} \\"
+            r" \hline & \varphi_1 - 2\varphi_2 & 2\varphi_2 & e^z \end{array}",
         ]
         three = [
+            r"U_1 = y + \frac12\varphi_1(hA/2) hf \\ U_2 = y + \varphi_1 hf + 2\varphi_2 hD_1 \\"
+            r"u_{n+1} = y + \varphi_1 hf + 4\varphi_2 hD_1 - \varphi_3 hD_2",
             "c = [0 1/2 1]; A = cell(3,3); A{3,2} = 2*phi2; b{2} = 4*phi2; b{3} = -phi3",
             "c = {1/2, 1}\na[3][2] = 2*phi(2,3)\nb[2] = 2*a[3,2]\nb[3] = -phi3",
             r"\begin{array}{c|cc} \frac12 & & \\ 1 & 2\varphi_2 & \\ \hline"
@@ -88,6 +103,21 @@ class Notations(CliTest):
                 self.assertAlmostEqual(self.functions(text)["ynew", "hf"],
                                        z ** power * phi(k, a * z) * phi(m, b * z), 11, text)
 
+    def test_a_power_belongs_to_the_last_factor(self):
+        for typed, meant in [("c_2c_3^2 phi1", "9/2*phi1"), ("c_2c_3c_2^{-2} phi1", "6*phi1"),
+                             ("phi_{1,2}(phi0 - I)^2", "phi1(1/2)*(phi0 - I)*(phi0 - I)"),
+                             ("phi1(phi0 - I)^2", "phi1*(phi0 - I)*(phi0 - I)")]:
+            with self.subTest(typed):
+                self.assert_same(f"c_2 = 1/2; c_3 = 3; ynew = y + {typed}*hf",
+                                 f"ynew = y + {meant}*hf")
+
+    def test_a_stiff_claim_that_cannot_be_one_is_a_constant(self):
+        for line in ["stiff_order = 2.5", "stiff_order = 11", "strong_stiff_order = 0",
+                     "embedded_stiff_order = 2"]:
+            with self.subTest(line):
+                verdict = self.json("verify", "-", input=f"{line}\n{HEUN}")
+                self.assertIn("claims nothing", verdict["warnings"][0])
+
     def test_names_that_the_file_defines_keep_their_meaning(self):
         self.assert_same("h = 1/2; N = 2; f = 1; u1 = h; c = [u1]; A = N\n"
                          "Y1 = y + h*phi1(c)*hf\nynew = y + f*phi1*hf + A*phi2*hr1", HEUN)
@@ -105,7 +135,22 @@ class Notations(CliTest):
 
     def test_what_does_not_fit_is_named(self):
         butcher = (TYPED / "butcher.epirk").read_text()
+        expint = (TYPED / "expint.epirk").read_text()
         for text, cause in [
+            (expint.replace("ez2; ez }", "ez; ez }"), "weight of y beside row 3 of a must be exp"),
+            (expint.replace("{ one;", "{ ez;"), "weight of y beside row 1 of a"),
+            (expint.replace("{ ez }", "{ ez2 }"), "weight of y beside b"),
+            (expint.replace("{ ez }", "{ ez, phi_2 }"), "multistep"),
+            (r"\begin{array}{c|c|c} 0 & & 1 \\ & \varphi_1 & 1 \end{array}", "weight of y"),
+            ("c = [0 1/2]; a = [phi_12/2]; b2 = phi2", "add the line phi_12 = phi1(1/2)"),
+            ("phi_12 = phi1(1/2); ynew = y + phi_12(2)*hf", "takes no argument"),
+            ("ynew = exp(hA)*y + h*phi1*F(y)", "write N for the nonlinear part"),
+            ("c_2 = 2; c_3 = 3; ynew = y + 1/c_2c_3*phi1*hf", "c_2 alone or on the product"),
+            ("ynew = y + hphi1(1/2)*f(y)", "hphi1 is not defined"),
+            ("c_2 = 1; b_2(-hA) = phi2", "with no other argument"),
+            ("a21 = 1; c21 = -2; m1 = 3/2; m2 = 1/2", "Rosenbrock"),
+            (r"(I - h\gamma J) k_1 = h f(y_n)", "Rosenbrock"),
+            (butcher + r"\tilde b = [phi1, 0, 0, 0]", "call them bhat"),
             (butcher.replace("- 2*phi_{2,4}", "- 3*phi_{2,4}"), "row 4 of a do not sum to "
              "c*phi1(c): they differ from it by -phi2,"),
             ("ynew = exp(hA)*(y + h*N(y))", "by phi0 - phi1, which leaves a term in hA*y. That is "
@@ -132,6 +177,8 @@ class Notations(CliTest):
         for text, warning in [("ynew = y + phi_12*hf", "1:12: warning: phi_12 is read as phi "
                                "number 12; some codes mean phi1(1/2)"),
                               ("q = 2\n" + HEUN, "1:1: warning: q is never used"),
+                              ("ynew = y + phi(1,1)*hf", "at the first node, which is 0"),
+                              (THREE.replace("hr2", "hD2"), "read as the forward difference"),
                               ("q = phi2\n" + HEUN, "q is never used"),
                               ("stif_order = 2\n" + HEUN, "claims nothing"),
                               ("x = 2; ynew = y + 2^3x*phi1*hf", "in Julia")]:
