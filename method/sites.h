@@ -12,7 +12,8 @@ typedef enum {
     SITE_TERM,     /* the end of a sum, and the weight 0 of a term that it lacks */
     SITE_NAME,     /* a name in a formula, with any indices */
     SITE_LABEL,    /* the name before the = of a solution's weights */
-    SITE_VALUE     /* all that follows an =, or a row of weights in a table */
+    SITE_VALUE,    /* all that follows an =, or a row of weights in a table */
+    SITE_ENTRY     /* an entry of bhat that stands by itself, or the end of a file without it */
 } site_kind;
 
 /* What a statement sets, where that is no stage; stage Yi is i, as the file counts. */
@@ -25,6 +26,8 @@ typedef struct {
     int target;
     method_label owner; /* the name that its statement sets */
     /* A term is typed as `before`, its weight and `after`. A label's `after` is the other label. */
+    /* An entry's `after` names that of b, if any, and its `before` begins the statement it lacks.
+     */
     char *before, *after;
     bool repeats_weight; /* the term is c*phi1(c)*hf */
     method_term term;    /* of a stage, with its index as the file counts */
@@ -37,7 +40,7 @@ typedef struct {
 
 typedef enum {
     SITES_NONE,
-    SITES_TYPED,   /* numbers, names, labels and values */
+    SITES_TYPED,   /* numbers, names, labels, values and entries */
     SITES_IMPLIED, /* those, weights and arguments; terms merge only if alike whatever is typed */
     SITES_ABSENT   /* only terms, with each phi up to one above the method's highest */
 } site_scope;

@@ -102,8 +102,11 @@ bool balance_require(reader *r, term_sum *excess, const char *row, place at) {
             *open = (balance){.difference = item.term.w, .at = at};
             snprintf(open->row.text, sizeof open->row.text, "%s", row);
         } else if (item.z < 0) {
-            return REFUSE(r, at, "%s must be y when h is 0, but y is missing or has another weight",
-                          row);
+            return REFUSE(r, at,
+                          "%s must be y when h is 0, but y is missing or has another weight%s", row,
+                          r->statement.target == TARGET_EMBEDDED
+                              ? "; if this is the error, write ynew - (...)"
+                              : "");
         } else if (item.z > 0) {
             return REFUSE(r, at, "%s is left with a term in (hA)^%d*y", row, item.z + 1);
         } else {

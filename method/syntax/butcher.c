@@ -70,7 +70,10 @@ static bool check_entry(reader *r, value *entry, entry_key key, int width) {
             return REFUSE(r, entry->at, "%s must be a sum of phi functions, without h or a vector",
                           entries_name(key).text);
         if (key.column == width + 1)
-            return foreign_refuse_rosenbrock(r, entry->at, "this entry is on the diagonal");
+            return REFUSE(r, entry->at,
+                          "%s is on the diagonal and must be 0; is a transposed, or is this a "
+                          "Rosenbrock or other implicit method? Those are not read",
+                          entries_name(key).text);
         if (key.column > width)
             return REFUSE(r, entry->at, "%s is above the diagonal and must be 0; is a transposed?",
                           entries_name(key).text);
@@ -197,6 +200,8 @@ static bool assemble_row(reader *r, int i, int stages, place at) {
     if (ok && i > 1 && (i <= stages || row.at.line)) {
         row.at = row.at.line ? row.at : c.kind != VALUE_NONE ? c.at : at;
         ok = close_row(r, &row, &c);
+        for (int j = 2; ok && row.slot == STAGE_YHAT && j <= stages; j++)
+            ok = sites_add_embedded_entry(r, j);
     }
     value_clear(&c);
     value_clear(&row.stage);

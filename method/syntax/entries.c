@@ -157,6 +157,10 @@ static bool get_from_matrix(reader *r, value *out, entry_key key) {
     return column < 0 || column >= length || matrix_get_cell(r, out, &row[column]);
 }
 
+const definition *entries_find(const reader *r, entry_key key) {
+    return definitions_find(r, lookup_key(key, !r->first_entry[key.part].line).text);
+}
+
 bool entries_get(reader *r, value *out, entry_key key) {
     if (r->first_entry[key.part].line) {
         definition *d = definitions_find(r, lookup_key(key, false).text);
@@ -167,7 +171,7 @@ bool entries_get(reader *r, value *out, entry_key key) {
         return false;
     if (r->parts[key.part].kind == VALUE_MATRIX)
         return get_from_matrix(r, out, key);
-    const definition *named = definitions_find(r, lookup_key(key, true).text);
+    const definition *named = entries_find(r, key);
     return !named || (named->is_begun && !named->is_done) ||
            names_look_up(r, out, named->start->text, token_place(named->start));
 }

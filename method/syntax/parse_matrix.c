@@ -16,8 +16,8 @@ typedef struct {
 
 /* A nested list is a row. A whole matrix in brackets is that matrix. */
 static bool add_list(reader *r, builder *b, const value *list) {
-    if (list->count == 0)
-        return REFUSE(r, list->at, "this row is empty");
+    if (list->count == 0) /* as the row of y is */
+        return b->matrix->count == 0 || REFUSE(r, list->at, "this row is empty");
     if (b->matrix->count > 0 && matrix_rows(list) > 1)
         return REFUSE(r, list->at, "lists are nested too deeply here for a matrix");
     b->matrix->layout = list->layout;

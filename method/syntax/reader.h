@@ -272,6 +272,8 @@ bool entries_add(reader *r, definition *d, entry_key key, bool is_named);
 bool entries_assign(reader *r, definition *d, entry_key key, value *v);
 /* `out` stays empty if there is no such entry. */
 bool entries_get(reader *r, value *out, entry_key key);
+/* The statement or cell that sets this entry alone, or NULL. */
+const definition *entries_find(const reader *r, entry_key key);
 bool entries_count_stages(reader *r, int *count);
 
 /* table.c: a whole Butcher tableau as LaTeX prints it */
@@ -322,6 +324,8 @@ void sites_add(reader *r, site_kind kind, place start, place end, expr_id id);
 /* Sets *id to a new 1 for a site of weight or argument, or to EXPR_NONE. */
 bool sites_add_implied(reader *r, expr_id *id, site_kind kind, const token *t);
 void sites_add_label(reader *r, const char *name, place start, place end);
+/* With the reader at the end of the file. */
+bool sites_add_embedded_entry(reader *r, int column);
 /* Adds what a stage or a coefficient lacks, with weight 0. `before` begins a new statement. */
 bool sites_add_terms(reader *r, value *v, expr_id node, const char *before);
 

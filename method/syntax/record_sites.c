@@ -59,6 +59,31 @@ void sites_add_label(reader *r, const char *name, place start, place end) {
     add_site(r, SITE_LABEL, start, end, EXPR_NONE)->after = text_finish(&other);
 }
 
+bool sites_add_embedded_entry(reader *r, int column) {
+    if (!wants_typed(r) || r->parts[PART_BHAT].kind != VALUE_NONE)
+        return true;
+    const definition *d = entries_find(r, (entry_key){PART_BHAT, 0, column});
+    value main = {0};
+    bool ok = entries_get(r, &main, (entry_key){PART_B, 0, column});
+    bool has_main = main.kind != VALUE_NONE;
+    value_clear(&main);
+    if (!ok || (!d && !has_main))
+        return ok;
+    const token *first = d ? d->start : NULL;
+    while (d && !d->is_cell && first++->kind != '=')
+        continue;
+    place end = token_end((d ? d->end : r->at) - 1);
+    method_site *site = add_site(r, SITE_ENTRY, d ? token_place(first) : end, end, EXPR_NONE);
+    site->owner = entries_name((entry_key){PART_BHAT, 0, column});
+    char text[32];
+    bool is_indexed = r->first_entry[PART_BHAT].line > 0;
+    snprintf(text, sizeof text, is_indexed && !r->table ? "b(%d)" : "b_{%d}", column);
+    site->after = has_main ? text_copy(text) : NULL;
+    snprintf(text, sizeof text, is_indexed ? "\nbhat(%d) = " : "\nbhat_{%d} = ", column);
+    site->before = d ? NULL : text_copy(text);
+    return true;
+}
+
 typedef struct {
     expr_id ids[MOST_ARGUMENTS];
     int count;

@@ -63,6 +63,24 @@ static void subtract_error(const repair_trial *t, const method_site *error) {
     }
 }
 
+/* The same where the entries of bhat stand one by one. Either sign gives the same order. */
+static void subtract_entries(const repair_trial *t, const site_list *sites) {
+    repair change = {.kind = REPAIR_ERROR_WEIGHTS};
+    for (const method_site *s = sites->items; s && s < sites->items + sites->count; s++) {
+        if (s->kind != SITE_ENTRY)
+            continue;
+        char *typed = text_of(t, s);
+        if (s->before)
+            replace(&change, t, s, repair_join(s->before, s->after, NULL));
+        else if (s->after)
+            replace(&change, t, s, repair_join(s->after, " - (", typed, ")", NULL));
+        else
+            replace(&change, t, s, repair_join("-(", typed, ")", NULL));
+        flint_free(typed);
+    }
+    confirm_as_one_slip(t, &change);
+}
+
 /* Tries the matrices whose bits are set in `choice`. */
 static void transpose(const repair_trial *t, const site_list *sites, unsigned choice) {
     repair change = {.kind = REPAIR_TRANSPOSE};
@@ -88,6 +106,7 @@ void layout_repair(const repair_trial *t, const site_list *sites) {
         swap_solutions(t, sites);
     if (embedded)
         subtract_error(t, embedded);
+    subtract_entries(t, sites);
     for (unsigned choice = 1, before = (unsigned)t->found->count;
          choice < 16 && (unsigned)t->found->count == before; choice++)
         transpose(t, sites, choice);

@@ -117,6 +117,22 @@ class Misprints(CliTest):
                 text, mended = self.first(name, right, wrong)
                 self.assertIn(text, mended)
 
+    def test_error_weights_in_single_entries(self):
+        head = "family = classical; order = 4; embedded_order = 3\n"
+        rows = "c = [0 1/2 1]; a(3,2) = phi1; b2 = 16*phi3 - 48*phi4; b3 = -2*phi3 + 12*phi4\n"
+        table = (r"\begin{array}{c|cc} 1/2 \\ 1 & \varphi_1 \\ & 16\varphi_3 - 48\varphi_4 & "
+                 r"-2\varphi_3 + 12\varphi_4 \\ & -48\varphi_4 & 12\varphi_4 \end{array}")
+        for text, yhat in [
+                (rows + "bhat(2) = -48*phi4; bhat(3) = 12*phi4", "16*phi3*hr1 - 2*phi3*hr2"),
+                (rows + "bhat2 = -48*phi4; bhat3 = 12*phi4", "16*phi3*hr1 - 2*phi3*hr2"),
+                (table, "16*phi3*hr1 - 2*phi3*hr2"),
+                (rows + "bhat(3) = phi4 - phi3/4 % the error", "(16*phi3 - 48*phi4)*hr1 + (-7/4")]:
+            with self.subTest(text):
+                [edits] = [edits for edits in self.repairs(head + text)
+                           if edits[0]["kind"] == "error_weights"]
+                mended = self.epirkgen("show", "-", input=apply(head + text, edits)).stdout
+                self.assertIn("yhat = y + phi1*hf + " + yhat, mended)
+
     def test_two_wrong_numbers(self):
         slopes = (TYPED / "slopes.epirk").read_text()
         matlode = slopes.replace("gam = 1/4", "gam = 0.572816062482135").replace("- 1/80", "+ 1/80")

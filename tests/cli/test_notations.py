@@ -72,6 +72,7 @@ class Notations(CliTest):
             r"U^{(1)} = {\rm e}^{hL/2}u^n + N^n(e^{hL/2} - 1)/L \\ u^{n+1} = u^{n} + "
             r"h\varphi_1 F^n + 2(N(U^{(1)}, t_{n+1}) - N_n)(e^{hL} - 1 - hL)/(hL^2)",
             "Un2 = un + ½hφ₁(½hA)F(un)\nun+1 = un + hφ₁(hA)F(un) + 2hφ₂(hA)Dn2",
+            "c = [0, 1/2]; a = [[], [phi1(1/2)/2]]; b = [phi1 - 2*phi2, 2*phi2]",
             "c_2 = 1/2; a_{21}(h_n J_n) = phi(1, z/2)/2; b_2(hL) = 2*phi(2, hA)",
             "c = [0 1/2]; a = [(exp(h*A/2) - I)/(h*A)]; b = {[], 2*(exp(hA) - I - hA)/hA^2}",
             "c = [0 1/2]; A = [0 0; (exp(h*A/2) - I)/(h*A) 0]; b2 = 2*phi2",
@@ -147,6 +148,8 @@ class Notations(CliTest):
             ("ynew = exp(hA)*y + h*phi1*F(y)", "write N for the nonlinear part"),
             ("c_2 = 2; c_3 = 3; ynew = y + 1/c_2c_3*phi1*hf", "c_2 alone or on the product"),
             ("ynew = y + hphi1(1/2)*f(y)", "hphi1 is not defined"),
+            ("c = [0 1 1]; a = [phi1, phi1; 0, 0]; b2 = phi2", "is a transposed"),
+            (HEUN + "; yhat = 2*h*phi2*D1", "if this is the error"),
             ("c_2 = 1; b_2(-hA) = phi2", "with no other argument"),
             ("a21 = 1; c21 = -2; m1 = 3/2; m2 = 1/2", "Rosenbrock"),
             (r"(I - h\gamma J) k_1 = h f(y_n)", "Rosenbrock"),
