@@ -117,7 +117,7 @@ static bool set_function(reader *r, value *out, char function, int slot, place a
         return REFUSE(r, at, "f can act only on y and the stages; give this one a number");
     r->calls_f |= function == 'f';
     r->calls_n |= function == 'N';
-    *out = (value){.kind = VALUE_SUM, .is_reduced = true};
+    *out = (value){.kind = VALUE_SUM, .at = at, .is_reduced = true};
     if (slot > 0 && !add_vector_over_h(r, out, VECTOR_REMAINDER, slot, at))
         return false;
     if (function == 'r')

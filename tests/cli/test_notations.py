@@ -150,6 +150,7 @@ class Notations(CliTest):
             ("ynew = y + hphi1(1/2)*f(y)", "hphi1 is not defined"),
             ("c = [0 1 1]; a = [phi1, phi1; 0, 0]; b2 = phi2", "is a transposed"),
             (HEUN + "; yhat = 2*h*phi2*D1", "if this is the error"),
+            ("ynew = y + hN(y)^2", "1:12: error: the base of a power"),
             ("c_2 = 1; b_2(-hA) = phi2", "with no other argument"),
             ("a21 = 1; c21 = -2; m1 = 3/2; m2 = 1/2", "Rosenbrock"),
             (r"(I - h\gamma J) k_1 = h f(y_n)", "Rosenbrock"),
