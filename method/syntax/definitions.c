@@ -4,6 +4,7 @@
  */
 #include "method/syntax/reader.h"
 
+#include "method/syntax/words.h"
 #include "method/text.h"
 
 #include <stdlib.h>
@@ -56,6 +57,7 @@ static bool add_statement(reader *r, token *t) {
     int index = r->definition_count - 1;
     name_map_add(&r->definition_names, role_key("part", tableau_find_part(t->text)).text, index);
     name_map_add(&r->definition_names, role_key("stage", stages_find(t->text)).text, index);
+    r->has_stage_y1 |= word_index(t->text, "y") == 1;
     return !entries_spell(t->text, &key) || entries_add(r, d, key, true);
 }
 

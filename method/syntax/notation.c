@@ -173,8 +173,7 @@ static bool is_h_times_d(reader *r, const char *name, place at) {
     int index = strncmp(name, "hD", 2) == 0 ? word_index(name, "hd") : -1;
     if (index < 1)
         return false;
-    const definition *first = definitions_of_stage(r, definitions_of_stage(r, 1) ? 1 : 2);
-    if (first && word_index(first->start->text, "y") != 1)
+    if (!r->has_stage_y1)
         return true;
     if (index > 1)
         WARN(r, at, "%s is read as the forward difference hd%d; for the remainder write h*D%d",

@@ -122,6 +122,7 @@ typedef struct {
     place first_entry[PART_COUNT]; /* of those set by their indices, or in the table */
     int last_entry[2];             /* the highest index of those, and of names such as a32 */
     bool has_named_weights;        /* b1, b2 and so on */
+    bool has_stage_y1;             /* by that name, and not as U1 */
     bool has_cell_arrays;          /* so that spaces part the entries in later braces too */
     bool calls_f, calls_n;         /* f, and its nonlinear part */
     value *cell_sums;

@@ -182,7 +182,7 @@ class Notations(CliTest):
                                "number 12; some codes mean phi1(1/2)"),
                               ("q = 2\n" + HEUN, "1:1: warning: q is never used"),
                               ("ynew = y + phi(1,1)*hf", "at the first node, which is 0"),
-                              (THREE.replace("hr2", "hD2"), "read as the forward difference"),
+                              ("u1 = 1\n" + THREE.replace("hr2", "u1*hD2"), "forward difference"),
                               ("q = phi2\n" + HEUN, "q is never used"),
                               ("stif_order = 2\n" + HEUN, "claims nothing"),
                               ("x = 2; ynew = y + 2^3x*phi1*hf", "in Julia")]:
