@@ -24,6 +24,7 @@ solver_sources = files(
   'search/quality.c',
   'search/rank.c',
   'search/refine.c',
+  'search/result.c',
   'search/rows.c',
   'search/search.c',
   'search/shape.c',

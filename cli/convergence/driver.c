@@ -3,7 +3,8 @@
  *
  * usage: driver PROBLEM DURATION MATRIX M STEPS...
  * Prints the relative error for each number of fixed steps, or nan where the stepper gave up, until
- * it reaches rounding level. PROBLEM is lorenz96, nonlocal, nonlocal-fast or octaves, and MATRIX an epirk_matrix.
+ * it reaches rounding level. PROBLEM is lorenz96, nonlocal, nonlocal-fast or octaves, and MATRIX an
+ * epirk_matrix.
  */
 #include "epirk.h"
 #include "problems/lorenz96.h"

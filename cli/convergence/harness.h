@@ -2,7 +2,7 @@
 #ifndef CLI_CONVERGENCE_HARNESS_H
 #define CLI_CONVERGENCE_HARNESS_H
 
-#include "cli/convergence/study.h"
+#include "cli/convergence/series.h"
 #include "solver/verify/orders.h"
 
 /* Returns the program's path, to be released with flint_free. */

@@ -8,7 +8,8 @@ void study_label(char label[STUDY_LABEL_SIZE], const study_series *series) {
     if (series->matrix == STUDY_KRYLOV)
         snprintf(label, STUDY_LABEL_SIZE, "K-form, M = %d", series->krylov);
     else
-        snprintf(label, STUDY_LABEL_SIZE, "A = %s", series->is_fast ? "L, fast" : matrices[series->matrix]);
+        snprintf(label, STUDY_LABEL_SIZE, "A = %s",
+                 series->is_fast ? "L, fast" : matrices[series->matrix]);
 }
 
 /* The order between sample i and the one before it; NaN where there is none. */

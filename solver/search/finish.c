@@ -15,8 +15,8 @@
 #include <stdlib.h>
 
 enum {
-    SIMPLE_BITS = 24, /* of the denominator of a simple fraction */
-    GUARD_DIGITS = 8, /* written beyond the goal at most */
+    SIMPLE_BITS = 24,        /* of the denominator of a simple fraction */
+    GUARD_DIGITS = 8,        /* written beyond the goal at most */
     STIFF_GUARD_DIGITS = 24, /* stiff conditions are products of large weights */
     LEAST_DIGITS = 30
 };
@@ -70,13 +70,6 @@ solve_status problem_init(problem *p, const goal *g, diagnostic *cause) {
 void problem_clear(problem *p) {
     systems_clear(&p->systems);
     constraints_clear(&p->constraints);
-}
-
-void solve_result_clear(solve_result *result) {
-    if (result->text)
-        method_clear(&result->method);
-    free(result->text);
-    result->text = NULL;
 }
 
 bool finish_is_approximate(const expr_node *node) {
@@ -282,7 +275,8 @@ static bool write_decimals(solve_result *out, const problem *p, mpfr_srcptr x, s
 bool finish_polished(solve_result *out, const problem *p, const range *bounds, const fmpq *x,
                      int digits, diagnostic *cause) {
     int n = p->constraints.goal->count;
-    slong accuracy = (slong)ceil((FLINT_MAX(digits, LEAST_DIGITS) + guard_digits(p->constraints.goal)) * log2(10));
+    slong accuracy = (slong)ceil(
+        (FLINT_MAX(digits, LEAST_DIGITS) + guard_digits(p->constraints.goal)) * log2(10));
     mpfr_ptr polished = floats_init(n, newton_precision(accuracy + 16));
     for (int j = 0; j < n; j++)
         fmpq_get_mpfr(polished + j, x + j, MPFR_RNDN);

@@ -2,7 +2,7 @@
 #ifndef SOLVER_SEARCH_FINISH_H
 #define SOLVER_SEARCH_FINISH_H
 
-#include "solver/search/solve.h"
+#include "solver/search/result.h"
 
 /* A goal, ready for its numbers. */
 typedef struct {

@@ -39,7 +39,7 @@ typedef struct {
 
     /* These matter if the shape claims a stiff order. */
     int levels[LIMIT_STAGES]; /* that the stages are held to; see bseries/stiff/series.h */
-    bool finds_ties; /* two g that are written differently may come out equal, and count as such */
+    bool finds_ties;  /* two g that are written differently may come out equal, and count as such */
     bool drops_zeros; /* terms of weight zero are not written */
     stiff_measure measure;
 } goal;

@@ -2,6 +2,7 @@
 #include "method/number.h"
 #include "solver/search/finish.h"
 #include "solver/search/fractions.h"
+#include "solver/search/solve.h"
 
 #include <float.h>
 #include <math.h>
