@@ -54,6 +54,23 @@ class LongSearches(CliTest):
         wrong = self.write("wrong.epirk", "order = 3\nynew = y + phi1*hf\n")
         self.assertIn("left out", self.epirkgen("pick", wrong, status=1).stderr)
 
+    def test_pick_weighs_stiff_claims_by_the_stiff_norm(self):
+        names = "epirkw3b", "epirkw3c"
+        for name in names:
+            self.write(name + ".epirk", "stiff_order = 2\n" + self.epirkgen("show", name).stdout)
+        plain, stiff = (self.json("pick", *(name + end for name in names), "-o", "best")
+                        for end in ("", ".epirk"))
+        self.assertEqual((plain["file"], stiff["file"]), ("epirkw3c", "epirkw3b.epirk"))
+        self.assertEqual(stiff["stiff_error_norm"],
+                         self.json("verify", "best")["main"]["W"]["stiff_error_norm"])
+
+    def test_pick_ignores_the_standings_of_different_searches(self):
+        for name, attempt in ("epirkw3a", 0), ("epirkw3c", 1):
+            self.write(name + ".epirk", f"# Search: attempt {attempt}, start 0, score 1\n" +
+                       self.epirkgen("show", name).stdout)
+        report = self.json("pick", "epirkw3a.epirk", "epirkw3c.epirk", "-o", "best")
+        self.assertEqual(report["file"], "epirkw3c.epirk")
+
     def test_time_limit(self):
         result = self.epirkgen(*ENDLESS, "--time-limit", 1.5)
         self.assertEqual(result.stderr.splitlines(), [
