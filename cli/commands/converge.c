@@ -67,9 +67,10 @@ const command command_converge = {
         "smallest dimension that keeps its order, and with J; any other with J. On Lorenz-96 "
         "diag J is -I, so `operator` offers a fixed matrix that does not commute with J.\n"
         "Two stiff parabolic problems with exact solutions show the stiff orders: `nonlocal` with "
-        "A "
-        "its linear part, and `octaves` with A = J. If rounding cuts the first short, it is run again with a faster source. Instability there fails only a method that "
-        "claims a stiff order.",
+        "A its linear part, and `octaves` with A = J. Runs of up to 64 steps decide if they show "
+        "the order, and otherwise the finest do. If rounding cuts the first problem short, it is "
+        "run again with a faster source. Instability there fails only a method that claims a stiff "
+        "order.",
     .operand = {.name = "METHOD", .help = LOAD_HELP},
     .groups = OPTION_GROUPS(options, format_options),
     .example = "epirkgen converge epirkk4 --plot epirkk4.svg",

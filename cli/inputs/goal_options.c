@@ -30,7 +30,7 @@ const option goal_options[] = {
      .help = "bound the nodes"},
     {"max-coefficient", .kind = OPTION_REAL, .value = "C", .min = 1e-3, .max = 1e9,
      .help = "bound the other unknowns by C, and weights of phi_k in stage form by C k!; "
-             "otherwise 4, 64 and 1024 are tried in turn"},
+             "otherwise 4, 64 and 1024 are tried in turn, or from stiff order 5 on 16 times those"},
     {"min-interval", .kind = OPTION_REAL, .value = "X", .min = 0, .max = 1000,
      .help = "the least real stability interval with A = 0"},
     {"min-ratio", .kind = OPTION_REAL, .value = "R", .min = 0, .max = 1,
