@@ -32,7 +32,7 @@ static void write_butcher(writer *w, const butcher_tableau *t) {
     writer_put_settings(w);
     writer_put_symbols(w);
     method_matrix nodes = {"c", true, 1, s, &t->nodes, NULL};
-        writer_put_matrix(w, &nodes);
+    writer_put_matrix(w, &nodes);
     if (w->is_matlab) {
         fprintf(w->out, "a = cell(%d, %d);\n", s, s);
         for (int i = s; i < t->rows; i++)
@@ -49,7 +49,8 @@ void butcher_write(FILE *out, const butcher_tableau *t) {
 }
 
 void butcher_write_matlab(FILE *out, butcher_tableau *t) {
-    fputs("% Y{i} = phi0(c(i))*y + h*sum_j a{i,j}*N(Y{j}), with N(Y) = f(Y) - A*Y; an empty entry is 0.\n"
+    fputs("% Y{i} = phi0(c(i))*y + h*sum_j a{i,j}*N(Y{j}), with N(Y) = f(Y) - A*Y; an empty entry "
+          "is 0.\n"
           "% Define first each phiK = @(g) the matrix phi_K(g*h*A).\n",
           out);
     rename_for_matlab(&t->method);

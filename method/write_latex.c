@@ -91,7 +91,8 @@ static method_label entry_name(const method_matrix *matrix, int i, int j) {
 
 /* An entry too wide for its column is given on a line of its own, under its name. */
 static bool is_named(const method *m, const method_matrix *matrix, int i, int j) {
-    return expression_width(m, matrix->entries[i][j]) > FLINT_MAX(LATEX_PAGE_WIDTH / matrix->width, 10);
+    return expression_width(m, matrix->entries[i][j]) >
+           FLINT_MAX(LATEX_PAGE_WIDTH / matrix->width, 10);
 }
 
 static void write_matrix(FILE *out, const method *m, const method_matrix *matrix) {
