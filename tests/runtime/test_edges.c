@@ -13,7 +13,7 @@ enum { MOST = 6 };
 /* From `start` at t = 0 to `end` at t = 2, to within atol + accuracy |end|. */
 typedef struct {
     epirk_system system;
-    double rtol, atol, accuracy;
+    double rtol, atol, accuracy, first_step;
     double start[MOST], end[MOST];
 } exercise;
 
@@ -22,6 +22,7 @@ static void check(const exercise *e, const epirk_method *method, epirk_matrix ma
     options.matrix = matrix;
     options.rtol = e->rtol;
     options.atol = e->atol;
+    options.first_step = e->first_step;
     exercise run = *e;
     double t = 0, *y = run.start;
     epirk_solver *solver;
@@ -66,6 +67,44 @@ static void jumps_and_kinks_are_found(void **state) {
                                     .start = {1},
                                     .end = {exp(-2) + response}});
     }
+}
+
+/* y_1 = 1 / (1 + t) sets the steps, so none is long enough to be examined for its length. */
+static int forced_beside_decay(double t, const double *y, double *f, void *user) {
+    f[1] = -y[1] * y[1];
+    return forced(t, y, f, user);
+}
+
+static void a_jump_is_found_among_short_steps(void **state) {
+    (void)state;
+    for (int i = 0; i < 12; i++) {
+        onset o = {0.13 + 0.154 * i, 0};
+        check_catalogue(&(exercise){.system = {.n = 2, .rhs = forced_beside_decay, .user = &o},
+                                    .rtol = 1e-6,
+                                    .atol = 1e-6,
+                                    .accuracy = 1e-3,
+                                    .start = {1, 1},
+                                    .end = {exp(-2) - expm1(o.time - 2), 1.0 / 3}});
+    }
+}
+
+/* From near 0 the linear part grows as exp(64 t), in a solution and its estimate alike. */
+static int pendulum_in_syrup(double t, const double *y, double *f, void *user) {
+    (void)t;
+    (void)user;
+    f[0] = 64 * sin(y[0]);
+    return 0;
+}
+
+static void an_exploded_state_does_not_loosen_its_tolerance(void **state) {
+    (void)state;
+    check_catalogue(&(exercise){.system = {.n = 1, .rhs = pendulum_in_syrup, .autonomous = 1},
+                                .rtol = 0.025,
+                                .atol = 2.5e-4,
+                                .accuracy = 0.1,
+                                .first_step = 2,
+                                .start = {0.01},
+                                .end = {acos(-1)}});
 }
 
 /* y_i = t^i exp(-t) / i! */
@@ -137,7 +176,7 @@ static void a_bad_time_derivative_is_not_kept(void **state) {
         int calls = 0;
         const epirk_system system = {
             .n = 1, .rhs = wave, .diagonal = flat, .dfdt = wave_dfdt_failing_once, .user = &calls};
-        const exercise e = {system, 1e-6, 1e-6, 1e-4, {0}, {sin(2)}};
+        const exercise e = {system, 1e-6, 1e-6, 1e-4, 0, {0}, {sin(2)}};
         check(&e, *method, EPIRK_DIAGONAL);
         assert_true(calls > 3);
     }
@@ -160,7 +199,7 @@ static void check_robertson(const epirk_method *method, double end, double rtol,
     double time_unit = end / 2;
     const double left = 1 / (4.8e-4 * end);
     const epirk_system system = {.n = 3, .rhs = robertson, .user = &time_unit, .autonomous = 1};
-    const exercise e = {system, rtol, 1e-7 * rtol, accuracy, {1}, {left, 4e-6 * left, 1 - left}};
+    const exercise e = {system, rtol, 1e-7 * rtol, accuracy, 0, {1}, {left, 4e-6 * left, 1 - left}};
     check(&e, method, EPIRK_JACOBIAN);
 }
 
@@ -180,6 +219,8 @@ static void undamped_terms_do_not_drift(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jumps_and_kinks_are_found),
+        cmocka_unit_test(a_jump_is_found_among_short_steps),
+        cmocka_unit_test(an_exploded_state_does_not_loosen_its_tolerance),
         cmocka_unit_test(components_start_at_zero_without_atol),
         cmocka_unit_test(differences_stay_in_the_domain),
         cmocka_unit_test(a_bad_time_derivative_is_not_kept),
