@@ -3418,7 +3418,8 @@ enum {
     DEFAULT_MAX_DIM = 64,
     LARGEST_DIM = 4096,
     FIRST_LIMIT = 24,
-    SPARE_SLOTS = 16 /* for the small bases of the remainders */
+    SPARE_SLOTS = 16, /* for the small bases of the remainders */
+    SAMPLED_BASES = 6 /* of the remainders that dense output interpolates */
 };
 
 /* The tolerances that a whole run may spend. The K-form's estimate is far above its error. */
@@ -3436,7 +3437,7 @@ static int choose_capacity(const epirk_solver *s, bool single_space) {
     return clamp_int(capacity, 1, LARGEST_DIM);
 }
 
-/* With `stacked` bases, each may count on half the largest dimension, or a small system's all. */
+/* Each `stacked` basis may count on half the largest dimension. A small system's bases all fit. */
 static void reserve_pool(krylov_state *k, epirk_solver *s, bool single_space, int stacked,
                          arena *memory) {
     *k = (krylov_state){.solver = s, .single_space = single_space, .apply = system_apply};
@@ -3444,6 +3445,7 @@ static void reserve_pool(krylov_state *k, epirk_solver *s, bool single_space, in
     k->capacity = choose_capacity(s, single_space);
     const bool can_fill = !s->system.global_sum && s->system.n <= (size_t)k->capacity;
     k->slots = k->capacity + 1 + SPARE_SLOTS + stacked * (k->capacity / (can_fill ? 1 : 2) + 2);
+    k->slots += can_fill ? SAMPLED_BASES * (k->capacity + 2) : 0;
     s->sum_capacity += stacked > 0 ? k->slots + s->plan.max_terms : k->capacity;
     const int hints = s->plan.drift + 2;
     k->small = dense_create(memory, k->capacity, s->plan.max_terms + SAMPLE_HIGHEST,

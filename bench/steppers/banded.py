@@ -14,7 +14,7 @@ ERROR = 1e-8
 CAP = 5  # seconds
 RACED = Problem("Brusselator", "brusselator", 5000)
 SOLVERS = {"LAPACK": ("--lapack",), "SUNDIALS": ()}
-STEPPERS = ["epirkj5", "exprb53s3", "epirk5p1", "epirkk5"]
+STEPPERS = ["exprb53s3", "epirk5p1", "epirkk5", "epirkk6"]
 CVODE_SETTINGS = {
     "defaults": (),
     "Newton share 1": ("--newton-share", "1"),
@@ -59,7 +59,7 @@ def main() -> None:
     parser.add_argument("--method", action="append", metavar="NAME", help="only these steppers")
     args = parser.parse_args()
     bench = Bench()
-    steppers = args.method or [name for name in STEPPERS if name in bench.catalogue()]
+    steppers = args.method or STEPPERS
     race = pages.table(
         ["Band solver", "Integrator", "Steps", "Factorisations", "Solves", "ms", "Speed"],
         [row for solver in SOLVERS for row in race_rows(bench, solver, steppers)])

@@ -2,6 +2,7 @@
 #include "tests/steppers/trial.h"
 
 #include <math.h>
+#include <string.h>
 
 static void sample(trial *x, size_t outputs, double t_end) {
     x->outputs = outputs;
@@ -50,6 +51,23 @@ EVERY_STEPPER(stiff_modes_are_followed_within_a_step) {
     start(x, model_forced(1e5));
     if (!x->factorises || x->method->order.any < 3)
         expect_sampled(x, 0.3);
+}
+
+/* The basis of f takes the whole space, and must leave room for those of the interpolant. */
+EVERY_STEPPER(a_full_basis_needs_no_pieces) {
+    if (x->matrix != EPIRK_JACOBIAN || x->factorises || strcmp(x->method->name, "exprb53s3") != 0)
+        return;
+    model ring = model_allen_cahn(1e3);
+    ring.n = MODEL_LARGEST;
+    start(x, ring);
+    for (size_t i = 0; i < ring.n; i++)
+        x->y[i] += 0.3 * sin((double)(i * i));
+    x->system.symmetric = 0;
+    x->options.fixed_step = 0.1;
+    trial plain = *x;
+    trial_run(&plain, 0.3);
+    sample(x, 60, 0.3);
+    expect(x, plain.status == EPIRK_OK && x->status == EPIRK_OK && x->calls < 2 * plain.calls);
 }
 
 /* With so few dimensions one basis cannot span a step, nor a polynomial its many waves. */
@@ -165,6 +183,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(outputs_are_accurate_and_change_no_step),
         cmocka_unit_test(stiff_modes_are_followed_within_a_step),
+        cmocka_unit_test(a_full_basis_needs_no_pieces),
         cmocka_unit_test(a_long_step_is_covered_in_pieces),
         cmocka_unit_test(substeps_are_not_made_twice),
         cmocka_unit_test(fixed_steps_keep_their_order_between_their_ends),
