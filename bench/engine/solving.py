@@ -97,8 +97,8 @@ def stiff_designs() -> str:
     rows = []
     for family, stages, order in jobs:
         words = "solve", *program.shape(family, stages, order), "--stiff", str(order), *DISCARD
-        times = sorted(program.timed_report(*words, "--seed", str(seed))[1] for seed in range(1,
-                                                                                              12))
+        runs = [program.timed_report(*words, "--seed", str(seed)) for seed in range(1, 12)]
+        times = sorted(seconds for _, seconds in runs)
         rows.append(["any A" if family == "W" else "A = J", str(order), str(stages),
                      f"{times[len(times) // 2]:.2f}", f"{times[-1]:.2f}"])
     return table(["With", "Stiff order", "Stages", "Median time, s", "Longest time, s"], rows)

@@ -60,11 +60,11 @@ def targets(counts: Counts, methods: list[str]) -> str:
     if "epirkw43" in methods:
         ratio = gain(counts, "epirkw43", "etdrk4", 1e-6)
         rows.append(["`etdrk4` over `epirkw43` at 1e-6", "at least 1.4", ratio, ratio >= 1.4])
-    derived = [method for method in ("epirkw43", "epirkw54", "epirkw65") if method in methods]
+    derived = [method for method in ("epirkw43", "epirkw54") if method in methods]
     if derived:
         ratio, best = max((gain(counts, method, "exprk5s8", 1e-8), method) for method in derived)
         rows.append([f"`exprk5s8` over `{best}` at 1e-8", "at least 1.2", ratio, ratio >= 1.2])
-    for method in [method for method in derived if method != "epirkw65"]:
+    for method in derived:
         ratio = worst_excess(counts, method)
         rows.append([f"`{method}` over `etdrk4`, at worst", "at most 2", ratio, ratio <= 2])
     return pages.table(["Ratio of evaluations", "Target", "Measured", ""],
