@@ -7,7 +7,7 @@ from runs import Bench, Integrator, Problem, Run
 
 RUNGS_PER_DECADE = 2
 LOOSEST, TIGHTEST = 1 * RUNGS_PER_DECADE, 14 * RUNGS_PER_DECADE
-RETIMINGS = 2
+RETIMINGS = 4
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,13 @@ class Ladder:
         return reach.seconds if reach else math.inf
 
     def retime(self, error: float) -> None:
-        """Repeats the two runs that decide the time, and keeps the faster timing of each."""
+        """Repeats the runs that decide the time, or would but for one slow timing."""
         reach = self.reach(error)
-        for run in filter(None, (reach.meets, reach.misses) if reach else ()):
+        if reach is None:
+            return
+        rivals = [run for run in self.runs.values()
+                  if run.error <= error and run.tolerance > reach.meets.tolerance]
+        for run in filter(None, (reach.meets, reach.misses, *rivals)):
             run.seconds = min(run.seconds, self.measure(run.tolerance).seconds)
 
 

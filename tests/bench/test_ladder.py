@@ -32,6 +32,16 @@ class TimeToReach(unittest.TestCase):
         made = Made(lambda tol: 0.9 * tol, lambda tol: 1 + abs(math.log10(tol) + 8))
         self.assertAlmostEqual(made.climb(1e-6, thorough=True).seconds, 1)
 
+    def test_one_slow_timing_does_not_hide_the_fastest_run(self):
+        times = {10: [2, 9], 11: [3], 12: [4]}
+        made = Made(lambda tol: 1e-7, lambda tol: 1)
+        made.measure = lambda tol: ladder.Run(
+            tol, "ok", 1e-7, (times[round(-2 * math.log10(tol))] or [9]).pop())
+        for rung in times:
+            made.at(rung)
+        made.retime(1e-6)
+        self.assertEqual(made.seconds(1e-6), 2)
+
     def test_errors_out_of_reach(self):
         for made in (Made(lambda tol: tol + 1e-5, lambda tol: 1),
                      Made(lambda tol: tol, lambda tol: 1 / tol)):

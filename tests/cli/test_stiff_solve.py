@@ -42,10 +42,9 @@ class Solve(CliTest):
         self.assertEqual(set(self.g_in_rows()), {1})
 
     def test_the_bound_on_stages_is_sharp(self):
-        for family, stages, order, *strong in (("W", 3, 3), ("W", 4, 3, "--strong"), ("W", 5, 4),
-                                               ("W", 7, 4, "--strong"), ("classical", 2, 4),
-                                               ("classical", 5, 5, "--strong"), ("classical", 5,
-                                                                                 6)):
+        cases = [("W", 3, 3), ("W", 4, 3, "--strong"), ("W", 5, 4), ("W", 7, 4, "--strong"),
+                 ("classical", 2, 4), ("classical", 5, 5, "--strong"), ("classical", 5, 6)]
+        for family, stages, order, *strong in cases:
             with self.subTest(family=family, order=order, strong=strong):
                 verdict = self.solve(*shape(family, stages, order), *strong,
                                      "--exact")["main"][family]
