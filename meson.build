@@ -22,6 +22,11 @@ if get_option('generator')
   engine_kwargs = {'native': native, 'include_directories': root_include}
   add_project_arguments('-D_XOPEN_SOURCE=700', language: 'c', native: native)
 
+  # Vectors wider than the registers go through memory. The width changes no result.
+  probe = engine_cc.get_supported_arguments('-march=native')
+  lanes = engine_cc.get_define('__AVX512F__', args: probe) != '' ? 8 : 4
+  add_project_arguments('-DSEARCH_LANES=@0@'.format(lanes), language: 'c', native: native)
+
   # FLINT 2.9 has no flint.pc and keeps Arb apart; 3.0's flint.pc omits -lflint.
   number_libraries = [
     engine_cc.find_library('flint', has_headers: 'flint/flint.h'),

@@ -4,7 +4,6 @@
 #include "bseries/random.h"
 #include "solver/search/descent.h"
 #include "solver/search/fractions.h"
-#include "solver/search/lanes.h"
 #include "solver/search/newton.h"
 #include "solver/search/rank.h"
 
@@ -14,6 +13,7 @@
 enum {
     ATTEMPTS = 30,
     STIFF_ATTEMPTS = 6,        /* there the weights mostly follow from the nodes */
+    CANDIDATES = 8,            /* fractions that are tried for one pin */
     LARGEST_DENOMINATOR = 200, /* of a pinned value */
     FRACTION_BITS = 200,       /* of a recognised denominator */
     ACCURACY = 2 * FRACTION_BITS + 100
@@ -30,11 +30,11 @@ typedef struct {
     double largest_norm; /* that a pin may leave */
 } attempt;
 
-/* Up to LANES fractions within the bounds, each nearer than the simpler ones before it. */
+/* Up to CANDIDATES fractions within the bounds, each nearer than the simpler ones before it. */
 static int nearby_fractions(double *values, double x, range bounds) {
     int count = 0;
     double nearest = 0.1 * fmax(1, fabs(x));
-    for (int q = 1; q <= LARGEST_DENOMINATOR && count < LANES; q++) {
+    for (int q = 1; q <= LARGEST_DENOMINATOR && count < CANDIDATES; q++) {
         double value = round(x * q) / q;
         if (value < bounds.low || value > bounds.high || fabs(value - x) > nearest * 0.999)
             continue;
@@ -48,11 +48,11 @@ static int nearby_fractions(double *values, double x, range bounds) {
 
 /* Pins x_j to the simplest fraction near it for which the rest can follow. */
 static void pin(attempt *a, int j) {
-    double values[LANES];
+    double values[CANDIDATES];
     int count = nearby_fractions(values, a->x[j], a->search->box->bounds[j]), chosen = 0;
     size_t size = (size_t)a->n * sizeof(double);
-    double *coordinates = flint_malloc(LANES * size);
-    point points[LANES];
+    double *coordinates = flint_malloc(CANDIDATES * size);
+    point points[CANDIDATES];
     for (int i = 0; i < count; i++) {
         points[i].x = memcpy(coordinates + i * a->n, a->x, size);
         points[i].x[j] = values[i];

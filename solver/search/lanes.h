@@ -7,7 +7,7 @@
 
 #include "solver/search/system.h"
 
-enum { LANES = 8 };
+enum { LANES = SEARCH_LANES };
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
 
 /* Sets the entries of `out` that the system places, from x. `slots` is scratch for its tape. */
