@@ -18,8 +18,7 @@ def column(bench: Bench, problem: str, matrix: str, names: list[str], base: str)
                             CAP) for name in names}
     for ladder in ladders.values():
         ladder.climb(ERROR)
-    settle([ladder for name, ladder in ladders.items()
-            if name == base or ladder.seconds(ERROR) < 0.05], ERROR)
+    settle([ladder for ladder in ladders.values() if ladder.reach(ERROR)], ERROR)
     cells = {}
     for name, ladder in ladders.items():
         speed = ladders[base].seconds(ERROR) / ladder.seconds(ERROR)
