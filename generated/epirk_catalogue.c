@@ -9,7 +9,6 @@ const epirk_method *const epirk_full_catalogue[256] = {
     &epirk5p1,
     &epirk5s3,
     &epirkk4,
-    &epirkk43,
     &epirkk4b,
     &epirkk4c,
     &epirkk5,

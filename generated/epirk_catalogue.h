@@ -7,7 +7,6 @@
 #include "epirk5p1.h"
 #include "epirk5s3.h"
 #include "epirkk4.h"
-#include "epirkk43.h"
 #include "epirkk4b.h"
 #include "epirkk4c.h"
 #include "epirkk5.h"

@@ -5,7 +5,6 @@ catalogue_names = [
   'epirk5p1',
   'epirk5s3',
   'epirkk4',
-  'epirkk43',
   'epirkk4b',
   'epirkk4c',
   'epirkk5',

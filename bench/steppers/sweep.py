@@ -15,8 +15,8 @@ from runs import Bench
 
 TARGET = "bench/steppers/sweep"
 FAR_OFF = 100  # tolerances
-RECOMMENDED = ("exprb53s3", "epirkk43", "epirkk4c", "epirkk5", "epirkk6", "epirkw4", "epirkw43",
-               "epirkw5", "epirkw54")
+RECOMMENDED = ("exprb53s3", "epirkk4c", "epirkk5", "epirkk6", "epirkw4", "epirkw43", "epirkw5",
+               "epirkw54")
 DEFAULT_STEPS, FEW_STEPS = 1_000_000, 10_000  # to one output time
 
 

@@ -26,15 +26,19 @@ class Catalogue(CliTest):
 
     def test_the_stiff_pairs(self):
         for name, family, orders in (("epirkw43", "W", [4, 3, 3, 3]),
-                                     ("epirkw54", "W", [5, 5, 4, 4]),
-                                     ("epirkk43", "classical", [4, 4, 3, 3])):
+                                     ("epirkw54", "W", [5, 5, 4, 4])):
             verdict = self.json("verify", name, "--tol", 0)
             self.assertEqual([verdict[solution][family][key] for solution in ("main", "embedded")
                               for key in ("order", "stiff_order")], orders)
             self.assertEqual(verdict["warnings"], [])
 
+    def test_the_stiff_example_is_what_its_command_derives(self):
+        path = SOURCE / "examples/methods/epirkk4s3.epirk"
+        command = shlex.split(self.json("show", path)["source"])
+        self.assertEqual(self.epirkgen(*command[1:], "-o", "-").stdout, path.read_text())
+
     def test_recorded_commands_derive_them(self):
-        for name in "epirkk4c", "epirkk5", "epirkk43":  # the others are slow under the sanitizers
+        for name in "epirkk4c", "epirkk5":  # the others are slow under the sanitizers
             command = shlex.split(self.json("show", name)["source"])
             self.assertEqual(self.epirkgen(*command[1:], "-o", "-").stdout,
                              (SOURCE / "method" / "catalogue" / f"{name}.epirk").read_text())
