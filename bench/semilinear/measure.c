@@ -4,6 +4,7 @@
  * STEPS = 0 asks for error control. METHOD is "by-hand", a catalogue name, or the path of a library
  * whose stepper is `candidate`. All runs share one process, and so the same FFTW plans.
  */
+#include "bench/common/clock.h"
 #include "bench/semilinear/by_hand.h"
 #include "bench/semilinear/equations.h"
 #include "epirk_catalogue.h"
@@ -13,15 +14,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum { MOST_STEPS = 50000 };
-
-static double processor_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 static double *copy_start(const equation *e) {
     const size_t bytes = e->system.n * sizeof(double);

@@ -1,4 +1,5 @@
 /* Times one integrator on one problem at one tolerance, and prints the result as JSON. */
+#include "bench/common/clock.h"
 #include "bench/steppers/run_banded.h"
 #include "epirk_catalogue.h"
 #include "problems/allen_cahn.h"
@@ -16,7 +17,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/time.h>
-#include <time.h>
 
 static const char usage[] =
     "usage: measure --list\n"
@@ -192,12 +192,6 @@ static double error_against(const char *path, const double *y, size_t n) {
     double error = problem_relative_error(n, y, reference);
     free(reference);
     return error;
-}
-
-static double processor_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 /* SIGPROF ends the process once it has run for this long; 0 lifts the cap. */
