@@ -49,6 +49,7 @@ if get_option('generator')
   # The engine, each folder after those it uses.
   subdir('trees')
   subdir('method')
+  subdir('notation')
   subdir('bseries')
   subdir('solver')
   subdir('runtime')

@@ -45,7 +45,7 @@ cli_sources = files(
 cli_deps = [
   framework_dep,
   codegen_dep,
-  method_dep,
+  notation_dep,
   solver_dep,
 ]
 

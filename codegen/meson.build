@@ -13,8 +13,8 @@ codegen_dep = declare_dependency(
     'stepper.c',
     'support.c',
     runtime_text,
-    dependencies: method_dep,
+    dependencies: notation_dep,
     kwargs: engine_kwargs,
   ),
-  dependencies: method_dep,
+  dependencies: notation_dep,
 )

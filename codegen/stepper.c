@@ -1,7 +1,7 @@
 #include "codegen/stepper.h"
 
-#include "method/escape.h"
 #include "method/text.h"
+#include "notation/write/escape.h"
 
 #include <string.h>
 

@@ -47,8 +47,8 @@ solver_dep = declare_dependency(
     solver_sources,
     # No fused multiply-adds, so that a seed gives the same result on every processor.
     c_args: engine_cc.get_supported_arguments('-ffp-contract=off'),
-    dependencies: [bseries_dep, lapacke_dep, openmp_dep],
+    dependencies: [bseries_dep, notation_dep, lapacke_dep, openmp_dep],
     kwargs: engine_kwargs,
   ),
-  dependencies: [bseries_dep, lapacke_dep, openmp_dep],
+  dependencies: [bseries_dep, notation_dep, lapacke_dep, openmp_dep],
 )

@@ -3,7 +3,7 @@
 #include "cli/framework/arguments.h"
 #include "cli/framework/report.h"
 #include "method/catalogue.h"
-#include "method/read.h"
+#include "notation/read.h"
 
 #include <string.h>
 

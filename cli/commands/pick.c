@@ -5,7 +5,7 @@
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
 #include "cli/inputs/norm_options.h"
-#include "method/write.h"
+#include "notation/write/write.h"
 #include "solver/verify/orders.h"
 
 #include <math.h>

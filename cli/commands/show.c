@@ -4,8 +4,8 @@
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
-#include "method/butcher.h"
-#include "method/write.h"
+#include "notation/write/butcher.h"
+#include "notation/write/write.h"
 
 enum { FORMAT_TEXT, FORMAT_LATEX, FORMAT_MATLAB, FORMAT_JSON };
 

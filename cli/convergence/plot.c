@@ -1,6 +1,6 @@
 /* The convergence plot: a line of errors for each matrix, with the fitted samples filled in. */
 #include "cli/convergence/report.h"
-#include "method/escape.h"
+#include "notation/write/escape.h"
 
 #include <math.h>
 

@@ -4,7 +4,7 @@
 #include "cli/framework/json.h"
 #include "cli/framework/memory.h"
 #include "cli/framework/report.h"
-#include "method/format.h"
+#include "notation/write/format.h"
 
 typedef struct {
     page_format format;

@@ -1,7 +1,7 @@
 #include "cli/formats/method_json.h"
 
-#include "method/format.h"
-#include "method/write.h"
+#include "notation/write/format.h"
+#include "notation/write/write.h"
 
 static void add_order(json *j, const char *key, int order) {
     if (order > 0)

@@ -1,6 +1,6 @@
 #include "cli/formats/stability_plot.h"
 
-#include "method/escape.h"
+#include "notation/write/escape.h"
 
 #include <math.h>
 

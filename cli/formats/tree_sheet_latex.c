@@ -1,6 +1,6 @@
 #include "cli/formats/tree_sheet.h"
 
-#include "method/escape.h"
+#include "notation/write/escape.h"
 
 #include <inttypes.h>
 

@@ -1,7 +1,7 @@
 /* The names of unknowns as LaTeX, SymPy and Mathematica need them. */
 #include "cli/formats/polynomial.h"
 #include "cli/framework/memory.h"
-#include "method/format.h"
+#include "notation/write/format.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-framework_deps = [method_dep, dependency('threads', native: native)]
+framework_deps = [notation_dep, dependency('threads', native: native)]
 framework_dep = declare_dependency(
   link_with: static_library(
     'framework',

@@ -4,7 +4,7 @@
 #include "cli/framework/report.h"
 #include "cli/framework/suggest.h"
 #include "method/catalogue.h"
-#include "method/read.h"
+#include "notation/read.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Turns a new value of a site's number into an edit, and says what it belongs to. */
 #include "method/text.h"
-#include "method/write.h"
+#include "notation/write/write.h"
 #include "solver/repair/trial.h"
 
 #include <string.h>

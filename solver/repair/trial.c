@@ -1,7 +1,7 @@
 #include "solver/repair/trial.h"
 
-#include "method/read.h"
 #include "method/text.h"
+#include "notation/read.h"
 #include "solver/verify/stiff_orders.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef SOLVER_REPAIR_TRIAL_H
 #define SOLVER_REPAIR_TRIAL_H
 
-#include "method/sites.h"
+#include "notation/edit/sites.h"
 #include "solver/repair/repair.h"
 
 /* Orders of the main and the embedded solution, and whether the stiff claims count too. */

@@ -1,8 +1,8 @@
 #include "solver/search/finish.h"
 
 #include "bseries/floats.h"
-#include "method/read.h"
-#include "method/write.h"
+#include "notation/read.h"
+#include "notation/write/write.h"
 #include "solver/search/exact.h"
 #include "solver/search/fractions.h"
 #include "solver/search/newton.h"

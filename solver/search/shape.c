@@ -1,6 +1,6 @@
 #include "solver/search/shape.h"
 
-#include "method/read.h"
+#include "notation/read.h"
 
 #include <stdlib.h>
 #include <string.h>

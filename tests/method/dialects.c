@@ -1,8 +1,8 @@
 /* Each spelling gives the method that its plain twin gives. */
 #include "tests/method/cases.h"
 
-#include "method/read.h"
 #include "method/text.h"
+#include "notation/read.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* A libFuzzer harness for the reader; scripts/fuzz runs it. What is read must also write back. */
-#include "method/butcher.h"
-#include "method/read.h"
-#include "method/sites.h"
-#include "method/write.h"
+#include "notation/edit/sites.h"
+#include "notation/read.h"
+#include "notation/write/butcher.h"
+#include "notation/write/write.h"
 #include "tests/method/support.h"
 
 #include <stdint.h>

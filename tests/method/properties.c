@@ -3,7 +3,7 @@
 
 #include "method/catalogue.h"
 #include "method/text.h"
-#include "method/write.h"
+#include "notation/write/write.h"
 
 #include <stdlib.h>
 #include <string.h>

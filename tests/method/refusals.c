@@ -1,7 +1,7 @@
 /* Faulty and ambiguous files are refused with the cause, at the place marked by @. */
 #include "tests/method/cases.h"
 
-#include "method/read.h"
+#include "notation/read.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The method's own operations, and the list of all the reader's cases. */
 #include "tests/method/cases.h"
 
-#include "method/escape.h"
 #include "method/number.h"
-#include "method/read.h"
-#include "method/write.h"
+#include "notation/read.h"
+#include "notation/write/escape.h"
+#include "notation/write/write.h"
 
 #include <stdlib.h>
 #include <string.h>

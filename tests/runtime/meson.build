@@ -36,7 +36,7 @@ foreach name, sources : {
       sources,
       include_directories: include_directories('../../runtime'),
       link_with: runtime_in_place,
-      dependencies: [method_dep, cmocka_dep],
+      dependencies: [notation_dep, cmocka_dep],
     ),
     suite: 'runtime',
     kwargs: test_kwargs,

@@ -4,7 +4,7 @@
  */
 #include "epirk_catalogue.h"
 #include "method/limits.h"
-#include "method/read.h"
+#include "notation/read.h"
 #include "tests/runtime/matrix.h"
 
 #include <math.h>
