@@ -23,6 +23,7 @@ cli_sources = files(
   'formats/operator_equation.c',
   'formats/order_report.c',
   'formats/polynomial.c',
+  'formats/reading_report.c',
   'formats/repair_report.c',
   'formats/solution_report.c',
   'formats/stability_plot.c',

@@ -36,13 +36,18 @@ void expr_pool_copy(expr_pool *out, const expr_pool *in) {
     }
 }
 
-void expr_pool_clear(expr_pool *pool) {
-    for (int i = 0; i < pool->count; i++) {
+void expr_pool_truncate(expr_pool *pool, int count) {
+    for (int i = count; i < pool->count; i++) {
         fmpq_clear(pool->nodes[i].value);
         fmpq_clear(pool->nodes[i].rounding);
         arb_clear(pool->nodes[i].enclosure);
         flint_free(pool->nodes[i].text);
     }
+    pool->count = count;
+}
+
+void expr_pool_clear(expr_pool *pool) {
+    expr_pool_truncate(pool, 0);
     flint_free(pool->nodes);
     *pool = (expr_pool){0};
 }
@@ -273,6 +278,11 @@ bool expr_equals(const expr_pool *pool, expr_id id, slong n) {
     const expr_node *node = &pool->nodes[id];
     return node->is_rational && fmpz_is_one(fmpq_denref(node->value)) &&
            fmpz_equal_si(fmpq_numref(node->value), n);
+}
+
+bool expr_are_equal(const expr_pool *pool, expr_id a, expr_id b) {
+    const expr_node *x = &pool->nodes[a], *y = &pool->nodes[b];
+    return a == b || (x->is_rational && y->is_rational && fmpq_equal(x->value, y->value));
 }
 
 void expr_get_arb(arb_t value, const expr_pool *pool, expr_id id, slong precision) {

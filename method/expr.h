@@ -23,13 +23,6 @@ typedef enum {
     EXPR_SQRT
 } expr_kind;
 
-/* The sign typed in front of a number, so that a repair can change the two together. */
-typedef struct {
-    char symbol; /* '+', '-', or 0 for none */
-    bool is_binary;
-    int line, column;
-} expr_sign;
-
 /*
  * Nothing typed is folded away, zeros included, so that a repair can vary any number. A plain
  * fraction such as 2187/106 is one number. A minus sign is an EXPR_NEG or EXPR_SUB above it;
@@ -45,7 +38,6 @@ typedef struct {
     fmpq_t value;
     char *text;      /* a number in plain syntax with its digits as typed, or an unknown's name */
     fmpq_t rounding; /* of a number: half a unit in a long decimal's last place, else 0 */
-    expr_sign sign;
     int depth;       /* the longest chain of operands below */
     arb_t enclosure; /* of a constant that is not rational */
 } expr_node;
@@ -69,6 +61,9 @@ typedef struct {
 void expr_pool_copy(expr_pool *out, const expr_pool *in);
 void expr_pool_clear(expr_pool *pool);
 
+/* Drops all nodes but the first `count`. */
+void expr_pool_truncate(expr_pool *pool, int count);
+
 /*
  * Adds a node and computes its value. Operands that its kind lacks are ignored. Returns EXPR_NONE
  * for a division by zero, the root of a negative number, or a limit passed.
@@ -86,6 +81,9 @@ void expr_mark_operands(bool *marks, const expr_pool *pool);
 
 /* Whether the expression is the rational constant n. */
 bool expr_equals(const expr_pool *pool, expr_id id, slong n);
+
+/* Whether the two are one node, or equal rational constants. */
+bool expr_are_equal(const expr_pool *pool, expr_id a, expr_id b);
 
 /* The decimal place at which a number was rounded, or 0 for any other node. */
 slong expr_rounded_decimals(const expr_node *node);

@@ -13,7 +13,8 @@ enum {
     LIMIT_VALUE_BITS = 1 << 19, /* of a computed fraction, and the binary exponent of any value */
     LIMIT_WORK = 1 << 25,       /* exact arithmetic: n^1.5 summed over its results of n words */
     LIMIT_STEPS = 300000000,    /* comparisons of terms, in multiplying out */
-    LIMIT_WARNINGS = 20,
+    LIMIT_KEPT = 1000000,       /* terms of all named sums and entries together */
+    LIMIT_WARNINGS = 30,
     LIMIT_NAMES = 10000, /* constants and unknowns */
     LIMIT_NAME_LENGTH = 64,
     LIMIT_TEXT_LENGTH = 2000, /* of a method's name or source */

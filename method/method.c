@@ -73,9 +73,6 @@ void method_copy(method *out, const method *in) {
     for (int i = 0; i < in->symbol_count; i++)
         out->symbols[i].name = text_copy(in->symbols[i].name);
     out->tableau = in->tableau ? copy_tableau(in->tableau, in->stages) : NULL;
-    out->text =
-        copy_array(in->text, in->text ? (int)text_count(in->text) + 1 : 0, sizeof *in->text);
-    out->warnings = copy_array(in->warnings, in->warning_count, sizeof *in->warnings);
 }
 
 void method_clear(method *m) {
@@ -91,22 +88,40 @@ void method_clear(method *m) {
     flint_free(m->symbols);
     if (m->tableau)
         free_tableau(m->tableau);
-    flint_free(m->text);
-    flint_free(m->warnings);
     *m = (method){0};
 }
 
-void method_warn(method *m, int line, int column, const char *format, ...) {
-    diagnostic warning;
-    va_list arguments;
-    va_start(arguments, format);
-    diagnose_list(&warning, line, column, format, arguments);
-    va_end(arguments);
-    for (int i = 0; i < m->warning_count; i++)
-        if (i == LIMIT_WARNINGS - 1 || strcmp(m->warnings[i].message, warning.message) == 0)
-            return;
-    m->warnings = flint_realloc(m->warnings, ((size_t)m->warning_count + 1) * sizeof warning);
-    m->warnings[m->warning_count++] = warning;
+int method_matrix_length(const method_matrix *matrix, int row) {
+    if (matrix->is_vector)
+        return matrix->width;
+    return matrix->lengths ? matrix->lengths[row] : row + 1;
+}
+
+static method_matrix get_vector(const char *name, expr_id *const *row, int length) {
+    return (method_matrix){name, true, 1, length, row, NULL};
+}
+
+int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
+    const method_tableau *t = m->tableau;
+    if (!t)
+        return 0;
+    int s = m->stages;
+    method_matrix a = {.name = "a", .rows = s - 1, .width = s, .entries = t->a};
+    method_matrix g = {.name = "g", .rows = s, .width = s, .entries = t->g};
+    method_matrix p = {.name = "p", .rows = s, .entries = t->p, .lengths = t->p_length};
+    for (int i = 0; i < s; i++)
+        p.width = FLINT_MAX(p.width, p.lengths[i]);
+    int count = 0;
+    if (s > 1)
+        out[count++] = a;
+    out[count++] = get_vector("b", t->a + s - 1, s);
+    if (t->has_bhat)
+        out[count++] = get_vector("bhat", t->a + s, s);
+    out[count++] = g;
+    if (t->has_ghat)
+        out[count++] = get_vector("ghat", t->g + s, s);
+    out[count++] = p;
+    return count;
 }
 
 method_label method_row_name(const method *m, int row) {
@@ -199,10 +214,7 @@ static bool rebuild_node(rebuild *r, expr_id id) {
                           .line = node->line,
                           .column = node->column};
     r->renamed[id] = expr_add(&r->pool, recipe, r->error);
-    if (r->renamed[id] == EXPR_NONE)
-        return false;
-    r->pool.nodes[r->renamed[id]].sign = node->sign;
-    return true;
+    return r->renamed[id] != EXPR_NONE;
 }
 
 /* `value` and its operands go first, so that operands still precede their users. */

@@ -6,8 +6,6 @@
 #include "method/expr.h"
 #include "method/limits.h"
 
-#include <stdint.h>
-
 typedef enum { FAMILY_NONE, FAMILY_CLASSICAL, FAMILY_K, FAMILY_W } method_family;
 
 typedef enum {
@@ -61,17 +59,10 @@ typedef struct {
     int symbol_count;
     method_tableau *tableau; /* NULL in stage form */
     bool is_reduced; /* from another notation, so that its weights were computed and not typed */
-    uint32_t *text;  /* the characters that it was read from, ended by 0 */
-    diagnostic *warnings; /* on that text */
-    int warning_count;
 } method;
 
 void method_copy(method *out, const method *in);
 void method_clear(method *m);
-
-/* Adds a warning, unless it has been given or there are LIMIT_WARNINGS. */
-void method_warn(method *m, int line, int column, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
 
 /* A tableau of zeros, with s entries to a row of a and g and LIMIT_PHI to one of p. */
 method_tableau *method_tableau_new(int stages);
@@ -84,6 +75,22 @@ int method_highest_phi(const method *m);
 
 /* The number of entries in a row of the tableau's a or g. */
 int method_row_width(const method *m, int row);
+
+/* One matrix of a tableau. */
+typedef struct {
+    const char *name;
+    bool is_vector;
+    int rows, width; /* when padded */
+    expr_id *const *entries;
+    const int *lengths; /* NULL where row i has i + 1 entries */
+} method_matrix;
+
+int method_matrix_length(const method_matrix *matrix, int row);
+
+enum { METHOD_MATRICES = 6 };
+
+/* Lists those of a, b, bhat, g, ghat and p that m has, and returns their number. */
+int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m);
 
 /* "Y1", ..., "ynew" or "yhat", for `row` from 0. */
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "method/numbers.h"
 
+#include <stdarg.h>
 #include <string.h>
 
 static void add_bytes(text_buffer *buffer, const char *bytes, size_t count) {
@@ -37,6 +38,16 @@ char *text_finish(text_buffer *buffer) {
     char *text = buffer->data;
     *buffer = (text_buffer){0};
     return text;
+}
+
+char *text_join(const char *first, ...) {
+    text_buffer text = {0};
+    va_list rest;
+    va_start(rest, first);
+    for (const char *piece = first; piece; piece = va_arg(rest, const char *))
+        text_add(&text, piece);
+    va_end(rest);
+    return text_finish(&text);
 }
 
 char *text_copy(const char *text) {

@@ -15,6 +15,9 @@ typedef struct {
 void text_add(text_buffer *buffer, const char *text);
 void text_add_character(text_buffer *buffer, uint32_t character); /* as UTF-8 */
 
+/* The strings before the NULL, joined, to free with flint_free. */
+char *text_join(const char *first, ...) __attribute__((sentinel));
+
 /* Hands the string, never NULL, to the caller, who frees it with flint_free. */
 char *text_finish(text_buffer *buffer);
 

@@ -68,7 +68,7 @@ static int run(const arguments *args) {
     method_orders orders;
     method_orders_init(&orders, &result.method, TOLERANCE_DEFAULT, 0);
     write_files(folder, &result, &orders);
-    verdict v = {result.method.name, &result.method, &orders, norm_options_read(args)};
+    verdict v = {result.method.name, &result.method, &orders, norm_options_read(args), NULL};
     if (!as_json)
         print_findings(folder, &result, &v);
     study s;

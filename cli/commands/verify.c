@@ -1,11 +1,16 @@
 /* The verify command: the orders that a method attains, against those that it claims. */
 #include "cli/formats/order_report.h"
+#include "cli/formats/reading_report.h"
 #include "cli/formats/repair_report.h"
 #include "cli/framework/arguments.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
 #include "cli/inputs/norm_options.h"
 #include "cli/inputs/shape_options.h"
+#include "notation/edit/edit.h"
+#include "notation/read.h"
+
+#include <string.h>
 
 /* A pasted table claims nothing, so the command line can. */
 static void take_claims(method *m, const arguments *args) {
@@ -25,40 +30,105 @@ static void take_claims(method *m, const arguments *args) {
         report_fatal("--embedded needs a method with bhat, ghat or yhat");
 }
 
-static int run(const arguments *args) {
-    method m;
-    if (!load_without_warnings(&m, args->operands[0]))
-        return STATUS_ERROR;
-    take_claims(&m, args);
-    tolerance limit = TOLERANCE_DEFAULT;
-    if (arguments_has(args, "tol"))
-        limit = (tolerance){.absolute = arguments_real(args, "tol")};
-    int krylov = (int)arguments_integer(args, "krylov");
-    method_orders orders;
-    method_orders_init(&orders, &m, limit, krylov);
-    bool holds = method_claims_hold(&m, &orders, NULL);
-    repair_list repairs = {.is_complete = true};
-    if (!holds)
-        repair_list_init(&repairs, &m, limit, krylov);
+/* The request, and the file that it is about. */
+typedef struct {
+    const arguments *args;
+    method_file file;
+    char *name;
+    tolerance limit;
+    int krylov;
+} inquiry;
 
-    char *name = load_name(&m, args->operands[0]);
-    verdict v = {name, &m, &orders, norm_options_read(args)};
-    if (arguments_want_json(args)) {
+/* A wrong sum leaves no method to judge, so the file stays refused. But its misprint is sought. */
+static int report_imbalance(const inquiry *q) {
+    const diagnostic *fault = &q->file.reading.faults.first;
+    report_diagnostic(load_label(q->args->operands[0]), fault);
+    repair_list repairs;
+    repair_list_init(&repairs, &q->file, q->limit, q->krylov);
+    if (arguments_want_json(q->args)) {
         json j = {.out = stdout};
         json_object(&j, NULL);
-        orders_write_json(&j, &v);
+        json_string(&j, "name", q->name);
+        json_bool(&j, "claims_hold", false);
+        json_string(&j, "error", fault->message);
         repairs_write_json(&j, &repairs);
         json_end(&j);
     } else {
-        orders_print(&v, arguments_has(args, "trees"));
+        repairs_print(&repairs);
+    }
+    repair_list_clear(&repairs);
+    return STATUS_ERROR;
+}
+
+/* Adds to the file's warnings the orders that it has with the convention that it seems to need. */
+static void note_convention(inquiry *q) {
+    repair setting = edit_convention(&q->file);
+    char *text = repair_apply(&setting, &q->file);
+    method m;
+    diagnostic unused;
+    if (method_read(&m, text, strlen(text), &unused)) {
+        method_orders orders;
+        method_orders_init(&orders, &m, q->limit, q->krylov);
+        warnings_add(
+            &q->file.warnings, 0, 0,
+            "with `convention = %s` the main solution has classical order %d, W order %d, and "
+            "stiff order %d with any A",
+            q->file.reading.convention, orders.main.classical.order,
+            solution_order(&orders.main, FAMILY_W)->order,
+            solution_stiff_orders(&orders.main, FAMILY_W)->weak.order);
+        method_orders_clear(&orders);
+        method_clear(&m);
+    }
+    flint_free(text);
+    repair_clear(&setting);
+}
+
+static int report_verdict(inquiry *q) {
+    const method *m = &q->file.reading.method;
+    method_orders orders;
+    method_orders_init(&orders, m, q->limit, q->krylov);
+    bool holds = method_claims_hold(m, &orders, NULL);
+    repair_list repairs = {.is_complete = true};
+    if (!holds)
+        repair_list_init(&repairs, &q->file, q->limit, q->krylov);
+    if (q->file.reading.convention)
+        note_convention(q);
+    char *understood = !holds && q->file.reading.is_translated ? reading_describe(&q->file) : NULL;
+    verdict v = {q->name, m, &orders, norm_options_read(q->args), &q->file.warnings};
+    if (arguments_want_json(q->args)) {
+        json j = {.out = stdout};
+        json_object(&j, NULL);
+        orders_write_json(&j, &v);
+        if (understood)
+            json_string(&j, "reading", understood);
+        repairs_write_json(&j, &repairs);
+        json_end(&j);
+    } else {
+        orders_print(&v, arguments_has(q->args, "trees"));
+        if (understood)
+            reading_print(understood);
         if (!holds)
             repairs_print(&repairs);
     }
+    flint_free(understood);
     repair_list_clear(&repairs);
-    flint_free(name);
     method_orders_clear(&orders);
-    method_clear(&m);
     return holds ? STATUS_OK : STATUS_FAILED;
+}
+
+static int run(const arguments *args) {
+    inquiry q = {args, .limit = TOLERANCE_DEFAULT,
+                 .krylov = (int)arguments_integer(args, "krylov")};
+    if (!load_complete_file(&q.file, args->operands[0]))
+        return STATUS_ERROR;
+    take_claims(&q.file.reading.method, args);
+    if (arguments_has(args, "tol"))
+        q.limit = (tolerance){.absolute = arguments_real(args, "tol")};
+    q.name = load_name(&q.file.reading.method, args->operands[0]);
+    int status = q.file.reading.faults.count > 0 ? report_imbalance(&q) : report_verdict(&q);
+    flint_free(q.name);
+    method_file_clear(&q.file);
+    return status;
 }
 
 static const option options[] = {

@@ -46,7 +46,7 @@ static void write_axes(FILE *out, int least_error) {
 }
 
 /* Whether a sample lies within the axes, and where. */
-static bool place(double *x, double *y, error_sample sample, int least_error) {
+static bool locate(double *x, double *y, error_sample sample, int least_error) {
     *x = x_of(log10(STUDY_DURATION / sample.steps));
     *y = y_of(log10(sample.error), least_error);
     return *y >= TOP && *y <= BOTTOM;
@@ -59,11 +59,11 @@ static void write_curve(FILE *out, const study_series *series, const char *colou
     fprintf(out, "<g stroke=\"%s\" stroke-width=\"1.5\">\n<polyline fill=\"none\" points=\"",
             colour);
     for (int i = 0; i < series->count; i++)
-        if (place(&x, &y, series->samples[i], least_error))
+        if (locate(&x, &y, series->samples[i], least_error))
             fprintf(out, "%.1f,%.1f ", x, y);
     fputs("\"/>\n", out);
     for (int i = 0; i < series->count; i++)
-        if (place(&x, &y, series->samples[i], least_error))
+        if (locate(&x, &y, series->samples[i], least_error))
             fprintf(out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\" fill=\"%s\"/>\n", x, y,
                     fit_uses(&series->fit, i) ? colour : "white");
     fputs("</g>\n", out);

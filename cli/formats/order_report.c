@@ -163,7 +163,7 @@ void orders_print(const verdict *v, bool all_trees) {
     if (m->has_embedded)
         print_solution(v, SOLUTION_EMBEDDED, all_trees);
     warning_list warnings;
-    warnings_init(&warnings, m, orders);
+    warnings_init(&warnings, m, orders, v->of_file);
     for (const diagnostic *w = warnings.items; w && w < warnings.items + warnings.count; w++) {
         if (w->line > 0)
             printf("warning: line %d, column %d: %s\n", w->line, w->column, w->message);
@@ -232,7 +232,7 @@ void orders_write_json(json *j, const verdict *v) {
     json_integer(j, "stages", m->stages);
     json_bool(j, "claims_hold", method_claims_hold(m, orders, NULL));
     warning_list warnings;
-    warnings_init(&warnings, m, orders);
+    warnings_init(&warnings, m, orders, v->of_file);
     json_array(j, "warnings");
     for (int i = 0; i < warnings.count; i++)
         json_string(j, NULL, warnings.items[i].message);

@@ -9,7 +9,8 @@ typedef struct {
     const char *name;
     const method *method;
     const method_orders *orders;
-    stiff_measure measure; /* of the stiff error norm */
+    stiff_measure measure;       /* of the stiff error norm */
+    const warning_list *of_file; /* the reader's warnings, or NULL */
 } verdict;
 
 /* With `all_trees`, lists the first failing trees of every kind, not only of a failed claim. */

@@ -27,8 +27,10 @@ static void print_repair(const repair *item) {
         [REPAIR_SWAP] = "the main and the embedded solution (b and bhat) are swapped",
         [REPAIR_ERROR_WEIGHTS] = "the embedded solution (bhat) holds the error weights",
         [REPAIR_TRANSPOSE] = "a matrix is transposed",
-        [REPAIR_TWO_FAULTS] = "two changes together"};
-    const char *title = titles[item->kind];
+        [REPAIR_TWO_FAULTS] = "two changes together",
+        [REPAIR_CONVENTION] = "the file is written for y' + Ay = N"};
+    const char *title = item->kind == REPAIR_INDEX && item->count > 1 ? "every index is one off"
+                                                                      : titles[item->kind];
     if (title)
         printf("  %s:\n", title);
     for (int i = 0; i < item->count; i++) {
@@ -53,9 +55,9 @@ void repairs_print(const repair_list *list) {
 }
 
 static void write_edit(json *j, const repair_edit *edit, repair_kind kind) {
-    static const char *const kinds[] = {"number",    "sign",      "index", "argument",
-                                        "weight",    "term",      "swap",  "error_weights",
-                                        "transpose", "two_faults"};
+    static const char *const kinds[] = {"number",    "sign",       "index",     "argument",
+                                        "weight",    "term",       "swap",      "error_weights",
+                                        "transpose", "two_faults", "convention"};
     json_inline_object(j, NULL);
     json_integer(j, "line", edit->line);
     json_integer(j, "column", edit->column);

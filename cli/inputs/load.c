@@ -4,7 +4,7 @@
 #include "cli/framework/report.h"
 #include "cli/framework/suggest.h"
 #include "method/catalogue.h"
-#include "notation/read.h"
+#include "notation/file.h"
 
 #include <errno.h>
 #include <string.h>
@@ -28,16 +28,16 @@ char *load_name(const method *m, const char *argument) {
                          base);
 }
 
-static bool parse(method *out, const char *bytes, size_t length, const char *argument) {
+static bool parse(method_file *out, const char *bytes, size_t length, const char *argument) {
     diagnostic error;
-    if (method_read(out, bytes, length, &error))
+    if (method_file_read(out, bytes, length, &error))
         return true;
     report_diagnostic(load_label(argument), &error);
     return false;
 }
 
 /* One byte past the limit is enough for the reader to refuse a longer file. */
-static bool load_stream(method *out, FILE *in, const char *argument) {
+static bool load_stream(method_file *out, FILE *in, const char *argument) {
     char *bytes = flint_malloc(LIMIT_FILE_BYTES + 1);
     size_t length = fread(bytes, 1, LIMIT_FILE_BYTES + 1, in);
     if (ferror(in))
@@ -62,7 +62,7 @@ static void report_missing(const char *argument) {
     flint_free(with_suffix);
 }
 
-static bool load_any(method *out, const char *argument) {
+static bool load_any(method_file *out, const char *argument) {
     if (is_stdin(argument))
         return load_stream(out, stdin, argument);
     /* A folder is often named after the method whose stepper it holds. */
@@ -83,32 +83,49 @@ static bool load_any(method *out, const char *argument) {
     return ok;
 }
 
-static bool show_warnings(const method *m, const char *argument) {
-    for (const diagnostic *w = m->warnings; w && w < m->warnings + m->warning_count; w++)
+bool load_complete_file(method_file *out, const char *argument) {
+    if (!load_any(out, argument))
+        return false;
+    const method *m = &out->reading.method;
+    if (m->unknown_count == 0)
+        return true;
+    const expr_node *unknown = &m->pool.nodes[m->unknowns[0]];
+    diagnostic error = out->reading.faults.first;
+    if (out->reading.faults.count == 0)
+        diagnose(&error, unknown->line, unknown->column,
+                 "%s is unknown, so this is a template; `epirkgen solve` makes a method of it",
+                 unknown->text);
+    report_diagnostic(load_label(argument), &error);
+    method_file_clear(out);
+    return false;
+}
+
+static void show_warnings(const method_file *file, const char *argument) {
+    for (int i = 0; i < file->warnings.count; i++) {
+        const diagnostic *w = &file->warnings.items[i];
         fprintf(stderr, "%s:%d:%d: warning: %s\n", load_label(argument), w->line, w->column,
                 w->message);
-    return true;
+    }
+}
+
+/* Clears the file. */
+static bool take_method(method *out, method_file *file, const char *argument) {
+    diagnostic error;
+    bool ok = method_file_get(out, file, &error);
+    if (ok)
+        show_warnings(file, argument);
+    else
+        report_diagnostic(load_label(argument), &error);
+    method_file_clear(file);
+    return ok;
 }
 
 bool load_method(method *out, const char *argument) {
-    return load_any(out, argument) && show_warnings(out, argument);
+    method_file file;
+    return load_any(&file, argument) && take_method(out, &file, argument);
 }
 
 bool load_complete_method(method *out, const char *argument) {
-    return load_without_warnings(out, argument) && show_warnings(out, argument);
-}
-
-bool load_without_warnings(method *out, const char *argument) {
-    if (!load_any(out, argument))
-        return false;
-    if (out->unknown_count == 0)
-        return true;
-    const expr_node *unknown = &out->pool.nodes[out->unknowns[0]];
-    diagnostic error;
-    diagnose(&error, unknown->line, unknown->column,
-             "%s is unknown, so this is a template; `epirkgen solve` makes a method of it",
-             unknown->text);
-    report_diagnostic(load_label(argument), &error);
-    method_clear(out);
-    return false;
+    method_file file;
+    return load_complete_file(&file, argument) && take_method(out, &file, argument);
 }

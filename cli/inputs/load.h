@@ -4,6 +4,8 @@
 
 #include "method/method.h"
 
+struct method_file;
+
 /* The help text of a METHOD operand. */
 #define LOAD_HELP "a method file, - for standard input, or a name from `epirkgen list`"
 
@@ -16,8 +18,8 @@ bool load_method(method *out, const char *argument);
 /* The same, but refuses a template. */
 bool load_complete_method(method *out, const char *argument);
 
-/* As load_complete_method, for a command that reports the method's warnings among its own. */
-bool load_without_warnings(method *out, const char *argument);
+/* The same for the whole file, whose rows need not balance. It prints no warning. */
+bool load_complete_file(struct method_file *out, const char *argument);
 
 /* What to call the argument in "file:line:column". */
 const char *load_label(const char *argument);

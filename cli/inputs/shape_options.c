@@ -67,7 +67,7 @@ static void read_definitions(shape_request *r, const arguments *args) {
     r->definitions = flint_malloc(((size_t)r->definition_count + 1) * sizeof *r->definitions);
     for (int i = 0; i < r->definition_count; i++) {
         const char *text = arguments_text_at(args, "set", i);
-        definition *d = &r->definitions[i];
+        fixed_unknown *d = &r->definitions[i];
         d->name = shape_split_assignment(&d->value, text, "set");
         d->label = memory_printf("--set %s", text);
     }

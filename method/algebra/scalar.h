@@ -4,10 +4,6 @@
 
 #include "method/expr.h"
 
-typedef struct {
-    int line, column;
-} place;
-
 /* Each holds whatever values the unknowns take. */
 typedef enum {
     SAME_VALUE,
@@ -23,6 +19,7 @@ typedef struct {
     bool has_failed;
     sameness test;
     slong steps; /* spent on terms, counted against LIMIT_STEPS */
+    slong kept;  /* terms put aside, counted against LIMIT_KEPT */
     struct {
         arb_ptr values;
         int count, capacity;

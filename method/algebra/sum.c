@@ -169,6 +169,32 @@ void sum_multiply(algebra *x, term_sum *left, const term_sum *right) {
     *left = result;
 }
 
+void sum_rescale(algebra *x, term_sum *sum, expr_id s) {
+    for (int i = 0; i < sum->count; i++) {
+        method_term *t = &sum->items[i].term;
+        t->w = scalar_multiply(x, t->w, scalar_power(x, s, sum->items[i].z));
+        t->g = t->k == NO_PHI ? t->g : scalar_multiply(x, t->g, s);
+    }
+    sum_collect(x, sum);
+}
+
+/* phi_k(g z) = sum_j (g z)^j / (k + j)!. Of the vectors, only hf counts. */
+expr_id sum_coefficient(algebra *x, const term_sum *sum, vector_factor factor, int n) {
+    expr_id total = scalar_integer(x, 0);
+    for (int i = 0; i < sum->count; i++) {
+        const method_term *t = &sum->items[i].term;
+        int j = n - sum->items[i].z;
+        if (sum->items[i].factor != factor || t->vector != VECTOR_F || j < 0 ||
+            (t->k == NO_PHI && j > 0))
+            continue;
+        expr_id w = scalar_multiply(x, t->w, scalar_power(x, t->g, j));
+        for (int order = t->k + 1; order <= t->k + j; order++)
+            w = scalar_divide(x, w, scalar_integer(x, order));
+        total = scalar_add(x, total, scalar_over_factorial(x, w, t->k));
+    }
+    return total;
+}
+
 static int rank(const product *item) {
     return (2 * item->term.index + (item->term.vector == VECTOR_DIFFERENCE)) * (LIMIT_PHI + 2) +
            item->term.k;

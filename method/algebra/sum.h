@@ -6,7 +6,14 @@
 #include "method/method.h"
 
 enum { NO_PHI = -1 };
-typedef enum { FACTOR_NO_VECTOR, FACTOR_Y, FACTOR_VECTOR } vector_factor;
+
+typedef enum {
+    FACTOR_NO_VECTOR,
+    FACTOR_Y,
+    FACTOR_VECTOR, /* that of the term */
+    FACTOR_RATE,   /* h^2 df/dt */
+    FACTOR_TIME    /* t, at the start of the step */
+} vector_factor;
 
 /* A product on its way to being a term. Its w and g are EXPR_NONE for 1, and k may be NO_PHI. */
 typedef struct {
@@ -41,6 +48,12 @@ void sum_collect_by(algebra *x, term_sum *sum, sameness test);
 
 /* left = left * right, collected. At most one of each two products may have a vector. */
 void sum_multiply(algebra *x, term_sum *left, const term_sum *right);
+
+/* Puts s hA in the place of hA, and collects. */
+void sum_rescale(algebra *x, term_sum *sum, expr_id s);
+
+/* The coefficient of (hA)^n in the series of the products with this vector factor. */
+expr_id sum_coefficient(algebra *x, const term_sum *sum, vector_factor factor, int n);
 
 /* Orders the terms by vector, then by k, and otherwise leaves them as they stand. */
 void sum_sort(term_sum *sum);

@@ -1,10 +1,7 @@
-/*
- * With h N(Y) = hf - hA y + hr, a stage is y plus terms only if its weights of N sum to c phi1(c).
- * Any excess D leaves the term -D hA y.
- */
-#include "notation/lower/reader.h"
+#include "notation/lower/balance.h"
 
 #include "method/algebra/eliminate.h"
+#include "notation/scan/words.h"
 #include "notation/write/format.h"
 
 enum { SHOWN_TERMS = 4, SHOWN_DEPTH = 3, SHOWN_BITS = 64 };
@@ -28,13 +25,13 @@ static void add_briefly(text_buffer *out, const method *m, expr_id id) {
     text_add(out, text);
 }
 
-static void add_term(text_buffer *out, reader *r, const product *item) {
-    algebra *x = &r->algebra;
+static void add_term(text_buffer *out, balance_sheet *b, const product *item) {
+    algebra *x = b->algebra;
     text_buffer weight = {0};
     expr_id w = scalar_node(x, item->term.w);
     if (x->has_failed)
         return;
-    add_briefly(&weight, r->m, w);
+    add_briefly(&weight, b->m, w);
     bool is_negative = weight.data[0] == '-';
     bool has_phi = item->term.k != NO_PHI;
     text_add(out, out->length ? (is_negative ? " - " : " + ") : is_negative ? "-" : "");
@@ -51,93 +48,131 @@ static void add_term(text_buffer *out, reader *r, const product *item) {
     if (scalar_same(x, item->term.g, EXPR_NONE, SAME_VALUE))
         return;
     text_add(out, "(");
-    add_briefly(out, r->m, item->term.g);
+    add_briefly(out, b->m, item->term.g);
     text_add(out, ")");
 }
 
-/* What else the excess points to. */
-static const char *find_hint(reader *r, const term_sum *excess) {
+/* What else the excess of a row's weights points to. */
+static const char *find_hint(const balance_sheet *b, const term_sum *excess, int slot) {
     const product *item = excess->items;
-    if (r->statement.target == TARGET_EMBEDDED && excess->count == 1 && item->term.k == 1 &&
-        item->term.w != EXPR_NONE && expr_equals(&r->m->pool, item->term.w, -1))
+    if (slot == STAGE_YHAT && excess->count == 1 && item->term.k == 1 &&
+        item->term.w != EXPR_NONE && expr_equals(&b->m->pool, item->term.w, -1))
         return "; if these are the weights of the error, write bhat = b - [...]";
-    for (; item < excess->items + excess->count; item++) {
-        const expr_node *g = item->term.g == EXPR_NONE ? NULL : &r->m->pool.nodes[item->term.g];
+    for (; item < excess->items + excess->count; item++)
         if (item->term.k > 10)
             return "; if phi_12 means phi1(1/2), add the line phi_12 = phi1(1/2)";
-        if (g && g->is_rational && fmpq_sgn(g->value) < 0)
-            return "; where a paper has y' + Ay = N, write hA for its -hA";
-    }
-    return r->calls_f && !r->calls_n ? "; f and F include A*y, so write N for the nonlinear part"
+    return b->calls_f && !b->calls_n ? "; f and F include A*y, so write N for the nonlinear part"
                                      : "";
 }
 
-static bool refuse_excess(reader *r, term_sum *excess, const char *row, place at) {
+static void describe(balance_sheet *b, term_sum *excess, balance_kind kind, const row_name *row) {
     text_buffer text = {0};
     sum_sort(excess);
-    for (int i = 0; i < FLINT_MIN(excess->count, SHOWN_TERMS); i++)
-        add_term(&text, r, &excess->items[i]);
-    text_add(&text, excess->count > SHOWN_TERMS ? " + ..." : "");
-    char *difference = text_finish(&text);
-    REFUSE(r, at,
-           "the weights of %s do not sum to c*phi1(c): they differ from it by %s, which leaves a "
-           "term in hA*y. That is a misprint, or a Lawson method, which is outside this family%s",
-           row, difference, find_hint(r, excess));
-    flint_free(difference);
-    return false;
-}
-
-bool balance_require(reader *r, term_sum *excess, const char *row, place at) {
-    r->algebra.at = at;
-    sum_collect_by(&r->algebra, excess, SAME_TO_ROUNDING);
-    if (r->algebra.has_failed)
-        return false;
-    int fixed = 0;
+    const product *odd = NULL;
     for (int i = 0; i < excess->count; i++) {
-        product item = excess->items[i];
-        if (item.term.w != EXPR_NONE && r->m->pool.nodes[item.term.w].has_unknown) {
-            r->balances =
-                array_grow(r->balances, r->balance_count, &r->balance_capacity, sizeof(balance));
-            balance *open = &r->balances[r->balance_count++];
-            *open = (balance){.difference = item.term.w, .at = at};
-            snprintf(open->row.text, sizeof open->row.text, "%s", row);
-        } else if (item.z < 0) {
-            return REFUSE(r, at,
-                          "%s must be y when h is 0, but y is missing or has another weight%s", row,
-                          r->statement.target == TARGET_EMBEDDED
-                              ? "; if this is the error, write ynew - (...)"
-                              : "");
-        } else if (item.z > 0) {
-            return REFUSE(r, at, "%s is left with a term in (hA)^%d*y", row, item.z + 1);
-        } else {
-            excess->items[fixed++] = item;
-        }
+        odd = !odd && excess->items[i].z != 0 ? &excess->items[i] : odd;
+        if (i < SHOWN_TERMS)
+            add_term(&text, b, &excess->items[i]);
     }
-    excess->count = fixed;
-    return fixed == 0 || refuse_excess(r, excess, row, at);
+    text_add(&text, excess->count > SHOWN_TERMS ? " + ..." : "");
+    const char *name = row->name.text;
+    struct {
+        diagnostic *error;
+    } fault = {&b->faults->first};
+    if (kind == BALANCE_Y_WEIGHT)
+        REFUSE(&fault, row->at, "the weight of y beside %s must be exp(c*hA), with that row's c",
+               name);
+    else if (kind == BALANCE_RATE)
+        REFUSE(&fault, row->at,
+               "each w*phi_k(g)*hf in %s needs w*g*phi_{k+1}(g)*h^2*df/dt, but the weights of "
+               "df/dt differ "
+               "from that by %s; you may leave df/dt out everywhere",
+               name, text.data);
+    else if (odd && odd->z < 0)
+        REFUSE(&fault, row->at,
+               "%s must be y when h is 0, but y is missing or has another weight%s", name,
+               row->slot == STAGE_YHAT ? "; if this is the error, write ynew - (...)" : "");
+    else if (odd)
+        REFUSE(&fault, row->at, "%s is left with a term in (hA)^%d*y", name, odd->z + 1);
+    else
+        REFUSE(
+            &fault, row->at,
+            "the weights of %s do not sum to c*phi1(c): they differ from it by %s, which leaves a "
+            "term in hA*y. That is a misprint, or a Lawson method, which is outside this family%s",
+            name, text.data, find_hint(b, excess, row->slot));
+    flint_free(text.data);
 }
 
-static bool refuse_stray(reader *r, const product *item, const char *name) {
+bool balance_require(balance_sheet *b, const term_sum *sum, balance_kind kind,
+                     const row_name *row) {
+    algebra *x = b->algebra;
+    term_sum excess = {0};
+    x->at = row->at;
+    for (int i = 0; i < sum->count; i++)
+        sum_append(x, &excess, sum->items[i]);
+    sum_collect_by(x, &excess, SAME_TO_ROUNDING);
+    int fixed = 0;
+    for (int i = 0; i < excess.count && !x->has_failed; i++) {
+        expr_id w = excess.items[i].term.w;
+        if (w == EXPR_NONE || !b->m->pool.nodes[w].has_unknown || kind == BALANCE_Y_WEIGHT) {
+            excess.items[fixed++] = excess.items[i];
+            continue;
+        }
+        b->equations = array_grow(b->equations, b->equation_count, &b->equation_capacity,
+                                  sizeof *b->equations);
+        b->equations[b->equation_count++] = (row_equation){w, row->name, row->at};
+    }
+    excess.count = fixed;
+    if (fixed > 0 && b->faults->count++ == 0) {
+        describe(b, &excess, kind, row);
+        for (int n = 0; n < IMBALANCE_TERMS; n++)
+            b->faults->series[n] = scalar_node(x, sum_coefficient(x, sum, FACTOR_NO_VECTOR, n - 1));
+    }
+    sum_clear(&excess);
+    return !x->has_failed;
+}
+
+static bool refuse_stray(balance_sheet *b, const product *item, const char *name) {
     if (item->factor == FACTOR_NO_VECTOR)
-        return REFUSE(r, item->at, "this term of %s has no vector, such as y, f(y) or N(Y1)", name);
+        return REFUSE(b, item->at, "this term of %s has no vector, such as y, f(y) or N(Y1)", name);
     if (item->h < 0)
-        return REFUSE(r, item->at, "this term of %s lacks a factor h%s", name,
-                      symbols_find(r, "h") ? "; the file makes h a constant, and not the step"
-                                           : "");
+        return REFUSE(
+            b, item->at, "this term of %s lacks a factor h%s", name,
+            method_find_symbol(b->m, "h") ? "; the file makes h a constant, and not the step" : "");
     if (item->h > 0)
-        return REFUSE(r, item->at, "this term of %s has a factor h too many", name);
-    return REFUSE(r, item->at,
+        return REFUSE(b, item->at, "this term of %s has a factor h too many", name);
+    return REFUSE(b, item->at,
                   "this term of %s is left with (hA)^%d, which no phi function takes in", name,
                   item->z);
 }
 
-bool balance_stage(reader *r, value *stage, const char *name, place at) {
-    algebra *x = &r->algebra;
+/* With t as one more unknown, w phi_k(g) hf brings w g phi_{k+1}(g) h^2 df/dt along. */
+static bool balance_rate(balance_sheet *b, const term_sum *terms, const row_name *row) {
+    algebra *x = b->algebra;
+    term_sum excess = {0};
+    for (int i = 0; i < terms->count; i++) {
+        product item = terms->items[i];
+        if (item.factor == FACTOR_VECTOR && item.term.vector == VECTOR_F && item.term.k != NO_PHI) {
+            item.term.w = scalar_negate(x, scalar_multiply(x, item.term.w, item.term.g));
+            item.term.k++;
+        } else if (item.factor != FACTOR_RATE) {
+            continue;
+        }
+        item.factor = FACTOR_NO_VECTOR;
+        sum_append(x, &excess, item);
+    }
+    bool ok = balance_require(b, &excess, BALANCE_RATE, row);
+    sum_clear(&excess);
+    return ok;
+}
+
+bool balance_stage(balance_sheet *b, value *stage, const row_name *row) {
+    algebra *x = b->algebra;
     term_sum terms = {0};
     term_sum strays = {0};
     term_sum excess = {0}; /* (1 - the operator on y) / hA */
-    product y = product_new(EXPR_NONE, NO_PHI, EXPR_NONE, at);
-    x->at = at;
+    product y = product_new(EXPR_NONE, NO_PHI, EXPR_NONE, row->at);
+    x->at = row->at;
     sum_collect(x, &stage->sum);
     sum_sort(&stage->sum);
     y.z = -1;
@@ -153,59 +188,61 @@ bool balance_stage(reader *r, value *stage, const char *name, place at) {
             item.z--;
             sum_append(x, &excess, item);
         } else {
-            bool is_term = item.factor == FACTOR_VECTOR && item.h == 0 && item.z == 0;
+            bool is_term = item.factor >= FACTOR_VECTOR && item.h == 0 && item.z == 0;
             sum_append(x, is_term ? &terms : &strays, item);
         }
     }
     sum_collect_by(x, &strays, SAME_TO_ROUNDING);
-    bool ok = !x->has_failed && (strays.count == 0 || refuse_stray(r, strays.items, name)) &&
-              balance_require(r, &excess, name, at);
+    bool ok = !x->has_failed &&
+              (strays.count == 0 || refuse_stray(b, strays.items, row->name.text)) &&
+              balance_require(b, &excess, BALANCE_ROW_SUM, row) &&
+              (!b->has_rate || balance_rate(b, &terms, row));
     sum_clear(&strays);
     sum_clear(&excess);
     sum_clear(&stage->sum);
     stage->sum = terms;
+    stage->is_reduced = true;
     return ok;
 }
 
-static bool eliminate(reader *r, int first) {
-    method *m = r->m;
-    const balance *open = &r->balances[first];
+static bool eliminate(balance_sheet *b, int first) {
+    method *m = b->m;
+    const row_equation *open = &b->equations[first];
     expr_id unknown = EXPR_NONE;
     expr_id solution = EXPR_NONE;
-    r->algebra.at = open->at;
-    r->algebra.steps += (slong)20 * m->pool.count;
-    if (r->algebra.steps > LIMIT_STEPS)
-        algebra_refuse_limit(&r->algebra, "meeting the row sums takes more steps than",
-                             LIMIT_STEPS);
-    if (r->algebra.has_failed ||
-        !eliminate_find(&r->algebra, &unknown, &solution, m, open->difference))
-        return !r->algebra.has_failed &&
-               REFUSE(r, open->at,
+    b->algebra->at = open->at;
+    b->algebra->steps += (slong)20 * m->pool.count;
+    if (b->algebra->steps > LIMIT_STEPS)
+        algebra_refuse_limit(b->algebra, "meeting the row sums takes more steps than", LIMIT_STEPS);
+    if (b->algebra->has_failed ||
+        !eliminate_find(b->algebra, &unknown, &solution, m, open->difference))
+        return !b->algebra->has_failed &&
+               REFUSE(b, open->at,
                       "the weights of %s do not sum to c*phi1(c), and no unknown enters the "
                       "difference linearly; leave out the weight of N(y), which then follows",
                       open->row.text);
     if (m->pool.nodes[unknown].text)
-        WARN(r, open->at, "%s is no longer unknown, since the weights of %s must sum to c*phi1(c)",
+        WARN(b, open->at, "%s is no longer unknown, since the weights of %s must sum to c*phi1(c)",
              m->pool.nodes[unknown].text, open->row.text);
-    int count = r->balance_count - first;
+    int count = b->equation_count - first;
     expr_id *others = flint_malloc((size_t)count * sizeof *others);
     for (int i = 0; i < count; i++)
         others[i] = open[i].difference;
-    bool ok = method_substitute(m, unknown, solution, others, count, r->error);
+    bool ok = method_substitute(m, unknown, solution, others, count, b->error);
     for (int i = 0; i < count; i++)
-        r->balances[first + i].difference = others[i];
+        b->equations[first + i].difference = others[i];
     flint_free(others);
-    algebra_clear(&r->algebra);
-    return ok || REFUSE(r, open->at,
+    algebra_clear(b->algebra);
+    return ok || REFUSE(b, open->at,
                         "the weights of %s cannot sum to c*phi1(c) within the limits "
                         "and without a division by zero",
                         open->row.text);
 }
 
-bool balance_eliminate(reader *r) {
-    for (int i = 0; i < r->balance_count; i++)
-        if (!scalar_is_zero(&r->algebra, r->balances[i].difference, SAME_TO_ROUNDING) &&
-            !eliminate(r, i))
+bool balance_eliminate(balance_sheet *b) {
+    for (int i = 0; i < b->equation_count; i++)
+        if (!scalar_is_zero(b->algebra, b->equations[i].difference, SAME_TO_ROUNDING) &&
+            !eliminate(b, i))
             return false;
     return true;
 }

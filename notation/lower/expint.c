@@ -1,141 +1,73 @@
-/* The scheme files of the EXPINT package: a MATLAB function that returns u, v, a, b and c. */
-#include "notation/lower/reader.h"
+#include "notation/lower/expint.h"
 
-#include "method/text.h"
-#include "notation/scan/words.h"
+#include "notation/lower/factor.h"
+#include "notation/lower/matrix.h"
+#include "notation/lower/vocabulary.h"
 
-#include <string.h>
+bool expint_is_call(const scope *s, const syntax *formula) {
+    const syntax *name = formula->first;
+    return formula->kind == SYNTAX_PRODUCT && name->next == formula->last &&
+           formula->last->kind == SYNTAX_GROUP && formula->last->joint.op == ' ' &&
+           (syntax_is_word(name, "phipade") || syntax_is_word(name, "oneez2")) &&
+           !scope_defines(s, name->text);
+}
 
-enum { LONGEST_ARGUMENT = 8 }; /* in tokens */
+/* oneez2(z) gives I, exp(z/2), exp(z) and z. */
+static bool set_oneez2(scope *s, value *out, int result, expr_id g, place at) {
+    algebra *x = &s->algebra;
+    if (result == 1 || result == 2)
+        return vocabulary_phi(s, out, 0,
+                              result == 2 ? g : scalar_divide(x, g, scalar_integer(x, 2)), at);
+    bool ok = value_set_power(x, out, 0, result == 3, FACTOR_NO_VECTOR, at);
+    if (ok && result == 3)
+        out->sum.items[0].term.w = g;
+    return ok;
+}
 
-/* `[first, second] = function(argument, count)` */
-typedef struct {
-    const token *names[LIMIT_PHI];
-    int count;
-    const token *function, *argument, *argument_end, *end;
-} library_call;
-
-static const token *scan_outputs(library_call *call, const token *t) {
-    bool is_list = t->kind == '[';
-    for (t += is_list; t->kind == TOKEN_NAME && call->count < (is_list ? LIMIT_PHI : 1);) {
-        call->names[call->count++] = t++;
-        t += is_list && t->kind == ',';
+/* phipade(z, k, degree) gives phi_1 to phi_k, or as its one result phi_k. */
+bool expint_call(scope *s, value *out, const syntax *formula, int results) {
+    const syntax *z = formula->last->first;
+    int count = syntax_count(formula->last);
+    int k = syntax_integer(z->next);
+    bool is_phipade = syntax_is_word(formula->first, "phipade");
+    if (is_phipade && (count > 3 || k < 1 || syntax_integer(formula->last->last) < 0 ||
+                       (results > 1 && results != k)))
+        return REFUSE(s, formula->start, "expected phipade(z, k), with one result or k of them");
+    if (!is_phipade && (count > 1 || results > 4))
+        return REFUSE(s, formula->start, "expected oneez2(z), with four results at most");
+    expr_id g = EXPR_NONE;
+    bool ok = factor_argument(s, &g, z, formula->first->text);
+    for (int i = 0; ok && i < results; i++) {
+        value result = {0};
+        ok = is_phipade ? vocabulary_phi(s, &result, results > 1 ? i + 1 : k, g, formula->start)
+                        : set_oneez2(s, &result, i, g, formula->start);
+        result.has_argument = true;
+        ok = ok && matrix_add(&s->algebra, out, &result, i);
+        value_clear(&result);
     }
-    return call->count > 0 && (!is_list || t->kind == ']') ? t + is_list : NULL;
+    return ok;
 }
 
-static bool scan_call(library_call *call, const token *t) {
-    *call = (library_call){0};
-    t = scan_outputs(call, t);
-    if (!t || t->kind != '=' || t[1].kind != TOKEN_NAME || t[2].kind != '(')
-        return false;
-    call->function = t + 1;
-    call->argument = t += 3;
-    while (t - call->argument < LONGEST_ARGUMENT &&
-           (t->kind == TOKEN_NAME || t->kind == TOKEN_NUMBER || token_is_one_of(t, "*/")))
-        t++;
-    call->argument_end = t;
-    bool fits = token_is_word(call->function, "oneez2") && call->count <= 4 &&
-                t == call->argument + 1 && token_is_word(call->argument, "z");
-    if (token_is_word(call->function, "phipade") && t->kind == ',' && token_is_integer(t + 1)) {
-        fits = word_index(t[1].text, "") == call->count;
-        t += t[2].kind == ',' && token_is_integer(t + 3) ? 4 : 2; /* the degree of Pade's form */
-    }
-    call->end = t + 1;
-    return fits && t->kind == ')';
+bool expint_sets_y_weights(const scope *s, const definition *d, const value *v) {
+    return word_is_listed(d->name, "u v") && d->formula && d->formula->bracket == '{' &&
+           (v->count > 1 || (v->count == 1 && v->cells->kind == VALUE_SUM)) &&
+           outline_part(s->outline, PART_B);
 }
 
-/* Adds a token in the place of `like`. */
-static void add(token_list *out, const token *like, int kind, const char *text) {
-    out->items = array_grow(out->items, out->count, &out->capacity, sizeof *out->items);
-    token *t = &out->items[out->count++];
-    *t = *like;
-    t->kind = kind;
-    t->text = text ? text_copy(text) : NULL;
-}
-
-/* phipade gives phi_1, phi_2 and so on, and oneez2 gives I, exp(z/2), exp(z) and z. */
-static void add_definition(token_list *out, const library_call *call, int output) {
-    static const char *const oneez2_divisors[] = {NULL, "2", "1"};
-    const token *name = call->names[output];
-    token at = *call->function;
-    at.after_space = at.starts_line = false;
-    bool is_phipade = token_is_word(&at, "phipade");
-    bool is_of_z = call->argument_end == call->argument + 1 && token_is_word(call->argument, "z");
-    method_label phi;
-    snprintf(phi.text, sizeof phi.text, "phi%d", is_phipade ? output + 1 : 0);
-    if (is_phipade ? is_of_z && word_is(name->text, phi.text) : output == 3)
-        return;
-    add(out, name, TOKEN_NAME, name->text);
-    add(out, &at, '=', NULL);
-    if (!is_phipade && output == 0) {
-        add(out, &at, TOKEN_NAME, "I");
-    } else {
-        add(out, &at, TOKEN_NAME, phi.text);
-        add(out, &at, '(', NULL);
-        for (const token *t = call->argument; t < call->argument_end; t++)
-            add(out, t, t->kind, t->text);
-        if (!is_phipade) {
-            add(out, &at, '/', NULL);
-            add(out, &at, TOKEN_NUMBER, oneez2_divisors[output]);
-        }
-        add(out, &at, ')', NULL);
-    }
-    add(out, &at, ';', NULL);
-}
-
-static const token *skip_header(const token *t) {
-    if (!token_is_word(t, "function") || t[1].kind != '[')
-        return t;
-    do
-        t++;
-    while (t->kind != TOKEN_END && !t->starts_line);
-    return t;
-}
-
-void expint_rewrite(token_list *tokens) {
-    const token *t = skip_header(tokens->items);
-    const token *end = tokens->items + tokens->count;
-    bool is_needed = t > tokens->items;
-    for (const token *word = t; !is_needed && word < end; word++)
-        is_needed = token_is_word(word, "phipade") || token_is_word(word, "oneez2");
-    if (!is_needed)
-        return;
-    token_list out = {0};
-    while (t < end) {
-        library_call call;
-        if (out.count < LIMIT_TOKENS && scan_call(&call, t)) {
-            for (int i = 0; i < call.count; i++)
-                add_definition(&out, &call, i);
-            t = call.end;
-        } else {
-            add(&out, t, t->kind, t->text);
-            t++;
-        }
-    }
-    tokens_clear(tokens);
-    *tokens = out;
-}
-
-bool expint_sets_y_weights(const reader *r, const char *name, const value *v) {
-    return word_is_listed(name, "u v") && v->kind == VALUE_MATRIX && v->count > 0 &&
-           (v->count > 1 || v->cells[0].sum > 0) && definitions_of_part(r, PART_B) &&
-           r->at[-1].kind == '}';
-}
-
-bool expint_assign_y_weights(reader *r, const char *name, const value *v) {
-    if (matrix_rows(v) < v->count || (*name == 'v' && v->count > 1))
-        return REFUSE(r, v->at,
-                      "%s has several columns, as in a multistep method; only one-step methods are "
-                      "read",
-                      name);
+bool expint_set_y_weights(scope *s, const definition *d, value *v) {
+    bool is_final = *d->name == 'v';
+    if (matrix_rows(v) < v->count || (is_final && v->count > 1))
+        return REFUSE(
+            s, v->at,
+            "%s has several columns, as in a multistep method; only one-step methods are read",
+            d->name);
     if (v->count > LIMIT_STAGES)
-        return REFUSE(r, v->at, "%s is beyond the limit of %d stages", name, LIMIT_STAGES);
+        return REFUSE(s, v->at, "%s is beyond the limit of %d stages", d->name, LIMIT_STAGES);
     for (int i = 0; i < v->count; i++) {
-        value *weight = &r->y_weights[*name == 'v' ? STAGE_YNEW : i + 1];
+        value *weight = &s->stages[is_final ? STAGE_YNEW : i + 1].y_weight;
         if (weight->kind != VALUE_NONE)
-            return REFUSE(r, v->at, "%s is already set on line %d", name, weight->at.line);
-        if (!matrix_get_cell(r, weight, &v->cells[i]))
+            return REFUSE(s, v->at, "%s is already set on line %d", d->name, weight->at.line);
+        if (!value_keep(&s->algebra, weight, &v->cells[i]))
             return false;
     }
     return true;

@@ -43,6 +43,11 @@ void name_map_add(name_map *map, const char *name, int number) {
     map->count++;
 }
 
+void name_map_set(name_map *map, const char *name, int number) {
+    name_map_add(map, name, number);
+    find_slot(map, name)->number = number;
+}
+
 void name_map_clear(name_map *map) {
     for (size_t i = 0; i < map->capacity; i++)
         flint_free(map->slots[i].name);

@@ -15,6 +15,7 @@ int name_map_find(const name_map *map, const char *name);
 
 /* Leaves the map as it is if it has the name. */
 void name_map_add(name_map *map, const char *name, int number);
+void name_map_set(name_map *map, const char *name, int number);
 void name_map_clear(name_map *map);
 
 #endif

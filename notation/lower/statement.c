@@ -1,292 +1,203 @@
-/* Statements: `name = value`, and `unknown` with its names. */
-#include "notation/lower/reader.h"
+#include "notation/lower/statement.h"
 
-#include "notation/scan/words.h"
+#include "method/text.h"
+#include "notation/lower/expint.h"
+#include "notation/lower/factor.h"
+#include "notation/lower/foreign.h"
+#include "notation/lower/formula.h"
+#include "notation/lower/matrix.h"
 
-#include <string.h>
+/* From this depth of recursion on, the names in a formula are lowered before it, in a loop. */
+enum { DEEP = 200 };
 
-static bool starts_declaration(const token *t) {
-    return t->kind == TOKEN_NAME && word_is_declaration(t->text) && t[1].kind == TOKEN_NAME;
+/* Refuses a name that is the format's own, or has a value already. An operator may be a phi. */
+static bool check_name(scope *s, const definition *d, const value *v) {
+    const char *name = d->name;
+    bool is_phi = word_index(name, "phi") >= 0 && value_get_type(v) == TYPE_OPERATOR;
+    if ((word_is_reserved(name) && !is_phi) || word_is_declaration(name) ||
+        word_setting(name) < SETTING_STIFF_ORDER || word_index(name, "y") >= 0 ||
+        word_is(name, "ynew") || word_is(name, "yhat"))
+        return REFUSE(s, d->at, "%s has a meaning of its own; choose another name", name);
+    int symbol = symbols_find(&s->symbols, name);
+    const definition *first = outline_find(s->outline, name);
+    if (symbol < 0 && (first == d || (v->kind == VALUE_NUMBER && first->result.kind == VALUE_NONE)))
+        return true;
+    return REFUSE(s, d->at, "%s is already defined on line %d", name,
+                  symbol < 0 ? first->at.line : s->symbols.notes[symbol].at.line);
 }
 
-static bool names_both_weights(const token *first, const token *second) {
-    return token_is_word(first, "b") ? token_is_word(second, "bhat")
-                                     : token_is_word(first, "bhat") && token_is_word(second, "b");
+static bool assign_part(scope *s, const definition *d, value *v) {
+    value *part = &s->parts[word_part(d->name)];
+    if (part->kind != VALUE_NONE)
+        return REFUSE(s, d->at, "%s is already set on line %d", d->name, part->at.line);
+    v->at = d->at;
+    return value_keep(&s->algebra, part, v);
 }
 
-/* Papers stack b on bhat: [b; bhat] = [...]. */
-static bool starts_stacked_weights(const token *t) {
-    return (t->kind == TOKEN_BEGIN || t->kind == '[') && t[1].kind == TOKEN_NAME &&
-           (t[2].kind == TOKEN_ROW || t[2].kind == ';') && names_both_weights(t + 1, t + 3) &&
-           (t[4].kind == TOKEN_END_MATRIX || t[4].kind == ']') && t[5].kind == '=';
-}
-
-bool statement_starts(const token *t) {
-    setting which = SETTING_COUNT;
-    entry_key key;
-    int length = entries_scan(t, &key);
-    return (length > 0 && t[length].kind == '=') || (t->kind == TOKEN_NAME && t[1].kind == '=') ||
-           starts_declaration(t) || settings_phrase_length(t, &which) > 0 ||
-           starts_stacked_weights(t);
-}
-
-static bool store(reader *r, value *slot, const char *name, place at, value *v) {
-    if (slot->kind != VALUE_NONE)
-        return REFUSE(r, at, "%s is already set on line %d", name, slot->at.line);
-    v->at = at;
-    return value_keep(r, slot, v);
-}
-
-static bool assign_stage(reader *r, int slot, const char *name, place at, value *v) {
-    if (slot == 0)
-        return REFUSE(r, at, "stages count from Y1 or Y2; the step starts from y");
-    if (slot == STAGE_COUNT)
-        return REFUSE(r, at, "%s is beyond the limit of %d stages", name, LIMIT_STAGES);
-    if (v->kind != VALUE_SUM)
-        return REFUSE(r, v->at, "%s must be y plus terms of the form w*phi*v", name);
-    return (!v->is_reduced || balance_stage(r, v, name, at)) &&
-           store(r, &r->stages[slot], name, at, v);
-}
-
-/* A coefficient with phi in it, or a vector. */
-static bool assign_sum(reader *r, const char *name, place at, value *v) {
-    definition *d = definitions_find(r, name);
-    bool defines_phi = d && d->value.kind == VALUE_NONE && word_is_double_phi(name);
-    if (!defines_phi && !symbols_check_name(r, name, at))
-        return false;
-    if (!d)
-        return REFUSE(r, at, "%s is no stage; those are Y1, Y2, ..., ynew and yhat", name);
-    v->is_reduced = true;
-    r->algebra.at = at;
-    sum_collect(&r->algebra, &v->sum);
-    return !r->algebra.has_failed && value_keep(r, &d->value, v);
-}
-
-bool statement_assign(reader *r, const char *name, place at, value *v) {
-    tableau_part part = tableau_find_part(name);
+static bool assign_name(scope *s, definition *d, value *v) {
+    tableau_part part = word_part(d->name);
     /* c = [3/4] is a constant, as in MATLAB. */
     if (v->kind == VALUE_MATRIX && part != PART_COUNT &&
-        (part != PART_C || v->count != 1 || r->first_entry[PART_B].line))
-        return store(r, &r->parts[part], name, at, v);
-    if (expint_sets_y_weights(r, name, v))
-        return expint_assign_y_weights(r, name, v);
-    if (!matrix_unwrap(r, v))
-        return false;
+        (part != PART_C || v->count != 1 || s->outline->first_entry[PART_B].line))
+        return assign_part(s, d, v);
+    if (expint_sets_y_weights(s, d, v))
+        return expint_set_y_weights(s, d, v);
+    value_unwrap(v);
     /* Only Y1 and its like can never be constants; u1 can. */
-    int slot = stages_find(name);
-    if (slot != NO_STAGE && (value_has_vector(v) || word_index(name, "y") >= 0 ||
-                             word_is(name, "ynew") || word_is(name, "yhat")))
-        return assign_stage(r, slot, name, at, v);
+    if (word_stage(d->name) != NO_STAGE && (value_has_vector(v) || word_index(d->name, "y") >= 0 ||
+                                            word_is(d->name, "ynew") || word_is(d->name, "yhat")))
+        return scope_set_stage(s, d->slot, v, d->name, d->at);
     if (v->kind == VALUE_MATRIX)
-        return foreign_refuse_matrix(r, name, at);
-    return v->kind == VALUE_SUM ? assign_sum(r, name, at, v) : symbols_define(r, name, v->id, at);
-}
-
-statement_context statement_context_of(const char *name) {
-    statement_context context = {0};
-    snprintf(context.name.text, sizeof context.name.text, "%s", name);
-    int slot = stages_find(name);
-    entry_key key;
-    tableau_part whole = tableau_find_part(name);
-    tableau_part part = entries_spell(name, &key) && key.row == 0 ? key.part : whole;
-    context.is_formula = whole == PART_COUNT;
-    if (slot == STAGE_YNEW || part == PART_B)
-        context.target = TARGET_MAIN;
-    else if (slot == STAGE_YHAT || part == PART_BHAT)
-        context.target = TARGET_EMBEDDED;
-    else
-        context.target = whole != PART_COUNT ? TARGET_MATRIX : FLINT_MAX(slot, TARGET_NONE);
-    return context;
-}
-
-static bool parse_declaration(reader *r) {
-    r->at++;
-    while (r->at->kind == TOKEN_NAME && !statement_starts(r->at)) {
-        if (!symbols_declare_unknown(r, r->at->text, token_place(r->at)))
-            return false;
-        r->at++;
-        parse_accept(r, ',');
-    }
-    return true;
-}
-
-static bool parse_setting(reader *r, setting which, place at) {
-    const token *t = r->at;
-    if (!t->text || statement_starts(t))
-        return REFUSE(r, at, "this setting has no value");
-    if (which == SETTING_FAMILY && token_is_word(t, "epirk") && t[1].kind == '-' && t[2].text)
-        t += 2;
-    r->at += t - r->at + 1;
-    return settings_set(r, which, t->text, at, token_place(t));
-}
-
-static bool parse_stacked_weights(reader *r) {
-    const token *first = r->at;
-    r->at += 6;
-    for (const token *name = first + 3; name > first; name -= 2) {
-        r->statement = statement_context_of(name->text);
-        sites_add_label(r, name->text, token_place(name), token_end(name));
-    }
-    value both = {0};
-    value rows[2] = {{0}};
-    bool ok = parse_expression(r, &both);
-    if (ok && (both.kind != VALUE_MATRIX || matrix_rows(&both) != 2))
-        ok = REFUSE(r, both.at, "expected a matrix of two rows, b and bhat");
-    for (int i = 0; ok && i < both.count; i++) {
-        cell item = both.cells[i];
-        value *row = &rows[item.row];
-        item.row = 0;
-        ok = matrix_add_cell(r, row, item);
-    }
-    ok = ok && statement_assign(r, first[1].text, token_place(first + 1), &rows[0]) &&
-         statement_assign(r, first[3].text, token_place(first + 3), &rows[1]);
-    value_clear(&both);
-    value_clear(&rows[0]);
-    value_clear(&rows[1]);
-    return ok;
-}
-
-/* Whether `t = ...` gives anything but one order or text, or a formula uses the name t. */
-static bool defines_constant(const reader *r, const token *t) {
-    if (t[2].kind != TOKEN_NUMBER && t[2].kind != TOKEN_TEXT)
-        return true;
-    long order = settings_parse_order(t[2].text);
-    if (t[2].kind == TOKEN_NUMBER && (order == 0 || order > LIMIT_ORDER))
-        return true;
-    if (t[3].kind != TOKEN_END && t[3].kind != ';' && t[3].kind != ',' && t[3].kind != '.' &&
-        !statement_starts(t + 3))
-        return true;
-    for (const token *use = r->first; use->kind != TOKEN_END; use++)
-        if (use->kind == TOKEN_NAME && use[1].kind != '=' && strcmp(use->text, t->text) == 0)
-            return true;
-    return false;
-}
-
-/* MATLAB's a = cell(4) or c = zeros(1, 4) only makes room for the entries that follow. */
-static bool pass_allocation(reader *r, const token *name) {
-    tableau_part part = tableau_find_part(name->text);
-    int sizes[2];
-    if (part == PART_COUNT || symbols_find(r, r->at->text ? r->at->text : "") ||
-        !(token_is_word(r->at, "cell") || token_is_word(r->at, "zeros")))
+        return foreign_refuse_matrix(s->error, d->name, d->at);
+    if (!check_name(s, d, v))
         return false;
-    int length = entries_scan_indices(r->at + 1, sizes);
-    r->at += length > 0 ? length + 1 : 0;
-    return length > 0;
+    if (v->kind == VALUE_NUMBER)
+        return symbols_define(&s->symbols, d->name, v->id, d->at);
+    v->is_reduced = v->has_argument = true;
+    s->algebra.at = d->at;
+    sum_collect(&s->algebra, &v->sum);
+    return !s->algebra.has_failed && value_keep(&s->algebra, &d->result, v);
 }
 
-/* In b_2 = b_3 = x, the second statement gives the first its value. */
-static bool parse_value(reader *r, value *out) {
-    const token *t = r->at;
-    if (t->kind != TOKEN_NAME || t[1].kind != '=' || t->starts_line || !definitions_at(r, t))
-        return parse_expression(r, out);
-    return names_look_up(r, out, t->text, token_place(t)) &&
-           (out->kind != VALUE_NONE || parse_expression(r, out));
+static bool assign_entry(scope *s, definition *d, value *v) {
+    entry_key key = d->entry;
+    value_unwrap(v);
+    if (v->kind == VALUE_MATRIX)
+        return v->count == 0 || REFUSE(s, v->at, "%s must be one entry, not a matrix",
+                                       outline_entry_name(s->outline, key, false).text);
+    if (v->kind == VALUE_NUMBER)
+        symbols_name_unknown(
+            &s->symbols, v->id,
+            method_entry_name(word_of_part(key.part), key.row - 1, key.column - 1).text);
+    return value_keep(&s->algebra, &d->result, v);
 }
 
-static bool parse_entry(reader *r, entry_key key, int length) {
-    const token *t = r->at;
-    r->statement = statement_context_of(t->text);
-    r->statement.name = entries_name(key);
-    r->statement.is_formula = true;
-    sites_add_label(r, t->text, token_place(t), token_end(t));
-    sites_add(r, SITE_NAME, token_place(t), token_end(t + length - 1), EXPR_NONE);
-    r->at += length + 1;
-    value v = {0};
-    bool ok = parse_expression(r, &v) && entries_assign(r, definitions_at(r, t), key, &v);
-    value_clear(&v);
-    return ok;
+/* Papers write the coefficient b_2 as b_2(z). */
+static bool check_own_argument(scope *s, const definition *d) {
+    expr_id g = EXPR_NONE;
+    if (!d->argument || (factor_argument(s, &g, d->argument, d->name) &&
+                         scalar_same(&s->algebra, g, EXPR_NONE, SAME_VALUE)))
+        return true;
+    return REFUSE(s, d->at, "write %s or %s(%shA) before the =, with no other argument", d->name,
+                  d->name, s->settings.convention == CONVENTION_PLAIN ? "" : "-");
 }
 
-static bool parse_assignment(reader *r, const token *name) {
-    place at = token_place(name);
-    r->statement = statement_context_of(name->text);
-    sites_add_label(r, name->text, at, token_end(name));
-    value v = {0};
-    bool ok = parse_value(r, &v);
-    /* `famly = K` fails on K, but the slip is before it. */
-    if (!ok && r->at <= name + 3)
-        settings_check_spelling(r, name->text, at);
-    bool is_typed_here = r->at > name + 2;
-    if (ok && is_typed_here && (v.kind == VALUE_MATRIX || value_has_vector(&v)))
-        sites_add(r, SITE_VALUE, v.at, v.end, EXPR_NONE);
-    ok = ok &&
-         (!is_typed_here || !(value_has_phi(&v) || value_has_vector(&v)) ||
-          sites_add_terms(r, &v, EXPR_NONE, NULL)) &&
-         statement_assign(r, name->text, at, &v);
-    value_clear(&v);
-    return ok;
+static bool lower_outputs(scope *s, value *out, const definition *d) {
+    int count = d->kind == DEFINES_OUTPUTS ? syntax_count(d->target) : 1;
+    if (expint_is_call(s, d->formula))
+        return expint_call(s, out, d->formula, count);
+    bool is_weights = count == 2 &&
+                      word_part(d[1].name) + word_part(d[2].name) == PART_B + PART_BHAT &&
+                      word_part(d[1].name) != PART_A && word_part(d[2].name) != PART_A;
+    if (!is_weights)
+        return REFUSE(
+            s, d->at,
+            "several names can be set at once only as [b; bhat], or by phipade or oneez2");
+    return formula_lower(s, out, d->formula) &&
+           (matrix_rows(out) == 2 ||
+            REFUSE(s, out->at, "expected a matrix of two rows, b and bhat"));
 }
 
-bool statement_parse(reader *r) {
-    const token *t = r->at;
-    place at = token_place(t);
-    if (starts_declaration(t))
-        return parse_declaration(r);
-    if (starts_stacked_weights(t))
-        return parse_stacked_weights(r);
-    entry_key key;
-    int entry_length = entries_scan(t, &key);
-    if (entry_length > 0)
-        return parse_entry(r, key, entry_length);
-    setting which = settings_find(t->text);
-    if (which >= SETTING_STIFF_ORDER && which != SETTING_COUNT && defines_constant(r, t))
-        which = SETTING_COUNT;
-    int length = settings_phrase_length(t, &which);
-    r->at += FLINT_MAX(length, 1) + 1;
-    if (which != SETTING_COUNT)
-        return parse_setting(r, which, at);
-    return pass_allocation(r, t) || parse_assignment(r, t);
-}
-
-static bool refuse_statement(reader *r, bool is_first) {
-    const token *t = r->at;
-    if (!is_first && t->kind == TOKEN_NUMBER && t[-1].kind == ',')
-        return REFUSE(r, t[-1],
-                      "write a decimal point, not a comma, and put a list of entries in [ ]");
-    entry_key key;
-    if (t->kind == '(' && token_is_word(t + 1, "i") && t[2].kind == '-')
-        return foreign_refuse_rosenbrock(r, token_place(t), "this is an equation for a stage");
-    if (t->kind == TOKEN_NAME && t[1].kind == '(' && t[2].kind != TOKEN_NUMBER &&
-        entries_spell(t->text, &key))
-        return REFUSE(r, *t, "write %s or %s(hA) before the =, with no other argument", t->text,
-                      t->text);
-    if (t->kind == TOKEN_NAME && t[1].kind == '(' && tableau_find_part(t->text) != PART_COUNT)
-        return REFUSE(r, *t, "the indices of an entry must be whole numbers, as in a(3,2)");
-    if (t->kind == TOKEN_NAME && token_is_one_of(t + 1, "({[") && !t[1].after_space &&
-        (is_first || t->starts_line || t[-1].kind == ';'))
-        return foreign_refuse_matrix(r, t->text, token_place(t));
-    if (is_first || t->starts_line)
-        return parse_refuse_token(r, "a statement `name = value`, or a comment after # or %");
-    return parse_refuse_token(r, "an operator or the end of the statement");
-}
-
-static bool parse_table(reader *r) {
-    for (int i = 0; i < r->definition_count; i++)
-        if (r->definitions[i].is_cell && !definitions_parse(r, &r->definitions[i]))
-            return false;
-    r->at = r->table_end;
-    return true;
-}
-
-static bool parse_next(reader *r) {
-    if (r->at == r->table)
-        return parse_table(r);
-    if (!statement_starts(r->at))
-        return refuse_statement(r, r->at == r->first);
-    definition *d = definitions_at(r, r->at);
-    if (!d)
-        return statement_parse(r);
-    bool ok = definitions_parse(r, d);
-    r->at = d->end;
-    return ok;
-}
-
-bool statement_parse_all(reader *r) {
-    for (bool ok = definitions_collect(r); ok; ok = parse_next(r)) {
-        while (token_is_one_of(r->at, ";,."))
-            r->at++;
-        if (r->at->kind == TOKEN_END)
-            return true;
+/* The value that another definition gives d: all of it, or one row. */
+static bool lower_from_source(scope *s, value *out, definition *d) {
+    definition *source = &s->outline->definitions[d->source];
+    if (source->kind == DEFINES_SETTING)
+        return REFUSE(s, source->at, "a value is missing before this statement");
+    if (!statement_lower(s, source))
+        return false;
+    if (d->output < 0)
+        return scope_result(s, out, source, source->at) &&
+               (out->kind != VALUE_NONE || REFUSE(s, d->at, "this has no value"));
+    int length = 0;
+    const value *row = matrix_row(&source->result, d->output, &length);
+    bool ok = length > 0 || REFUSE(s, d->at, "%s is defined by itself", d->name);
+    d->is_used = true;
+    for (int i = 0; ok && i < length; i++) {
+        value cell = {0};
+        ok = value_copy(&s->algebra, &cell, &row[i]) && matrix_add(&s->algebra, out, &cell, 0);
+        value_clear(&cell);
     }
+    out->at = d->at;
+    return ok;
+}
+
+static bool lower_value(scope *s, value *out, definition *d) {
+    if (d->kind == DEFINES_UNKNOWN)
+        return symbols_add_unknown(&s->symbols, out, d->at);
+    if (!d->formula)
+        return lower_from_source(s, out, d);
+    if (d->kind == DEFINES_OUTPUTS || expint_is_call(s, d->formula))
+        return lower_outputs(s, out, d);
+    if (formula_lower(s, out, d->formula))
+        return true;
+    /* `famly = K` fails on K, but the slip is before it. */
+    if (d->name && !d->formula->first)
+        settings_check_spelling(&s->settings, d->name, d->at);
     return false;
+}
+
+static bool lower(scope *s, definition *d) {
+    value v = {0};
+    bool ok = check_own_argument(s, d) && lower_value(s, &v, d);
+    if (ok && d->kind == DEFINES_UNKNOWN)
+        ok = check_name(s, d, &v) && symbols_define(&s->symbols, d->name, v.id, d->at);
+    else if (ok && (d->kind == DEFINES_NAME || d->kind == DEFINES_ENTRY))
+        ok = d->kind == DEFINES_NAME ? assign_name(s, d, &v) : assign_entry(s, d, &v);
+    else if (ok)
+        ok = value_keep(&s->algebra,
+                        d->kind == DEFINES_OUTPUTS ? &d->result : &s->stages[d->slot].y_weight, &v);
+    value_clear(&v);
+    return ok;
+}
+
+/* Definitions that wait to be lowered. */
+typedef struct {
+    definition **items;
+    int count, capacity;
+} definition_stack;
+
+static void push_names(definition_stack *stack, const outline *o, const syntax *n) {
+    definition *d = n->kind == SYNTAX_NAME ? outline_find(o, n->text) : NULL;
+    if (d && !d->is_begun && !d->is_queued) {
+        stack->items =
+            array_grow(stack->items, stack->count, &stack->capacity, sizeof(definition *));
+        stack->items[stack->count++] = d;
+    }
+    for (n = n->first; n; n = n->next)
+        push_names(stack, o, n);
+}
+
+/* Lowers the names in d's formula, each after those in its own. */
+static bool lower_names_first(scope *s, definition *d) {
+    definition_stack stack = {0};
+    d->is_queued = true;
+    push_names(&stack, s->outline, d->formula);
+    bool ok = true;
+    while (ok && stack.count > 0) {
+        definition *top = stack.items[stack.count - 1];
+        if (top->is_queued || !top->formula) {
+            stack.count--;
+            ok = statement_lower(s, top);
+        } else {
+            top->is_queued = true;
+            push_names(&stack, s->outline, top->formula);
+        }
+    }
+    flint_free(stack.items);
+    return ok;
+}
+
+bool statement_lower(scope *s, definition *d) {
+    if (!d || d->is_begun || d->kind == DEFINES_SETTING)
+        return true;
+    formula_context context = s->context;
+    s->context = (formula_context){0};
+    d->is_begun = true;
+    s->depth += 2;
+    bool ok =
+        (s->depth < DEEP || d->is_queued || !d->formula || lower_names_first(s, d)) && lower(s, d);
+    s->depth -= 2;
+    d->is_done = true;
+    s->context = context;
+    return ok;
 }

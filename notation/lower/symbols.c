@@ -1,27 +1,32 @@
-/* The constants and unknowns of a method file. */
-#include "notation/lower/reader.h"
+#include "notation/lower/symbols.h"
 
 #include "method/text.h"
-#include "notation/scan/words.h"
 
-void symbols_index(reader *r) {
-    r->symbol_capacity = r->m->symbol_count;
-    r->unknown_capacity = r->m->unknown_count;
-    for (int i = 0; i < r->m->symbol_count; i++)
-        name_map_add(&r->symbol_names, r->m->symbols[i].name, i);
+void symbols_init(symbol_table *t, method *m, diagnostic *error) {
+    *t =
+        (symbol_table){m, error, .unknown_capacity = m->unknown_count, .capacity = m->symbol_count};
+    t->notes = flint_calloc((size_t)m->symbol_count + 1, sizeof *t->notes);
+    for (int i = 0; i < m->symbol_count; i++)
+        name_map_add(&t->names, m->symbols[i].name, i);
 }
 
-method_symbol *symbols_find(const reader *r, const char *name) {
-    int index = name_map_find(&r->symbol_names, name);
-    return index < 0 ? NULL : &r->m->symbols[index];
+void symbols_clear(symbol_table *t) {
+    name_map_clear(&t->names);
+    flint_free(t->notes);
 }
 
-static void add_symbol(reader *r, const char *name, expr_id id, place at) {
-    method *m = r->m;
-    r->symbol_at[m->symbol_count] = at;
-    name_map_add(&r->symbol_names, name, m->symbol_count);
-    m->symbols = array_grow(m->symbols, m->symbol_count, &r->symbol_capacity, sizeof *m->symbols);
-    m->symbols[m->symbol_count++] = (method_symbol){text_copy(name), id, false};
+int symbols_find(const symbol_table *t, const char *name) {
+    return name_map_find(&t->names, name);
+}
+
+bool symbols_use(symbol_table *t, value *out, const char *name) {
+    int index = symbols_find(t, name);
+    if (index < 0)
+        return false;
+    t->m->symbols[index].is_written |= t->notes[index].is_used;
+    t->notes[index].is_used = true;
+    *out = (value){VALUE_NUMBER, .id = t->m->symbols[index].id};
+    return true;
 }
 
 static bool is_fresh(const expr_node *node) {
@@ -29,63 +34,47 @@ static bool is_fresh(const expr_node *node) {
 }
 
 /* Every fresh unknown will take a name in the end. */
-static bool check_room(reader *r, place at) {
-    return r->m->symbol_count + r->fresh_unknowns < LIMIT_NAMES ||
-           REFUSE(r, at, "there are more constants and unknowns than the limit of %d", LIMIT_NAMES);
+static bool check_room(symbol_table *t, place at) {
+    return t->m->symbol_count + t->fresh_unknowns < LIMIT_NAMES ||
+           REFUSE(t, at, "there are more constants and unknowns than the limit of %d", LIMIT_NAMES);
 }
 
-void symbols_name_unknown(reader *r, expr_id id, const char *name) {
-    expr_node *node = &r->m->pool.nodes[id];
-    if (!is_fresh(node) || symbols_find(r, name))
-        return;
-    node->text = text_copy(name);
-    r->fresh_unknowns--;
-    add_symbol(r, name, id, (place){node->line, node->column});
-    r->symbol_used[r->m->symbol_count - 1] = true;
-}
-
-bool symbols_check_name(reader *r, const char *name, place at) {
-    if (word_is_reserved(name) || word_is_declaration(name) ||
-        settings_find(name) < SETTING_STIFF_ORDER || word_index(name, "y") >= 0 ||
-        word_is(name, "ynew") || word_is(name, "yhat"))
-        return REFUSE(r, at, "%s has a meaning of its own; choose another name", name);
-    const method_symbol *earlier = symbols_find(r, name);
-    const definition *named = definitions_find(r, name);
-    if (earlier || (named && named->value.kind != VALUE_NONE))
-        return REFUSE(r, at, "%s is already defined on line %d", name,
-                      earlier ? r->symbol_at[earlier - r->m->symbols].line : named->value.at.line);
-    return true;
-}
-
-bool symbols_define(reader *r, const char *name, expr_id id, place at) {
-    if (!symbols_check_name(r, name, at))
-        return false;
-    expr_node *node = &r->m->pool.nodes[id];
+bool symbols_define(symbol_table *t, const char *name, expr_id id, place at) {
+    method *m = t->m;
+    expr_node *node = &m->pool.nodes[id];
     bool names_unknown = is_fresh(node);
-    if (!names_unknown && !check_room(r, at))
+    if (!names_unknown && !check_room(t, at))
         return false;
     if (names_unknown)
         node->text = text_copy(name);
-    r->fresh_unknowns -= names_unknown;
-    add_symbol(r, name, id, at);
-    r->m->symbols[r->m->symbol_count - 1].is_written = !names_unknown;
+    t->fresh_unknowns -= names_unknown;
+    name_map_add(&t->names, name, m->symbol_count);
+    int capacity = t->capacity;
+    t->notes = array_grow(t->notes, m->symbol_count, &capacity, sizeof *t->notes);
+    m->symbols = array_grow(m->symbols, m->symbol_count, &t->capacity, sizeof *m->symbols);
+    t->notes[m->symbol_count] = (symbol_note){at, false};
+    m->symbols[m->symbol_count++] = (method_symbol){text_copy(name), id, !names_unknown};
     return true;
 }
 
-bool symbols_add_fresh_unknown(reader *r, value *out, place at) {
-    method *m = r->m;
+void symbols_name_unknown(symbol_table *t, expr_id id, const char *name) {
+    const expr_node *node = &t->m->pool.nodes[id];
+    if (is_fresh(node) && symbols_find(t, name) < 0 &&
+        symbols_define(t, name, id, (place){node->line, node->column}))
+        t->notes[t->m->symbol_count - 1].is_used = true;
+}
+
+bool symbols_add_unknown(symbol_table *t, value *out, place at) {
+    method *m = t->m;
     expr_recipe recipe = {.kind = EXPR_UNKNOWN, .line = at.line, .column = at.column};
-    if (!check_room(r, at) || !value_set_node(r, out, recipe))
+    *out = (value){VALUE_NUMBER, at,
+                   .id = check_room(t, at) ? expr_add(&m->pool, recipe, t->error) : EXPR_NONE};
+    if (out->id == EXPR_NONE)
         return false;
-    m->unknowns = array_grow(m->unknowns, m->unknown_count, &r->unknown_capacity, sizeof(expr_id));
+    m->unknowns = array_grow(m->unknowns, m->unknown_count, &t->unknown_capacity, sizeof(expr_id));
     m->unknowns[m->unknown_count++] = out->id;
-    r->fresh_unknowns++;
+    t->fresh_unknowns++;
     return true;
-}
-
-bool symbols_declare_unknown(reader *r, const char *name, place at) {
-    value unknown = {0};
-    return symbols_add_fresh_unknown(r, &unknown, at) && symbols_define(r, name, unknown.id, at);
 }
 
 static bool *mark_used_nodes(const method *m) {
@@ -99,8 +88,8 @@ static bool *mark_used_nodes(const method *m) {
     return used;
 }
 
-bool symbols_finish(reader *r) {
-    method *m = r->m;
+bool symbols_finish(symbol_table *t) {
+    method *m = t->m;
     bool *used = mark_used_nodes(m);
     expr_id *unused = flint_calloc((size_t)m->unknown_count + 1, sizeof *unused);
     const char **ones = flint_calloc((size_t)m->unknown_count + 1, sizeof *ones);
@@ -114,10 +103,10 @@ bool symbols_finish(reader *r) {
         while (used[id] && is_fresh(&m->pool.nodes[id])) {
             method_label name;
             snprintf(name.text, sizeof name.text, "u%d", serial++);
-            symbols_name_unknown(r, id, name.text);
+            symbols_name_unknown(t, id, name.text);
         }
     }
-    bool ok = count == 0 || method_set_numbers(m, unused, ones, count, r->error);
+    bool ok = count == 0 || method_set_numbers(m, unused, ones, count, t->error);
     flint_free(used);
     flint_free(unused);
     flint_free(ones);

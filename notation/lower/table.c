@@ -1,164 +1,172 @@
-/* A whole Butcher tableau as LaTeX prints it: nodes in the first column, and weights below. */
-#include "notation/lower/reader.h"
+#include "notation/lower/table.h"
+
+#include "notation/lower/foreign.h"
 
 #include <string.h>
 
-/* The & or \\ or \end that ends the cell at t, or the end of the text. */
-static token *cell_end(token *t) {
-    for (int depth = 0; t->kind != TOKEN_END; t++) {
-        if (depth == 0 && (t->kind == '&' || t->kind == TOKEN_ROW || t->kind == TOKEN_END_MATRIX))
-            break;
-        depth += (t->kind == TOKEN_BEGIN) - (t->kind == TOKEN_END_MATRIX);
-    }
-    return t;
-}
+typedef enum { LABEL_NODE, LABEL_BLANK, LABEL_MAIN, LABEL_EMBEDDED } row_label;
 
 typedef struct {
-    token *start, *end;
-    int width; /* to its last cell that is not empty, without the column of nodes */
-    int y_column;
-    bool is_weights, is_zero; /* the latter of its entries */
+    const syntax *first, *end; /* its label, and that of the next row */
+    row_label label;
+    int width;  /* to its last cell that is not empty, without the label */
+    int filled; /* to its last that is not 0 */
+    bool after_rule;
 } table_row;
 
-static bool is_number(const token *start, const token *end, const char *digit) {
-    return end == start + 1 && start->kind == TOKEN_NUMBER && start->text[0] == *digit &&
-           !start->text[1];
+typedef struct {
+    outline *outline;
+    diagnostic *error;
+    table_row rows[LIMIT_STAGES + 1];
+    int count;
+    int y_column; /* some tables end with the weights of y; else 0 */
+} table;
+
+static bool is_zero(const syntax *n) {
+    return n->kind == SYNTAX_BLANK || (n->kind == SYNTAX_NUMBER && !n->text[strspn(n->text, "0.")]);
 }
 
-static bool labels_weights(const token *start, const token *end) {
-    if (end != start + 1 || start->kind != TOKEN_NAME)
-        return end == start;
-    tableau_part part = tableau_find_part(start->text);
-    int stage = stages_find(start->text);
-    return part == PART_B || part == PART_BHAT || stage == STAGE_YNEW || stage == STAGE_YHAT;
+/* b, b^T, b_i, y_{n+1}, and the same under a hat. */
+static row_label read_label(const syntax *n) {
+    if (n->kind == SYNTAX_POWER && syntax_is_word(syntax_bare(n->last), "t"))
+        n = n->first;
+    if (n->kind != SYNTAX_NAME)
+        return n->kind == SYNTAX_BLANK ? LABEL_BLANK : LABEL_NODE;
+    if (word_part(n->text) == PART_B || word_stage(n->text) == STAGE_YNEW ||
+        word_is_listed(n->text, "b_i b_j"))
+        return LABEL_MAIN;
+    bool is_embedded = word_part(n->text) == PART_BHAT || word_stage(n->text) == STAGE_YHAT ||
+                       word_is_listed(n->text, "bhat_i bhat_j");
+    return is_embedded ? LABEL_EMBEDDED : LABEL_NODE;
 }
 
 /* The first node may be printed as c_1, unless the file means another number by that. */
-static bool is_first_node(const reader *r, const token *start, const token *end) {
-    if (end == start + 1 && start->kind == TOKEN_NUMBER)
-        return !start->text[strspn(start->text, "0.")];
-    if (end != start + 1 || !token_is_word(start, "c1") || start > r->table + 1)
-        return start == end;
-    for (const token *t = r->first; t->kind != TOKEN_END; t++)
-        if (t != start && token_is_word(t, "c1"))
-            return t[1].kind == '=' && is_number(t + 2, t + 3, "0");
-    return true;
+static bool is_first_node(const syntax *label, const syntax *list, const syntax *file) {
+    if (!syntax_is_word(label, "c1") || label != list->first)
+        return is_zero(label);
+    for (const syntax *n = file->first; n; n = n->next)
+        if (n->kind == SYNTAX_ASSIGNMENT && syntax_is_word(n->first, "c1"))
+            return is_zero(n->last);
+    int uses = 0;
+    for (const syntax *n = label->next; n; n = n->next)
+        uses += syntax_is_word(n, "c1") || syntax_is_word(n->first, "c1");
+    return uses == 0;
 }
 
-/* Some tables end with the weights of y, and then the row of y ends in 1. That column, or 0. */
-static int find_y_column(const reader *r, token *start) {
-    token *end = cell_end(start);
-    if (start == end || !is_first_node(r, start, end))
-        return 0;
-    for (int column = 1; end->kind == '&'; column++) {
-        token *first = end + 1;
-        end = cell_end(first);
-        bool is_one = is_number(first, end, "1") || (end == first + 1 && token_is_word(first, "i"));
-        if (end > first && !is_number(first, end, "0"))
-            return is_one && column > 1 && end->kind != '&' ? column : 0;
-    }
-    return 0;
+/* The row of y then ends in 1. */
+static int find_y_column(const syntax *label) {
+    int column = 1;
+    const syntax *n = label->next;
+    for (; n && n->joint.row == 0 && is_zero(n); n = n->next)
+        column++;
+    bool is_last = n && n->joint.row == 0 && (!n->next || n->next->joint.row > 0);
+    return is_last && column > 1 && (syntax_integer(n) == 1 || syntax_is_word(n, "i")) ? column : 0;
 }
 
-static table_row measure_row(token *start, int y_column) {
-    table_row row = {.start = start, .end = cell_end(start), .y_column = y_column, .is_zero = true};
-    row.is_weights = labels_weights(start, row.end);
-    for (int column = 1; row.end->kind == '&'; column++) {
-        token *first = row.end + 1;
-        row.end = cell_end(first);
-        if (column == y_column)
-            continue;
-        row.width = row.end > first ? column : row.width;
-        row.is_zero &= row.end == first || is_number(first, row.end, "0");
+static table_row measure_row(const syntax *first, int y_column) {
+    table_row row = {first, first->next, read_label(first), .after_rule = first->joint.after_rule};
+    for (int column = 1; row.end && row.end->joint.row == first->joint.row; column++) {
+        row.width = column != y_column && row.end->kind != SYNTAX_BLANK ? column : row.width;
+        row.filled = column != y_column && !is_zero(row.end) ? column : row.filled;
+        row.end = row.end->next;
     }
     return row;
 }
 
-static bool add_cell(reader *r, token *start, token *end, entry_key key) {
-    if (start == end)
-        return true;
-    definition *d = definitions_add(r, start, NULL);
-    d->is_cell = true;
-    d->end = end;
-    d->entry = key;
-    return key.column == 0 || entries_add(r, d, key, false);
-}
-
-static bool add_row(reader *r, const table_row *row, entry_key key) {
-    token *end = cell_end(row->start);
-    bool ok = key.part != PART_A || add_cell(r, row->start, end, (entry_key){PART_C, 0, key.row});
-    if (key.part != PART_A && row->width > 0) {
-        r->statement.target = key.part == PART_B ? TARGET_MAIN : TARGET_EMBEDDED;
-        sites_add(r, SITE_VALUE, token_place(end), token_end(row->end - 1), EXPR_NONE);
-    }
-    int slot = key.part == PART_A ? key.row : key.part == PART_B ? STAGE_YNEW : STAGE_YHAT;
-    for (int column = 1; ok && end->kind == '&'; column++, key.column++) {
-        token *start = end + 1;
-        end = cell_end(start);
-        ok = add_cell(r, start, end, column == row->y_column ? (entry_key){PART_A, slot, 0} : key);
-    }
-    return ok;
-}
-
 /* Reduced tableaus leave out the column of y, so that row i has at most i - 2 entries. */
-static bool lacks_first_column(const table_row *rows, int stage_rows, int count) {
-    for (int i = 0; i < count; i++)
-        if (rows[i].width > FLINT_MIN(i, stage_rows))
+static bool lacks_first_column(const table *t, int stage_rows) {
+    for (int i = 0; i < t->count; i++)
+        if (t->rows[i].width > FLINT_MIN(i, stage_rows))
             return false;
     return stage_rows > 0;
 }
 
-static bool add_rows(reader *r, table_row *rows, int count, place at) {
-    int stage_rows = 0;
-    while (stage_rows < count && !rows[stage_rows].is_weights)
-        stage_rows++;
-    /* Some tables put the node 1 before the weights. */
-    if (stage_rows == count && count > 0 &&
-        is_number(rows[count - 1].start, cell_end(rows[count - 1].start), "1"))
-        stage_rows--;
-    if (stage_rows == count)
-        return REFUSE(r, at,
-                      "this table has no row of weights, which leaves its first cell empty; "
-                      "a matrix needs a name, as in a = ...");
-    for (int i = stage_rows + 1; i < count; i++)
-        if (!rows[i].is_weights || i > stage_rows + 1)
-            return foreign_refuse_partitioned(r, token_place(rows[i].start),
-                                              "more rows follow the weights");
-    if (rows[stage_rows].width > 2 * stage_rows + 1 && stage_rows > 0)
-        return foreign_refuse_partitioned(r, at, "there are weights for two tables side by side");
-    int first = 1 + lacks_first_column(rows, stage_rows, count);
-    bool ok = true;
-    for (int i = 0; ok && i < count; i++) {
-        tableau_part weights = i == stage_rows ? PART_B : PART_BHAT;
-        ok = add_row(r, &rows[i],
-                     i < stage_rows ? (entry_key){PART_A, i + 2, first}
-                                    : (entry_key){weights, 0, first});
-    }
-    return ok;
+/*
+ * Some tables put the node 1 before the weights. So it is in the last row, and in the one before if
+ * that stands under a line and the last has no weight for it as a stage.
+ */
+static int count_stage_rows(const table *t) {
+    int n = 0;
+    while (n < t->count && t->rows[n].label == LABEL_NODE)
+        n++;
+    if (n == t->count && n > 0 && syntax_integer(t->rows[n - 1].first) == 1)
+        n--;
+    if (n != t->count - 1 || n == 0 || syntax_integer(t->rows[n - 1].first) != 1 ||
+        !t->rows[n - 1].after_rule || t->rows[n].label == LABEL_MAIN)
+        return n;
+    return n - (t->rows[n].filled <= n - lacks_first_column(t, n));
 }
 
-bool table_collect(reader *r, token *begin) {
-    place at = token_place(begin);
-    if (r->table)
-        return foreign_refuse_partitioned(r, at, "this is a second table");
-    r->table = begin;
-    table_row rows[LIMIT_STAGES + 1];
-    int count = 0;
-    int y_column = find_y_column(r, begin + 1);
-    token *t = begin;
-    do {
-        table_row row = measure_row(t + 1, y_column);
-        t = row.end;
+static void add_cell(table *t, const syntax *cell, definition_kind kind, entry_key key, int slot) {
+    if (cell->kind == SYNTAX_BLANK)
+        return;
+    definition *d = outline_add(t->outline, kind, NULL, cell, cell->start);
+    d->entry = kind == DEFINES_ENTRY ? key : (entry_key){0};
+    d->slot = slot;
+}
+
+static void add_row(table *t, const table_row *row, entry_key key, int slot) {
+    if (key.part == PART_A)
+        add_cell(t, row->first, DEFINES_ENTRY, (entry_key){PART_C, 0, key.row}, NO_STAGE);
+    int column = 1;
+    for (const syntax *n = row->first->next; n != row->end; n = n->next, key.column++) {
+        bool is_of_y = column++ == t->y_column;
+        add_cell(t, n, is_of_y ? DEFINES_Y_WEIGHT : DEFINES_ENTRY, key, is_of_y ? slot : NO_STAGE);
+    }
+}
+
+static bool add_rows(table *t, place at) {
+    int stage_rows = count_stage_rows(t);
+    if (stage_rows == t->count)
+        return REFUSE(t, at,
+                      "this table has no row of weights, which leaves its first cell empty; a "
+                      "matrix needs a name, as in a = ...");
+    const table_row *weights = &t->rows[stage_rows];
+    bool has_two = t->count - stage_rows > 1;
+    if (t->count - stage_rows > 2 ||
+        (has_two && weights[1].label == LABEL_NODE && syntax_integer(weights[1].first) != 1))
+        return foreign_refuse_partitioned(t->error, t->rows[t->count - 1].first->start,
+                                          "more rows follow the weights");
+    if (weights->width > 2 * stage_rows + 1 && stage_rows > 0)
+        return foreign_refuse_partitioned(t->error, at,
+                                          "there are weights for two tables side by side");
+    if (has_two && weights->label >= LABEL_MAIN && weights[1].label == weights->label)
+        return REFUSE(t, weights[1].first->start, "both rows of weights have this label");
+    bool is_swapped =
+        weights->label == LABEL_EMBEDDED || (has_two && weights[1].label == LABEL_MAIN);
+    int first = 1 + lacks_first_column(t, stage_rows);
+    for (int i = 0; i < t->count; i++) {
+        bool is_main = (i == stage_rows) != is_swapped;
+        if (i < stage_rows)
+            add_row(t, &t->rows[i], (entry_key){PART_A, i + 2, first}, i + 2);
+        else
+            add_row(t, &t->rows[i], (entry_key){is_main ? PART_B : PART_BHAT, 0, first},
+                    is_main ? STAGE_YNEW : STAGE_YHAT);
+    }
+    return true;
+}
+
+bool table_collect(outline *o, const syntax *list, const syntax *file, diagnostic *error) {
+    if (o->table)
+        return foreign_refuse_partitioned(error, list->start, "this is a second table");
+    o->table = list;
+    table t = {o, .error = error};
+    if (list->first->kind != SYNTAX_BLANK && is_first_node(list->first, list, file))
+        t.y_column = find_y_column(list->first);
+    bool after_rule = false;
+    for (const syntax *n = list->first; n;) {
+        table_row row = measure_row(n, t.y_column);
+        row.after_rule = after_rule |= row.after_rule;
+        n = row.end;
         /* Empty rows say nothing, and nor does the row of y. */
-        if ((row.is_weights && row.width == 0) ||
-            (row.is_zero && count == 0 && is_first_node(r, row.start, cell_end(row.start))))
+        if ((row.label != LABEL_NODE && row.width == 0) ||
+            (row.filled == 0 && t.count == 0 && is_first_node(row.first, list, file)))
             continue;
-        if (count == LIMIT_STAGES + 1)
-            return REFUSE(r, at, "this table is beyond the limit of %d stages", LIMIT_STAGES);
-        rows[count++] = row;
-    } while (t->kind == TOKEN_ROW);
-    if (t->kind == TOKEN_END)
-        return REFUSE(r, at, "this \\begin has no \\end");
-    r->table_end = t + 1;
-    return add_rows(r, rows, count, at);
+        if (t.count == LIMIT_STAGES + 1 || row.width > LIMIT_STAGES)
+            return REFUSE(&t, list->start, "this table is beyond the limit of %d stages",
+                          LIMIT_STAGES);
+        t.rows[t.count++] = row;
+        after_rule = false;
+    }
+    return add_rows(&t, list->start);
 }

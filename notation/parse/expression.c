@@ -1,269 +1,305 @@
 /*
- * expression = product { (+ | -) product }
- * product    = ratio { [* | /] ratio }
- * ratio      = factor { // factor }
- * factor     = (+ | -) factor | integer (/ | //) integer | atom [transpose] [^ exponent]
+ * sum     = product { (+ | -) product }
+ * product = ratio { [* | /] ratio }
+ * ratio   = factor { // factor }
+ * factor  = (+ | -) factor | integer (/ | //) integer | operand ['] [^ [+ | -] operand]
  */
-#include "notation/lower/reader.h"
+#include "notation/parse/parser.h"
 
-bool parse_accept(reader *r, int kind) {
-    if (r->at->kind != kind)
-        return false;
-    r->at++;
-    return true;
+#include "method/limits.h"
+#include "method/text.h"
+
+static syntax *parse_operand(parser *p);
+
+static syntax *refuse(parser *p, const token *t, const char *reason) {
+    REFUSE(p, t->start, "%s", reason);
+    return NULL;
 }
 
-bool parse_descend(reader *r) {
-    return ++r->nesting <= LIMIT_NESTING ||
-           REFUSE(r, *r->at, "nesting is deeper than the limit of %d", LIMIT_NESTING);
+/* Appends `child`, or returns NULL if it is. */
+static syntax *with(syntax *parent, syntax *child, char op) {
+    if (child)
+        syntax_append(parent, child, op);
+    return child ? parent : NULL;
 }
 
-bool parse_refuse_token(reader *r, const char *expected) {
-    static const char *const names[] = {"a number", "a name", "quoted text", "a transpose",
-                                        "'//'",     "\\frac", "\\sqrt",      "a root sign",
-                                        "\\begin",  "\\\\",   "\\end"};
-    const token *t = r->at;
-    if (t->kind == TOKEN_END)
-        return REFUSE(r, *t, "expected %s, but the text ends here", expected);
-    if (t->kind == TOKEN_NUMBER || t->kind == TOKEN_NAME)
-        return REFUSE(r, *t, "expected %s, not '%.64s'", expected, t->text);
-    if (t->kind < TOKEN_NUMBER)
-        return REFUSE(r, *t, "expected %s, not '%c'", expected, t->kind);
-    return REFUSE(r, *t, "expected %s, not %s", expected, names[t->kind - TOKEN_NUMBER]);
+static syntax *add_fraction(parser *p, const char *above, const char *below, place start) {
+    syntax *n = tree_add(p->tree, SYNTAX_NUMBER, NULL, start, p->at[-1].end);
+    n->text = text_join(above, "/", below, NULL);
+    return n;
 }
 
-bool parse_refuse_unclosed(reader *r, const token *opening, const char *expected) {
-    if (r->at->kind != TOKEN_END && !statement_starts(r->at))
-        return parse_refuse_token(r, expected);
-    if (opening->kind == TOKEN_BEGIN)
-        return REFUSE(r, *opening, "this \\begin has no \\end");
-    return REFUSE(r, *opening, "this '%c' is never closed", opening->kind);
+static syntax *parse_arguments(parser *p) {
+    const token *opening = p->at;
+    syntax *group = parser_take(p, SYNTAX_GROUP);
+    group->bracket = (char)opening->kind;
+    const char closing[] = {'\'', opening->kind == '(' ? ')' : opening->kind + 2, '\'', '\0'};
+    const token *comma = NULL;
+    do {
+        if (!with(group, parse_sum(p), ','))
+            return NULL;
+        group->last->joint.at = comma ? comma->start : opening->start;
+        comma = p->at;
+    } while (parser_accept(p, ','));
+    if (!parser_accept(p, closing[1]))
+        return parser_refuse_unclosed(p, opening, closing);
+    group->end = p->at[-1].end;
+    return group;
 }
 
-/* Passes over ', ^T or ^{T}. */
-static bool accept_transpose(reader *r) {
-    if (r->at->kind != '^')
-        return parse_accept(r, TOKEN_TRANSPOSE);
-    int braces = r->at[1].kind == '{';
-    const token *mark = r->at + 1 + braces;
-    if (!token_is_word(mark, "t") || (braces && mark[1].kind != '}'))
-        return false;
-    r->at += 2 + 2 * braces;
-    return true;
+static syntax *parse_group(parser *p) {
+    bracket_context outer = p->context;
+    p->context = (bracket_context){.in_latex = outer.in_latex || p->at->kind == '{'};
+    p->brackets++;
+    syntax *group = parser_descend(p, parse_arguments);
+    p->brackets--;
+    p->context = outer;
+    return group;
 }
 
-bool parse_exponent(reader *r, value *out) {
-    place at = token_place(r->at);
-    bool is_negative = parse_accept(r, '-');
-    if (!is_negative)
-        parse_accept(r, '+');
-    bool ok = r->at->kind == '{' ? parse_enclosed(r, out, '}', true) : parse_atom(r, out);
-    if (ok && r->at->kind == '^')
-        return REFUSE(r, *r->at, "languages differ on the meaning of a^b^c; add parentheses");
-    return ok && (!is_negative || value_negate(r, out, at));
+static syntax *parse_any_list(parser *p) {
+    return parse_list(p, parse_sum);
 }
 
-bool parse_raise(reader *r, value *v) {
-    place at = token_place(r->at);
-    if (!parse_accept(r, '^'))
-        return true;
-    value exponent = {0};
-    bool ok = parse_exponent(r, &exponent) && value_power(r, v, &exponent, at);
-    value_clear(&exponent);
-    return ok;
+/* What \frac and \sqrt take. */
+static syntax *parse_latex_argument(parser *p) {
+    if (p->at->kind == '{')
+        return parse_group(p);
+    if (token_is_integer(p->at) || p->at->kind == TOKEN_NAME)
+        return parser_descend(p, parse_operand);
+    return parser_refuse(p, p->at->kind == '[' ? "a square root" : "an argument in braces");
 }
 
-static bool parse_power(reader *r, value *out) {
-    if (!parse_atom(r, out))
-        return false;
-    place at = token_place(r->at);
-    while (out->kind == VALUE_MATRIX && accept_transpose(r))
-        if (!matrix_transpose(r, out, at))
-            return false;
-    return parse_raise(r, out);
+static const char *integer_in(const syntax *argument) {
+    if (argument->kind == SYNTAX_GROUP && argument->first == argument->last)
+        argument = argument->first;
+    return syntax_integer(argument) >= 0 ? argument->text : NULL;
 }
 
-/* Tells the number typed right after the sign t, if there is one, about that sign. */
-static void note_sign(reader *r, const token *t, expr_id first_node, bool is_binary) {
-    if (first_node >= r->m->pool.count || t[1].kind == TOKEN_END || t[2].kind == '^')
-        return;
-    expr_node *node = &r->m->pool.nodes[first_node];
-    if (node->kind == EXPR_NUMBER && node->line == t[1].line && node->column == t[1].column)
-        node->sign = (expr_sign){(char)t->kind, is_binary, t->line, t->column};
+static syntax *parse_frac(parser *p) {
+    syntax *n = parser_take(p, SYNTAX_FRACTION);
+    if (!with(n, parse_latex_argument(p), '/') || !with(n, parse_latex_argument(p), '/'))
+        return NULL;
+    const char *above = integer_in(n->first), *below = integer_in(n->last);
+    return above && below ? add_fraction(p, above, below, n->start) : n;
+}
+
+/* Rational[1, 2] in Mathematica, Rational(1, 2) in SymPy, Fraction(1, 2) in Python. */
+static syntax *parse_rational(parser *p) {
+    const token *t = p->at;
+    const token *above = t + 2 + (t[2].kind == '-');
+    if (!token_is_integer(above) || above[1].kind != ',' || !token_is_integer(above + 2) ||
+        above[3].kind != (t[1].kind == '(' ? ')' : ']'))
+        return parser_take(p, SYNTAX_NAME);
+    p->at = above + 4;
+    syntax *n = add_fraction(p, above->text, above[2].text, t->start);
+    return above == t + 2 ? n : with(tree_add(p->tree, SYNTAX_SIGN, "-", t->start, t->end), n, 0);
+}
+
+static syntax *parse_name(parser *p) {
+    bool has_bracket = token_is_one_of(p->at + 1, "([");
+    if (has_bracket && (token_is_word(p->at, "rational") || token_is_word(p->at, "fraction")))
+        return parse_rational(p);
+    if (!token_is_word(p->at, "sqrt") || p->in_target)
+        return parser_take(p, SYNTAX_NAME);
+    syntax *root = parser_take(p, SYNTAX_ROOT);
+    return with(root, has_bracket ? parse_group(p) : parser_refuse(p, "an argument in parentheses"),
+                0);
+}
+
+static syntax *parse_operand(parser *p) {
+    if (parser_starts_statement(p, p->at))
+        return refuse(p, p->at, "a value is missing before this statement");
+    int kind = p->at->kind;
+    if (kind == TOKEN_NUMBER || kind == '?')
+        return parser_take(p, kind == '?' ? SYNTAX_UNKNOWN : SYNTAX_NUMBER);
+    if (kind == TOKEN_NAME || kind == TOKEN_FRAC)
+        return kind == TOKEN_NAME ? parse_name(p) : parse_frac(p);
+    if (kind == TOKEN_ROOT || kind == TOKEN_RADICAL) {
+        syntax *root = parser_take(p, SYNTAX_ROOT);
+        return with(root,
+                    kind == TOKEN_ROOT ? parse_latex_argument(p) : parser_descend(p, parse_operand),
+                    '/');
+    }
+    if (kind == '(' || (kind == '{' && p->context.in_latex) || (kind == '[' && !parse_sees_list(p)))
+        return parse_group(p);
+    return parser_starts_operand(p->at) ? parser_descend(p, parse_any_list)
+                                        : parser_refuse(p, "a number or a name");
+}
+
+static syntax *take_sign(parser *p) {
+    const token *t = p->at++;
+    return tree_add(p->tree, SYNTAX_SIGN, t->kind == '-' ? "-" : "+", t->start, t->end);
+}
+
+static syntax *parse_exponent(parser *p) {
+    syntax *sign = token_is_one_of(p->at, "+-") ? take_sign(p) : NULL;
+    syntax *n = p->at->kind == '{' ? parse_group(p) : parse_operand(p);
+    if (n && p->at->kind == '^')
+        return refuse(p, p->at,
+                      "languages differ on the meaning of a^b^c: write a^(b^c) or (a^b)^c");
+    return sign ? with(sign, n, 0) : n;
+}
+
+static syntax *parse_power(parser *p) {
+    syntax *n = parse_operand(p);
+    for (int primes = 0; n && p->at->kind == TOKEN_TRANSPOSE && primes < 2; primes++) {
+        n = tree_add_above(p->tree, SYNTAX_TRANSPOSE, n);
+        n->first->joint.at = p->at->start;
+        n->end = p->at++->end;
+    }
+    if (!n || p->at->kind != '^')
+        return n;
+    place at = p->at++->start;
+    n = with(tree_add_above(p->tree, SYNTAX_POWER, n), parse_exponent(p), '^');
+    if (n)
+        n->last->joint.at = at;
+    return n;
 }
 
 /* Whether t begins a fraction that is one number: x/2/3 has none, but x/2//3 is x/(2/3). */
-static bool starts_fraction(const token *t, int after) {
-    if (after == TOKEN_RATIO || !token_is_integer(t) ||
+static bool starts_fraction(const parser *p, const token *t) {
+    const token *before = t;
+    while (before > p->tokens && token_is_one_of(--before, "+-"))
+        continue;
+    if (before->kind == TOKEN_RATIO || !token_is_integer(t) ||
         (t[1].kind != '/' && t[1].kind != TOKEN_RATIO) || !token_is_integer(t + 2) ||
         t[3].kind == '^')
         return false;
-    return t[1].kind == TOKEN_RATIO || (after != '/' && t[3].kind != TOKEN_RATIO);
+    return t[1].kind == TOKEN_RATIO || (before->kind != '/' && t[3].kind != TOKEN_RATIO);
 }
 
-static bool starts_with_number(const token *t) {
-    if (t->kind == TOKEN_FRAC)
-        t += t[1].kind == '{' ? 2 : 1;
-    return t->kind == TOKEN_NUMBER;
-}
-
-/* A repair may want a number before the first factor of a product. */
-static bool parse_first_power(reader *r, value *out) {
-    const token *t = r->at;
-    value one = {.kind = VALUE_SCALAR, .at = token_place(t), .id = EXPR_NONE};
-    if (!starts_with_number(t) && !token_is_one_of(t, "[{") && t->kind != TOKEN_BEGIN &&
-        !sites_add_implied(r, &one.id, SITE_WEIGHT, t))
-        return false;
-    bool ok =
-        parse_power(r, out) && (one.id == EXPR_NONE || value_combine(r, out, '*', &one, one.at));
-    value_clear(&one);
-    return ok;
-}
-
-/* `after` is the operator before the factor, or 0 at the start of a product. */
-static bool parse_factor(reader *r, value *out, int after) {
-    token *t = r->at;
-    if (t->kind == '+' || t->kind == '-') {
-        if (r->context.in_latex && t->kind == '-' && t[1].kind == '-' && !t[1].after_space)
-            return REFUSE(r, *t, "in LaTeX, -- could be a dash or two signs; write one -, or none");
-        expr_id first_node = r->m->pool.count;
-        r->at++;
-        bool ok = parse_descend(r) && parse_factor(r, out, after);
-        r->nesting--;
-        note_sign(r, t, first_node, false);
-        out->at = token_place(t);
-        return ok && (t->kind == '+' || value_negate(r, out, out->at));
+static syntax *parse_factor(parser *p) {
+    const token *t = p->at;
+    if (token_is_one_of(t, "+-")) {
+        if (p->context.in_latex && t->kind == '-' && t[1].kind == '-' && !t[1].after_space)
+            return refuse(p, t, "in LaTeX, -- could be a dash or two signs; write one -, or none");
+        syntax *sign = take_sign(p);
+        if (!with(sign, parser_descend(p, parse_factor), 0))
+            return NULL;
+        sign->is_slashed = sign->first->is_slashed;
+        return sign;
     }
-    if (!starts_fraction(t, after))
-        return after ? parse_power(r, out) : parse_first_power(r, out);
-    r->at += 3;
-    return parse_fraction(r, out, t->text, t[2].text, token_place(t), token_end(t + 2));
+    if (!starts_fraction(p, t))
+        return parse_power(p);
+    p->at += 3;
+    syntax *n = add_fraction(p, t->text, t[2].text, t->start);
+    n->is_slashed = true;
+    return n;
 }
 
-static bool parse_ratio(reader *r, value *out, int after) {
-    bool ok = parse_factor(r, out, after);
-    while (ok && r->at->kind == TOKEN_RATIO) {
-        place at = token_place(r->at++);
-        value below = {0};
-        ok = parse_factor(r, &below, TOKEN_RATIO) && value_combine(r, out, '/', &below, at);
-        value_clear(&below);
-    }
-    return ok;
+/* Appends what `parse` reads after the token `op`, which is NULL where there is none. */
+static syntax *extend(parser *p, syntax *chain, const token *op, parse_function *parse) {
+    const token *first = p->at += op != NULL;
+    syntax *n = parse(p);
+    if (n)
+        n->joint = (syntax_joint){.at = (op ? op : first)->start,
+                                  .after_space = first->after_space,
+                                  .is_wrapped = !op && first->starts_line && p->brackets == 0};
+    return with(chain, n, !op ? ' ' : op->kind == TOKEN_RATIO ? '/' : op->kind);
 }
 
-/* Whether a factor follows with no sign between, as in 2 Sqrt[3]. */
-static bool sees_implied_product(const reader *r) {
-    const token *t = r->at;
-    if (!parse_starts_atom(t) || t->kind == '?' || t->starts_line || statement_starts(t))
+static syntax *parse_ratio(parser *p) {
+    syntax *n = parse_factor(p);
+    if (!n || p->at->kind != TOKEN_RATIO)
+        return n;
+    n = tree_add_above(p->tree, SYNTAX_PRODUCT, n);
+    n->is_slashed = true;
+    while (n && p->at->kind == TOKEN_RATIO)
+        n = extend(p, n, p->at, parse_factor);
+    return n;
+}
+
+/* Whether the line at t holds an = before anything that would end a product. */
+static bool starts_equation(const parser *p, const token *t) {
+    do
+        t = parser_past(p, t);
+    while (t->kind != TOKEN_END && !t->starts_line && !token_is_one_of(t, "=,;.") &&
+           !parser_starts_statement(p, t));
+    return t->kind == '=';
+}
+
+/* A factor with no sign before it, as in 2 Sqrt[3] and phi1(c). */
+static bool sees_next_factor(const parser *p) {
+    const token *t = p->at;
+    if (!parser_starts_operand(t) || t->kind == '?' || parser_starts_statement(p, t))
         return false;
-    if (r->context.in_row)
-        return !t->after_space && t->kind != '[' && t->kind != '{';
-    return true;
+    if (p->context.in_row) /* a bracket may index a name, and then that bracket */
+        return !t->after_space && (!token_is_one_of(t, "[{") || t[-1].kind == TOKEN_NAME ||
+                                   (t - p->tokens >= 4 && t[-4].kind == TOKEN_NAME));
+    return !t->starts_line || (t->kind != TOKEN_NUMBER && t->kind != TOKEN_BEGIN &&
+                               (p->brackets > 0 || !starts_equation(p, t)));
 }
 
-static bool check_implied_product(reader *r) {
-    const token *t = r->at;
-    if (t->kind == TOKEN_NUMBER && t[-1].kind == TOKEN_NUMBER)
-        return REFUSE(r, *t,
-                      "two numbers in a row; join digit groups, or put an operator or a "
-                      "separator between them");
+/* Passes over a number in brackets that stands well apart at the end of a line. */
+static void skip_equation_number(parser *p) {
+    const token *t = p->at;
+    int length = parser_label_length(p, t);
+    if (length == 0 || !t->after_space)
+        return;
+    bool is_apart = t->starts_line || t->start.column > t[-1].end.column + 2;
+    if (!t->after_gap)
+        WARN(p, t->start,
+             is_apart
+                 ? "this is read as the number of an equation; for a factor, put * before it"
+                 : "this is read as part of the formula; if it numbers the equation, delete it");
+    p->at += t->after_gap || is_apart ? length : 0;
+}
+
+/* No number follows a factor without a sign, but for a \frac after anything but digits. */
+static syntax *extend_without_sign(parser *p, syntax *product) {
+    const token *t = p->at;
     if (t->kind == TOKEN_NUMBER)
-        return REFUSE(r, *t, "an operator or a separator is missing before this number");
-    if (t->kind == TOKEN_FRAC && token_is_integer(t - 1) && t[-2].kind != TOKEN_FRAC)
-        return REFUSE(r, *t, "this could be a mixed number or a product; write + or \\cdot");
-    if (t[-1].kind == TOKEN_NAME && !t->after_space && (t->kind == '(' || t->kind == '[') &&
-        symbols_find(r, t[-1].text))
-        return REFUSE(r, t[-1], "%s is no function and has no index; write * for a product",
-                      t[-1].text);
-    return true;
+        return refuse(p, t,
+                      t[-1].kind == TOKEN_NUMBER
+                          ? "two numbers in a row; join digit groups, or put an operator or a "
+                            "separator between them"
+                          : "an operator or a separator is missing before this number");
+    const syntax *before =
+        product->last->kind == SYNTAX_SIGN ? product->last->first : product->last;
+    if (!extend(p, product, NULL, parse_ratio))
+        return NULL;
+    if (syntax_integer(before) >= 0 && t->kind == TOKEN_FRAC &&
+        product->last->kind == SYNTAX_NUMBER)
+        return refuse(p, t, "this could be a mixed number or a product; write + or \\cdot");
+    return product;
 }
 
-/* As x in 2^3x or 2^-3x. A superscript has no ^ of its own. */
-static bool follows_bare_exponent(const token *first, const token *t) {
-    if (t - first < 3 || t->after_space || t[-1].kind != TOKEN_NUMBER)
-        return false;
-    const token *mark = t - 2 - token_is_one_of(t - 2, "+-");
-    return mark->kind == '^' && mark->column != t[-1].column && t->kind != TOKEN_ROOT &&
-           t->kind != TOKEN_FRAC;
-}
-
-static bool ends_entry(const reader *r) {
-    return r->context.in_row && r->at->starts_line;
-}
-
-static bool parse_product(reader *r, value *out) {
-    const token *first = r->at;
-    bool ok = parse_ratio(r, out, 0);
-    bool after_division = false;
-    while (ok && !ends_entry(r)) {
-        const token *t = r->at;
-        bool is_implied = t->kind != '*' && t->kind != '/';
-        if (is_implied && !sees_implied_product(r))
+static syntax *parse_product(parser *p) {
+    syntax *first = parse_ratio(p);
+    syntax *n = first;
+    while (n && !(p->context.in_row && p->at->starts_line)) {
+        skip_equation_number(p);
+        const token *t = p->at;
+        bool has_op = token_is_one_of(t, "*/");
+        if (!has_op && !sees_next_factor(p))
             break;
-        after_division |= t - first >= 3 && (t[-2].kind == '/' || t[-2].kind == TOKEN_RATIO);
-        r->at += !is_implied;
-        value right = {0};
-        ok = (!is_implied || check_implied_product(r)) &&
-             parse_ratio(r, &right, is_implied ? '*' : t->kind);
-        if (ok && is_implied && after_division && !t->after_space && right.kind == VALUE_SCALAR)
-            ok =
-                REFUSE(r, *t, "this factor could be above or below the line; add * or parentheses");
-        if (ok && is_implied && right.kind == VALUE_SCALAR && follows_bare_exponent(first, t))
-            WARN(r, *t,
-                 "this factor multiplies the power, though in Julia it would be part of the "
-                 "exponent; add * or parentheses");
-        ok = ok && value_combine(r, out, t->kind == '/' ? '/' : '*', &right, token_place(t));
-        after_division = t->kind == '/';
-        value_clear(&right);
-    }
-    return ok;
-}
-
-bool parse_expression(reader *r, value *out) {
-    place at = token_place(r->at);
-    bool ok = parse_product(r, out);
-    while (ok && !ends_entry(r) && (r->at->kind == '+' || r->at->kind == '-')) {
-        const token *t = r->at;
-        /* MATLAB's rule: [1 -2] has two entries, and [1 - 2] has one. */
-        if (r->context.in_row && t->after_space) {
-            if (!t[1].after_space)
-                break;
-            r->context.spaced_sign = token_place(t);
+        n = n == first ? tree_add_above(p->tree, SYNTAX_PRODUCT, first) : n;
+        if (t->kind == '*' && t[1].kind == ')') {
+            if (!t->is_typeset)
+                WARN(p, t->start,
+                     "this * has no factor after it, and is read as the dot in phi(c .)");
+            return with(n, parser_take(p, SYNTAX_DOT), '*');
         }
-        r->at++;
-        expr_id first_node = r->m->pool.count;
-        value right = {0};
-        ok = parse_product(r, &right);
-        note_sign(r, t, first_node, true);
-        ok = ok && value_combine(r, out, t->kind, &right, token_place(t));
-        value_clear(&right);
+        n = has_op ? extend(p, n, t, parse_ratio) : extend_without_sign(p, n);
     }
-    if (ok) {
-        out->at = at;
-        out->end = token_end(r->at - 1);
-    }
-    return ok;
+    return n;
 }
 
-bool parse_enclosed(reader *r, value *out, int closing, bool in_latex) {
-    const token *opening = r->at++;
-    bracket_context outer = r->context;
-    r->context = (bracket_context){.in_latex = in_latex};
-    bool ok = parse_descend(r) && parse_expression(r, out);
-    r->nesting--;
-    r->context = outer;
-    const char expected[] = {'\'', (char)closing, '\'', '\0'};
-    return ok && (parse_accept(r, closing) || parse_refuse_unclosed(r, opening, expected));
-}
-
-bool parse_scalar_text(reader *r, value *out, const uint32_t *text, place at) {
-    token_list tokens = {0};
-    bool ok = tokens_scan(&tokens, text, at.line, at.column, r->error);
-    r->at = tokens.items;
-    ok = ok && parse_expression(r, out) &&
-         (r->at->kind == TOKEN_END || parse_refuse_token(r, "an operator")) &&
-         value_need_scalar(r, out, "this value");
-    r->at = NULL;
-    tokens_clear(&tokens);
-    return ok;
+syntax *parse_sum(parser *p) {
+    if (p->at->kind == '*' && p->at[1].kind == ')' && p->at->is_typeset)
+        return parser_take(p, SYNTAX_DOT);
+    syntax *first = parse_product(p);
+    syntax *n = first;
+    while (n && token_is_one_of(p->at, "+-") && !(p->context.in_row && p->at->starts_line)) {
+        /* MATLAB's rule: [1 -2] has two entries, and [1 - 2] has one. */
+        if (p->context.in_row && p->at->after_space) {
+            if (!p->at[1].after_space)
+                break;
+            p->context.spaced_sign = p->at->start;
+        }
+        n = extend(p, n == first ? tree_add_above(p->tree, SYNTAX_SUM, first) : n, p->at,
+                   parse_product);
+    }
+    return n;
 }

@@ -12,12 +12,12 @@ typedef struct {
 } json_parser;
 
 static bool expect(json_parser *p, const char *what) {
-    return diagnose(p->s.error, p->s.line, p->s.column, "this is not valid JSON: expected %s",
-                    what);
+    return diagnose(p->s.error, p->s.here.line, p->s.here.column,
+                    "this is not valid JSON: expected %s", what);
 }
 
 static void skip_space(scanner *s) {
-    while (scan_is_one_of(scan_peek(s, 0), " \n"))
+    while (character_is_one_of(scan_peek(s, 0), " \n"))
         scan_advance(s, 1);
 }
 
@@ -33,7 +33,7 @@ static uint32_t read_code_unit(scanner *s) {
     if (!scan_accept(s, "\\u"))
         return 0;
     for (int i = 0; i < 4; i++, scan_advance(s, 1)) {
-        if (!scan_is_one_of(*s->at, digits))
+        if (!character_is_one_of(*s->at, digits))
             return 0;
         unit = 16 * unit + (uint32_t)(strchr(digits, (int)*s->at) - digits) % 16;
     }
@@ -45,7 +45,7 @@ static uint32_t read_escape(scanner *s) {
     static const char letters[] = "\"\\/bfnrt";
     static const char meanings[] = "\"\\/\b\f\n\r\t";
     uint32_t letter = s->at[1];
-    if (scan_is_one_of(letter, letters)) {
+    if (character_is_one_of(letter, letters)) {
         scan_advance(s, 2);
         return (uint32_t)meanings[strchr(letters, (int)letter) - letters];
     }
@@ -115,12 +115,12 @@ static bool parse_items(json_parser *p, json_node *out, json_kind kind, int dept
 static bool parse_value(json_parser *p, json_node *out, int depth) {
     scanner *s = &p->s;
     skip_space(s);
-    out->line = s->line;
-    out->column = s->column;
+    out->line = s->here.line;
+    out->column = s->here.column;
     if (depth > LIMIT_NESTING || ++p->values > LIMIT_TOKENS)
-        return diagnose(s->error, s->line, s->column,
-                        "this JSON passes the limit of %d values or of %d levels of nesting",
-                        LIMIT_TOKENS, LIMIT_NESTING);
+        return REFUSE(s, s->here,
+                      "this JSON passes the limit of %d values or of %d levels of nesting",
+                      LIMIT_TOKENS, LIMIT_NESTING);
     if (scan_accept(s, "\""))
         return parse_string(p, out);
     if (scan_accept(s, "["))
@@ -132,20 +132,20 @@ static bool parse_value(json_parser *p, json_node *out, int depth) {
     out->kind = JSON_BOOLEAN;
     if (scan_accept(s, "true") || scan_accept(s, "false"))
         return true;
-    if (!scan_is_one_of(*s->at, "-0123456789"))
+    if (!character_is_one_of(*s->at, "-0123456789"))
         return expect(p, "a value");
     out->kind = JSON_NUMBER;
     do {
         add_character(out, *s->at);
         scan_advance(s, 1);
-    } while (scan_is_one_of(*s->at, "0123456789.eE") ||
-             (scan_is_one_of(*s->at, "+-") && scan_is_one_of(s->at[-1], "eE")));
+    } while (character_is_one_of(*s->at, "0123456789.eE") ||
+             (character_is_one_of(*s->at, "+-") && character_is_one_of(s->at[-1], "eE")));
     end_text(out);
     return true;
 }
 
 bool json_tree_parse(json_node *out, const uint32_t *text, diagnostic *error) {
-    json_parser p = {.s = {.at = text, .line = 1, .column = 1, .error = error}};
+    json_parser p = {.s = {.at = text, .here = {1, 1}, .error = error}};
     if (!parse_value(&p, out, 0))
         return false;
     skip_space(&p.s);

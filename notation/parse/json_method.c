@@ -1,53 +1,57 @@
-/* A method from the JSON that `show` writes. Its strings hold expressions in the usual syntax. */
-#include "notation/lower/reader.h"
+#include "notation/parse/json_method.h"
 
+#include "method/numbers.h"
 #include "method/text.h"
 #include "notation/parse/json.h"
+#include "notation/parse/parse.h"
 #include "notation/scan/words.h"
 
 #include <string.h>
 
-static place node_place(const json_node *node) {
+typedef struct {
+    syntax_tree *tree;
+    diagnostic *error;
+    warning_list *warnings;
+    syntax *file;
+} translator;
+
+static place start_of(const json_node *node) {
     return (place){node->line, node->column};
 }
 
-static place node_end(const json_node *node) {
-    return (place){node->line, node->column + (int)text_count(node->text)};
+/* With the node's own text, unless another is given. */
+static syntax *add_node(translator *t, syntax_kind kind, const char *text, const json_node *node) {
+    place end = {node->line, node->column + (node->text ? (int)text_count(node->text) : 0)};
+    syntax *n = tree_add(t->tree, kind, text, start_of(node), end);
+    if (!text && node->text) {
+        text_buffer own = {0};
+        for (const uint32_t *c = node->text; *c; c++)
+            text_add_character(&own, *c);
+        n->text = text_finish(&own);
+    }
+    return n;
 }
 
-static bool node_is(const json_node *node, const char *word) {
-    size_t i = 0;
-    while (word[i] && node->text[i] == (uint32_t)word[i])
-        i++;
-    return !word[i] && !node->text[i];
-}
-
-static char *node_text(const json_node *node) {
-    text_buffer text = {0};
-    for (const uint32_t *c = node->text; *c; c++)
-        text_add_character(&text, *c);
-    return text_finish(&text);
-}
-
-static bool need(reader *r, const json_node *node, json_kind kind) {
+static bool need(translator *t, const json_node *node, json_kind kind) {
     static const char *const names[] = {
         [JSON_STRING] = "a string", [JSON_ARRAY] = "an array", [JSON_OBJECT] = "an object"};
     return node->kind == kind || (kind == JSON_STRING && node->kind == JSON_NUMBER) ||
-           REFUSE(r, *node, "expected %s here", names[kind]);
+           REFUSE(t, *node, "expected %s here", names[kind]);
 }
 
 /* Sets members[i] to the value of keys[i], or NULL. The first `required` keys must be there. */
-static bool get_members(reader *r, const json_node **members, const json_node *object,
+static bool get_members(translator *t, const json_node **members, const json_node *object,
                         const char *const *keys, int required) {
-    if (!need(r, object, JSON_OBJECT))
+    if (!need(t, object, JSON_OBJECT))
         return false;
     for (int i = 0; i < object->count; i += 2) {
         const json_node *key = &object->items[i];
+        const char *name = add_node(t, SYNTAX_TEXT, NULL, key)->text;
         int k = 0;
-        while (keys[k] && !node_is(key, keys[k]))
+        while (keys[k] && strcmp(name, keys[k]) != 0)
             k++;
         if (!keys[k] || members[k]) {
-            REFUSE(r, *key,
+            REFUSE(t, *key,
                    keys[k] ? "this key is already set"
                            : "this key has no meaning here; `show --format json` has a model");
             return false;
@@ -56,191 +60,176 @@ static bool get_members(reader *r, const json_node **members, const json_node *o
     }
     for (int k = 0; k < required; k++) {
         if (!members[k]) {
-            REFUSE(r, *object, "this object lacks \"%s\"", keys[k]);
+            REFUSE(t, *object, "this object lacks \"%s\"", keys[k]);
             return false;
         }
     }
     return true;
 }
 
-static bool read_scalar(reader *r, value *out, const json_node *node) {
-    return need(r, node, JSON_STRING) && parse_scalar_text(r, out, node->text, node_place(node));
+/* Appends the expression in a string, and returns it. */
+static syntax *add_formula(translator *t, syntax *parent, const json_node *node, char op) {
+    syntax *n = need(t, node, JSON_STRING)
+                    ? parse_expression(t->tree, node->text, start_of(node), t->error, t->warnings)
+                    : NULL;
+    if (n)
+        syntax_append(parent, n, op);
+    return n;
 }
 
-/* Scans a string that must be one name, which is then tokens->items[0].text. */
-static bool read_name(reader *r, token_list *tokens, const json_node *node) {
-    if (!need(r, node, JSON_STRING) ||
-        !tokens_scan(tokens, node->text, node->line, node->column, r->error))
-        return false;
-    return (tokens->count == 2 && tokens->items[0].kind == TOKEN_NAME) ||
-           REFUSE(r, *node, "expected a name of letters, digits and underscores");
+static bool add_number(translator *t, syntax *parent, const json_node *node) {
+    syntax *n = add_formula(t, parent, node, '*');
+    return n && (n->needs_number = true);
 }
 
-static bool read_unknown(reader *r, const json_node *node) {
-    token_list name = {0};
-    bool ok = read_name(r, &name, node) &&
-              symbols_declare_unknown(r, name.items[0].text, node_place(node));
-    tokens_clear(&name);
-    return ok;
+static bool add_name(translator *t, syntax *parent, const json_node *node) {
+    const syntax *n = add_formula(t, parent, node, '*');
+    return n && (n->kind == SYNTAX_NAME ||
+                 REFUSE(t, *node, "expected a name of letters, digits and underscores"));
 }
 
-static bool read_constant(reader *r, const json_node *node) {
+static syntax *add_child(translator *t, syntax *parent, syntax_kind kind, const char *text,
+                         const json_node *node, char op) {
+    syntax_append(parent, add_node(t, kind, text, node), op);
+    return parent->last;
+}
+
+static syntax *add_statement(translator *t, syntax_kind kind, const json_node *node) {
+    return add_child(t, t->file, kind, "", node, ';');
+}
+
+static bool read_unknown(translator *t, const json_node *node) {
+    return add_name(t, add_statement(t, SYNTAX_DECLARATION, node), node);
+}
+
+static bool read_constant(translator *t, const json_node *node) {
     static const char *const keys[] = {"name", "value", NULL};
     const json_node *members[2] = {0};
-    token_list name = {0};
-    value v = {0};
-    bool ok = get_members(r, members, node, keys, 2) && read_name(r, &name, members[0]) &&
-              read_scalar(r, &v, members[1]) &&
-              symbols_define(r, name.items[0].text, v.id, node_place(members[0]));
-    tokens_clear(&name);
-    value_clear(&v);
-    return ok;
+    syntax *statement = add_statement(t, SYNTAX_ASSIGNMENT, node);
+    return get_members(t, members, node, keys, 2) && add_name(t, statement, members[0]) &&
+           add_number(t, statement, members[1]);
 }
 
-static bool read_factor(reader *r, value *term, const char *name, place at) {
-    value factor = {0};
-    bool ok = ((word_is_reserved(name) && !word_is(name, "sqrt")) ||
-               REFUSE(r, at, "expected a vector hf, hr1 or hd1")) &&
-              names_look_up(r, &factor, name, at) && value_combine(r, term, '*', &factor, at);
-    value_clear(&factor);
-    return ok;
-}
-
-static bool read_phi(reader *r, value *term, const json_node *k, const json_node *g) {
-    if (!need(r, k, JSON_STRING))
-        return false;
-    char *digits = node_text(k);
-    method_label name;
-    int index = word_index(digits, "");
-    snprintf(name.text, sizeof name.text, "phi%d", index);
-    flint_free(digits);
-    value argument = {0};
-    bool ok = (index >= 0 || REFUSE(r, *k, "k must be a whole number")) &&
-              read_factor(r, term, name.text, node_place(k)) && read_scalar(r, &argument, g);
-    if (ok)
-        term->sum.items[0].term.g = argument.id;
-    value_clear(&argument);
-    return ok;
-}
-
-static bool read_term(reader *r, value *sum, const json_node *node) {
+/* w * phik (g) * v */
+static bool read_term(translator *t, syntax *term, const json_node *node) {
     static const char *const keys[] = {"w", "k", "g", "v", NULL};
     const json_node *members[4] = {0};
-    token_list vector = {0};
-    value term = {0};
-    bool ok = get_members(r, members, node, keys, 4) && read_scalar(r, &term, members[0]) &&
-              read_phi(r, &term, members[1], members[2]) && read_name(r, &vector, members[3]) &&
-              read_factor(r, &term, vector.items[0].text, node_place(members[3])) &&
-              value_combine(r, sum, '+', &term, node_place(node));
-    for (int i = 1; ok && i < 4; i += 2)
-        sites_add(r, SITE_NAME, node_place(members[i]), node_end(members[i]), EXPR_NONE);
-    tokens_clear(&vector);
-    value_clear(&term);
-    return ok;
+    if (!get_members(t, members, node, keys, 4) || !add_number(t, term, members[0]) ||
+        !need(t, members[1], JSON_STRING))
+        return false;
+    int k = word_index(add_node(t, SYNTAX_TEXT, NULL, members[1])->text, "");
+    char phi[16];
+    snprintf(phi, sizeof phi, "phi%d", k);
+    add_child(t, term, SYNTAX_NAME, phi, members[1], '*');
+    syntax *argument = add_child(t, term, SYNTAX_GROUP, "", members[2], ' ');
+    argument->bracket = '(';
+    return (k >= 0 || REFUSE(t, *members[1], "k must be a whole number")) &&
+           add_number(t, argument, members[2]) && add_name(t, term, members[3]) &&
+           (word_is_reserved(term->last->text) ||
+            REFUSE(t, *members[3], "expected a vector hf, hr1 or hd1"));
 }
 
-static void begin_statement(reader *r, const char *name, const json_node *label) {
-    r->statement = statement_context_of(name);
-    r->statement.is_formula = false;
-    sites_add_label(r, name, node_place(label), node_end(label));
-}
-
-static bool read_stage(reader *r, const json_node *node) {
+static bool read_stage(translator *t, const json_node *node) {
     static const char *const keys[] = {"name", "terms", NULL};
     const json_node *members[2] = {0};
-    token_list name = {0};
-    value sum = {0};
-    bool ok = get_members(r, members, node, keys, 2) && read_name(r, &name, members[0]) &&
-              need(r, members[1], JSON_ARRAY) && names_look_up(r, &sum, "y", node_place(node));
-    if (ok)
-        begin_statement(r, name.items[0].text, members[0]);
-    for (int i = 0; ok && i < members[1]->count; i++)
-        ok = read_term(r, &sum, &members[1]->items[i]);
-    ok = ok && statement_assign(r, name.items[0].text, node_place(members[0]), &sum);
-    tokens_clear(&name);
-    value_clear(&sum);
-    return ok;
+    syntax *statement = add_statement(t, SYNTAX_ASSIGNMENT, node);
+    if (!get_members(t, members, node, keys, 2) || !add_name(t, statement, members[0]) ||
+        !need(t, members[1], JSON_ARRAY))
+        return false;
+    syntax *sum = add_child(t, statement, SYNTAX_SUM, "", node, '=');
+    add_child(t, sum, SYNTAX_NAME, "y", node, '+');
+    for (int i = 0; i < members[1]->count; i++) {
+        const json_node *term = &members[1]->items[i];
+        if (!read_term(t, add_child(t, sum, SYNTAX_PRODUCT, "", term, '+'), term))
+            return false;
+    }
+    return true;
 }
 
-static bool read_row(reader *r, value *matrix, const json_node *node, int row) {
-    bool ok =
-        need(r, node, JSON_ARRAY) && (node->count > 0 || REFUSE(r, *node, "this row is empty"));
-    for (int j = 0; ok && j < node->count; j++) {
-        value entry = {0};
-        ok = read_scalar(r, &entry, &node->items[j]) &&
-             matrix_add_cell(r, matrix, (cell){.id = entry.id, .row = row, .at = entry.at});
-        value_clear(&entry);
+/* An array as a list, in which null is an empty entry. */
+static bool read_list(translator *t, syntax *parent, const json_node *node) {
+    syntax *list = add_child(t, parent, SYNTAX_LIST, "", node, ',');
+    list->bracket = '[';
+    bool ok = need(t, node, JSON_ARRAY);
+    for (int i = 0; ok && i < node->count; i++) {
+        const json_node *item = &node->items[i];
+        if (item->kind == JSON_NULL)
+            add_child(t, list, SYNTAX_BLANK, "", item, ',');
+        else if (item->kind == JSON_ARRAY)
+            ok = read_list(t, list, item);
+        else
+            ok = add_formula(t, list, item, ',');
     }
     return ok;
 }
 
-static bool read_part(reader *r, const char *name, const json_node *node) {
-    value matrix = {.kind = VALUE_MATRIX, .layout.has_row_marks = true};
-    begin_statement(r, name, node - 1);
-    bool ok = need(r, node, JSON_ARRAY);
-    if (ok && node->count > 0 && node->items[0].kind != JSON_ARRAY)
-        ok = read_row(r, &matrix, node, 0);
-    else
-        for (int i = 0; ok && i < node->count; i++)
-            ok = read_row(r, &matrix, &node->items[i], i);
-    ok = ok && statement_assign(r, name, node_place(node), &matrix);
-    value_clear(&matrix);
-    return ok;
-}
-
-static bool read_setting(reader *r, setting which, const json_node *node) {
-    if (!need(r, node, JSON_STRING))
-        return false;
-    char *text = node_text(node);
-    bool ok = settings_set(r, which, text, node_place(node), node_place(node));
-    flint_free(text);
-    return ok;
-}
-
-static bool read_each(reader *r, const json_node *list, bool (*read)(reader *, const json_node *)) {
-    bool ok = !list || need(r, list, JSON_ARRAY);
+static bool read_each(translator *t, const json_node *list,
+                      bool (*read)(translator *, const json_node *)) {
+    bool ok = !list || need(t, list, JSON_ARRAY);
     for (int i = 0; ok && list && i < list->count; i++)
-        ok = read(r, &list->items[i]);
+        ok = read(t, &list->items[i]);
     return ok;
+}
+
+/* A setting or a part of a tableau. A hyphen keeps a setting apart from a constant of its name. */
+static bool read_member(translator *t, const char *key, const json_node *node) {
+    syntax *statement = add_statement(t, SYNTAX_ASSIGNMENT, node);
+    char *mark = strchr(add_child(t, statement, SYNTAX_NAME, key, node - 1, '=')->text, '_');
+    if (word_part(key) != PART_COUNT)
+        return read_list(t, statement, node);
+    if (mark)
+        *mark = '-';
+    return need(t, node, JSON_STRING) && add_child(t, statement, SYNTAX_TEXT, NULL, node, '=');
 }
 
 /* "stages" and "form" describe the rest, and are not read back. */
-static bool read_method(reader *r, const json_node *root) {
+static bool read_method(translator *t, const json_node *root) {
+    enum { FIRST_STATEMENT = 5 };
     static const char *const keys[] = {"unknowns",
                                        "constants",
                                        "rows",
+                                       "stages",
+                                       "form",
                                        "name",
                                        "family",
                                        "order",
                                        "embedded_order",
                                        "source",
                                        "a",
+                                       "A",
                                        "b",
                                        "bhat",
+                                       "b_hat",
+                                       "c",
                                        "g",
                                        "ghat",
                                        "p",
-                                       "stages",
-                                       "form",
                                        "stiff_order",
                                        "strong_stiff_order",
                                        "embedded_stiff_order",
+                                       "convention",
                                        NULL};
     const json_node *members[sizeof keys / sizeof *keys] = {0};
-    bool ok = get_members(r, members, root, keys, 0) && read_each(r, members[0], read_unknown) &&
-              read_each(r, members[1], read_constant) && read_each(r, members[2], read_stage);
-    for (int k = 0; ok && keys[k]; k++) {
-        if (members[k] && settings_find(keys[k]) != SETTING_COUNT)
-            ok = read_setting(r, settings_find(keys[k]), members[k]);
-        else if (members[k] && tableau_find_part(keys[k]) != PART_COUNT)
-            ok = read_part(r, keys[k], members[k]);
-    }
+    bool ok = get_members(t, members, root, keys, 0) && read_each(t, members[0], read_unknown) &&
+              read_each(t, members[1], read_constant) && read_each(t, members[2], read_stage);
+    for (int k = FIRST_STATEMENT; ok && keys[k]; k++)
+        ok = !members[k] || read_member(t, keys[k], members[k]);
     return ok;
 }
 
-bool json_method_parse(reader *r, const uint32_t *text) {
+bool json_method_begins(const uint32_t *text) {
+    while (*text == ' ' || *text == '\t' || *text == '\n')
+        text++;
+    return *text == '{';
+}
+
+syntax *json_method_parse(syntax_tree *tree, const uint32_t *text, diagnostic *error,
+                          warning_list *warnings) {
     json_node root = {0};
-    bool ok = json_tree_parse(&root, text, r->error) && read_method(r, &root);
+    bool ok = json_tree_parse(&root, text, error);
+    translator t = {tree, error, warnings,
+                    tree_add(tree, SYNTAX_FILE, NULL, start_of(&root), start_of(&root))};
+    ok = ok && read_method(&t, &root);
     json_tree_clear(&root);
-    return ok;
+    return ok ? t.file : NULL;
 }

@@ -1,5 +1,5 @@
 /* Matrices: [ ] by MATLAB's rules, its cell arrays, nested lists, and LaTeX environments. */
-#include "notation/lower/reader.h"
+#include "notation/parse/parser.h"
 
 #include <string.h>
 
@@ -7,194 +7,155 @@
 typedef enum { GAP_IN_ROW, GAP_COMMA_AND_LINE, GAP_LINE, GAP_ROW_MARK } gap;
 
 typedef struct {
-    value *matrix; /* each cell's `row` holds its gap until the matrix closes */
-    gap gap;
-    bool after_digit_comma;
-    bool has_lists, has_scalars;
-    int closing;
+    parser *parser;
+    parse_function *parse_entry;
+    const token *opening;
+    syntax *list;
+    syntax_joint next; /* each `row` holds a gap until the list closes */
+    bool has_bare_spaces;
 } builder;
 
-/* A nested list is a row. A whole matrix in brackets is that matrix. */
-static bool add_list(reader *r, builder *b, const value *list) {
-    if (list->count == 0) /* as the row of y is */
-        return b->matrix->count == 0 || REFUSE(r, list->at, "this row is empty");
-    if (b->matrix->count > 0 && matrix_rows(list) > 1)
-        return REFUSE(r, list->at, "lists are nested too deeply here for a matrix");
-    b->matrix->layout = list->layout;
-    b->matrix->layout.has_row_marks |= b->matrix->count > 0;
-    for (int i = 0; i < list->count; i++) {
-        cell item = list->cells[i];
-        item.row = i > 0 && item.row == list->cells[i - 1].row ? GAP_IN_ROW : GAP_LINE;
-        if (!matrix_add_cell(r, b->matrix, item))
-            return false;
-    }
-    return true;
+static void add(builder *b, syntax *entry) {
+    entry->joint = b->next;
+    syntax_append(b->list, entry, ',');
+    b->next = (syntax_joint){0};
 }
 
-static bool has_leading_zero(const token *t) {
-    return t->kind == TOKEN_NUMBER && t->text[0] == '0' && t->text[1] >= '0' && t->text[1] <= '9';
-}
-
-static bool parse_entry(reader *r, builder *b) {
-    if (has_leading_zero(r->at))
-        return REFUSE(r, *r->at,
+static bool add_entry(builder *b, const char *expected) {
+    parser *p = b->parser;
+    const token *t = p->at;
+    if (!token_is_one_of(t, "+-") && (!parser_starts_operand(t) || parser_starts_statement(p, t)))
+        return parser_refuse_unclosed(p, b->opening, expected);
+    if (t->kind == TOKEN_NUMBER && t->text[0] == '0' && t->text[1] >= '0' && t->text[1] <= '9')
+        return REFUSE(p, t->start,
                       "an entry that starts with 0 and a digit looks like the rest of the number "
                       "before it; write a decimal point, not a comma, and no digit groups");
-    value entry = {0};
-    bool ok = parse_expression(r, &entry);
-    place at = entry.at;
-    bool is_empty_cell = b->closing == '}' && entry.kind == VALUE_MATRIX && entry.count == 0;
-    if (ok && entry.kind == VALUE_MATRIX && !is_empty_cell) {
-        b->has_lists = true;
-        ok = add_list(r, b, &entry);
-    } else if (ok) {
-        cell item = {.row = (int)b->gap, .at = at, .end = entry.end};
-        item.after_digit_comma = b->after_digit_comma;
-        b->has_scalars = true;
-        ok = matrix_set_cell(r, &item, &entry) && matrix_add_cell(r, b->matrix, item);
-    }
-    if (ok && b->has_lists && b->has_scalars)
-        ok = REFUSE(r, at, "this list mixes rows with single numbers");
-    value_clear(&entry);
-    b->gap = GAP_IN_ROW;
-    b->after_digit_comma = false;
-    return ok;
+    syntax *entry = b->parse_entry(p);
+    if (entry)
+        add(b, entry);
+    return entry;
 }
 
-static void pass_comma(reader *r, builder *b) {
-    const token *comma = r->at++;
-    matrix_layout *layout = &b->matrix->layout;
-    layout->has_spaced_commas |= r->at->after_space;
-    b->after_digit_comma = token_is_integer(comma - 1) && !comma->after_space &&
-                           r->at->kind == TOKEN_NUMBER && !r->at->after_space &&
-                           !strchr(r->at->text, '.');
-    if (b->after_digit_comma && !layout->digit_comma.line)
-        layout->digit_comma = token_place(comma);
-}
-
-static bool starts_entry(const token *t) {
-    return (parse_starts_atom(t) && !statement_starts(t)) || t->kind == '+' || t->kind == '-';
-}
-
-/* Passes over what follows an entry in [ ]. */
-static bool pass_gap(reader *r, builder *b, const token *opening) {
-    bool has_comma = r->at->kind == ',';
-    if (has_comma)
-        pass_comma(r, b);
-    if (r->at->kind == ';') {
-        while (r->at->kind == ';')
-            r->at++;
-        b->gap = GAP_ROW_MARK;
-    } else if (r->at->starts_line) {
-        b->gap = has_comma ? GAP_COMMA_AND_LINE : GAP_LINE;
-    } else if (!has_comma && r->at->kind != b->closing) {
-        b->matrix->layout.has_bare_spaces = true;
-        return r->at->after_space ||
-               parse_refuse_unclosed(r, opening, "',', ';' or the closing bracket");
-    }
+static bool pass_comma(builder *b) {
+    const token *comma = b->parser->at;
+    if (!parser_accept(b->parser, ','))
+        return false;
+    list_layout *layout = &b->list->layout;
+    layout->has_spaced_commas |= comma[1].after_space;
+    b->next.after_digit_comma = token_is_integer(comma - 1) && !comma->after_space &&
+                                comma[1].kind == TOKEN_NUMBER && !comma[1].after_space &&
+                                !strchr(comma[1].text, '.');
+    if (b->next.after_digit_comma && !layout->digit_comma.line)
+        layout->digit_comma = comma->start;
     return true;
 }
 
-static bool parse_brackets(reader *r, builder *b, const token *opening) {
-    while (!parse_accept(r, b->closing)) {
-        if (!starts_entry(r->at))
-            return parse_refuse_unclosed(r, opening, "an entry or the closing bracket");
-        if (!parse_entry(r, b) || !pass_gap(r, b, opening))
+static bool parse_rows(builder *b, int closing) {
+    parser *p = b->parser;
+    while (!parser_accept(p, closing)) {
+        if (!add_entry(b, "an entry or the closing bracket"))
             return false;
-    }
-    matrix_layout *layout = &b->matrix->layout;
-    if (r->context.spaced_sign.line && (layout->has_bare_spaces || !layout->has_spaced_commas))
-        layout->spaced_sign = r->context.spaced_sign;
-    if (layout->has_bare_spaces && layout->digit_comma.line)
-        return REFUSE(r, layout->digit_comma,
-                      "this may be a decimal comma, since spaces part other entries; write a "
-                      "decimal point, or a space after the comma");
-    return true;
-}
-
-static bool parse_braces(reader *r, builder *b, const token *opening) {
-    while (!parse_accept(r, '}')) {
-        if (!starts_entry(r->at))
-            return parse_refuse_unclosed(r, opening, "an entry or '}'");
-        if (!parse_entry(r, b))
-            return false;
-        if (r->at->kind == ',')
-            pass_comma(r, b);
-        else if (r->at->kind != '}')
-            return parse_refuse_unclosed(r, opening, "',' or '}'");
-    }
-    return true;
-}
-
-/* Cells may be left empty at the end of a row, as in a triangular matrix. */
-static bool parse_environment(reader *r, builder *b, const token *opening) {
-    const token *empty = NULL;
-    while (!parse_accept(r, TOKEN_END_MATRIX)) {
-        if (parse_accept(r, TOKEN_ROW)) {
-            b->gap = GAP_ROW_MARK;
-            empty = NULL;
-        } else if (r->at->kind == '&') {
-            empty = r->at++;
-        } else if (!starts_entry(r->at)) {
-            return parse_refuse_unclosed(r, opening, "an entry, &, \\\\ or \\end");
-        } else if (empty) {
-            return REFUSE(r, *empty, "the cell before this & is empty; write 0");
-        } else if (!parse_entry(r, b)) {
-            return false;
-        } else if (r->at->kind == ',' && r->at[1].kind == TOKEN_NUMBER) {
-            return REFUSE(r, *r->at, "write a decimal point, not a comma; & parts the entries");
-        } else if (!parse_accept(r, '&') && r->at->kind != TOKEN_ROW &&
-                   r->at->kind != TOKEN_END_MATRIX) {
-            return parse_refuse_unclosed(r, opening, "&, \\\\ or \\end");
+        bool has_comma = pass_comma(b);
+        if (p->at->kind == ';') {
+            while (parser_accept(p, ';'))
+                b->next.row = GAP_ROW_MARK;
+        } else if (p->at->starts_line) {
+            b->next.row = has_comma ? GAP_COMMA_AND_LINE : GAP_LINE;
+        } else if (!has_comma && p->at->kind != closing) {
+            b->has_bare_spaces = true;
+            if (!p->at->after_space)
+                return parser_refuse_unclosed(p, b->opening, "',', ';' or the closing bracket");
         }
     }
+    list_layout *layout = &b->list->layout;
+    if (b->has_bare_spaces || !layout->has_spaced_commas)
+        layout->spaced_sign = p->context.spaced_sign;
+    return !b->has_bare_spaces || !layout->digit_comma.line ||
+           REFUSE(p, layout->digit_comma,
+                  "this may be a decimal comma, since spaces part other entries; write a decimal "
+                  "point, or a space after the comma");
+}
+
+static bool parse_braces(builder *b) {
+    parser *p = b->parser;
+    while (!parser_accept(p, '}')) {
+        if (!add_entry(b, "an entry or '}'"))
+            return false;
+        if (!pass_comma(b) && p->at->kind != '}')
+            return parser_refuse_unclosed(p, b->opening, "',' or '}'");
+    }
+    return true;
+}
+
+static bool ends_cell(const token *t) {
+    return t->kind == '&' || t->kind == TOKEN_ROW || t->kind == TOKEN_END_MATRIX;
+}
+
+static bool parse_environment(builder *b) {
+    parser *p = b->parser;
+    do {
+        b->next.row = p->at[-1].kind == TOKEN_ROW ? GAP_ROW_MARK : GAP_IN_ROW;
+        b->next.after_rule = p->at->after_rule;
+        if (ends_cell(p->at))
+            add(b, tree_add(p->tree, SYNTAX_BLANK, NULL, p->at->start, p->at->start));
+        else if (!add_entry(b, "an entry, &, \\\\ or \\end"))
+            return false;
+        if (p->at->kind == ',' && p->at[1].kind == TOKEN_NUMBER)
+            return REFUSE(p, p->at->start,
+                          "write a decimal point, not a comma; & parts the entries");
+        p->at += token_is_one_of(p->at, ",.") && ends_cell(p->at + 1);
+        if (!ends_cell(p->at))
+            return parser_refuse_unclosed(p, b->opening, "&, \\\\ or \\end");
+    } while (p->at++->kind != TOKEN_END_MATRIX);
     return true;
 }
 
 /* A line that ends in a comma goes on, unless nothing else parts the rows. */
-static void number_rows(value *matrix) {
-    int strongest = GAP_COMMA_AND_LINE;
-    for (int i = 1; i < matrix->count; i++)
-        strongest = FLINT_MAX(strongest, matrix->cells[i].row);
-    matrix->layout.has_row_marks |= strongest == GAP_ROW_MARK;
-    int least_break = FLINT_MIN(strongest, GAP_LINE);
-    for (int i = 0, row = 0; i < matrix->count; i++) {
-        row += i > 0 && matrix->cells[i].row >= least_break;
-        matrix->cells[i].row = row;
+static void number_rows(syntax *list) {
+    int least_break = GAP_COMMA_AND_LINE;
+    for (const syntax *n = list->first; n; n = n->next) {
+        least_break = n->joint.row >= GAP_LINE ? GAP_LINE : least_break;
+        list->layout.has_row_marks |= n->joint.row == GAP_ROW_MARK;
     }
+    int row = 0;
+    for (syntax *n = list->first; n; n = n->next)
+        n->joint.row = row += n->joint.row >= least_break;
 }
 
-/* Whether the brackets at t hold a ; or a [], or with `commas` a comma, at their own level. */
-static bool holds_separator(const token *t, bool commas) {
-    for (int depth = token_nesting(t++); depth > 0 && t->kind != TOKEN_END; t++) {
-        if (depth == 1 &&
-            (token_is_one_of(t, commas ? ",;" : ";") || (t->kind == '[' && t[1].kind == ']')))
+/* Whether the brackets at t hold one of the `separators`, or a [], at their own level. */
+static bool holds_separator(const parser *p, const token *t, const char *separators) {
+    for (t++; t->kind != TOKEN_END && token_nesting(t) >= 0; t = parser_past(p, t))
+        if (token_is_one_of(t, separators) || (t->kind == '[' && t[1].kind == ']'))
             return true;
-        depth += token_nesting(t);
-    }
     return false;
 }
 
-bool parse_matrix(reader *r, value *out) {
-    if (r->at->kind == '[' && r->statement.is_formula && r->at[-1].kind != '=' &&
-        r->at[1].kind != ']' && !r->context.in_row && !holds_separator(r->at, true))
-        return parse_enclosed(r, out, ']', r->context.in_latex);
-    const token *opening = r->at++;
-    bool is_cell_array = opening->kind == '{' && (holds_separator(opening, false) ||
-                                                  (r->has_cell_arrays && opening[-1].kind == '='));
-    bool is_matlab = opening->kind == '[' || is_cell_array;
-    r->has_cell_arrays |= is_cell_array;
-    bracket_context outer = r->context;
-    r->context = (bracket_context){.in_row = is_matlab, .in_latex = opening->kind == TOKEN_BEGIN};
-    out->kind = VALUE_MATRIX;
-    builder b = {.matrix = out, .closing = opening->kind == '{' ? '}' : ']'};
-    bool ok = parse_descend(r);
-    if (ok && opening->kind == TOKEN_BEGIN)
-        ok = parse_environment(r, &b, opening);
-    else if (ok)
-        ok = is_matlab ? parse_brackets(r, &b, opening) : parse_braces(r, &b, opening);
-    r->nesting--;
-    r->context = outer;
-    number_rows(out);
-    return ok;
+bool parse_sees_list(const parser *p) {
+    const token *t = p->at;
+    if (t == p->tokens || t[1].kind == ']' || holds_separator(p, t, ";"))
+        return true;
+    if (t[-1].kind == TOKEN_NAME && !t->after_space) /* as in phi1[h A/2] */
+        return false;
+    return p->in_matrix || p->context.in_row || t[-1].kind == '=' || holds_separator(p, t, ",");
+}
+
+syntax *parse_list(parser *p, parse_function *parse_entry) {
+    const token *t = p->at;
+    builder b = {p, parse_entry, t, .list = parser_take(p, SYNTAX_LIST)};
+    bool is_cell_array =
+        t->kind == '{' && (holds_separator(p, t, ";") || (p->has_cell_arrays && t[-1].kind == '='));
+    p->has_cell_arrays |= is_cell_array;
+    b.list->bracket = t->kind == TOKEN_BEGIN ? '\\' : t->kind;
+    bracket_context outer = p->context;
+    p->context = (bracket_context){.in_row = t->kind == '[' || is_cell_array,
+                                   .in_latex = t->kind == TOKEN_BEGIN};
+    p->brackets++;
+    bool ok = p->context.in_latex ? parse_environment(&b)
+              : p->context.in_row ? parse_rows(&b, t->kind == '[' ? ']' : '}')
+                                  : parse_braces(&b);
+    p->brackets--;
+    p->context = outer;
+    b.list->end = p->at[-1].end;
+    number_rows(b.list);
+    return ok ? b.list : NULL;
 }

@@ -3,6 +3,7 @@
 
 #include "notation/scan/words.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { WORD_SIZE = 32 };
@@ -12,11 +13,6 @@ static void read_word(scanner *s, char word[WORD_SIZE]) {
     for (; length < WORD_SIZE - 1 && scan_is_letter(*s->at); scan_advance(s, 1))
         word[length++] = (char)*s->at;
     word[length] = '\0';
-}
-
-static void skip_gap(scanner *s) {
-    while (scan_peek(s, 0) == ' ')
-        scan_advance(s, 1);
 }
 
 /* Passes over a balanced `open`...`close`, if one comes next. */
@@ -38,7 +34,7 @@ static bool skip_arguments(scanner *s, int count) {
     bool ok = skip_group(s, '[', ']');
     for (int i = 0; ok && i < count; i++) {
         char command[WORD_SIZE];
-        skip_gap(s);
+        scan_skip_spaces(s);
         if (scan_accept(s, "\\"))
             read_word(s, command);
         else
@@ -49,9 +45,9 @@ static bool skip_arguments(scanner *s, int count) {
 
 static bool open_brace(scanner *s, bool is_markup) {
     if (s->brace_depth == LIMIT_NESTING)
-        return diagnose(s->error, s->next.line, s->next.column,
-                        "nesting is deeper than the limit of %d", LIMIT_NESTING);
-    s->brace_is_markup[s->brace_depth++] = is_markup;
+        return REFUSE(s, s->next.start, "nesting is deeper than the limit of %d", LIMIT_NESTING);
+    s->braces[s->brace_depth].is_markup = is_markup;
+    s->braces[s->brace_depth++].is_numerator = s->arguments == 2;
     return is_markup || scan_emit(s, '{', NULL);
 }
 
@@ -59,12 +55,18 @@ bool scan_brace(scanner *s) {
     if (scan_accept(s, "{"))
         return open_brace(s, false);
     scan_advance(s, 1);
-    return (s->brace_depth > 0 && s->brace_is_markup[--s->brace_depth]) || scan_emit(s, '}', NULL);
+    bool is_open = s->brace_depth > 0;
+    s->brace_depth -= is_open;
+    if (is_open && s->braces[s->brace_depth].is_markup)
+        return true;
+    bool ok = scan_emit(s, '}', NULL);
+    s->arguments = is_open && s->braces[s->brace_depth].is_numerator;
+    return ok;
 }
 
 static bool scan_environment(scanner *s, bool is_begin) {
     char name[WORD_SIZE];
-    skip_gap(s);
+    scan_skip_spaces(s);
     bool has_name = scan_accept(s, "{");
     read_word(s, name);
     scan_accept(s, "*");
@@ -82,9 +84,27 @@ static bool scan_environment(scanner *s, bool is_begin) {
     return word_is_listed(name, "document figure table center equation displaymath align aligned "
                                 "alignat alignedat flalign gather gathered split eqnarray multline "
                                 "subequations") ||
-           diagnose(s->error, s->next.line, s->next.column,
-                    "the LaTeX environment '%s' is not understood; use bmatrix, pmatrix or array",
-                    name);
+           REFUSE(s, s->next.start,
+                  "the LaTeX environment '%s' is not understood; use bmatrix, pmatrix or array",
+                  name);
+}
+
+/* The [2pt] after a line break. Any other bracket belongs to the formula. */
+static void skip_row_space(scanner *s) {
+    scan_accept(s, "*");
+    scanner ahead = *s;
+    char unit[WORD_SIZE];
+    if (!scan_accept(&ahead, "["))
+        return;
+    while (character_is_one_of(scan_peek(&ahead, 0), "0123456789.+- "))
+        scan_advance(&ahead, 1);
+    bool is_command = scan_accept(&ahead, "\\");
+    read_word(&ahead, unit);
+    scan_skip_spaces(&ahead);
+    bool is_length =
+        is_command ? !text_is_greek(unit) : word_is_listed(unit, "pt em ex mm cm in bp pc mu sp");
+    if (is_length && scan_accept(&ahead, "]"))
+        *s = ahead;
 }
 
 /* A backslash and one character that is no letter. */
@@ -97,11 +117,11 @@ static bool scan_symbol(scanner *s) {
     if (c == '(' && scan_previous(s, 1)->kind == ')' && !s->next.after_space)
         return scan_refuse(s, "this backslash solves a linear system, as in a Rosenbrock method; "
                               "only methods made of phi functions are read");
-    if (!scan_is_one_of(c, "\\,;:! []()"))
+    if (!character_is_one_of(c, "\\,;:! []()"))
         return scan_refuse(s, "a backslash must begin a LaTeX command; write / to divide");
     scan_advance(s, 1);
-    if (c == '\\' && !skip_arguments(s, 0))
-        return false;
+    if (c == '\\')
+        skip_row_space(s);
     if (c == '\\' && s->matrix_depth > 0)
         return scan_emit(s, TOKEN_ROW, NULL);
     s->next.after_space = true;
@@ -122,22 +142,24 @@ static bool scan_layout(scanner *s, const char *word) {
             {"hat widehat", "hat"}, {"tilde widetilde", "tilde"}, {"bar overline", "bar"}};
         for (int i = 0; i < 3; i++)
             s->accent = word_is_listed(word, accents[i][0]) ? accents[i][1] : s->accent;
-        skip_gap(s);
+        scan_skip_spaces(s);
         return !scan_accept(s, "{") || open_brace(s, true);
     }
     s->next.after_space = true;
+    s->next.after_gap |= word_is_listed(word, "quad qquad hspace hfill eqno");
+    s->next.after_rule |= word_is_listed(word, "hline cline midrule");
     if (word_is_listed(word,
                        "hspace vspace label tag caption phantom hphantom vphantom documentclass "
                        "usepackage pagestyle section paragraph noalign cline"))
         return skip_arguments(s, 1);
     if (word_is_listed(word, "renewcommand setlength setcounter rule"))
         return skip_arguments(s, 2);
-    return word_is_listed(word,
-                          "quad qquad hline toprule midrule bottomrule nonumber notag centering "
-                          "displaystyle textstyle scriptstyle small footnotesize scriptsize "
-                          "noindent raggedright allowbreak allowdisplaybreaks rm bf") ||
-           diagnose(s->error, s->next.line, s->next.column,
-                    "the LaTeX command \\%s is not understood", word);
+    return word_is_listed(
+               word,
+               "quad qquad hfill eqno hline toprule midrule bottomrule nonumber notag centering "
+               "displaystyle textstyle scriptstyle small footnotesize scriptsize "
+               "noindent raggedright allowbreak allowdisplaybreaks rm bf") ||
+           REFUSE(s, s->next.start, "the LaTeX command \\%s is not understood", word);
 }
 
 bool scan_command(scanner *s) {
@@ -152,11 +174,15 @@ bool scan_command(scanner *s) {
         return scan_emit(s, TOKEN_FRAC, NULL);
     if (word_is_listed(word, "sqrt"))
         return scan_emit(s, TOKEN_ROOT, NULL);
-    if (word_is_listed(word, "cdot times"))
+    if (word_is_listed(word, "cdot times")) {
+        s->next.is_typeset = true;
         return scan_emit(s, '*', NULL);
+    }
     if (word_is_listed(word, "top intercal"))
         return scan_emit_name(s, "T");
     const char *letter = strncmp(word, "var", 3) == 0 ? word + 3 : word;
-    return text_is_greek(letter) || word_is_listed(word, "Delta exp") ? scan_emit_name(s, letter)
-                                                                      : scan_layout(s, word);
+    char small[WORD_SIZE];
+    snprintf(small, sizeof small, "%c%s", *letter | ' ', *letter ? letter + 1 : "");
+    return text_is_greek(small) || strcmp(word, "exp") == 0 ? scan_emit_name(s, letter)
+                                                            : scan_layout(s, word);
 }

@@ -5,13 +5,18 @@
 
 #include <string.h>
 
-enum { CAPITAL_DELTA = 0x394, G_HAT = 0x11D, Y_HAT = 0x177 };
+enum { CAPITAL_ALPHA = 0x391, CAPITAL_OMEGA = 0x3A9, G_HAT = 0x11D, Y_HAT = 0x177 };
 enum { COMBINING_HAT = 0x302, SUBSCRIPT_ZERO = 0x2080 };
 
+static bool is_capital_greek(uint32_t c) {
+    return c >= CAPITAL_ALPHA && c <= CAPITAL_OMEGA;
+}
+
+/* In lower case, which for Greek lies 0x20 further on. */
 static const char *spell_letter(uint32_t c) {
     if (c == G_HAT || c == Y_HAT)
         return c == G_HAT ? "ghat" : "yhat";
-    return c == CAPITAL_DELTA ? "Delta" : text_spell_greek(c);
+    return text_spell_greek(is_capital_greek(c) ? c + 0x20 : c);
 }
 
 static bool is_name_character(uint32_t c) {
@@ -24,8 +29,8 @@ bool scan_sees_name(const scanner *s) {
 
 static bool check_length(scanner *s, const char *name) {
     return strlen(name) <= LIMIT_NAME_LENGTH ||
-           diagnose(s->error, s->next.line, s->next.column,
-                    "this name is longer than the limit of %d characters", LIMIT_NAME_LENGTH);
+           REFUSE(s, s->next.start, "this name is longer than the limit of %d characters",
+                  LIMIT_NAME_LENGTH);
 }
 
 bool scan_emit_name(scanner *s, const char *name) {
@@ -33,7 +38,8 @@ bool scan_emit_name(scanner *s, const char *name) {
     text_add(&text, name);
     text_add(&text, s->accent ? s->accent : "");
     s->accent = NULL;
-    return scan_emit(s, TOKEN_NAME, text_finish(&text)) && check_length(s, s->next.text);
+    char *spelt = text_finish(&text);
+    return scan_emit(s, TOKEN_NAME, spelt) && check_length(s, spelt);
 }
 
 bool scan_name(scanner *s) {
@@ -41,6 +47,7 @@ bool scan_name(scanner *s) {
     const char *letter = spell_letter(*s->at);
     if (letter) {
         text_add(&text, letter);
+        text.data[0] += is_capital_greek(*s->at) ? 'A' - 'a' : 0;
         scan_advance(s, 1);
     }
     /* A subscript in braces, or one on a letter under a hat, is read as a mark of its own. */
@@ -65,13 +72,12 @@ bool scan_sees_name_mark(const scanner *s) {
 }
 
 /* Spells a_{2,1} as a_2_1, and y_{n+1} as y_np1. */
-static bool read_subscript(scanner *s, text_buffer *name, bool *has_comma) {
+static bool read_subscript(scanner *s, text_buffer *name) {
     bool is_braced = scan_accept(s, "{");
     do {
         uint32_t c = scan_peek(s, 0);
-        if (!is_name_character(c) && !(is_braced && scan_is_one_of(c, "+, ")))
+        if (!is_name_character(c) && !(is_braced && character_is_one_of(c, "+, ")))
             return scan_refuse(s, "a subscript holds letters, digits and commas only");
-        *has_comma |= c == ',';
         if (c == '+')
             text_add(name, "p");
         else if (c != ' ')
@@ -88,23 +94,21 @@ bool scan_name_mark(scanner *s) {
     text_add(&name, *s->at == COMBINING_HAT ? "hat" : "_");
     bool ok = true;
     if (scan_accept(s, "_"))
-        ok = read_subscript(s, &name, &last->has_comma);
+        ok = read_subscript(s, &name);
     else if (*s->at == COMBINING_HAT)
         scan_advance(s, 1);
     for (; is_subscript_digit(*s->at) || (*s->at == ',' && is_subscript_digit(s->at[1]));
          scan_advance(s, 1)) {
-        last->has_comma |= *s->at == ',';
         text_add_character(&name, *s->at == ',' ? '_' : *s->at - SUBSCRIPT_ZERO + '0');
     }
-    last->end_line = s->line;
-    last->end_column = s->column;
+    last->end = s->here;
     flint_free(last->text);
     last->text = text_finish(&name);
     return ok && check_length(s, last->text);
 }
 
 bool scan_sees_quote(const scanner *s) {
-    return scan_is_one_of(scan_peek(s, 0), "\"'");
+    return character_is_one_of(scan_peek(s, 0), "\"'");
 }
 
 /* Straight quotes close only with straight ones, so curly ones between them are text. */
@@ -117,7 +121,7 @@ bool scan_quoted(scanner *s) {
     text_buffer text = {0};
     scan_advance(s, 1);
     while (*s->at && *s->at != '\n' && (!is_closing(*s->at, opening) || s->at[1] == opening)) {
-        bool is_escape = opening == '"' && *s->at == '\\' && scan_is_one_of(s->at[1], "\"\\");
+        bool is_escape = opening == '"' && *s->at == '\\' && character_is_one_of(s->at[1], "\"\\");
         scan_advance(s, is_escape || (*s->at == opening && s->at[1] == opening));
         text_add_character(&text, *s->at);
         scan_advance(s, 1);
@@ -141,7 +145,7 @@ static bool ends_statement(scanner s) {
     }
     if (has_word)
         return *s.at == '=';
-    return !*s.at || scan_is_one_of(*s.at, "\n#%") || scan_sees(&s, "(*");
+    return !*s.at || character_is_one_of(*s.at, "\n#%") || scan_sees(&s, "(*");
 }
 
 bool scan_bare_text(scanner *s) {
@@ -149,8 +153,8 @@ bool scan_bare_text(scanner *s) {
     size_t trimmed = 0;
     for (; *s->at && *s->at != '\n'; scan_advance(s, 1)) {
         bool after_space = trimmed < text.length;
-        if ((after_space && (scan_is_one_of(*s->at, "#%") || scan_sees(s, "(*"))) ||
-            (scan_is_one_of(*s->at, ";,") && ends_statement(*s)))
+        if ((after_space && (character_is_one_of(*s->at, "#%") || scan_sees(s, "(*"))) ||
+            (character_is_one_of(*s->at, ";,") && ends_statement(*s)))
             break;
         text_add_character(&text, *s->at);
         if (scan_peek(s, 0) != ' ')

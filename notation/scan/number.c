@@ -2,6 +2,7 @@
 #include "notation/scan/scanner.h"
 
 #include "method/numbers.h"
+#include "notation/scan/words.h"
 
 #include <string.h>
 
@@ -43,14 +44,14 @@ static void skip_precision(scanner *s) {
     if (!scan_accept(s, "`"))
         return;
     scan_accept(s, "`");
-    while (scan_is_one_of(scan_peek(s, 0), "0123456789.") || scan_sees(s, "\\\n"))
+    while (character_is_one_of(scan_peek(s, 0), "0123456789.") || scan_sees(s, "\\\n"))
         scan_advance(s, scan_peek(s, 0) == '\\' ? 2 : 1);
 }
 
 static void read_exponent(scanner *s, text_buffer *text) {
-    int mark = scan_sees(s, "*^") ? 2 : scan_is_one_of(scan_peek(s, 0), "eEdDqQ");
+    int mark = scan_sees(s, "*^") ? 2 : character_is_one_of(scan_peek(s, 0), "eEdDqQ");
     uint32_t sign = scan_peek(s, mark);
-    int digits_at = mark + scan_is_one_of(sign, "+-");
+    int digits_at = mark + character_is_one_of(sign, "+-");
     if (mark == 0 || !scan_is_digit(scan_peek(s, digits_at)))
         return;
     text_add(text, sign == '-' ? "e-" : "e");
@@ -62,11 +63,16 @@ static void read_exponent(scanner *s, text_buffer *text) {
 static void skip_kind(scanner *s) {
     bool is_kind = scan_is_letter(scan_peek(s, 1)) ||
                    (scan_is_digit(scan_peek(s, 1)) && !scan_is_digit(scan_peek(s, 2)) &&
-                    scan_is_one_of(scan_peek(s, 1), "48"));
+                    character_is_one_of(scan_peek(s, 1), "48"));
     if (!is_kind || !scan_accept(s, "_"))
         return;
-    while (scan_is_letter(scan_peek(s, 0)) || scan_is_digit(scan_peek(s, 0)))
-        scan_advance(s, 1);
+    text_buffer kind = {0};
+    for (; scan_is_letter(scan_peek(s, 0)) || scan_is_digit(scan_peek(s, 0)); scan_advance(s, 1))
+        text_add_character(&kind, scan_peek(s, 0) | ' ');
+    if (!word_is_listed(kind.data, "4 8 sp dp qp wp rp rk r4 r8 r16 real32 real64 real128"))
+        WARN(s, s->next.start, "the _%.64s after this number is passed over as a Fortran kind",
+             kind.data);
+    flint_free(kind.data);
 }
 
 static bool check_ending(scanner *s, const char *text, bool after_cross) {
@@ -84,20 +90,10 @@ static bool check_ending(scanner *s, const char *text, bool after_cross) {
     if (c == '(' && digit_follows && strchr(text, '.'))
         return scan_refuse(s, "digits in parentheses after a decimal could repeat or be its "
                               "uncertainty; write a fraction, or * for a product");
-    if (after_cross && strcmp(text, "10") == 0 && scan_is_one_of(c, "+-") && digit_follows)
+    if (after_cross && strcmp(text, "10") == 0 && character_is_one_of(c, "+-") && digit_follows)
         return scan_refuse(s, "this looks like a power of ten that lost its superscript; write "
                               "10^-3 or e-3");
     return true;
-}
-
-/* Whether a typeset multiplication sign, not an asterisk, comes before the scanner. */
-static bool follows_typeset_product(const scanner *s) {
-    if (scan_previous(s, 1)->kind != '*')
-        return false;
-    const uint32_t *before = s->at - 1;
-    while (scan_fold(*before) == ' ')
-        before--;
-    return *before != '*' && scan_fold(*before) == '*';
 }
 
 bool scan_number(scanner *s) {
@@ -106,8 +102,13 @@ bool scan_number(scanner *s) {
         scan_advance(s, 1);
         return scan_emit(s, TOKEN_NUMBER, text_copy(fraction));
     }
-    bool after_cross = follows_typeset_product(s);
+    bool after_cross = scan_previous(s, 1)->is_typeset;
     text_buffer text = {0};
+    if (s->arguments > 0 && scan_is_digit(scan_peek(s, 0))) { /* as in \frac34 */
+        text_add_character(&text, scan_peek(s, 0));
+        scan_advance(s, 1);
+        return scan_emit(s, TOKEN_NUMBER, text_finish(&text));
+    }
     read_digits(s, &text, false);
     if (!scan_sees(s, "...") && scan_accept(s, ".")) {
         skip_digit_break(s, false);

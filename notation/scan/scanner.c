@@ -33,8 +33,8 @@ uint32_t scan_peek(const scanner *s, int ahead) {
 
 void scan_advance(scanner *s, int count) {
     for (; count > 0 && *s->at; count--, s->at++) {
-        s->line += *s->at == '\n';
-        s->column = *s->at == '\n' ? 1 : s->column + 1;
+        s->here.line += *s->at == '\n';
+        s->here.column = *s->at == '\n' ? 1 : s->here.column + 1;
     }
 }
 
@@ -52,16 +52,17 @@ bool scan_accept(scanner *s, const char *word) {
     return true;
 }
 
+void scan_skip_spaces(scanner *s) {
+    while (scan_peek(s, 0) == ' ')
+        scan_advance(s, 1);
+}
+
 bool scan_is_digit(uint32_t c) {
     return c >= '0' && c <= '9';
 }
 
 bool scan_is_letter(uint32_t c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
-
-bool scan_is_one_of(uint32_t c, const char *set) {
-    return c > 0 && c < 0x80 && strchr(set, (int)c);
 }
 
 const token *scan_previous(const scanner *s, int back) {
@@ -74,16 +75,20 @@ bool scan_emit(scanner *s, int kind, char *text) {
     list->items = array_grow(list->items, list->count, &list->capacity, sizeof *list->items);
     s->next.kind = kind;
     s->next.text = text;
-    s->next.end_line = s->line;
-    s->next.end_column = s->column;
+    s->next.end = s->here;
     list->items[list->count++] = s->next;
-    s->next.after_space = s->next.starts_line = false;
+    s->next = (token){.start = s->next.start};
+    s->arguments = kind == TOKEN_FRAC ? 2
+                   : kind == TOKEN_ROOT
+                       ? 1
+                       : (kind == TOKEN_NAME || kind == TOKEN_NUMBER) && s->arguments == 2;
+    if (s->accent && kind != '{')
+        return scan_refuse(s, "an accent such as \\hat can stand only on a name");
     return list->count <= LIMIT_TOKENS ||
-           diagnose(s->error, s->next.line, s->next.column,
-                    "the file has more numbers, names and signs than the limit of %d",
-                    LIMIT_TOKENS);
+           REFUSE(s, s->next.start,
+                  "the file has more numbers, names and signs than the limit of %d", LIMIT_TOKENS);
 }
 
 bool scan_refuse(scanner *s, const char *reason) {
-    return diagnose(s->error, s->next.line, s->next.column, "%s", reason);
+    return REFUSE(s, s->next.start, "%s", reason);
 }

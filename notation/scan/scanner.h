@@ -10,13 +10,19 @@
 
 typedef struct {
     const uint32_t *at;
-    int line, column;
+    place here;
     token next; /* the place and spacing of the token being read */
     token_list *tokens;
     diagnostic *error;
+    warning_list *warnings;
     int matrix_depth, brace_depth;
-    bool brace_is_markup[LIMIT_NESTING]; /* as in \mathbf{...}, where braces are no tokens */
-    const char *accent; /* "hat" if the next name is under a \hat, and so on; else NULL */
+    struct {
+        bool is_markup;    /* as in \mathbf{...}, where braces are no tokens */
+        bool is_numerator; /* of a \frac */
+    } braces[LIMIT_NESTING];
+    bool has_open_block; /* so that no later #{ searches the whole text again */
+    int arguments;       /* that a \frac or \sqrt just before still takes */
+    const char *accent;  /* "hat" if the next name is under a \hat, and so on; else NULL */
 } scanner;
 
 /* scanner.c: characters and tokens */
@@ -27,11 +33,11 @@ uint32_t scan_fold(uint32_t c);
 uint32_t scan_peek(const scanner *s, int ahead);
 void scan_advance(scanner *s, int count);
 bool scan_sees(const scanner *s, const char *word);
+void scan_skip_spaces(scanner *s);
 /* Passes over `word` if it comes next. */
 bool scan_accept(scanner *s, const char *word);
 bool scan_is_digit(uint32_t c);
 bool scan_is_letter(uint32_t c);
-bool scan_is_one_of(uint32_t c, const char *set);
 /* The token `back` places before the one being read, from 1; TOKEN_END before the first. */
 const token *scan_previous(const scanner *s, int back);
 /* Adds a token, which takes over `text`. */
@@ -39,16 +45,16 @@ bool scan_emit(scanner *s, int kind, char *text);
 /* Refuses the token being read. */
 bool scan_refuse(scanner *s, const char *reason);
 
-/* scan_blank.c: passes over spaces, comments and continuation marks */
+/* blank.c: passes over spaces, comments and continuation marks */
 bool scan_blanks(scanner *s);
 
-/* scan_number.c */
+/* number.c */
 bool scan_sees_number(const scanner *s);
 bool scan_number(scanner *s);
 bool scan_sees_superscript(const scanner *s);
 bool scan_superscript(scanner *s);
 
-/* scan_word.c */
+/* name.c */
 bool scan_sees_name(const scanner *s);
 bool scan_name(scanner *s);
 bool scan_emit_name(scanner *s, const char *name);
@@ -60,7 +66,7 @@ bool scan_quoted(scanner *s);
 /* The unquoted value of `name` or `source`. */
 bool scan_bare_text(scanner *s);
 
-/* scan_latex.c */
+/* latex.c */
 bool scan_command(scanner *s);
 bool scan_brace(scanner *s);
 

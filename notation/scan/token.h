@@ -24,11 +24,12 @@ enum {
 
 typedef struct {
     int kind;
-    char *text; /* of a number, name or text; else NULL */
-    int line, column;
-    int end_line, end_column; /* just past it */
+    char *text;       /* of a number, name or text; else NULL */
+    place start, end; /* the end is just past it */
     bool after_space, starts_line;
-    bool has_comma; /* in a name's subscript */
+    bool after_gap;  /* as wide as \quad */
+    bool after_rule; /* such as \hline */
+    bool is_typeset; /* a * that was printed as a dot or a cross */
 } token;
 
 typedef struct {
@@ -36,12 +37,10 @@ typedef struct {
     int count, capacity;
 } token_list;
 
-/*
- * Splits `text`, which starts at `line` and `column`, into tokens that end with TOKEN_END.
- * The list starts zeroed and must be cleared whatever the outcome.
- */
-bool tokens_scan(token_list *out, const uint32_t *text, int line, int column, diagnostic *error);
 void tokens_clear(token_list *list);
+
+/* Whether c is one of the ASCII characters in `set`. */
+bool character_is_one_of(uint32_t c, const char *set);
 
 bool token_is_integer(const token *t);
 bool token_is_one_of(const token *t, const char *punctuation);

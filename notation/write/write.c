@@ -9,39 +9,6 @@
 
 enum { LINE_WIDTH = 100 };
 
-int method_matrix_length(const method_matrix *matrix, int row) {
-    if (matrix->is_vector)
-        return matrix->width;
-    return matrix->lengths ? matrix->lengths[row] : row + 1;
-}
-
-static method_matrix get_vector(const char *name, expr_id *const *row, int length) {
-    return (method_matrix){name, true, 1, length, row, NULL};
-}
-
-int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
-    const method_tableau *t = m->tableau;
-    if (!t)
-        return 0;
-    int s = m->stages;
-    method_matrix a = {.name = "a", .rows = s - 1, .width = s, .entries = t->a};
-    method_matrix g = {.name = "g", .rows = s, .width = s, .entries = t->g};
-    method_matrix p = {.name = "p", .rows = s, .entries = t->p, .lengths = t->p_length};
-    for (int i = 0; i < s; i++)
-        p.width = FLINT_MAX(p.width, p.lengths[i]);
-    int count = 0;
-    if (s > 1)
-        out[count++] = a;
-    out[count++] = get_vector("b", t->a + s - 1, s);
-    if (t->has_bhat)
-        out[count++] = get_vector("bhat", t->a + s, s);
-    out[count++] = g;
-    if (t->has_ghat)
-        out[count++] = get_vector("ghat", t->g + s, s);
-    out[count++] = p;
-    return count;
-}
-
 void writer_put(writer *w, const char *text) {
     fputs(text, w->out);
     w->column += (int)strlen(text);
@@ -261,8 +228,7 @@ static void write_stage(writer *w, int index) {
     writer_end_statement(w);
 }
 
-static void write_method(writer *w) {
-    writer_put_settings(w);
+static void write_formulas(writer *w) {
     writer_put_symbols(w);
     method_matrix matrices[METHOD_MATRICES];
     int count = method_get_matrices(matrices, w->m);
@@ -270,6 +236,15 @@ static void write_method(writer *w) {
         writer_put_matrix(w, &matrices[i]);
     for (int i = 0; !w->m->tableau && i < method_row_count(w->m); i++)
         write_stage(w, i);
+}
+
+static void write_method(writer *w) {
+    writer_put_settings(w);
+    write_formulas(w);
+}
+
+void method_write_formulas(FILE *out, const method *m) {
+    write_formulas(&(writer){.out = out, .m = m});
 }
 
 void method_write(FILE *out, const method *m) {

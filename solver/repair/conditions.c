@@ -55,10 +55,10 @@ static void record_trees(condition_list *low, condition_list *high, recording *r
         int order = FLINT_MIN(t->goal.orders[kind], top);
         if (order == 0)
             continue;
-        tree_family family = step_family(t->method->family, t->krylov);
+        tree_family family = step_family(trial_method(t)->family, t->krylov);
         forest f;
-        forest_init(&f, family, FLINT_MIN(order, t->failing_order));
-        int low_count = f.count;
+        forest_init(&f, family, FLINT_MAX(FLINT_MIN(order, t->failing_order), 1));
+        int low_count = t->failing_order > 0 ? f.count : 0;
         forest_clear(&f);
         forest_init(&f, family, order);
         value_id *conditions = step_conditions(r, &f, kind);
@@ -139,17 +139,19 @@ static void screen_init(screen *c, repair_search *s, const line_program *p,
     c->allowed = 1e-6 * norm(base, n) + 100 * (noise + n * (s->limit.absolute + DBL_EPSILON));
 }
 
-bool search_init(repair_search *s, const repair_trial *t, const method *sited,
-                 const site_list *sites) {
-    *s = (repair_search){.method = sited, .limit = t->limit, .effort = t->effort};
+bool search_init(repair_search *s, const repair_trial *t, const site_list *sites) {
+    const method *sited = &sites->reading.method;
+    *s = (repair_search){sites, sited, .limit = t->limit, .effort = t->effort};
     collect_numbers(s, sites);
     recording r;
     recording_init(&r, sited, s->numbers, s->number_count);
     condition_list low = {0}, high = {0};
+    for (int i = 0; sites->reading.faults.count > 0 && i < IMBALANCE_TERMS; i++)
+        append(&low, r.values[sites->reading.faults.series[i]]);
     bool is_large = s->number_count > MANY_NUMBERS;
     record_trees(&low, &high, &r, t, is_large ? t->failing_order + 1 : LIMIT_ORDER);
     if (t->goal.with_stiff && (t->failing_order > LIMIT_ORDER || !is_large))
-        record_stiff_claims(t->failing_order > LIMIT_ORDER ? &low : &high, &r, t->method);
+        record_stiff_claims(t->failing_order > LIMIT_ORDER ? &low : &high, &r, trial_method(t));
     *s->effort -= (double)RECORDING_EFFORT * r.program.count;
     bool fits = !r.program.full && low.count > 0 && s->number_count > 0;
     if (fits) {

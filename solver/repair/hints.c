@@ -12,16 +12,11 @@ typedef struct {
     int *inputs; /* of each node, or -1; site i is input i */
 } mover;
 
-static bool same_value(const expr_pool *pool, expr_id a, expr_id b) {
-    const expr_node *x = &pool->nodes[a], *y = &pool->nodes[b];
-    return a == b || (x->is_rational && y->is_rational && fmpq_equal(x->value, y->value));
-}
-
 static int find_input(const mover *v, method_term like) {
     for (const method_term *t = v->row->terms; t < v->row->terms + v->row->count; t++)
         if (t->k == like.k && t->index == like.index && t->vector == like.vector &&
             v->inputs[t->w] >= 0 && t->g != t->w &&
-            same_value(&v->search->method->pool, t->g, like.g))
+            expr_are_equal(&v->search->method->pool, t->g, like.g))
             return v->inputs[t->w];
     return -1;
 }
@@ -41,7 +36,7 @@ static bool move(const mover *v, index_hint *hint, const method_term *term, bool
     v->search->inputs[sink] += arf_get_d(arb_midref(w), ARF_RND_NEAR);
     arb_clear(w);
     const method_site *a = &v->sites->items[source], *b = &v->sites->items[sink];
-    *hint = (index_hint){a->target, of_phi ? a->term.k : a->term.index,
+    *hint = (index_hint){a->definition, of_phi ? a->term.k : a->term.index,
                          of_phi ? b->term.k : b->term.index};
     return true;
 }
@@ -89,7 +84,8 @@ static void try_row(hint_list *hints, const mover *v, bool of_phi) {
     }
 }
 
-void hints_find(hint_list *hints, const repair_search *s, const site_list *sites) {
+void hints_find(hint_list *hints, const repair_search *s) {
+    const site_list *sites = s->sites;
     const method *m = s->method;
     mover v = {s, sites, .inputs = flint_malloc((size_t)m->pool.count * sizeof(int))};
     for (expr_id id = 0; id < m->pool.count; id++)
@@ -101,4 +97,33 @@ void hints_find(hint_list *hints, const repair_search *s, const site_list *sites
         try_row(hints, &v, false);
     }
     flint_free(v.inputs);
+}
+
+static bool is_hinted(const hint_list *hints, index_hint wanted) {
+    for (const index_hint *h = hints->items; h && h < hints->items + hints->count; h++)
+        if (h->definition == wanted.definition && h->from == wanted.from && h->to == wanted.to)
+            return true;
+    return false;
+}
+
+bool indices_repair(const repair_trial *t, const site_list *sites, const hint_list *hints) {
+    const method *m = trial_method(t);
+    repair_judge judge = trial_judge(t);
+    int highest = FLINT_MAX(FLINT_MAX(m->stages, m->order), method_highest_phi(m) + 1);
+    if (m->stages > 1) /* which may be numbered with gaps */
+        highest = FLINT_MAX(highest, t->file->reading.rows[m->stages - 2].slot);
+    if (hints && hints->count == 0)
+        return true;
+    for (int shift = 1; FLINT_ABS(shift) <= highest; shift = shift > 0 ? -shift : 1 - shift) {
+        for (const method_site *s = sites->items; s && s < sites->items + sites->count; s++) {
+            if (*t->effort < 0)
+                return false;
+            for (name_index i = {0}; s->kind == SITE_NAME && edit_next_index(&i, t->file, s);) {
+                index_hint change = {s->definition, i.typed, i.typed + shift};
+                if (change.to >= 0 && change.to <= highest && (!hints || is_hinted(hints, change)))
+                    edit_index(&judge, s, i, change.to);
+            }
+        }
+    }
+    return true;
 }

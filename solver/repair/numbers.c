@@ -98,7 +98,7 @@ static bool try_numbers(const repair_trial *t, const repair_search *s, const sit
     for (int i = 0; i < s->probe.count; i++)
         if (s->probe.instructions[i].op == OP_INPUT)
             matters[s->probe.instructions[i].a] = true;
-    double largest = largest_number(t->method);
+    double largest = largest_number(trial_method(t));
     for (int i = 0, input = 0; *t->effort > 0 && i < sites->count; i++)
         if (sites->items[i].id != EXPR_NONE && matters[input++])
             try_number(t, s, &sites->items[i], input - 1, largest);
@@ -106,24 +106,24 @@ static bool try_numbers(const repair_trial *t, const repair_search *s, const sit
     return *t->effort > 0;
 }
 
-bool numbers_repair(const repair_trial *t, const method *sited, const site_list *sites) {
+bool numbers_repair(const repair_trial *t, const site_list *sites) {
     repair_search s;
-    if (!search_init(&s, t, sited, sites))
+    if (!search_init(&s, t, sites))
         return false;
     bool is_complete = try_numbers(t, &s, sites);
     search_clear(&s);
     return is_complete;
 }
 
-bool numbers_repair_terms(const repair_trial *t, hint_list *hints, const method *sited,
-                          const site_list *sites, bool wants_terms) {
+bool numbers_repair_terms(const repair_trial *t, hint_list *hints, const site_list *sites,
+                          bool wants_terms) {
     repair_search s;
     if (sites->count == 0)
         return true;
-    if (!search_init(&s, t, sited, sites))
+    if (!search_init(&s, t, sites))
         return false;
     if (hints)
-        hints_find(hints, &s, sites);
+        hints_find(hints, &s);
     bool is_complete = !wants_terms || try_numbers(t, &s, sites);
     search_clear(&s);
     return is_complete;

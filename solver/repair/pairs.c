@@ -99,11 +99,10 @@ static int list_pairs(pair *pairs, const repair_search *s, const int *inputs, in
     return listed;
 }
 
-void pairs_find_halves(const repair_trial *t, repair_list *halves, const method *sited,
-                       const site_list *sites) {
+void pairs_find_halves(const repair_trial *t, repair_list *halves, const site_list *sites) {
     enum { MOST_NUMBERS = 1000 };
     repair_search s;
-    if (!search_init(&s, t, sited, sites))
+    if (!search_init(&s, t, sites))
         return;
     const method_site *owners[MOST_NUMBERS];
     int inputs[MOST_NUMBERS];
@@ -116,7 +115,7 @@ void pairs_find_halves(const repair_trial *t, repair_list *halves, const method 
     }
     pair *pairs = flint_malloc(((size_t)count * (size_t)count / 2 + 1) * sizeof *pairs);
     double *work = flint_malloc(3 * (size_t)s.all.tape.outputs * sizeof *work);
-    repair_trial any = {t->method, t->limit, t->krylov, .found = halves, .effort = t->effort};
+    repair_trial any = {t->file, t->limit, t->krylov, .found = halves, .effort = t->effort};
     for (int i = 0, listed = list_pairs(pairs, &s, inputs, count); *t->effort > 0 && i < listed;
          i++) {
         const int *both = pairs[i].inputs;

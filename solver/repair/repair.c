@@ -1,7 +1,7 @@
 #include "solver/repair/repair.h"
 
 #include "method/text.h"
-#include "solver/repair/trial.h"
+#include "solver/repair/search.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -39,33 +39,30 @@ static bool has_one_slip(const repair_list *list) {
     return false;
 }
 
-static bool read_typed(method *sited, site_list *sites, const method *m) {
-    if (method_read_sites(sited, sites, m, SITES_IMPLIED)) {
-        if (sited->pool.count <= LARGE_POOL)
+static bool find_sites(site_list *sites, const method_file *file) {
+    if (site_list_init(sites, file, SITES_IMPLIED)) {
+        if (sites->reading.method.pool.count <= LARGE_POOL)
             return true;
-        method_clear(sited);
         site_list_clear(sites);
     }
-    return method_read_sites(sited, sites, m, SITES_TYPED);
+    return site_list_init(sites, file, SITES_TYPED);
 }
 
 static bool search_terms(const repair_trial *t, hint_list *hints, bool wants_terms) {
-    method sited;
     site_list sites;
-    if (t->method->tableau)
+    if (trial_method(t)->tableau)
         return true;
-    if (!method_read_sites(&sited, &sites, t->method, SITES_ABSENT))
+    if (!site_list_init(&sites, t->file, SITES_ABSENT))
         return false;
-    bool is_complete = numbers_repair_terms(t, hints, &sited, &sites, wants_terms);
-    method_clear(&sited);
+    bool is_complete = numbers_repair_terms(t, hints, &sites, wants_terms);
     site_list_clear(&sites);
     return is_complete;
 }
 
 /* What one slip explains needs no new term, and no slow search for an index. */
 static bool search_names(const repair_trial *t, const site_list *sites) {
-    const method *m = t->method;
-    bool is_long = text_count(m->text) > LONG_TEXT;
+    const method *m = trial_method(t);
+    bool is_long = text_count(t->file->text) > LONG_TEXT;
     bool is_screened = is_long && !m->is_reduced && !m->tableau;
     if (is_long && !is_screened && has_one_slip(t->found))
         return true;
@@ -73,17 +70,20 @@ static bool search_names(const repair_trial *t, const site_list *sites) {
     *t->effort = index_effort;
     bool is_complete = is_screened ? search_terms(t, &hints, false) : true;
     *t->effort = index_effort;
-    is_complete &= layout_repair_indices(t, sites, is_screened ? &hints : NULL);
+    is_complete &= indices_repair(t, sites, is_screened ? &hints : NULL);
     flint_free(hints.items);
+    repair_judge judge = trial_judge(t);
+    if (!has_one_slip(t->found))
+        edit_shift_vectors(&judge, sites);
     *t->effort = number_effort;
     return (has_one_slip(t->found) || search_terms(t, NULL, true)) && is_complete;
 }
 
 /* Sets the trial's lowest failing order, and returns whether there is one. */
 static bool find_failure(repair_trial *t, repair_goal *attained) {
-    if (trial_attain(attained, t, t->method, false))
+    if (trial_attain(attained, t, t->file, false))
         return false;
-    t->failing_order = LIMIT_ORDER + 1;
+    t->failing_order = attained->imbalances > 0 ? 0 : LIMIT_ORDER + 1;
     for (int kind = 0; kind < 2; kind++)
         if (attained->orders[kind] < t->goal.orders[kind])
             t->failing_order = FLINT_MIN(t->failing_order, attained->orders[kind] + 1);
@@ -92,23 +92,23 @@ static bool find_failure(repair_trial *t, repair_goal *attained) {
 
 /* Without `is_thorough`, only numbers, signs and arguments are tried. */
 static bool search_once(const repair_trial *t, bool is_thorough) {
-    method sited;
     site_list sites;
-    if (!read_typed(&sited, &sites, t->method))
+    if (!find_sites(&sites, t->file))
         return false;
-    bool is_complete = numbers_repair(t, &sited, &sites);
+    bool is_complete = numbers_repair(t, &sites);
     if (is_thorough) {
-        layout_repair(t, &sites);
+        repair_judge judge = trial_judge(t);
+        edit_layout(&judge);
         is_complete &= search_names(t, &sites);
     }
-    method_clear(&sited);
     site_list_clear(&sites);
     sort_repairs(t->found);
     return is_complete;
 }
 
 static void copy_edit(repair *to, const repair_trial *t, const repair_edit *edit, size_t start) {
-    repair_add_edit(to, t, start, start + edit->end - edit->start, text_copy(edit->to), edit->entry)
+    repair_add_edit(to, t->file, start, start + edit->end - edit->start, text_copy(edit->to),
+                    edit->entry)
         ->is_whole = edit->is_whole;
 }
 
@@ -119,41 +119,47 @@ static size_t count_characters(const char *utf8) {
     return count;
 }
 
-/* `second` is an edit of the text that `first` leaves. */
-static void add_pair(const repair_trial *t, const repair_edit *first, const repair_edit *second) {
-    size_t first_end = first->start + count_characters(first->to);
-    if (second->end > first->start && second->start < first_end)
-        return;
+/* `second` changes the text that `first` leaves. */
+static void add_pair(const repair_trial *t, const repair *first, const repair *second) {
+    const repair_edit *one = first->edits;
+    size_t first_end = one->start + count_characters(one->to);
     repair pair = {.kind = REPAIR_TWO_FAULTS};
-    copy_edit(&pair, t, first, first->start);
-    copy_edit(&pair, t, second,
-              second->start < first_end ? second->start : second->start - first_end + first->end);
+    copy_edit(&pair, t, one, one->start);
+    for (const repair_edit *edit = second->edits; edit < second->edits + second->count; edit++) {
+        if (edit->end > one->start && edit->start < first_end) {
+            repair_clear(&pair);
+            return;
+        }
+        copy_edit(&pair, t, edit,
+                  edit->start < first_end ? edit->start : edit->start - first_end + one->end);
+    }
+    pair.slips = first->slips + second->slips;
     repair_list_add(t->found, &pair);
 }
 
-static void search_after(const repair_trial *t, const repair *first) {
-    method changed;
+static void search_after(const repair_trial *t, const repair *first, bool is_thorough) {
+    method_file changed;
     repair_list seconds = {0};
     repair_goal attained;
     repair_trial again = *t;
-    again.method = &changed;
+    again.file = &changed;
     again.found = &seconds;
-    if (!trial_read(&changed, t, first))
+    if (first->count != 1 || !trial_read(&changed, t, first))
         return;
     if (find_failure(&again, &attained))
-        search_once(&again, false);
+        search_once(&again, is_thorough);
     for (int i = 0; i < seconds.count; i++)
-        add_pair(t, first->edits, seconds.items[i].edits);
+        add_pair(t, first, &seconds.items[i]);
     repair_list_clear(&seconds);
-    method_clear(&changed);
+    method_file_clear(&changed);
 }
 
 static int order_after(const repair_trial *t, const repair *change) {
-    method changed;
+    method_file changed;
     repair_goal attained = {0};
     if (*t->effort > 0 && trial_read(&changed, t, change)) {
         trial_attain(&attained, t, &changed, false);
-        method_clear(&changed);
+        method_file_clear(&changed);
     }
     return attained.orders[0] + attained.orders[1];
 }
@@ -169,7 +175,7 @@ static void search_after_each(const repair_trial *t, repair_list *firsts) {
     for (int order = 2 * LIMIT_ORDER; order >= 0; order--)
         for (int i = 0; *t->effort > 0 && i < firsts->count; i++)
             if (orders[i] == order)
-                search_after(t, &firsts->items[i]);
+                search_after(t, &firsts->items[i], false);
     flint_free(orders);
     repair_list_clear(firsts);
 }
@@ -188,27 +194,35 @@ static void find_gains(repair_list *firsts, const repair_trial *t, repair_goal a
 }
 
 static void find_halves(repair_list *firsts, const repair_trial *t) {
-    method sited;
     site_list sites;
-    if (!read_typed(&sited, &sites, t->method))
+    if (!find_sites(&sites, t->file))
         return;
     *t->effort = second_effort;
-    pairs_find_halves(t, firsts, &sited, &sites);
-    method_clear(&sited);
+    pairs_find_halves(t, firsts, &sites);
     site_list_clear(&sites);
+}
+
+static void find_one_balance(repair_list *firsts, const repair_trial *t, repair_goal attained) {
+    repair_trial lower = *t;
+    lower.goal = (repair_goal){.imbalances = attained.imbalances - 1};
+    lower.found = firsts;
+    *t->effort = second_effort;
+    search_once(&lower, true);
 }
 
 /*
  * A first change gains two orders or one by itself, or is half of a pair of numbers that were
- * fitted together. Two single slips end the search.
+ * fitted together, or mends one wrong sum. Two single slips end the search.
  */
 static void search_twice(const repair_trial *t, repair_goal attained) {
     for (int gain = 2; gain >= 0 && !(t->found->count > 0 && t->found->items[0].slips <= 2);
          gain--) {
         repair_list firsts = {0};
-        if (gain > 0)
+        if (attained.imbalances > 0 && gain == 2)
+            find_one_balance(&firsts, t, attained);
+        else if (attained.imbalances == 0 && gain > 0)
             find_gains(&firsts, t, attained, gain);
-        else
+        else if (attained.imbalances == 0)
             find_halves(&firsts, t);
         search_after_each(t, &firsts);
         sort_repairs(t->found);
@@ -229,25 +243,57 @@ static void drop_new_weights(repair_list *list) {
     list->count = kept;
 }
 
-void repair_list_init(repair_list *out, const method *m, tolerance limit, int krylov) {
+/* Many changes mend a sum. Where no claim chooses among them, the order that they give does. */
+static void keep_highest_order(const repair_trial *t) {
+    repair_list *list = t->found;
+    repair_trial highest = *t;
+    highest.goal.orders[SOLUTION_MAIN] = LIMIT_ORDER;
+    *t->effort = number_effort;
+    int kept = 0;
+    for (int i = 0, best = 0; i < list->count; i++) {
+        int order = order_after(&highest, &list->items[i]);
+        for (; order > best && kept > 0; kept--)
+            repair_clear(&list->items[kept - 1]);
+        best = FLINT_MAX(best, order);
+        if (order == best)
+            list->items[kept++] = list->items[i];
+        else
+            repair_clear(&list->items[i]);
+    }
+    list->count = kept;
+}
+
+/* Where the arguments are -hA, the signs are no misprint. Returns whether that ends the search. */
+static bool search_with_convention(const repair_trial *t) {
+    repair_judge judge = trial_judge(t);
+    repair setting = edit_convention(t->file);
+    if (judge.confirm(t, &setting))
+        return true;
+    setting = edit_convention(t->file);
+    search_after(t, &setting, true);
+    repair_clear(&setting);
+    return t->found->count > 0 || t->file->reading.is_all_negative;
+}
+
+void repair_list_init(repair_list *out, const method_file *file, tolerance limit, int krylov) {
+    const method *m = &file->reading.method;
     *out = (repair_list){.is_complete = true};
     double effort = 0;
     repair_goal attained;
-    repair_goal goal = {{m->order, m->has_embedded ? m->embedded_order : 0}, true};
-    repair_trial t = {m, limit, krylov, goal, .found = out, .effort = &effort};
+    repair_goal goal = {{m->order, m->has_embedded ? m->embedded_order : 0}, true, 0};
+    repair_trial t = {file, limit, krylov, goal, .found = out, .effort = &effort};
     if (!find_failure(&t, &attained))
+        return;
+    effort = number_effort;
+    if (file->reading.convention && search_with_convention(&t))
         return;
     effort = number_effort;
     bool is_complete = search_once(&t, true);
     if (out->count == 0)
         search_twice(&t, attained);
+    if (attained.imbalances > 0 && m->order == 0)
+        keep_highest_order(&t);
     if (has_one_slip(out))
         drop_new_weights(out);
     out->is_complete = is_complete || out->count > 0;
-}
-
-void repair_list_clear(repair_list *list) {
-    for (int i = 0; i < list->count; i++)
-        repair_clear(&list->items[i]);
-    flint_free(list->items);
 }

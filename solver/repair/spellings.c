@@ -218,9 +218,10 @@ void spellings_try(const repair_trial *t, const repair_search *s, const method_s
                    const fit *f) {
     char *texts[MAX_SPELLINGS];
     int count = find_spellings(texts, s, f);
+    repair_judge judge = trial_judge(t);
     bool found = false;
     for (int i = 0; i < count && !found; i++)
-        found = retype_site(t, s->method, site, texts[i]);
+        found = edit_retype(&judge, s->sites, site, texts[i]);
     for (int i = 0; i < count; i++)
         flint_free(texts[i]);
 }

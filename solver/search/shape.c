@@ -100,7 +100,7 @@ bool shape_build(method *out, const shape_request *r, embedded_rows embedded,
         return false;
     claim(out, r);
     for (int i = 0; i < r->definition_count; i++) {
-        const definition *d = &r->definitions[i];
+        const fixed_unknown *d = &r->definitions[i];
         diagnostic reason;
         if (!method_define(out, d->name, d->value, &reason)) {
             method_clear(out);

@@ -9,7 +9,7 @@ typedef struct {
     char *name;
     const char *value;
     char *label; /* what an error calls it */
-} definition;
+} fixed_unknown;
 
 typedef struct {
     method *given; /* NULL for the full shape */
@@ -24,7 +24,7 @@ typedef struct {
     bool fsal;                   /* the last stage is ynew, and only yhat uses it */
     int row_nodes;               /* that each row may take as g, or 0 for as few as will do */
     int lowest_phi, highest_phi; /* on remainders, or 0 for what the orders need */
-    definition *definitions;
+    fixed_unknown *definitions;
     int definition_count;
 } shape_request;
 

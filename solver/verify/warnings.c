@@ -103,16 +103,13 @@ static void check_rows(warning_list *list, const method *m, const method_orders 
     }
 }
 
-void warnings_init(warning_list *out, const method *m, const method_orders *orders) {
+void warnings_init(warning_list *out, const method *m, const method_orders *orders,
+                   const warning_list *of_file) {
     warnings_init_stiff(out, m, orders);
-    for (int i = 0; i < m->warning_count; i++)
-        *append(out) = m->warnings[i];
+    for (int i = 0; of_file && i < of_file->count; i++)
+        *append(out) = of_file->items[i];
     check_digits(out, m, orders);
     if (m->has_embedded)
         check_estimate(out, m, orders);
     check_rows(out, m, orders);
-}
-
-void warnings_clear(warning_list *list) {
-    flint_free(list->items);
 }

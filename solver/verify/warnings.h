@@ -4,16 +4,11 @@
 
 #include "solver/verify/orders.h"
 
-typedef struct {
-    diagnostic *items;
-    int count;
-} warning_list;
-
-void warnings_init(warning_list *out, const method *m, const method_orders *orders);
+/* `of_file` holds those that the reader gave, or is NULL. The caller clears `out`. */
+void warnings_init(warning_list *out, const method *m, const method_orders *orders,
+                   const warning_list *of_file);
 
 /* Only that a stiff order is two or more below the order. */
 void warnings_init_stiff(warning_list *out, const method *m, const method_orders *orders);
-
-void warnings_clear(warning_list *list);
 
 #endif

@@ -1,5 +1,5 @@
 /* A libFuzzer harness for the reader; scripts/fuzz runs it. What is read must also write back. */
-#include "notation/edit/sites.h"
+#include "notation/edit/edit.h"
 #include "notation/read.h"
 #include "notation/write/butcher.h"
 #include "notation/write/write.h"
@@ -57,28 +57,45 @@ static void check_butcher(const method *m) {
     butcher_clear(&tableau);
 }
 
-static void read_sites(const method *m) {
-    for (site_scope scope = SITES_IMPLIED; m->unknown_count == 0 && scope <= SITES_ABSENT;
-         scope++) {
-        method sited;
+static bool accept_none(const void *file, repair *change) {
+    char *text = repair_apply(change, file);
+    flint_free(text);
+    repair_clear(change);
+    return false;
+}
+
+/* Finds every kind of site, and types a change at some of them. */
+static void propose_edits(const method_file *file) {
+    repair_judge judge = {file, accept_none, file};
+    edit_layout(&judge);
+    for (site_scope scope = SITES_IMPLIED; scope <= SITES_ABSENT; scope++) {
         site_list sites;
-        if (!method_read_sites(&sited, &sites, m, scope))
+        if (!site_list_init(&sites, file, scope))
             continue;
-        method_clear(&sited);
+        for (int i = 0; i < sites.count; i += 1 + i / 8)
+            if (sites.items[i].id != EXPR_NONE)
+                edit_retype(&judge, &sites, &sites.items[i], "-3/4");
+        edit_shift_vectors(&judge, &sites);
         site_list_clear(&sites);
     }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    method_file file;
     method m;
     diagnostic error = {0};
-    if (!method_read(&m, (const char *)data, size, &error)) {
+    bool is_read = method_file_read(&file, (const char *)data, size, &error);
+    bool has_method = is_read && method_file_get(&m, &file, &error);
+    if (is_read && file.reading.method.unknown_count == 0)
+        propose_edits(&file);
+    if (is_read)
+        method_file_clear(&file);
+    if (!has_method) {
         require(error.line > 0 && error.column > 0, "a refusal has no place", error.message);
         return 0;
     }
     check_round_trip(&m);
     check_butcher(&m);
-    read_sites(&m);
     free(written_text(method_write_matlab, &m));
     free(written_text(method_write_latex, &m));
     if (m.unknown_count > 0)
