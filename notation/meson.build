@@ -57,6 +57,7 @@ notation_sources = files(
   'write/write_butcher.c',
   'write/write_butcher_latex.c',
   'write/write_latex.c',
+  'write/writer.c',
 )
 
 notation_dep = declare_dependency(

@@ -2,7 +2,7 @@
 #ifndef NOTATION_EDIT_GRAFT_H
 #define NOTATION_EDIT_GRAFT_H
 
-#include "notation/edit/sites.h"
+#include "notation/edit/site.h"
 
 /* graft.c */
 

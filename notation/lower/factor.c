@@ -97,26 +97,30 @@ static bool set_phi_of(scope *s, value *out, const operand *o, int k, const synt
 typedef enum {
     HOLDS_NUMBER,
     HOLDS_MULTIPLE_OF_Z,
-    HOLDS_PHI_OR_VECTOR,
     HOLDS_OTHER,
-    HOLDS_COUNT
+    HOLDS_OPERATOR, /* with phi in it */
+    HOLDS_VECTOR
 } content;
 typedef enum { MULTIPLY, MULTIPLY_AND_WARN, APPLY, APPLY_AND_WARN, REFUSE_IT } action;
 
 /* A phi or a vector is never an argument. HEAD_FACTOR stands for a sum of bare phi in brackets. */
 static action choose(head_kind kind, content holds, const operand *o, const syntax *brackets) {
-    static const action actions[][HOLDS_COUNT] = {
-        [HEAD_PHI] = {APPLY, APPLY, MULTIPLY, REFUSE_IT},
-        [HEAD_PHI_AT_NODE] = {REFUSE_IT, APPLY, MULTIPLY, REFUSE_IT},
-        [HEAD_COEFFICIENT] = {APPLY_AND_WARN, APPLY, MULTIPLY, MULTIPLY_AND_WARN},
-        [HEAD_OPERATOR] = {APPLY_AND_WARN, APPLY_AND_WARN, MULTIPLY, MULTIPLY_AND_WARN},
-        [HEAD_FACTOR] = {MULTIPLY_AND_WARN, APPLY_AND_WARN, MULTIPLY, MULTIPLY}};
+    static const action actions[][HOLDS_OPERATOR] = {
+        [HEAD_PHI] = {APPLY, APPLY, REFUSE_IT},
+        [HEAD_PHI_AT_NODE] = {REFUSE_IT, APPLY, REFUSE_IT},
+        [HEAD_APPLIED] = {MULTIPLY, MULTIPLY_AND_WARN, MULTIPLY},
+        [HEAD_COEFFICIENT] = {APPLY_AND_WARN, APPLY, MULTIPLY_AND_WARN},
+        [HEAD_OPERATOR] = {APPLY_AND_WARN, APPLY_AND_WARN, MULTIPLY_AND_WARN},
+        [HEAD_FACTOR] = {MULTIPLY_AND_WARN, APPLY_AND_WARN, MULTIPLY}};
     const syntax *power = o->outer ? syntax_bare(o->outer) : NULL;
     if (power && kind != HEAD_PHI && (power->kind == SYNTAX_SIGN || kind == HEAD_FACTOR))
         return MULTIPLY; /* as in E (hA)^{-1}, since a phi has no inverse here */
     if (brackets->bracket == '{' && holds != HOLDS_MULTIPLE_OF_Z) /* which may not show in print */
         return holds == HOLDS_NUMBER ? MULTIPLY_AND_WARN : MULTIPLY;
-    return actions[kind][holds];
+    /* One product of operators needs no brackets, so they could hold a mistyped argument. */
+    if (kind == HEAD_PHI && holds == HOLDS_OPERATOR && syntax_bare(brackets)->kind != SYNTAX_SUM)
+        return MULTIPLY_AND_WARN;
+    return holds >= HOLDS_OPERATOR ? MULTIPLY : actions[kind][holds];
 }
 
 static bool apply_operator(scope *s, head *h, operand *o, const char *name,
@@ -132,10 +136,11 @@ static bool apply_operator(scope *s, head *h, operand *o, const char *name,
     expr_id g = EXPR_NONE;
     dialect before = s->dialect;
     bool ok = try_argument(s, &inner, &is_of_z, &g, brackets->first);
-    content holds = is_of_z                                             ? HOLDS_MULTIPLE_OF_Z
-                    : inner.kind == VALUE_NUMBER                        ? HOLDS_NUMBER
-                    : value_has_phi(&inner) || value_has_vector(&inner) ? HOLDS_PHI_OR_VECTOR
-                                                                        : HOLDS_OTHER;
+    content holds = is_of_z                      ? HOLDS_MULTIPLE_OF_Z
+                    : inner.kind == VALUE_NUMBER ? HOLDS_NUMBER
+                    : value_has_vector(&inner)   ? HOLDS_VECTOR
+                    : value_has_phi(&inner)      ? HOLDS_OPERATOR
+                                                 : HOLDS_OTHER;
     action chosen = choose(h->kind, holds, o, brackets);
     if (ok && chosen == REFUSE_IT)
         ok = h->kind == HEAD_PHI
@@ -190,7 +195,11 @@ static bool apply_phi(scope *s, head *h, operand *o, const char *name) {
     }
     note_argument(s, o, NULL, EXPR_NONE);
     scope_meaning(s, o->base)->is_phi = j < 0;
-    return !see_brackets(o) || apply_operator(s, h, o, name, see_brackets(o));
+    bool ok = !see_brackets(o) || apply_operator(s, h, o, name, see_brackets(o));
+    h->kind = HEAD_APPLIED;
+    return ok &&
+           (!see_brackets(o) || o->exponent || o->outer || !scope_meaning(s, o->base)->argument ||
+            apply_operator(s, h, o, name, see_brackets(o)));
 }
 
 /* phi(2, 3) and phi[2][3] are phi_{2,3}; phi(2, hA/2) is phi2(1/2). */

@@ -36,6 +36,8 @@ static bool assign_part(scope *s, const definition *d, value *v) {
 
 static bool assign_name(scope *s, definition *d, value *v) {
     tableau_part part = word_part(d->name);
+    if (d->argument && value_has_vector(v))
+        return REFUSE(s, d->at, "%s is a vector, and takes no argument", d->name);
     /* c = [3/4] is a constant, as in MATLAB. */
     if (v->kind == VALUE_MATRIX && part != PART_COUNT &&
         (part != PART_C || v->count != 1 || s->outline->first_entry[PART_B].line))

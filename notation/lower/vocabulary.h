@@ -12,6 +12,7 @@ typedef enum {
     HEAD_MATRIX,      /* A, or J(y) */
     HEAD_PHI,         /* phi2 */
     HEAD_PHI_AT_NODE, /* phi_{2,3}, which has its argument */
+    HEAD_APPLIED,     /* phi2(c), after which a second argument would be a slip */
     HEAD_OPERATOR,    /* one that the file names, with phi in it */
     HEAD_COEFFICIENT, /* one that is known to be a function of hA, as b_2(z) is */
     HEAD_PHI_FAMILY,  /* phi, whose index is its first argument */

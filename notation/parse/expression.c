@@ -237,6 +237,10 @@ static void skip_equation_number(parser *p) {
     int length = parser_label_length(p, t);
     if (length == 0 || !t->after_space)
         return;
+    if (t->starts_line && !t[length].starts_line && parser_starts_statement(p, t + length)) {
+        p->at += length; /* on the left of the next formula */
+        return;
+    }
     bool is_apart = t->starts_line || t->start.column > t[-1].end.column + 2;
     if (!t->after_gap)
         WARN(p, t->start,

@@ -119,6 +119,9 @@ static bool scan_symbol(scanner *s) {
                               "only methods made of phi functions are read");
     if (!character_is_one_of(c, "\\,;:! []()"))
         return scan_refuse(s, "a backslash must begin a LaTeX command; write / to divide");
+    if (c == ' ' && !s->has_latex)
+        WARN(s, s->next.start,
+             "this backslash is read as LaTeX's space, and not as MATLAB's division");
     scan_advance(s, 1);
     if (c == '\\')
         skip_row_space(s);
@@ -166,6 +169,7 @@ bool scan_command(scanner *s) {
     char word[WORD_SIZE];
     scan_advance(s, 1);
     read_word(s, word);
+    s->has_latex |= *word || *s->at != ' ';
     if (!*word)
         return scan_symbol(s);
     if (word_is_listed(word, "begin end"))

@@ -21,6 +21,7 @@ typedef struct {
         bool is_numerator; /* of a \frac */
     } braces[LIMIT_NESTING];
     bool has_open_block; /* so that no later #{ searches the whole text again */
+    bool has_latex;      /* a command has come before */
     int arguments;       /* that a \frac or \sqrt just before still takes */
     const char *accent;  /* "hat" if the next name is under a \hat, and so on; else NULL */
 } scanner;

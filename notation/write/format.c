@@ -51,7 +51,7 @@ void format_add_name(text_buffer *out, const char *name, notation style) {
 
 static const char *name_of(const formatter *f, expr_id id) {
     if (f->m->pool.nodes[id].kind == EXPR_UNKNOWN)
-        return f->m->pool.nodes[id].text;
+        return f->m->pool.nodes[id].text ? f->m->pool.nodes[id].text : "?";
     for (int i = 0; i < f->symbol_count; i++)
         if (f->m->symbols[i].id == id && f->m->symbols[i].is_written)
             return f->m->symbols[i].name;

@@ -2,8 +2,8 @@
 #ifndef NOTATION_WRITE_WRITER_H
 #define NOTATION_WRITE_WRITER_H
 
+#include "method/method.h"
 #include "method/text.h"
-#include "notation/write/write.h"
 
 typedef struct {
     FILE *out;
@@ -13,6 +13,7 @@ typedef struct {
 } writer;
 
 void writer_put(writer *w, const char *text);
+void writer_start_statement(writer *w, const char *name);
 void writer_end_statement(writer *w);
 
 /* Writes a space, or starts a new line if `length` more characters do not fit. */

@@ -1,22 +1,13 @@
 """verify locates the faults that are no single wrong number."""
 
-import json
 import random
 import re
 
-from harness import SOURCE, CliTest
+from harness import SOURCE
+from readings import ReadingTest, apply
 
 TYPED = SOURCE / "tests/method/as-typed"
 TERM = re.compile(r"\s+[-+] (?:[\w./]+\*)?phi\d(?:\([\w./]+\))?(?:\*h\w+|(?=\)| [-+]))")
-
-
-def apply(text, edits):
-    starts = [0] + [match.end() for match in re.finditer("\n", text)]
-    for edit in reversed(edits):
-        at = starts[edit["line"] - 1] + edit["column"] - 1
-        assert text.startswith(edit["from"], at), edit
-        text = text[:at] + edit["to"] + text[at + len(edit["from"]):]
-    return text
 
 
 def plant(text, pattern, change, generator):
@@ -71,15 +62,7 @@ def faults(text, generator):
     yield transposed(text), "transpose"
 
 
-class Misprints(CliTest):
-    def repairs(self, text):
-        """Each a list of edits; None if the text is refused or its claims hold."""
-        result = self.epirkgen("verify", "-", "--format", "json", input=text, status=None)
-        if result.returncode != 1:
-            return None
-        verdict = json.loads(result.stdout)
-        return [[edit] for edit in verdict["repairs"] or []] + verdict["joint_repairs"]
-
+class Misprints(ReadingTest):
     def assert_located(self, text, faulty, kind, repairs):
         mended = [apply(faulty, edits) for edits in repairs if edits[0]["kind"] == kind]
         self.assertTrue(mended, f"no {kind} among {repairs} for\n{faulty}")
@@ -163,3 +146,44 @@ class Misprints(CliTest):
         text = "order = 2\nfamily = W\nY1 = y + phi1*hf\nynew = y + phi1*hf + 1/2*phi_12*hr1"
         self.assertEqual([edits[0]["to"] for edits in self.repairs(text)][:1], ["phi_1"])
         self.assertNotIn("number", [edits[0]["kind"] for edits in self.repairs(text)])
+
+    def test_each_wrong_sum_is_located(self):
+        """Every number, sign and phi index of these files in turn, where that breaks a sum."""
+        slips = [(r"(?<![\w{,/(])\d+(?=\*|\\var)", lambda m: str(int(m[0]) + 1)),
+                 (r"(?<= )-(?= )", lambda m: "+"), (r"(?<=hA)/2", lambda m: "/3"),
+                 (r"(?<=phi_)\d|(?<=phi)\d|(?<=phi_\{)\d", lambda m: str(int(m[0]) + 1)),
+                 (r"(?<=exp\(hA)/2", lambda m: ""), (r" \+ 4\*phi_?3", lambda m: "")]
+        located = 0
+        for name in ["butcher", "butcher-latex", "recursion", "expint"]:
+            text = (TYPED / f"{name}.epirk").read_text()
+            text += "\nfamily = W; order = 4" if name == "expint" else ""
+            for pattern, change in slips:
+                for match in list(re.compile(pattern).finditer(text, text.index("\n")))[-3:]:
+                    faulty = text[:match.start()] + change(match) + text[match.end():]
+                    repairs = self.repairs(faulty, status=2)
+                    if repairs is None:
+                        continue
+                    with self.subTest(faulty):
+                        right = self.read(text)[0]
+                        mended = [self.read(apply(faulty, edits))[0] for edits in repairs]
+                        self.assertTrue(any(all(abs(each[key] - right[key]) < 1e-10 for key in right)
+                                            for each in mended), repairs)
+                        located += 1
+        self.assertGreater(located, 30)
+
+    def test_wrong_sums_without_a_claim_and_in_two_rows(self):
+        text = re.sub("family.*", "", (TYPED / "butcher.epirk").read_text())
+        faulty = text.replace("- 3*phi_2", "- 5*phi_2")
+        self.assertEqual([apply(faulty, edits) for edits in self.repairs(faulty, status=2)], [text])
+        text = (TYPED / "butcher.epirk").read_text()
+        faulty = text.replace("- 3*phi_2", "- 5*phi_2").replace("- 2*phi_{2,4}", "- 7*phi_{2,4}")
+        self.assertIn(text, [apply(faulty, edits) for edits in self.repairs(faulty, status=2)])
+
+    def test_an_argument_is_retyped_whole(self):
+        for right, wrong in [("3*hA/4", "hA/2"), ("3*h*A/4", "h*A"), ("3/4*hA", "2/3*hA"),
+                             (r"\frac{3 A h}{4}", r"\frac{A h}{3}")]:
+            text = "order = 4\nY1 = y + 3/4*phi1({})*hf\nynew = y + phi1*hf + 32/9*phi3*hr1"
+            with self.subTest(wrong):
+                faulty = text.format(wrong)
+                self.assertIn(text.format(right),
+                              [apply(faulty, edits) for edits in self.repairs(faulty)])

@@ -1,11 +1,9 @@
 """Methods as their authors print them: reading, what does not fit, and Butcher output."""
 
-import collections
-import math
 import re
-from fractions import Fraction
 
-from harness import SOURCE, CliTest
+from harness import SOURCE
+from readings import ReadingTest, phi
 
 TYPED = SOURCE / "tests/method/as-typed"
 HEUN = "Y1 = y + 1/2*phi1(1/2)*hf\nynew = y + phi1*hf + 2*phi2*hr1"
@@ -13,33 +11,7 @@ THREE = ("Y1 = y + 1/2*phi1(1/2)*hf\nY2 = y + phi1*hf + 2*phi2*hr1\n"
          "ynew = y + phi1*hf + 4*phi2*hr1 - phi3*hr2")
 
 
-def phi(k, z):
-    return sum(z ** n / math.factorial(n + k) for n in range(60))
-
-
-class Notations(CliTest):
-    def functions(self, text, z=Fraction(-7, 10)):
-        """For each row and vector, the value at hA = z of the function that acts on it."""
-        shown = self.json("show", "-", input=text)
-        names = {}
-
-        def value(formula):
-            exact = re.sub(r"(?<![\w.])\d[\d.]*", r"F('\g<0>')", formula.replace("^", "**"))
-            return eval(exact, {"F": Fraction, "sqrt": math.sqrt}, names)
-
-        for constant in shown["constants"]:
-            names[constant["name"]] = value(constant["value"])
-        sums = collections.Counter()
-        for row in shown["rows"]:
-            for t in row["terms"]:
-                sums[row["name"], t["v"]] += value(t["w"]) * phi(t["k"], float(value(t["g"]) * z))
-        return sums
-
-    def assert_same(self, text, twin):
-        typed, clean = self.functions(text), self.functions(twin)
-        for key in {*typed, *clean}:
-            self.assertAlmostEqual(typed[key], clean[key], delta=1e-11, msg=f"{key} in\n{text}")
-
+class Notations(ReadingTest):
     def test_pasted_methods_are_their_twins(self):
         for name, twin in [("butcher", "krogstad"), ("butcher-latex", "hochost4"),
                            ("entries", "krogstad"), ("recursion", "etdrk4"),
@@ -101,7 +73,7 @@ class Notations(CliTest):
                            (3, 0.5, 2, -0.5), (4, 1, 0, 0.5), (0, 1, 0, -1), (2, 0, 2, 1)]:
             for power in range(1 + (k > 0) + (m > 0) if a * b * (a + b) else 1):
                 text = f"ynew = y + (hA)^{power}*phi{k}({a})*phi{m}({b})*hf"
-                self.assertAlmostEqual(self.functions(text)["ynew", "hf"],
+                self.assertAlmostEqual(self.read(text)[0]["ynew", "hf"],
                                        z ** power * phi(k, a * z) * phi(m, b * z), 11, text)
 
     def test_a_power_belongs_to_the_last_factor(self):
