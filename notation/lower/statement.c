@@ -107,9 +107,11 @@ static bool lower_from_source(scope *s, value *out, definition *d) {
         return REFUSE(s, source->at, "a value is missing before this statement");
     if (!statement_lower(s, source))
         return false;
-    if (d->output < 0)
-        return scope_result(s, out, source, source->at) &&
-               (out->kind != VALUE_NONE || REFUSE(s, d->at, "this has no value"));
+    if (d->output < 0) {
+        bool ok = scope_result(s, out, source, source->at);
+        out->at = source->at;
+        return ok && (out->kind != VALUE_NONE || REFUSE(s, d->at, "this has no value"));
+    }
     int length = 0;
     const value *row = matrix_row(&source->result, d->output, &length);
     bool ok = length > 0 || REFUSE(s, d->at, "%s is defined by itself", d->name);

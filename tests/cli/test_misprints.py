@@ -166,8 +166,8 @@ class Misprints(ReadingTest):
                     with self.subTest(faulty):
                         right = self.read(text)[0]
                         mended = [self.read(apply(faulty, edits))[0] for edits in repairs]
-                        self.assertTrue(any(all(abs(each[key] - right[key]) < 1e-10 for key in right)
-                                            for each in mended), repairs)
+                        self.assertLess(min(max(abs(each[key] - right[key]) for key in right)
+                                            for each in mended), 1e-10, repairs)
                         located += 1
         self.assertGreater(located, 30)
 

@@ -28,7 +28,8 @@ def operator(terms):
 def random_method(generator):
     """The nodes, and for each row and earlier stage a list of (w, k, g). The last row is ynew."""
     def number():
-        return Rational(generator.choice([-1, 1]) * generator.randint(1, 30), generator.randint(1, 12))
+        return Rational(generator.choice([-1, 1]) * generator.randint(1, 30),
+                        generator.randint(1, 12))
 
     nodes = [Rational(generator.randint(1, 7), 7 + generator.randrange(3))
              for _ in range(generator.randint(1, 3))] + [sympy.S.One]
@@ -93,8 +94,8 @@ GOOD = ["Y1 = y + 1/2*phi1(1/2)*hf\nY2 = y + phi1*hf + (2*phi2 - 3*phi3(3/4))*hr
         "ynew = y + phi1*hf + 4*phi2*hr1 - phi3*hr2/5",
         "c = 2/3\nw = 3*phi2(c*z) - phi3(z)\nY1 = exp(c*h*A)*y + c*h*phi1(c*h*A)*N(y)\n"
         "ynew = y + h*phi1(h*A)*f(y) + h*w*(N(Y1) - N(y))/c^2"]
-STRAYS = [*"+-*/^()[]{},;.=?'&$~\\!:|", "2", "0", "7/3", "1.5", "c", "w", "h", "A", "z", "y", "t", "I",
-          "e", "f", "N", "hf", "hr1", "Y1", "phi2", "exp", "sqrt", "(3)", "(c)", "(z)", "(y)", "^2",
+STRAYS = [*"+-*/^()[]{},;.=?'&$~\\!:|20cwhAzytIef", "7/3", "1.5",
+          "N", "hf", "hr1", "Y1", "phi2", "exp", "sqrt", "(3)", "(c)", "(z)", "(y)", "^2",
           "_2", "\n", r"\quad", r"\cdot", r"\frac", r"\hat", "word"]
 TOKEN = re.compile(r"\w+|\S")
 

@@ -85,7 +85,8 @@ class Pitfalls(ReadingTest):
             HEUN + r" \quad (3.1a)", HEUN + ", (12)", HEUN + r". \eqno(A.2)",
             "(1) Y1 = y + phi1*hf\n(2) ynew = y + phi1*hf + phi2*hr1",
             WHOLE[:-1] + r" \qquad (4) \\ ynew = y + phi1*hf + phi2*hr1",
-            (HEUN + "      (7)", "number of an equation"), (HEUN + "\n(7)", "number of an equation"),
+            (HEUN + "      (7)", "number of an equation"),
+            (HEUN + "\n(7)", "number of an equation"),
             (HEUN + "/2 (2)", "part of the formula"),
             HEUN + "\n#= a comment\n + phi3*hr1\n=#", "#=======\n" + HEUN + "\n#=======#",
             (HEUN + " #= a =# + phi3*hr1", "end of its line"), ("#{\n" + HEUN, "never closed"),
@@ -150,7 +151,8 @@ class Pitfalls(ReadingTest):
             ("c = [0 1]\n" + HEUN, "c is never used"),
             (WHOLE + "ynew = y + phi1*hf + phi_02*hr1", "not as phi_{0,2}"),
             WHOLE + r"\Psi = \varphi_2; ynew = y + phi1 hf + \Psi hr1",
-            "M = J(t, y); Y1 = y + h*phi1(h*M)*f(y); ynew = Y1 + h*phi2*(f(Y1) - f(y) - M*(Y1 - y))",
+            "M = J(t, y); Y1 = y + h*phi1(h*M)*f(y)\n"
+            "ynew = Y1 + h*phi2*(f(Y1) - f(y) - M*(Y1 - y))",
             "Y1 = y + h*phi1*(A(y) + N(y)); ynew = Y1 + phi2*hr1"])
 
     def test_two_readings_are_refused(self):
@@ -181,7 +183,8 @@ class Pitfalls(ReadingTest):
             apply(text, self.repairs(text, status=2)[0]),
             "convention = -hA; c_2 = 1/2; b_2(-hA) = 2 phi2(-hA)",
             '{"convention": "-hA", "c": [0, "1/2"], "b": [null, "2*phi2(-hA)"]}',
-            "convention = -hA; Y1 = y + h/2*phi1(-hA/2)*(N(y) - A*y); ynew = y + phi1*hf + 2*phi2*hr1"])
+            "convention = -hA; Y1 = y + h/2*phi1(-hA/2)*(N(y) - A*y)\n"
+            "ynew = y + phi1*hf + 2*phi2*hr1"])
 
     def test_shifted_stages(self):
         text = pitfall("shifted-stages")
