@@ -235,7 +235,7 @@ static bool rebuild_pool(rebuild *r, expr_id unknown, expr_id value) {
 
 static void rename_all(expr_id *ids, int count, const expr_id *renamed) {
     for (int i = 0; i < count; i++)
-        ids[i] = renamed[ids[i]];
+        ids[i] = ids[i] == EXPR_NONE ? EXPR_NONE : renamed[ids[i]];
 }
 
 static void rename_users(method *m, const expr_id *renamed) {

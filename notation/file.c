@@ -1,5 +1,6 @@
 #include "notation/file.h"
 
+#include "method/text.h"
 #include "notation/lower/lower.h"
 #include "notation/parse/json_method.h"
 #include "notation/parse/parse.h"
@@ -14,11 +15,24 @@ static bool parse(syntax_tree *out, const uint32_t *text, diagnostic *error,
     return out->root != NULL;
 }
 
+static void find_lines(method_file *file) {
+    file->length = text_count(file->text);
+    int capacity = 0;
+    for (size_t i = 0; i <= file->length; i++) {
+        if (i > 0 && file->text[i - 1] != '\n')
+            continue;
+        file->lines = array_grow(file->lines, file->line_count, &capacity, sizeof *file->lines);
+        file->lines[file->line_count++] = i;
+    }
+}
+
 bool method_file_read(method_file *out, const char *bytes, size_t length, diagnostic *error) {
     *out = (method_file){.text = decode_text(bytes, length, error)};
     bool ok = out->text && parse(&out->tree, out->text, error, &out->warnings) &&
               lower_file(&out->reading, &out->tree, SAME_VALUE, error, &out->warnings);
-    if (!ok)
+    if (ok)
+        find_lines(out);
+    else
         method_file_clear(out);
     return ok;
 }
@@ -28,6 +42,7 @@ void method_file_clear(method_file *file) {
     tree_clear(&file->tree);
     warnings_clear(&file->warnings);
     flint_free(file->text);
+    flint_free(file->lines);
 }
 
 void method_file_copy_tree(syntax_tree *out, const method_file *file) {

@@ -9,7 +9,9 @@
 
 /* Every step of the way from a file to its method. */
 typedef struct method_file {
-    uint32_t *text; /* ended by 0 */
+    uint32_t *text;        /* ended by 0 */
+    size_t length, *lines; /* where each begins, from the first */
+    int line_count;
     syntax_tree tree;
     reading reading;
     warning_list warnings;

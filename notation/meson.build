@@ -34,6 +34,7 @@ notation_sources = files(
   'parse/expression.c',
   'parse/json.c',
   'parse/json_method.c',
+  'parse/label.c',
   'parse/list.c',
   'parse/parse.c',
   'parse/parser.c',

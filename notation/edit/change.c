@@ -17,13 +17,8 @@ char *file_slice(const method_file *file, size_t start, size_t end) {
 }
 
 size_t file_offset(const method_file *file, place at) {
-    const uint32_t *text = file->text;
-    size_t offset = 0;
-    for (int line = 1; line < at.line && text[offset]; offset++)
-        line += text[offset] == '\n';
-    for (int column = 1; column < at.column && text[offset]; column++)
-        offset++;
-    return offset;
+    return FLINT_MIN(file->lines[FLINT_MIN(at.line, file->line_count) - 1] + (size_t)at.column - 1,
+                     file->length);
 }
 
 char *file_text_between(const method_file *file, place start, place end) {
@@ -57,10 +52,9 @@ repair_edit *repair_add_edit(repair *change, const method_file *file, size_t sta
         edit[0] = edit[-1];
     *edit =
         (repair_edit){start, end, 1, 1, file_slice(file, start, end), to, text_copy(entry), false};
-    for (size_t i = 0; i < start; i++) {
-        edit->line += file->text[i] == '\n';
-        edit->column = file->text[i] == '\n' ? 1 : edit->column + 1;
-    }
+    while (edit->line < file->line_count && file->lines[edit->line] <= start)
+        edit->line++;
+    edit->column += (int)(start - file->lines[edit->line - 1]);
     change->slips += count_slips(edit->from, to);
     return edit;
 }

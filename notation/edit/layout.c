@@ -169,7 +169,7 @@ repair edit_convention(const method_file *file) {
         repair_replace(&change, file, at, at,
                        text_join("\"convention\": \"", argument, "\", ", NULL), "the file");
     } else {
-        size_t end = text_count(file->text);
+        size_t end = file->length;
         end -= file->text[end - 1] == '\n';
         repair_add_edit(&change, file, end, end, text_join("\nconvention = ", argument, NULL),
                         "the file");

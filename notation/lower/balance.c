@@ -4,6 +4,8 @@
 #include "notation/scan/words.h"
 #include "notation/write/format.h"
 
+#include <string.h>
+
 enum { SHOWN_TERMS = 4, SHOWN_DEPTH = 3, SHOWN_BITS = 64 };
 
 static void add_briefly(text_buffer *out, const method *m, expr_id id) {
@@ -65,6 +67,14 @@ static const char *find_hint(const balance_sheet *b, const term_sum *excess, int
                                      : "";
 }
 
+void balance_note_fault(balance_sheet *b, place at, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    if (b->faults->count++ == 0)
+        diagnose_list(&b->faults->first, at.line, at.column, format, arguments);
+    va_end(arguments);
+}
+
 static void describe(balance_sheet *b, term_sum *excess, balance_kind kind, const row_name *row) {
     text_buffer text = {0};
     sum_sort(excess);
@@ -76,27 +86,29 @@ static void describe(balance_sheet *b, term_sum *excess, balance_kind kind, cons
     }
     text_add(&text, excess->count > SHOWN_TERMS ? " + ..." : "");
     const char *name = row->name.text;
-    struct {
-        diagnostic *error;
-    } fault = {&b->faults->first};
     if (kind == BALANCE_Y_WEIGHT)
-        REFUSE(&fault, row->at, "the weight of y beside %s must be exp(c*hA), with that row's c",
-               name);
+        balance_note_fault(b, row->at,
+                           "the weight of y beside %s must be exp(c*hA), with that row's c", name);
     else if (kind == BALANCE_RATE)
-        REFUSE(&fault, row->at,
-               "each w*phi_k(g)*hf in %s needs w*g*phi_{k+1}(g)*h^2*df/dt, but the weights of "
-               "df/dt differ "
-               "from that by %s; you may leave df/dt out everywhere",
-               name, text.data);
+        balance_note_fault(
+            b, row->at,
+            "each w*phi_k(g)*hf in %s needs w*g*phi_{k+1}(g)*h^2*df/dt, but the weights of df/dt "
+            "differ from that by %s; a remainder needs its - c*h*df/dt too",
+            name, text.data);
+    else if (kind == BALANCE_POLE)
+        balance_note_fault(
+            b, excess->items->at,
+            "this term of %s is left with (hA)^%d, a pole at hA = 0 that no phi function has", name,
+            excess->items->z);
     else if (odd && odd->z < 0)
-        REFUSE(&fault, row->at,
-               "%s must be y when h is 0, but y is missing or has another weight%s", name,
-               row->slot == STAGE_YHAT ? "; if this is the error, write ynew - (...)" : "");
+        balance_note_fault(
+            b, row->at, "%s must be y when h is 0, but y is missing or has another weight%s", name,
+            row->slot == STAGE_YHAT ? "; if this is the error, write ynew - (...)" : "");
     else if (odd)
-        REFUSE(&fault, row->at, "%s is left with a term in (hA)^%d*y", name, odd->z + 1);
+        balance_note_fault(b, row->at, "%s is left with a term in (hA)^%d*y", name, odd->z + 1);
     else
-        REFUSE(
-            &fault, row->at,
+        balance_note_fault(
+            b, row->at,
             "the weights of %s do not sum to c*phi1(c): they differ from it by %s, which leaves a "
             "term in hA*y. That is a misprint, or a Lawson method, which is outside this family%s",
             name, text.data, find_hint(b, excess, row->slot));
@@ -123,13 +135,42 @@ bool balance_require(balance_sheet *b, const term_sum *sum, balance_kind kind,
         b->equations[b->equation_count++] = (row_equation){w, row->name, row->at};
     }
     excess.count = fixed;
-    if (fixed > 0 && b->faults->count++ == 0) {
+    int lowest = -1;
+    for (int i = 0; i < sum->count; i++)
+        lowest = FLINT_MIN(lowest, sum->items[i].z);
+    for (int n = 0; fixed > 0 && b->faults->count == 0 && n < IMBALANCE_TERMS; n++)
+        b->faults->series[b->faults->series_count++] =
+            scalar_node(x, sum_coefficient(x, sum, FACTOR_NO_VECTOR, lowest + n));
+    if (fixed > 0)
         describe(b, &excess, kind, row);
-        for (int n = 0; n < IMBALANCE_TERMS; n++)
-            b->faults->series[n] = scalar_node(x, sum_coefficient(x, sum, FACTOR_NO_VECTOR, n - 1));
-    }
     sum_clear(&excess);
     return !x->has_failed;
+}
+
+bool balance_poles(balance_sheet *b, term_sum *sum, const row_name *row) {
+    bool ok = true;
+    for (int first = 0; ok && first < sum->count;) {
+        product lead = sum->items[first];
+        term_sum poles = {0};
+        int kept = 0;
+        for (int i = 0; i < sum->count; i++) {
+            product item = sum->items[i];
+            bool is_alike = item.factor == lead.factor && item.term.vector == lead.term.vector &&
+                            item.term.index == lead.term.index;
+            if (!is_alike || item.z >= 0 || item.h != 0) {
+                sum->items[kept++] = item;
+                continue;
+            }
+            item.factor = FACTOR_NO_VECTOR;
+            item.term.vector = VECTOR_F;
+            sum_append(b->algebra, &poles, item);
+        }
+        first += kept == sum->count;
+        sum->count = kept;
+        ok = poles.count == 0 || balance_require(b, &poles, BALANCE_POLE, row);
+        sum_clear(&poles);
+    }
+    return ok;
 }
 
 static bool refuse_stray(balance_sheet *b, const product *item, const char *name) {
@@ -192,11 +233,12 @@ bool balance_stage(balance_sheet *b, value *stage, const row_name *row) {
             sum_append(x, is_term ? &terms : &strays, item);
         }
     }
+    bool ok = balance_poles(b, &strays, row);
     sum_collect_by(x, &strays, SAME_TO_ROUNDING);
-    bool ok = !x->has_failed &&
-              (strays.count == 0 || refuse_stray(b, strays.items, row->name.text)) &&
-              balance_require(b, &excess, BALANCE_ROW_SUM, row) &&
-              (!b->has_rate || balance_rate(b, &terms, row));
+    ok = ok && !x->has_failed &&
+         (strays.count == 0 || refuse_stray(b, strays.items, row->name.text)) &&
+         balance_require(b, &excess, BALANCE_ROW_SUM, row) &&
+         (!b->has_rate || balance_rate(b, &terms, row));
     sum_clear(&strays);
     sum_clear(&excess);
     sum_clear(&stage->sum);
@@ -205,7 +247,7 @@ bool balance_stage(balance_sheet *b, value *stage, const row_name *row) {
     return ok;
 }
 
-static bool eliminate(balance_sheet *b, int first) {
+static bool eliminate(balance_sheet *b, int first, expr_id *ids, int id_count) {
     method *m = b->m;
     const row_equation *open = &b->equations[first];
     expr_id unknown = EXPR_NONE;
@@ -225,10 +267,12 @@ static bool eliminate(balance_sheet *b, int first) {
         WARN(b, open->at, "%s is no longer unknown, since the weights of %s must sum to c*phi1(c)",
              m->pool.nodes[unknown].text, open->row.text);
     int count = b->equation_count - first;
-    expr_id *others = flint_malloc((size_t)count * sizeof *others);
+    expr_id *others = flint_malloc((size_t)(count + id_count) * sizeof *others);
+    memcpy(others + count, ids, (size_t)id_count * sizeof *ids);
     for (int i = 0; i < count; i++)
         others[i] = open[i].difference;
-    bool ok = method_substitute(m, unknown, solution, others, count, b->error);
+    bool ok = method_substitute(m, unknown, solution, others, count + id_count, b->error);
+    memcpy(ids, others + count, (size_t)id_count * sizeof *ids);
     for (int i = 0; i < count; i++)
         b->equations[first + i].difference = others[i];
     flint_free(others);
@@ -239,10 +283,10 @@ static bool eliminate(balance_sheet *b, int first) {
                         open->row.text);
 }
 
-bool balance_eliminate(balance_sheet *b) {
+bool balance_eliminate(balance_sheet *b, expr_id *others, int count) {
     for (int i = 0; i < b->equation_count; i++)
         if (!scalar_is_zero(b->algebra, b->equations[i].difference, SAME_TO_ROUNDING) &&
-            !eliminate(b, i))
+            !eliminate(b, i, others, count))
             return false;
     return true;
 }

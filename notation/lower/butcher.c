@@ -66,6 +66,9 @@ static bool check_entry(scope *s, value *entry, entry_key key, int width) {
     if (!value_make_sum(&s->algebra, entry))
         return false;
     sum_collect(&s->algebra, &entry->sum);
+    row_name name = {outline_entry_name(s->outline, key, false), entry->at, NO_STAGE};
+    if (!balance_poles(&s->balance, &entry->sum, &name))
+        return false;
     for (int i = 0; i < entry->sum.count && !s->algebra.has_failed; i++) {
         const product *item = &entry->sum.items[i];
         if (scalar_is_zero(&s->algebra, item->term.w, SAME_VALUE))
@@ -155,6 +158,14 @@ static bool close_row(scope *s, butcher_row *row, const value *c) {
     if (!check_y_weight(s, row, node))
         return false;
     sum_append(x, &row->total, product_new(scalar_negate(x, node), 1, node, name->at));
+    if (!row->has_first && s->outline->table && name->slot == STAGE_YNEW &&
+        !outline_entry(s->outline, (entry_key){PART_A, 2, 1})) {
+        sum_collect_by(x, &row->total, SAME_TO_ROUNDING);
+        if (row->total.count == 0)
+            WARN(s, s->outline->table->first->start,
+                 "this table is read as lacking the row and the column of y, but its weights sum "
+                 "to phi1 as if it had them; should the first node be 0?");
+    }
     if (row->has_first && !balance_require(&s->balance, &row->total, BALANCE_ROW_SUM, name))
         return false;
     product first = product_new(node, 1, node, name->at);

@@ -65,17 +65,13 @@ bool call_names_time(const scope *s, const char *name, int *slot) {
     }
     *slot =
         word_is(name, "tnp1") || word_is(name, "tnew") ? STAGE_YNEW : word_stage_index(name + 1);
+    *slot = *slot == NO_STAGE && name[1] == '_' ? STAGE_COUNT : *slot; /* as t_{n+1/2} */
     return *slot != NO_STAGE && !scope_defines(s, name);
 }
 
 static bool is_time(const syntax *n, const void *s) {
     int slot = NO_STAGE;
     return n->kind == SYNTAX_NAME && call_names_time(s, n->text, &slot);
-}
-
-static bool is_state(const syntax *n, const void *unused) {
-    (void)unused;
-    return n->kind == SYNTAX_NAME && word_stage(n->text) != NO_STAGE;
 }
 
 static bool add_unnamed_stage(scope *s, int *slot, value *v, const char *name, place at) {
@@ -122,13 +118,15 @@ bool call_find_stage(scope *s, int *slot, const syntax *brackets, value *factor)
     if (first == last)
         return find_stage(s, slot, first, factor);
     bool is_last = syntax_any(last, is_time, s) &&
-                   (!syntax_any(first, is_time, s) || syntax_any(first, is_state, NULL));
+                   (!syntax_any(first, is_time, s) || syntax_any(first, outline_is_state, NULL));
     const syntax *time = is_last ? last : first;
     if (first->next != last || !syntax_any(time, is_time, s))
         return REFUSE(s, first->next->start,
                       "f and N take a stage, and beside it only a time such as t + h/2");
     if (!find_stage(s, slot, is_last ? first : last, NULL))
         return false;
+    if (s->context.in_time)
+        return true;
     s->calls = array_grow(s->calls, s->call_count, &s->call_capacity, sizeof *s->calls);
     s->calls[s->call_count++] = (timed_call){time, *slot};
     return true;

@@ -10,6 +10,7 @@
 typedef struct {
     outline *outline;
     diagnostic *error;
+    warning_list *warnings;
 } collector;
 
 static void note_mentions(outline *o, const syntax *n) {
@@ -78,7 +79,8 @@ static bool add_target(collector *c, const syntax *target, const syntax *formula
         argument = syntax_bare(target->last);
     }
     char *name = is_entry ? text_copy(target->first->text) : spell_target(c->outline, head);
-    if (!name || (argument && word_part(name) != PART_COUNT)) {
+    if (!name ||
+        (argument && (word_part(name) != PART_COUNT || word_setting(name) != SETTING_COUNT))) {
         flint_free(name);
         return refuse_target(c, target);
     }
@@ -96,6 +98,8 @@ static bool add_target(collector *c, const syntax *target, const syntax *formula
 /* [b; bhat] = ..., or the results of a MATLAB function, of which z stays what it was. */
 static bool add_outputs(collector *c, const syntax *names, const syntax *formula) {
     int source = c->outline->count;
+    if (!names->first)
+        return refuse_target(c, names);
     outline_add(c->outline, DEFINES_OUTPUTS, NULL, formula, names->start)->target = names;
     int output = 0;
     for (const syntax *n = names->first; n; n = n->next, output++) {
@@ -119,14 +123,30 @@ static bool is_allocation(const syntax *target, const syntax *formula) {
            outline_read_indices(formula->first->next, sizes) == formula->last;
 }
 
+/* A part that stays all zeros is taken as absent, which matters unless that is a. */
+static void warn_unless_filled(collector *c, const syntax *allocation) {
+    tableau_part part = word_part(allocation->first->text);
+    typed_entry typed;
+    for (const syntax *n = allocation->next; n; n = n->next)
+        if (n->kind == SYNTAX_ASSIGNMENT && read_typed_entry(n->first, &typed) &&
+            typed.part == part)
+            return;
+    if (part != PART_A && syntax_is_word(allocation->last->first, "zeros"))
+        WARN(c, allocation->start,
+             "this only makes room for entries of %s, but none follows; for zeros write [0, ...]",
+             word_of_part(part));
+}
+
 /* In b_2 = b_3 = x, the last target gives the others their value. */
 static bool add_assignment(collector *c, const syntax *statement) {
     const syntax *formula = statement->last;
     int last = c->outline->count + syntax_count(statement) - 2;
     if (last == c->outline->count && statement->first->kind == SYNTAX_LIST)
         return add_outputs(c, statement->first, formula);
-    if (last == c->outline->count && is_allocation(statement->first, formula))
+    if (last == c->outline->count && is_allocation(statement->first, formula)) {
+        warn_unless_filled(c, statement);
         return true;
+    }
     bool ok = true;
     for (const syntax *n = statement->first; ok && n != formula; n = n->next)
         ok = add_target(c, n, n->next == formula ? formula : NULL, last);
@@ -139,16 +159,16 @@ static bool get_typed_entry(const definition *d, typed_entry *out) {
     return d->kind == DEFINES_ENTRY && d->target && read_typed_entry(d->target, out);
 }
 
-/* Entries count from 0 if one has that index, and is not a constant that a formula uses. */
+/* Entries count from 0 if the stages do, or if one has that index and no formula uses it. */
 static void find_numbering(outline *o) {
     bool has_weights = false, has_diagonal = false, is_zero[2] = {false, true};
+    bool has_result = false, has_stage_zero = false;
     int last_row = 0;
     for (const definition *d = o->definitions; d < o->definitions + o->count; d++) {
         typed_entry e;
-        if (d->slot == STAGE_YNEW && d->kind == DEFINES_NAME) {
-            o->shift = 0;
-            return;
-        }
+        has_result |= d->slot == STAGE_YNEW && d->kind == DEFINES_NAME;
+        has_stage_zero |=
+            d->slot == 0 && d->formula && syntax_any(d->formula, outline_is_state, NULL);
         has_weights |= d->name && word_part(d->name) == PART_B;
         if (!get_typed_entry(d, &e))
             continue;
@@ -162,8 +182,8 @@ static void find_numbering(outline *o) {
         has_diagonal |= e.part == PART_A && e.indices[0] == e.indices[1] && !is_nothing;
         last_row = FLINT_MAX(last_row, e.part == PART_A ? e.indices[0] + 1 : 0);
     }
-    o->shift = !o->table && (o->shift || (is_zero[0] && !is_zero[1]));
-    o->weights_row = o->shift && has_diagonal && !has_weights ? last_row : 0;
+    o->shift = has_result ? has_stage_zero : !o->table && (o->shift || (is_zero[0] && !is_zero[1]));
+    o->weights_row = o->shift && !has_result && has_diagonal && !has_weights ? last_row : 0;
 }
 
 static bool check_indices(collector *c, entry_key key, place at) {
@@ -203,11 +223,14 @@ static bool file_definitions(collector *c) {
         outline_stage(o, 1) != last || outline_find(o, "y_2") || outline_find(o, "y2"))
         return true;
     last->slot = STAGE_YNEW;
-    return outline_file(o, last, c->error);
+    definition *embedded = outline_find(o, strchr(last->name, '_') ? "yhat_1" : "yhat1");
+    if (embedded)
+        embedded->slot = STAGE_YHAT;
+    return outline_file(o, last, c->error) && (!embedded || outline_file(o, embedded, c->error));
 }
 
-bool outline_collect(outline *o, const syntax *file, diagnostic *error) {
-    collector c = {o, error};
+bool outline_collect(outline *o, const syntax *file, diagnostic *error, warning_list *warnings) {
+    collector c = {o, error, warnings};
     for (const syntax *n = file->first; n; n = n->next)
         if (n->kind != SYNTAX_DECLARATION)
             note_mentions(o, n->kind == SYNTAX_LIST ? n : n->last);

@@ -5,6 +5,6 @@
 #include "notation/lower/outline.h"
 
 /* The outline starts zeroed and must be cleared whatever the outcome. It points into the tree. */
-bool outline_collect(outline *o, const syntax *file, diagnostic *error);
+bool outline_collect(outline *o, const syntax *file, diagnostic *error, warning_list *warnings);
 
 #endif

@@ -142,11 +142,15 @@ static bool apply_operator(scope *s, head *h, operand *o, const char *name,
                     : value_has_phi(&inner)      ? HOLDS_OPERATOR
                                                  : HOLDS_OTHER;
     action chosen = choose(h->kind, holds, o, brackets);
+    if (h->kind == HEAD_PHI_AT_NODE && chosen == APPLY &&
+        !scalar_same(&s->algebra, g, EXPR_NONE, SAME_VALUE))
+        chosen = REFUSE_IT;
     if (ok && chosen == REFUSE_IT)
         ok = h->kind == HEAD_PHI
-                 ? REFUSE(s, at,
-                          "the argument of phi must be a number or a multiple of hA; write * for a "
-                          "product")
+                 ? REFUSE(s, at, "the argument of phi must be a number or a multiple of hA; %s",
+                          scope_defines(s, "h") || scope_defines(s, "dt")
+                              ? "the file makes h or dt a constant, and not the step"
+                              : "write * for a product")
                  : REFUSE(s, at, "%s takes no argument, since it has one; write * for a product",
                           name);
     if (ok && chosen == MULTIPLY_AND_WARN)
@@ -188,6 +192,10 @@ static bool apply_phi(scope *s, head *h, operand *o, const char *name) {
         o->exponent = NULL;
         if (!vocabulary_phi_at_node(s, &h->value, k, j, at))
             return false;
+    } else if (o->exponent && o->exponent->bracket == '(' &&
+               syntax_integer(syntax_bare(o->exponent)) >= 0) {
+        WARN(s, o->exponent->start,
+             "this is read as a power; for the index of a node write ^{(j)}");
     } else if (k > 10 && !see_brackets(o)) {
         WARN(s, at,
              "%s is read as phi number %d; some codes mean phi1(1/%d) by it, and papers phi_{1,%d}",
@@ -234,6 +242,9 @@ static bool apply_exp(scope *s, head *h, operand *o, const char *name) {
         argument = see_brackets(o);
         take_through(o, o->next);
     }
+    if (argument->kind == SYNTAX_NAME && argument->text[1] && o->next && o->next->joint.op == '/')
+        WARN(s, o->next->joint.at,
+             "this divides the exponential, and not its exponent; add braces to say which");
     h->value.is_reduced = true;
     return set_phi_of(s, &h->value, o, 0, argument);
 }
@@ -273,6 +284,8 @@ static bool apply_matrix(scope *s, head *h, operand *o) {
     if (!is_at_y)
         return true;
     take_through(o, o->next);
+    if (value_has_vector(&h->value))
+        return call_find_stage(s, &slot, brackets, NULL);
     value y = {0};
     bool ok = call_find_stage(s, &slot, brackets, NULL) && raise_to(s, &h->value, &o->exponent) &&
               scope_stage(s, &y, slot, "y0", brackets->start) &&
@@ -312,6 +325,10 @@ static bool apply_coefficient(scope *s, head *h, operand *o, const char *name) {
 
 static bool apply(scope *s, head *h, operand *o, const char *name) {
     const syntax *brackets = see_brackets(o);
+    if (brackets && !o->next->joint.after_space && value_has_vector(&h->value) &&
+        syntax_integer(syntax_bare(brackets)) >= 0 && h->kind != HEAD_CONSTANT)
+        WARN(s, brackets->start,
+             "this is read as a factor after %s, and not as an index; to say so, write *", name);
     switch (h->kind) {
     case HEAD_CONSTANT:
         return check_constant(s, h, o, name);
@@ -445,6 +462,8 @@ static bool lower_name(scope *s, value *out, operand *o, const syntax *n) {
 static bool lower_other(scope *s, value *out, operand *o) {
     head h = {HEAD_FACTOR, {0}, 0, false};
     bool ok = s->evaluate(s, &h.value, o->base);
+    if (o->base->bracket == '{' && see_brackets(o))
+        value_unwrap(&h.value);
     if (ok && see_brackets(o) && value_get_type(&h.value) == TYPE_OPERATOR &&
         value_has_phi(&h.value) && !h.value.has_argument)
         ok = apply_operator(s, &h, o, "the operator before it", see_brackets(o));
@@ -452,19 +471,26 @@ static bool lower_other(scope *s, value *out, operand *o) {
     return ok;
 }
 
-bool factor_lower(scope *s, value *out, const syntax *n, const syntax **next) {
+static bool lower_signed(scope *s, value *out, const syntax *n, const syntax **next,
+                         bool takes_one) {
     if (n->kind == SYNTAX_SIGN) {
-        bool ok = factor_lower(s, out, n->first, next);
+        bool ok = lower_signed(s, out, n->first, next, takes_one);
         out->at = n->start;
         return ok && (*n->text == '+' || matrix_negate(&s->algebra, out, n->start));
     }
     operand o = {n->kind == SYNTAX_POWER ? n->first : n, n->kind == SYNTAX_POWER ? n->last : NULL,
-                 *next, .takes_one = n->joint.op == '/' || n->joint.op == '^'};
-    if (o.exponent && o.base->bracket == '{' && syntax_is_word(syntax_bare(o.base), "e"))
-        o.base = syntax_bare(o.base); /* TeX's {\rm e}^{hA} */
+                 *next, .takes_one = takes_one};
+    const syntax *bare = o.base->bracket == '{' ? syntax_bare(o.base) : o.base;
+    if (bare->kind == SYNTAX_NAME &&
+        (word_is(bare->text, "e") || word_index(bare->text, "phi") >= 0))
+        o.base = bare; /* as in {\rm e}^{hA} and {\varphi_1}(z) */
     o.end = o.base->end;
     bool ok = o.base->kind == SYNTAX_NAME ? lower_name(s, out, &o, n) : lower_other(s, out, &o);
     out->at = n->start;
     *next = o.next;
     return ok && raise_to(s, out, &o.exponent) && raise_to(s, out, &o.outer);
+}
+
+bool factor_lower(scope *s, value *out, const syntax *n, const syntax **next) {
+    return lower_signed(s, out, n, next, n->joint.op == '/' || n->joint.op == '^');
 }

@@ -3,6 +3,8 @@
 #include "notation/lower/factor.h"
 #include "notation/lower/matrix.h"
 
+#include <string.h>
+
 static bool lower_sum(scope *s, value *out, const syntax *sum) {
     bool ok = formula_lower(s, out, sum->first);
     for (const syntax *n = sum->first->next; ok && n; n = n->next) {
@@ -27,6 +29,14 @@ static bool follows_bare_exponent(const syntax *before, const syntax *n) {
     return power->kind == SYNTAX_POWER && unsigned_part(power->last)->kind == SYNTAX_NUMBER &&
            power->last->joint.at.column != power->last->start.column && !n->joint.after_space &&
            n->kind != SYNTAX_ROOT && n->kind != SYNTAX_FRACTION && n->kind != SYNTAX_NUMBER;
+}
+
+/* A number, or names run together of which the first may be one, as in c_2h. */
+static bool starts_with_number(const scope *s, const syntax *n, const value *v) {
+    return v->kind == VALUE_NUMBER ||
+           (n->kind == SYNTAX_NAME && n->text[1] == '_' && v->sum.count == 1 &&
+            v->sum.items->term.w != EXPR_NONE && !value_has_phi(v) && !scope_defines(s, n->text) &&
+            !strchr("hAJL", *n->text));
 }
 
 /* The number n follows the factor `before` with no sign between them. */
@@ -72,15 +82,14 @@ static bool lower_product(scope *s, value *out, const syntax *product) {
         wrapped = n->joint.is_wrapped ? n : wrapped;
         if (n->joint.is_wrapped && is_whole_term(out))
             return refuse_line(s, n);
-        /* In phi(c .), the dot stands for hA. */
-        ok = (n->kind == SYNTAX_DOT || lower_factor(s, &right, n, &next)) &&
-             (n->joint.op != ' ' || right.kind != VALUE_NUMBER ||
+        if (n->kind == SYNTAX_DOT) /* in phi(c .) it stands for hA */
+            return (s->context.in_argument && out->kind == VALUE_NUMBER) ||
+                   REFUSE(s, n->start, "a factor is missing after this sign");
+        ok = lower_factor(s, &right, n, &next) &&
+             (n->joint.op != ' ' || !starts_with_number(s, n, &right) ||
               check_implied_product(s, before, n)) &&
-             (n->kind == SYNTAX_DOT
-                  ? s->context.in_argument ||
-                        REFUSE(s, n->start, "a factor is missing after this sign")
-                  : matrix_combine(&s->algebra, out, n->joint.op == '/' ? '/' : '*', &right,
-                                   n->joint.at.line ? n->joint.at : n->start));
+             matrix_combine(&s->algebra, out, n->joint.op == '/' ? '/' : '*', &right,
+                            n->joint.at.line ? n->joint.at : n->start);
         if (!ok && wrapped && !value_has_vector(out) && out->kind != VALUE_SUM)
             refuse_line(s, wrapped);
         value_clear(&right);

@@ -167,18 +167,33 @@ static void note_convention(scope *s, bool ok) {
         snprintf(refusal->message + length, sizeof refusal->message - length, "; %s", advice);
 }
 
+/* The meanings of the nodes keep up with the pool. */
+static bool eliminate(scope *s, int count) {
+    if (s->balance.equation_count == 0)
+        return true;
+    meaning *meanings = s->reading->meanings;
+    expr_id *ids = flint_malloc((size_t)count * sizeof *ids);
+    for (int i = 0; i < count; i++)
+        ids[i] = meanings[i].id;
+    bool ok = balance_eliminate(&s->balance, ids, count);
+    for (int i = 0; i < count; i++)
+        meanings[i].id = ids[i];
+    flint_free(ids);
+    return ok;
+}
+
 static bool lower_once(reading *out, const syntax_tree *tree, sameness test, shadow_state *shadows,
                        diagnostic *error, warning_list *warnings) {
     *out = (reading){0};
     scope *s = scope_new(out, tree, error, warnings);
     s->algebra.test = test;
     s->shadows = *shadows;
-    bool ok = outline_collect(s->outline, tree->root, error) && lower_definitions(s) &&
+    bool ok = outline_collect(s->outline, tree->root, error, warnings) && lower_definitions(s) &&
               assemble(s) && dialect_check_matrices(&s->dialect, out->method.family);
     if (ok)
         call_check_times(s);
     ok = ok && check_unused(s) && settings_check_embedded(&s->settings) &&
-         (out->faults.count > 0 || balance_eliminate(&s->balance)) && symbols_finish(&s->symbols);
+         (out->faults.count > 0 || eliminate(s, tree->count)) && symbols_finish(&s->symbols);
     note_convention(s, ok);
     if (!ok && out->faults.count > 0)
         *error = out->faults.first;

@@ -183,3 +183,8 @@ method_label outline_superscripted(const char *name, const syntax *exponent) {
         snprintf(whole.text, sizeof whole.text, "%.4s_%.8s", name, index->text);
     return whole;
 }
+
+bool outline_is_state(const syntax *n, const void *unused) {
+    (void)unused;
+    return n->kind == SYNTAX_NAME && word_stage(n->text) != NO_STAGE;
+}

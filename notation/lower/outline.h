@@ -97,4 +97,7 @@ method_label outline_superscripted(const char *name, const syntax *exponent);
 /* The j of an exponent {(j)}, or -1. */
 int outline_superscript_index(const syntax *exponent);
 
+/* For syntax_any: whether n is the name of y or of a stage. */
+bool outline_is_state(const syntax *n, const void *unused);
+
 #endif

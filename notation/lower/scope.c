@@ -57,7 +57,8 @@ bool scope_resolve_stage(scope *s, int *slot, const char *name, place at) {
     if (*slot == STAGE_COUNT)
         return REFUSE(s, at, "%s is beyond the limit of %d stages", name, LIMIT_STAGES);
     if (*slot == 1 && !outline_stage(o, 0) && !outline_stage(o, 1) && outline_stage(o, 2)) {
-        WARN(s, at, "there is no first stage, so %s is taken at y", name);
+        if (!strstr(name, "n1")) /* as papers write G_{n1} */
+            WARN(s, at, "there is no first stage, so %s is taken at y", name);
         *slot = STAGE_Y;
     }
     *slot = *slot == 0 && !outline_stage(o, 0) ? STAGE_Y : *slot;
@@ -108,6 +109,9 @@ static int nodes_left_out(const scope *s) {
         expr_equals(s->algebra.pool, c->cells->id, 0))
         return 0;
     const outline *o = s->outline;
+    const definition *zero = o->shift ? outline_stage(o, 0) : NULL;
+    if (zero) /* which is y itself, or the first in the list */
+        return zero->formula && zero->formula->kind == SYNTAX_NAME;
     bool asks = o->indexes_first_node || (outline_mentions(o, "c_1") && !outline_find(o, "c_1"));
     return !asks || !outline_stage(o, STAGE_YNEW);
 }
@@ -175,6 +179,8 @@ bool scope_indexed_entry(scope *s, value *out, typed_entry typed, bool has_brack
         return false;
     bool counts_from_one = outline_stage(s->outline, 1) && outline_stage(s->outline, STAGE_YNEW);
     const char *name = word_of_part(key.part);
+    if (has_brackets && s->outline->shift && outline_stage(s->outline, STAGE_YNEW) && !skipped)
+        WARN(s, at, "the indices of %s are read as counting from 0, since the stages do", name);
     if (skipped && out->kind != VALUE_NONE && (has_brackets || counts_from_one))
         WARN(s, at,
              "%s leaves out the %s of y, so %s is read as %s %d of %s as typed, and not as %s %d; "

@@ -73,10 +73,14 @@ static void add_letters(text_buffer *out, const syntax *n) {
 static int read_convention(const syntax *formula) {
     text_buffer letters = {0};
     add_letters(&letters, formula);
-    int found = word_is_listed(letters.data, "hA hL hJ z")    ? CONVENTION_PLAIN
-                : word_is_listed(letters.data, "-hA -hL -hJ") ? CONVENTION_MINUS_HA
-                : word_is_listed(letters.data, "-z")          ? CONVENTION_MINUS_Z
-                                                              : -1;
+    static const char *const steps[] = {"h_n", "h", "dt", "tau", "Deltat"};
+    bool is_negative = *letters.data == '-';
+    const char *rest = letters.data + is_negative;
+    int found = strcmp(rest, "z") == 0 ? is_negative * CONVENTION_MINUS_Z : -1;
+    for (size_t i = 0; i < sizeof steps / sizeof *steps; i++)
+        if (strncmp(rest, steps[i], strlen(steps[i])) == 0 &&
+            word_is_listed(rest + strlen(steps[i]), "A J L A_n J_n L_n"))
+            found = is_negative * CONVENTION_MINUS_HA;
     flint_free(letters.data);
     return found;
 }

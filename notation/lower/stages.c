@@ -23,12 +23,14 @@ static bool find_row(scope *s, int *row, const product *item, int slot, const nu
             "%s could end at Y%d or at the stage in place %d, since the numbers have gaps",
             vector.text, needed, term->index);
     if (*row == NO_ROW)
-        return REFUSE(s, item->vector_at, "%s uses %s, but there is no stage Y%d", name,
-                      vector.text, needed);
-    return needed < slot ||
-           REFUSE(s, item->vector_at,
-                  "%s uses %s, which needs Y%d; a stage can use only earlier stages", name,
-                  vector.text, needed);
+        balance_note_fault(&s->balance, item->vector_at, "%s uses %s, but there is no stage Y%d",
+                           name, vector.text, needed);
+    else if (needed >= slot)
+        balance_note_fault(&s->balance, item->vector_at,
+                           "%s uses %s, which needs Y%d; a stage can use only earlier stages", name,
+                           vector.text, needed);
+    *row = *row == NO_ROW || needed >= slot ? ROW_OF_Y : *row;
+    return true;
 }
 
 static bool add_term(scope *s, method_row *out, const product *item, int slot, const numbering *n) {
@@ -117,6 +119,10 @@ bool stages_assemble(scope *s) {
         n.has_gaps |= slot < STAGE_YNEW && slot != n.first + count;
         slots[count++] = slot;
     }
+    const definition *first = outline_stage(s->outline, FLINT_MAX(find_slot_of_y(s), 0));
+    if (find_slot_of_y(s) != NO_STAGE && first && first->formula &&
+        first->formula->kind == SYNTAX_SUM)
+        WARN(s, first->at, "%s comes out as y, so it is no stage", first->name);
     int last = count > 0 ? slots[count - 1] : find_slot_of_y(s);
     if (n.rows[STAGE_YNEW] < 0)
         return REFUSE(s, s->stages[last].name.at, "ynew, the result of the step, is missing");

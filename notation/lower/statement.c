@@ -46,8 +46,8 @@ static bool assign_name(scope *s, definition *d, value *v) {
         return expint_set_y_weights(s, d, v);
     value_unwrap(v);
     /* Only Y1 and its like can never be constants; u1 can. */
-    if (word_stage(d->name) != NO_STAGE && (value_has_vector(v) || word_index(d->name, "y") >= 0 ||
-                                            word_is(d->name, "ynew") || word_is(d->name, "yhat")))
+    if (d->slot != NO_STAGE && (value_has_vector(v) || word_index(d->name, "y") >= 0 ||
+                                word_is(d->name, "ynew") || word_is(d->name, "yhat")))
         return scope_set_stage(s, d->slot, v, d->name, d->at);
     if (v->kind == VALUE_MATRIX)
         return foreign_refuse_matrix(s->error, d->name, d->at);
@@ -55,7 +55,8 @@ static bool assign_name(scope *s, definition *d, value *v) {
         return false;
     if (v->kind == VALUE_NUMBER)
         return symbols_define(&s->symbols, d->name, v->id, d->at);
-    v->is_reduced = v->has_argument = true;
+    v->is_reduced = true;
+    v->has_argument &= !d->argument && d->entry.column == 0; /* those are functions of hA */
     s->algebra.at = d->at;
     sum_collect(&s->algebra, &v->sum);
     return !s->algebra.has_failed && value_keep(&s->algebra, &d->result, v);
@@ -80,8 +81,8 @@ static bool check_own_argument(scope *s, const definition *d) {
     if (!d->argument || (factor_argument(s, &g, d->argument, d->name) &&
                          scalar_same(&s->algebra, g, EXPR_NONE, SAME_VALUE)))
         return true;
-    return REFUSE(s, d->at, "write %s or %s(%shA) before the =, with no other argument", d->name,
-                  d->name, s->settings.convention == CONVENTION_PLAIN ? "" : "-");
+    return REFUSE(s, d->at, "write %s or %s(%s) before the =, with no other argument", d->name,
+                  d->name, (const char *[]){"hA", "-hA", "-z"}[s->settings.convention]);
 }
 
 static bool lower_outputs(scope *s, value *out, const definition *d) {
@@ -162,6 +163,11 @@ typedef struct {
 
 static void push_names(definition_stack *stack, const outline *o, const syntax *n) {
     definition *d = n->kind == SYNTAX_NAME ? outline_find(o, n->text) : NULL;
+    typed_entry typed = {n->kind == SYNTAX_NAME ? word_part(n->text) : PART_COUNT, {0}};
+    if (!d && n->kind == SYNTAX_NAME &&
+        (typed.part == PART_COUNT ? outline_spells_entry(n->text, &typed)
+                                  : outline_read_indices(n->next, typed.indices) != NULL))
+        d = outline_entry(o, outline_key(o, typed));
     if (d && !d->is_begun && !d->is_queued) {
         stack->items =
             array_grow(stack->items, stack->count, &stack->capacity, sizeof(definition *));

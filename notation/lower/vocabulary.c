@@ -37,11 +37,13 @@ bool vocabulary_phi_at_node(scope *s, value *out, int k, int j, place at) {
                  k, k);
         ok = value_set_number(&s->algebra, &c, "0", (place){0, 0});
     }
-    if (ok && c.kind == VALUE_NONE)
-        ok = REFUSE(s, at,
-                    "this is read as phi%d(c%d*hA), but there is no node c%d; give the nodes as c "
-                    "= [0, ...]",
-                    k, j, j);
+    if (ok && c.kind == VALUE_NONE) {
+        balance_note_fault(&s->balance, at,
+                           "this is read as phi%d(c%d*hA), but there is no node c%d; give the "
+                           "nodes as c = [0, ...]",
+                           k, j, j);
+        ok = value_set_number(&s->algebra, &c, "1", (place){0, 0});
+    }
     ok = ok && value_need_number(&s->algebra, &c, "a node") && vocabulary_phi(s, out, k, c.id, at);
     out->has_argument = true;
     value_clear(&c);
@@ -128,7 +130,7 @@ static bool find_power(scope *s, head *out, const char *name, place at) {
         dialect_note(&s->dialect, SPELT_MATRIX, (const char[]){*name, '\0'}, at);
     s->dialect.z_uses += is_z;
     s->reading->is_translated = true;
-    out->kind = is_matrix ? HEAD_MATRIX : HEAD_FACTOR;
+    out->kind = is_matrix || is_rate ? HEAD_MATRIX : HEAD_FACTOR;
     sign_convention convention = s->settings.convention;
     bool is_negative =
         is_matrix ? convention != CONVENTION_PLAIN : is_z && convention == CONVENTION_MINUS_Z;
@@ -270,7 +272,10 @@ bool vocabulary_plain_vector(scope *s, value *out, const syntax *n, const syntax
 }
 
 bool vocabulary_refuse(scope *s, const char *name, bool is_call, place at) {
-    if (word_is(name, "phi") || word_is(name, "f") || word_is(name, "ha"))
+    if (word_is(name, "phi"))
+        return REFUSE(s, at, "%s has no index; write phi1, or add the line %s(z) = phi1(z)", name,
+                      name);
+    if (word_is(name, "f") || word_is(name, "ha"))
         return REFUSE(
             s, at, "%s is not defined; terms are written like 2*phi3(1/2)*hf or h*phi1(hA/2)*f(Y1)",
             name);

@@ -9,7 +9,7 @@ typedef enum {
     HEAD_NONE,        /* the name means nothing */
     HEAD_FACTOR,      /* a bracket is another factor */
     HEAD_CONSTANT,    /* the same, unless it touches the name */
-    HEAD_MATRIX,      /* A, or J(y) */
+    HEAD_MATRIX,      /* A or df/dt, which may be taken at y as J(y) is */
     HEAD_PHI,         /* phi2 */
     HEAD_PHI_AT_NODE, /* phi_{2,3}, which has its argument */
     HEAD_APPLIED,     /* phi2(c), after which a second argument would be a slip */

@@ -190,7 +190,13 @@ static syntax *parse_factor(parser *p) {
 
 /* Appends what `parse` reads after the token `op`, which is NULL where there is none. */
 static syntax *extend(parser *p, syntax *chain, const token *op, parse_function *parse) {
-    const token *first = p->at += op != NULL;
+    p->at += op != NULL;
+    if (op)
+        label_skip(p, true);
+    const token *first = p->at;
+    if (op && op->kind == '-' && first->kind == '-' && first->starts_line)
+        WARN(p, first->start,
+             "this sign is read as a second minus, and not as the last line's again");
     syntax *n = parse(p);
     if (n)
         n->joint = (syntax_joint){.at = (op ? op : first)->start,
@@ -231,25 +237,6 @@ static bool sees_next_factor(const parser *p) {
                                (p->brackets > 0 || !starts_equation(p, t)));
 }
 
-/* Passes over a number in brackets that stands well apart at the end of a line. */
-static void skip_equation_number(parser *p) {
-    const token *t = p->at;
-    int length = parser_label_length(p, t);
-    if (length == 0 || !t->after_space)
-        return;
-    if (t->starts_line && !t[length].starts_line && parser_starts_statement(p, t + length)) {
-        p->at += length; /* on the left of the next formula */
-        return;
-    }
-    bool is_apart = t->starts_line || t->start.column > t[-1].end.column + 2;
-    if (!t->after_gap)
-        WARN(p, t->start,
-             is_apart
-                 ? "this is read as the number of an equation; for a factor, put * before it"
-                 : "this is read as part of the formula; if it numbers the equation, delete it");
-    p->at += t->after_gap || is_apart ? length : 0;
-}
-
 /* No number follows a factor without a sign, but for a \frac after anything but digits. */
 static syntax *extend_without_sign(parser *p, syntax *product) {
     const token *t = p->at;
@@ -259,6 +246,9 @@ static syntax *extend_without_sign(parser *p, syntax *product) {
                           ? "two numbers in a row; join digit groups, or put an operator or a "
                             "separator between them"
                           : "an operator or a separator is missing before this number");
+    if (t->starts_line && t[-1].starts_line && token_is_integer(t - 1))
+        return refuse(p, t - 1,
+                      "this could be a factor or the number of a page; write * after a factor");
     const syntax *before =
         product->last->kind == SYNTAX_SIGN ? product->last->first : product->last;
     if (!extend(p, product, NULL, parse_ratio))
@@ -273,7 +263,7 @@ static syntax *parse_product(parser *p) {
     syntax *first = parse_ratio(p);
     syntax *n = first;
     while (n && !(p->context.in_row && p->at->starts_line)) {
-        skip_equation_number(p);
+        label_skip(p, false);
         const token *t = p->at;
         bool has_op = token_is_one_of(t, "*/");
         if (!has_op && !sees_next_factor(p))

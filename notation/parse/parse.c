@@ -113,14 +113,19 @@ static bool skip_header(parser *p) {
     return true;
 }
 
+static int statement_label_length(const parser *p) {
+    const token *next = p->at + label_length(p->at);
+    bool is_alone = next->starts_line || next->kind == TOKEN_END || token_is_one_of(next, ",;.");
+    return is_alone || parser_starts_statement(p, next) ? (int)(next - p->at) : 0;
+}
+
 static syntax *parse_file(parser *p) {
     syntax *file = tree_add(p->tree, SYNTAX_FILE, NULL, p->at->start, p->at->start);
     bool is_function = skip_header(p);
     while (p->at->kind != TOKEN_END) {
         bool ends_function = is_function && p->at[1].kind == TOKEN_END &&
                              (token_is_word(p->at, "end") || token_is_word(p->at, "endfunction"));
-        int layout =
-            token_is_one_of(p->at, ";,.") || ends_function ? 1 : parser_label_length(p, p->at);
+        int layout = token_is_one_of(p->at, ";,.") || ends_function ? 1 : statement_label_length(p);
         p->at += layout;
         syntax *statement = layout > 0 ? NULL : parse_statement(p);
         if (statement)

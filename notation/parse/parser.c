@@ -3,8 +3,6 @@
 #include "method/numbers.h"
 #include "notation/scan/words.h"
 
-#include <string.h>
-
 void parser_start(parser *p, const token_list *tokens) {
     p->tokens = p->at = tokens->items;
     p->closers = flint_calloc((size_t)tokens->count, sizeof *p->closers);
@@ -105,27 +103,6 @@ bool parser_starts_statement(const parser *p, const token *t) {
 bool parser_starts_operand(const token *t) {
     return token_is_one_of(t, "([{?") || t->kind == TOKEN_NUMBER || t->kind == TOKEN_NAME ||
            (t->kind >= TOKEN_FRAC && t->kind <= TOKEN_BEGIN);
-}
-
-static bool is_letter(const token *t) {
-    return t->kind == TOKEN_NAME && !t->text[1];
-}
-
-/* It ends its line or its formula, or stands before the next. */
-int parser_label_length(const parser *p, const token *t) {
-    if (t->kind != '(' || p->brackets > 0)
-        return 0;
-    const token *number = t + 1 + is_letter(t + 1);
-    if (number->kind != TOKEN_NUMBER || strpbrk(number->text, "/e") ||
-        (number->text[0] == '0') != (number > t + 1) || (number > t + 1 && number->after_space))
-        return 0;
-    const token *closing = number + 1 + (is_letter(number + 1) && !number[1].after_space);
-    if (closing->kind != ')')
-        return 0;
-    const token *next = closing + 1;
-    bool is_last = next->starts_line || next->kind == TOKEN_END || token_is_one_of(next, ",;.") ||
-                   parser_starts_statement(p, next);
-    return is_last ? (int)(next - t) : 0;
 }
 
 syntax *parser_refuse(parser *p, const char *expected) {

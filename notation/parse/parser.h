@@ -47,13 +47,16 @@ bool parser_starts_declaration(const token *t);
 bool parser_starts_statement(const parser *p, const token *t);
 bool parser_starts_operand(const token *t);
 
-/* The number of tokens in an equation number such as (12) or (A.3b) at t, or 0. */
-int parser_label_length(const parser *p, const token *t);
-
 syntax *parser_refuse(parser *p, const char *expected);
 
 /* Refuses the next token, where the bracket `opening` should have closed. */
 syntax *parser_refuse_unclosed(parser *p, const token *opening, const char *expected);
+
+/* label.c: the number of tokens in an equation number such as (12) or [A.3b] at t, or 0 */
+int label_length(const token *t);
+
+/* Passes over an equation number inside a formula, and warns where one could be a factor. */
+void label_skip(parser *p, bool needs_operand);
 
 /* list.c: the matrix that opens at the next token, with entries that `parse_entry` reads */
 syntax *parse_list(parser *p, parse_function *parse_entry);

@@ -50,14 +50,17 @@ bool scan_name(scanner *s) {
         text.data[0] += is_capital_greek(*s->at) ? 'A' - 'a' : 0;
         scan_advance(s, 1);
     }
+    bool is_argument =
+        s->arguments == 2 && !letter && scan_is_digit(scan_peek(s, 1)); /* \frac h2 */
     /* A subscript in braces, or one on a letter under a hat, is read as a mark of its own. */
     while (is_name_character(scan_peek(s, 0)) && !scan_sees(s, "_{") &&
-           !(s->accent && scan_sees(s, "_"))) {
+           !(s->accent && scan_sees(s, "_")) && !(is_argument && text.length > 0)) {
         text_add_character(&text, scan_peek(s, 0));
         scan_advance(s, 1);
     }
     char *name = text_finish(&text);
-    bool ok = scan_emit_name(s, name);
+    bool is_jacobian = (strcmp(name, "f") == 0 || strcmp(name, "F") == 0) && scan_accept(s, "'");
+    bool ok = scan_emit_name(s, is_jacobian ? "J" : name);
     flint_free(name);
     return ok;
 }
@@ -66,20 +69,28 @@ static bool is_subscript_digit(uint32_t c) {
     return c >= SUBSCRIPT_ZERO && c < SUBSCRIPT_ZERO + 10;
 }
 
-bool scan_sees_name_mark(const scanner *s) {
-    return scan_previous(s, 1)->kind == TOKEN_NAME && !s->next.after_space &&
-           (*s->at == COMBINING_HAT || is_subscript_digit(*s->at) || scan_sees(s, "_"));
+/* The name that a mark would belong to: the last token, or the last in braces as in {\varphi}_2. */
+static token *marked_name(const scanner *s) {
+    int back = scan_previous(s, 1)->kind == '}' && scan_previous(s, 3)->kind == '{' ? 2 : 1;
+    return scan_previous(s, back)->kind == TOKEN_NAME ? &s->tokens->items[s->tokens->count - back]
+                                                      : NULL;
 }
 
-/* Spells a_{2,1} as a_2_1, and y_{n+1} as y_np1. */
+bool scan_sees_name_mark(const scanner *s) {
+    return marked_name(s) &&
+           (scan_sees(s, "_") ||
+            (!s->next.after_space && (*s->at == COMBINING_HAT || is_subscript_digit(*s->at))));
+}
+
+/* Spells a_{2,1} as a_2_1, y_{n+1} as y_np1, and y_{n-1/2} as y_nm1o2. */
 static bool read_subscript(scanner *s, text_buffer *name) {
     bool is_braced = scan_accept(s, "{");
     do {
         uint32_t c = scan_peek(s, 0);
-        if (!is_name_character(c) && !(is_braced && character_is_one_of(c, "+, ")))
-            return scan_refuse(s, "a subscript holds letters, digits and commas only");
-        if (c == '+')
-            text_add(name, "p");
+        if (!is_name_character(c) && !(is_braced && character_is_one_of(c, "+-/, ")))
+            return scan_refuse(s, "a subscript holds letters, digits, commas, +, - and / only");
+        if (character_is_one_of(c, "+-/"))
+            text_add(name, c == '+' ? "p" : c == '-' ? "m" : "o");
         else if (c != ' ')
             text_add_character(name, c == ',' ? '_' : c);
         scan_advance(s, 1);
@@ -88,7 +99,7 @@ static bool read_subscript(scanner *s, text_buffer *name) {
 }
 
 bool scan_name_mark(scanner *s) {
-    token *last = &s->tokens->items[s->tokens->count - 1];
+    token *last = marked_name(s);
     text_buffer name = {0};
     text_add(&name, last->text);
     text_add(&name, *s->at == COMBINING_HAT ? "hat" : "_");
@@ -102,6 +113,7 @@ bool scan_name_mark(scanner *s) {
         text_add_character(&name, *s->at == ',' ? '_' : *s->at - SUBSCRIPT_ZERO + '0');
     }
     last->end = s->here;
+    s->next.after_space = false;
     flint_free(last->text);
     last->text = text_finish(&name);
     return ok && check_length(s, last->text);

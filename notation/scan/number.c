@@ -116,6 +116,10 @@ bool scan_number(scanner *s) {
             text_add(&text, text.length ? "." : "0.");
         read_digits(s, &text, true);
     }
+    if (s->has_latex && scan_previous(s, 1)->kind == '^' && text.length > 1)
+        WARN(s, s->next.start,
+             "all of %.20s is read as the exponent, where TeX raises one digit; add braces",
+             text.data);
     skip_precision(s);
     read_exponent(s, &text);
     skip_kind(s);

@@ -146,7 +146,7 @@ bool search_init(repair_search *s, const repair_trial *t, const site_list *sites
     recording r;
     recording_init(&r, sited, s->numbers, s->number_count);
     condition_list low = {0}, high = {0};
-    for (int i = 0; sites->reading.faults.count > 0 && i < IMBALANCE_TERMS; i++)
+    for (int i = 0; i < sites->reading.faults.series_count; i++)
         append(&low, r.values[sites->reading.faults.series[i]]);
     bool is_large = s->number_count > MANY_NUMBERS;
     record_trees(&low, &high, &r, t, is_large ? t->failing_order + 1 : LIMIT_ORDER);

@@ -62,7 +62,7 @@ static bool search_terms(const repair_trial *t, hint_list *hints, bool wants_ter
 /* What one slip explains needs no new term, and no slow search for an index. */
 static bool search_names(const repair_trial *t, const site_list *sites) {
     const method *m = trial_method(t);
-    bool is_long = text_count(t->file->text) > LONG_TEXT;
+    bool is_long = t->file->length > LONG_TEXT;
     bool is_screened = is_long && !m->is_reduced && !m->tableau;
     if (is_long && !is_screened && has_one_slip(t->found))
         return true;
@@ -95,7 +95,9 @@ static bool search_once(const repair_trial *t, bool is_thorough) {
     site_list sites;
     if (!find_sites(&sites, t->file))
         return false;
-    bool is_complete = numbers_repair(t, &sites);
+    const imbalance *faults = &t->file->reading.faults;
+    bool is_complete =
+        (faults->count > 0 && faults->series_count == 0) || numbers_repair(t, &sites);
     if (is_thorough) {
         repair_judge judge = trial_judge(t);
         edit_layout(&judge);

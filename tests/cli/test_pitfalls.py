@@ -94,6 +94,62 @@ class Pitfalls(ReadingTest):
             WHOLE + r"ynew = y + phi1 hf + \\[2pt] \\[\varphi_2] hr1",
             WHOLE + "ynew = y + phi1\n f(y)\n h + (2\n phi2)/2 hr1"])
 
+    def test_equation_numbers_in_wrapped_formulas(self):
+        self.check(HEUN, [(WHOLE + "ynew = y + phi1*hf" + rest, warning) for rest, warning in [
+            (r" + \qquad (12) \\ phi2*hr1", ""), (r" + phi2*hr1 \qquad (3-1)", ""),
+            (r" + phi2*hr1 \quad {(0.3)}", ""), (" +       (3.2)\n phi2*hr1", "an equation"),
+            (r" + (2 phi2(z) \qquad (12) \\ - phi2) hr1", ""), (" + phi2*hr1     [12]", "equation"),
+            (r" + (2 phi2 \qquad (12) \\ - phi2) hr1", "an equation"),
+            ("\n(2.3)   + phi2*hr1", "an equation"), (" +\n(2.3)   phi2*hr1", "an equation"),
+            (" +\n(2) phi2*hr1/2", "part of the formula")]])
+
+    def test_doubts_get_a_warning(self):
+        self.check(HEUN, [(WHOLE + "ynew = y + phi1*hf + " + rest, warning) for rest, warning in [
+            ("phi2*hr1(2)/2", "not as an index"), ("phi2^(1)*hr1", "as a power"),
+            (r"\varphi_2 \cdot 1^23 hr1", "TeX raises one"),
+            ("0*phi2*hr1 -\n - phi2*hr1", "second minus"),
+            ("(e^hA/2 - phi0/2 + phi2)*hr1", "not its exponent"),
+            ("{1*phi2}(hA)*hr1", "argument of"), ("(q - 0*q)(z)*hr1; q(z) = phi2(z)", "argument of"),
+            ("phi2*hr1; bhat = zeros(1, 2)", "none follows")]])
+        table = r"\begin{array}{c|cc} 1 \\ 1 & phi1 \\ & phi1 - phi2 & phi2 \end{array}"
+        self.assertIn("first node be 0", self.read(table)[1])
+
+    def test_other_spellings(self):
+        self.check(MIDPOINT, [
+            r"U_2 = y + \frac h2 {\varphi}_1(\frac z2) f(y), "
+            r"ynew = y + \varphi _1 hf + 2h\varphi_2 D_2",
+            r"U_2 = e^{h f'(y)/2} y + \frac h2 \varphi_1(z/2) G_{n1}, "
+            "ynew = y + phi1 hf + 2h phi2 (G_{n2} - G_{n1})",
+            r"convention = -\tau A; c_2 = 1/2; b_2 = 2\varphi_2(-\tau A)",
+            "phi(z) = phi1(z); u_4 = y_0 + h/2 phi(hA/2) f(y_0)\n"
+            "y_1 = y_0 + h phi(hA) f(y_0) + 2h phi2 r(u_4)",
+            "c = [0, 1/2]; U_0 = y; U_1 = y + c_1 phi_{1,1} hf; ynew = y + phi1 hf + 2h phi2 D_1",
+            "c = [1/2]; U_0 = y + c phi1(c) hf; ynew = y + phi1 hf + 2h phi2 D_0"])
+        self.assert_same(r"y_1 = y_0 + phi1 hf, \hat y_1 = y_0", EULER + "\nyhat = y", "")
+        self.assert_same("ynew = y + phi1 hf + h^2 phi2 F_t(t_n, y)", EULER, "")
+
+    def test_faults_that_leave_no_method_are_located(self):
+        closed = ("order = 2; Q = h*(exp(z) - 1)/z; P = h*(exp(z) - 1 - z)/z^2\n"
+                  "Y1 = exp(z)*y + Q*N(y); ynew = Y1 + P*(N(Y1) - N(y))")
+        for text, right, wrong in [
+                (closed, "1 - z", "1 + z"), (closed, "(z) - 1)", "(z) - 2)"),
+                ("family = W; order = 2; c = [0 1]; b2 = (exp(z) - 1 - z)/z^2", "- 1", "- 2"),
+                ("family = W; order = 2\n" + HEUN, "hr1", "hr2"),
+                ("family = W; order = 2; c = [0 1]; b2 = phi_{2,2}", "2,2", "2,3")]:
+            with self.subTest(wrong):
+                faulty = text.replace(right, wrong)
+                self.assertIn(text, [apply(faulty, one) for one in self.repairs(faulty, status=2)])
+
+    def test_texts_that_are_hard_on_memory(self):
+        text = "order = 2; family = W; c = [0 1/2]; a = [?*phi1(hA/2)]; b(2) = 3*phi2(hA)"
+        self.assertEqual(self.repairs(text)[0][0]["to"], "2")
+        self.assert_same("ynew = y + h*phi1*f(t" + " + J(t, y)" * 20 + ", y)", EULER, "not checked")
+        self.refused("verify", "-", input="[] = oneez2(z)\n" + EULER, saying="one name before")
+        self.refused("show", "-", input="ynew = exp(hA)*y + h*phi1(?*hA)*N(y)*2", saying="sum")
+        entries = [f"a({i},{j})" for i in range(2, 41) for j in range(1, i)]
+        links = "".join(f"{one} = {two}\n" for one, two in zip(entries, entries[1:] + ["0"]))
+        self.assertEqual(self.json("show", "-", input=links + "b(1) = phi1")["stages"], 40)
+
     def test_numbering(self):
         self.check(MIDPOINT, [
             MIDPOINT.replace("Y1", "Y0").replace("hr1", "hr0"),
@@ -162,6 +218,13 @@ class Pitfalls(ReadingTest):
                             ("ynew = y + phi1(h*A*h)*hf", "multiple of hA"),
                             (r"ynew = y + \hat{2} phi1*hf", "only on a name"),
                             (r"ynew = y + \varphi_1^{(2)} hf", "no node c2"),
+                            ("c2 = 1/2; b2 = phi_{2,2}(c2*hA)", "takes no argument"),
+                            ("ynew = y +\n12\nphi1*hf", "number of a page"),
+                            ("c_2 = 3; ynew = y + 1/2c_2h*phi1*f(y)", "above or below"),
+                            ("c_2 = 3; ynew = y + 1/-c_2c_2*phi1*hf", "c_2 alone"),
+                            ("order(x) = 3\n" + EULER, "no part"),
+                            (r"ynew = y + phi1(hA/2 \times) hf", "factor is missing"),
+                            ("k(z) = phi1(z)*hf; ynew = y + k(z)", "takes no argument"),
                             ("ynew = y + h*phi1*f(t, y, 2)", "only a time")]:
             with self.subTest(text):
                 self.refused("show", "-", input=text, saying=cause)
