@@ -109,7 +109,8 @@ class Pitfalls(ReadingTest):
             (r"\varphi_2 \cdot 1^23 hr1", "TeX raises one"),
             ("0*phi2*hr1 -\n - phi2*hr1", "second minus"),
             ("(e^hA/2 - phi0/2 + phi2)*hr1", "not its exponent"),
-            ("{1*phi2}(hA)*hr1", "argument of"), ("(q - 0*q)(z)*hr1; q(z) = phi2(z)", "argument of"),
+            ("{1*phi2}(hA)*hr1", "argument of"),
+            ("(q - 0*q)(z)*hr1; q(z) = phi2(z)", "argument of"),
             ("phi2*hr1; bhat = zeros(1, 2)", "none follows")]])
         table = r"\begin{array}{c|cc} 1 \\ 1 & phi1 \\ & phi1 - phi2 & phi2 \end{array}"
         self.assertIn("first node be 0", self.read(table)[1])
