@@ -57,7 +57,7 @@ static bool refuse_target(collector *c, const syntax *target) {
     if (syntax_any(target, is_identity_minus, NULL))
         return foreign_refuse_rosenbrock(c->error, target->start,
                                          "this is an equation for a stage");
-    if (target->kind != SYNTAX_PRODUCT || head->kind != SYNTAX_NAME ||
+    if (target->kind != SYNTAX_PRODUCT || !head || head->kind != SYNTAX_NAME ||
         !syntax_is_bracket(head->next))
         return REFUSE(c, target->start,
                       "expected a statement `name = value`, with one name before the =");

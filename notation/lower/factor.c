@@ -374,14 +374,14 @@ static bool find_compound(scope *s, head *h, operand *o, const char *name) {
     place at = o->base->start;
     method_label whole =
         outline_superscripted(name, s->outline->has_superscripts ? o->exponent : NULL);
-    if (*whole.text) {
+    if (o->exponent && *whole.text) {
         o->end = o->exponent->end;
         o->exponent = NULL;
         return vocabulary_find(s, h, whole.text, at) &&
                (h->kind != HEAD_NONE || vocabulary_refuse(s, whole.text, false, at));
     }
     const syntax *t = o->next && o->next->kind == SYNTAX_POWER ? o->next->first : o->next;
-    if (strcmp(name, "Delta") == 0 && !scope_defines(s, name) && !o->exponent &&
+    if (strcmp(name, "Delta") == 0 && !scope_defines(s, name) && !o->exponent && o->next &&
         syntax_is_word(t, "t") && o->next->joint.op == ' ') {
         take_through(o, o->next);
         return vocabulary_find(s, h, "Deltat", at);

@@ -32,7 +32,7 @@ static bool look_up(scope *s, value *out, const char *name, place at) {
         return true;
     if (!s->define(s, d))
         return false;
-    if (is_operator && d->result.kind == VALUE_NONE && symbols_find(&s->symbols, name) < 0)
+    if (is_operator && d && d->result.kind == VALUE_NONE && symbols_find(&s->symbols, name) < 0)
         return true; /* and not the matrix a */
     if (d && strcmp(d->name, name) == 0)
         return scope_result(s, out, d, at);

@@ -227,7 +227,7 @@ bool vocabulary_find(scope *s, head *out, const char *name, place at) {
 /* The factor n if it is the name `word`, or a power of that, and multiplies; else NULL. */
 static const syntax *factor_named(const syntax *n, const char *word) {
     const syntax *name = n && n->kind == SYNTAX_POWER && word_is(word, "delta") ? n->first : n;
-    return syntax_is_word(name, word) && n->joint.op != '/' ? name : NULL;
+    return n && syntax_is_word(name, word) && n->joint.op != '/' ? name : NULL;
 }
 
 bool vocabulary_plain_vector(scope *s, value *out, const syntax *n, const syntax *next,

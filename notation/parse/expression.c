@@ -78,8 +78,9 @@ static const char *integer_in(const syntax *argument) {
 
 static syntax *parse_frac(parser *p) {
     syntax *n = parser_take(p, SYNTAX_FRACTION);
-    if (!with(n, parse_latex_argument(p), '/') || !with(n, parse_latex_argument(p), '/'))
-        return NULL;
+    for (int i = 0; i < 2; i++)
+        if (!with(n, parse_latex_argument(p), '/'))
+            return NULL;
     const char *above = integer_in(n->first), *below = integer_in(n->last);
     return above && below ? add_fraction(p, above, below, n->start) : n;
 }

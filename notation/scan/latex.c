@@ -166,7 +166,7 @@ static bool scan_layout(scanner *s, const char *word) {
 }
 
 bool scan_command(scanner *s) {
-    char word[WORD_SIZE];
+    char word[WORD_SIZE] = {0};
     scan_advance(s, 1);
     read_word(s, word);
     s->has_latex |= *word || *s->at != ' ';
