@@ -2,13 +2,16 @@ bseries_dep = declare_dependency(
   link_with: static_library(
     'bseries',
     files(
+      'amplification.c',
       'bound.c',
       'evaluate.c',
       'expand.c',
+      'exponential.c',
       'floats.c',
       'gradient.c',
       'program.c',
       'recording.c',
+      'rosenbrock.c',
       'series.c',
       'step.c',
       'stiff/conditions.c',

@@ -74,7 +74,7 @@ value_id recording_node(recording *r, int row) {
     const method_row *terms = &r->method->rows[row];
     value_id node = VALUE_ZERO;
     for (const method_term *term = terms->terms; term < terms->terms + terms->count; term++) {
-        if (term->vector != VECTOR_F)
+        if (term->vector != VECTOR_F && term->vector != VECTOR_SLOPE)
             continue;
         value_id at_zero = recording_inverse_factorial(r, term->k);
         node = program_add(p, node, program_mul(p, r->values[term->w], at_zero));

@@ -24,7 +24,7 @@ value_id recording_inverse_factorial(recording *r, int n);
 /* The weight of v_j in the forward difference of order n: (-1)^(n - j) binomial(n, j). */
 value_id recording_difference_weight(recording *r, int n, int j);
 
-/* The node c of a row: the sum of w / k! over its terms in h f. */
+/* The node c of a row: the sum of w / k! over its terms in h f, or in slopes. */
 value_id recording_node(recording *r, int row);
 
 #endif

@@ -33,6 +33,12 @@ void series_add_function(value_id *out, line_program *p, const forest *f, const 
     }
 }
 
+void series_subtract(value_id *out, line_program *p, const forest *f, value_id *a) {
+    for (int t = 0; t < f->count; t++)
+        out[t] = program_sub(p, out[t], a[t]);
+    flint_free(a);
+}
+
 value_id *series_exact(line_program *p, const forest *f) {
     value_id *exact = series_new(f);
     for (int t = 0; t < f->count; t++) {

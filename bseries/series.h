@@ -21,6 +21,9 @@ void series_remainder(value_id *out, line_program *p, const forest *f, const val
 void series_add_function(value_id *out, line_program *p, const forest *f, const value_id *c,
                          const value_id *a);
 
+/* out -= a, which it releases */
+void series_subtract(value_id *out, line_program *p, const forest *f, value_id *a);
+
 /* A new series, that of the exact solution: 1 / density on meagre trees, and 0 on the others. */
 value_id *series_exact(line_program *p, const forest *f);
 

@@ -1,15 +1,8 @@
-/* The B-series of one step of a method, and its order conditions: the paper's Algorithm 1. */
+/* The order conditions of one step of a method. */
 #ifndef BSERIES_STEP_H
 #define BSERIES_STEP_H
 
-#include "bseries/recording.h"
-#include "trees/forest.h"
-
-typedef enum {
-    SOLUTION_MAIN,
-    SOLUTION_EMBEDDED,
-    SOLUTION_ESTIMATE /* the main solution, measured against the embedded one and not the exact */
-} solution_kind;
+#include "bseries/kind.h"
 
 /* The trees of a method's family; classical for FAMILY_NONE. `krylov` is M, or 0 for TK. */
 tree_family step_family(method_family family, int krylov);

@@ -313,3 +313,17 @@ slong expr_rounded_decimals(const expr_node *node) {
     number_layout layout = number_get_layout(node->text);
     return layout.decimals - layout.exponent;
 }
+
+double expr_get_double(const expr_pool *pool, expr_id id) {
+    const expr_node *node = &pool->nodes[id];
+    return node->is_rational ? fmpq_get_d(node->value)
+                             : arf_get_d(arb_midref(node->enclosure), ARF_RND_NEAR);
+}
+
+double expr_largest_rounding(const expr_pool *pool) {
+    double most = 0;
+    for (const expr_node *node = pool->nodes; node < pool->nodes + pool->count; node++)
+        if (node->kind == EXPR_NUMBER)
+            most = fmax(most, fmpq_get_d(node->rounding));
+    return most;
+}

@@ -88,8 +88,14 @@ bool expr_are_equal(const expr_pool *pool, expr_id a, expr_id b);
 /* The decimal place at which a number was rounded, or 0 for any other node. */
 slong expr_rounded_decimals(const expr_node *node);
 
+/* The most by which any number was rounded. */
+double expr_largest_rounding(const expr_pool *pool);
+
 /* The node's operation on the balls x and y. */
 void expr_apply_arb(arb_t out, const expr_node *node, const arb_t x, const arb_t y, slong bits);
+
+/* The nearest double to an expression without unknowns. */
+double expr_get_double(const expr_pool *pool, expr_id id);
 
 /* Encloses the value of an expression without unknowns, working at `precision` bits. */
 void expr_get_arb(arb_t value, const expr_pool *pool, expr_id id, slong precision);

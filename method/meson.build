@@ -43,6 +43,7 @@ method_sources = files(
   'expr.c',
   'method.c',
   'number.c',
+  'rosenbrock.c',
   'text.c',
 )
 

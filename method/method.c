@@ -28,7 +28,7 @@ int method_row_width(const method *m, int row) {
 
 /* All rows lie in one block that starts at a[0], and all pointers to them in one at a. */
 static size_t tableau_entries(size_t s) {
-    return 2 * (s + 1) * s + s * LIMIT_PHI;
+    return 2 * (s + 2) * s + s * FLINT_MAX(s, LIMIT_PHI);
 }
 
 method_tableau *method_tableau_new(int stages) {
@@ -39,7 +39,9 @@ method_tableau *method_tableau_new(int stages) {
     t->p = t->g + s + 1;
     t->a[0] = flint_calloc(tableau_entries(s), sizeof(expr_id));
     for (size_t i = 1; i < 3 * s + 2; i++)
-        t->a[i] = t->a[i - 1] + (t->a + i > t->p ? LIMIT_PHI : s);
+        t->a[i] = t->a[i - 1] + (t->a + i > t->p ? FLINT_MAX(s, LIMIT_PHI) : s);
+    t->sums[1] = t->a[0] + tableau_entries(s) - s;
+    t->sums[0] = t->sums[1] - s;
     t->p_length = flint_calloc(s, sizeof *t->p_length);
     return t;
 }
@@ -50,6 +52,9 @@ static method_tableau *copy_tableau(const method_tableau *in, int stages) {
     memcpy(out->p_length, in->p_length, (size_t)stages * sizeof *in->p_length);
     out->has_bhat = in->has_bhat;
     out->has_ghat = in->has_ghat;
+    memcpy(out->has_sums, in->has_sums, sizeof in->has_sums);
+    out->is_transformed = in->is_transformed;
+    out->has_e = in->has_e;
     return out;
 }
 
@@ -98,13 +103,37 @@ int method_matrix_length(const method_matrix *matrix, int row) {
 }
 
 static method_matrix get_vector(const char *name, expr_id *const *row, int length) {
-    return (method_matrix){name, true, 1, length, row, NULL};
+    return (method_matrix){name, true, 1, length, row, NULL, 0};
+}
+
+static int get_rosenbrock_matrices(method_matrix *out, const method *m) {
+    const method_tableau *t = m->tableau;
+    int s = m->stages, count = 0;
+    bool has_gamma = m->kind == KIND_ROSENBROCK && !t->is_transformed;
+    if (s > 1)
+        out[count++] = (method_matrix){has_gamma ? "alpha" : "a", false, s - 1, s, t->a, NULL, 1};
+    if (has_gamma)
+        out[count++] = (method_matrix){"Gamma", false, s, s, t->g, NULL, 0};
+    if (t->is_transformed && s > 1)
+        out[count++] = (method_matrix){"C", false, s - 1, s, t->p + 1, NULL, 1};
+    out[count++] = get_vector(t->is_transformed ? "m" : "b", t->a + s - 1, s);
+    if (m->has_embedded)
+        out[count++] = get_vector(t->has_e            ? "e"
+                                  : t->is_transformed ? "mhat"
+                                                      : "bhat",
+                                  t->a + s, s);
+    for (int i = 0; i < 2; i++)
+        if (t->has_sums[i])
+            out[count++] = get_vector(i ? "d" : "c", t->sums + i, s);
+    return count;
 }
 
 int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m) {
     const method_tableau *t = m->tableau;
     if (!t)
         return 0;
+    if (m->kind != KIND_EXPONENTIAL)
+        return get_rosenbrock_matrices(out, m);
     int s = m->stages;
     method_matrix a = {.name = "a", .rows = s - 1, .width = s, .entries = t->a};
     method_matrix g = {.name = "g", .rows = s, .width = s, .entries = t->g};
@@ -135,7 +164,9 @@ method_label method_row_name(const method *m, int row) {
 
 method_label method_vector_name(const method_term *term) {
     method_label label = {"hf"};
-    if (term->vector != VECTOR_F)
+    if (term->vector == VECTOR_SLOPE)
+        snprintf(label.text, sizeof label.text, "k%d", term->index);
+    else if (term->vector != VECTOR_F)
         snprintf(label.text, sizeof label.text, "h%c%d",
                  term->vector == VECTOR_REMAINDER ? 'r' : 'd', term->index);
     return label;
@@ -148,6 +179,11 @@ method_label method_entry_name(const char *matrix, int row, int column) {
     else
         snprintf(label.text, sizeof label.text, "%s%d_%d", matrix, row + 1, column + 1);
     return label;
+}
+
+method_label method_matrix_entry_name(const method_matrix *matrix, int row, int column) {
+    return method_entry_name(matrix->name, matrix->is_vector ? -1 : row + matrix->first_row,
+                             column);
 }
 
 method_symbol *method_find_symbol(const method *m, const char *name) {
@@ -163,6 +199,15 @@ void method_get_claims(method_claim out[METHOD_CLAIMS], const method *m) {
     out[2] = (method_claim){"stiff_order", m->stiff_order};
     out[3] = (method_claim){"strong_stiff_order", m->strong_stiff_order};
     out[4] = (method_claim){"embedded_stiff_order", m->embedded_stiff_order};
+}
+
+const char *method_kind_name(method_kind kind) {
+    static const char *const names[] = {"exponential", "rosenbrock", "explicit"};
+    return names[kind];
+}
+
+const char *method_stability_name(stability_claim claim) {
+    return claim == STABILITY_ANY ? NULL : claim == STABILITY_A ? "A" : "L";
 }
 
 const char *method_family_name(method_family family) {
@@ -251,6 +296,8 @@ static void rename_users(method *m, const expr_id *renamed) {
     }
     for (int j = 0; m->tableau && j < m->stages; j++)
         rename_all(m->tableau->p[j], m->tableau->p_length[j], renamed);
+    for (int i = 0; m->tableau && i < 2; i++)
+        rename_all(m->tableau->sums[i], m->stages, renamed);
     for (int i = 0; i < m->symbol_count; i++)
         rename_all(&m->symbols[i].id, 1, renamed);
     rename_all(m->unknowns, m->unknown_count, renamed);

@@ -1,4 +1,9 @@
-/* A method in its one form: every stage is y plus a sum of terms w * phi_k(g h A) * v. */
+/*
+ * A method. In an exponential one, every stage is y plus a sum of terms w * phi_k(g h A) * v. In a
+ * Rosenbrock or explicit one it is y plus terms w * k_j, with the slopes
+ *
+ *   k_i = h f(Y_{i-1}) + h A sum_{j<=i} Gamma_ij k_j,   Y_0 = y.
+ */
 #ifndef METHOD_METHOD_H
 #define METHOD_METHOD_H
 
@@ -6,12 +11,15 @@
 #include "method/expr.h"
 #include "method/limits.h"
 
+typedef enum { KIND_EXPONENTIAL, KIND_ROSENBROCK, KIND_EXPLICIT } method_kind;
+typedef enum { STABILITY_ANY, STABILITY_A, STABILITY_L } stability_claim;
 typedef enum { FAMILY_NONE, FAMILY_CLASSICAL, FAMILY_K, FAMILY_W } method_family;
 
 typedef enum {
-    VECTOR_F,         /* h f(y) */
-    VECTOR_REMAINDER, /* h r(Y_index) */
-    VECTOR_DIFFERENCE /* h Delta^index r(y) */
+    VECTOR_F,          /* h f(y) */
+    VECTOR_REMAINDER,  /* h r(Y_index) */
+    VECTOR_DIFFERENCE, /* h Delta^index r(y) */
+    VECTOR_SLOPE       /* k_index, in a term whose g is its diagonal entry of Gamma */
 } vector_kind;
 
 /* From a tableau, w is the EXPR_MUL node (a_ij) * (p_jk), and an entry's terms share one g. */
@@ -27,14 +35,20 @@ typedef struct {
     int count;
 } method_row;
 
-/* The tableau as typed, counted from 0. A method's terms are derived from it. */
+/*
+ * The tableau as typed, counted from 0. A method's terms are derived from it. A Rosenbrock table
+ * has alpha, b and bhat in `a`, and Gamma in `g`. Transformed, it has a, m and mhat or e in `a`,
+ * and C in `p`, and its Gamma is derived too.
+ */
 typedef struct {
     /* Row i of a, then b and bhat, with their rows of g. Absent bhat and ghat repeat the main row.
      */
     expr_id **a, **g;
     expr_id **p; /* p[j][k] multiplies phi_{k+1} in column j */
     int *p_length;
-    bool has_bhat, has_ghat;
+    expr_id *sums[2]; /* c and d, which claim to be the row sums of alpha and Gamma */
+    bool has_bhat, has_ghat, has_sums[2];
+    bool is_transformed, has_e; /* the last row of `a` is then the main weights less the embedded */
 } method_tableau;
 
 /* A named constant or unknown. */
@@ -45,10 +59,12 @@ typedef struct {
 } method_symbol;
 
 typedef struct {
-    char *name, *source;  /* UTF-8, or NULL */
+    char *name, *source; /* UTF-8, or NULL */
+    method_kind kind;
     method_family family; /* the claims: FAMILY_NONE or 0 where there is none */
     int order, embedded_order;
     int stiff_order, strong_stiff_order, embedded_stiff_order;
+    stability_claim stability;
     expr_pool pool;
     int stages;       /* s */
     method_row *rows; /* Y_1 ... Y_{s-1}, ynew, and yhat if has_embedded */
@@ -64,7 +80,7 @@ typedef struct {
 void method_copy(method *out, const method *in);
 void method_clear(method *m);
 
-/* A tableau of zeros, with s entries to a row of a and g and LIMIT_PHI to one of p. */
+/* A tableau of zeros, with s entries to a row of a and g and at least LIMIT_PHI to one of p. */
 method_tableau *method_tableau_new(int stages);
 
 /* The number of `rows`: s, and one more with an embedded solution. */
@@ -83,13 +99,14 @@ typedef struct {
     int rows, width; /* when padded */
     expr_id *const *entries;
     const int *lengths; /* NULL where row i has i + 1 entries */
+    int first_row;      /* 1 if the empty row of y is left out */
 } method_matrix;
 
 int method_matrix_length(const method_matrix *matrix, int row);
 
-enum { METHOD_MATRICES = 6 };
+enum { METHOD_MATRICES = 7 };
 
-/* Lists those of a, b, bhat, g, ghat and p that m has, and returns their number. */
+/* Lists the parts of m's tableau, and returns their number. */
 int method_get_matrices(method_matrix out[METHOD_MATRICES], const method *m);
 
 /* "Y1", ..., "ynew" or "yhat", for `row` from 0. */
@@ -104,6 +121,9 @@ method_label method_vector_name(const method_term *term);
 /* "a2_1" for an entry of a matrix, or "b3" with a `row` of -1; both count from 0. */
 method_label method_entry_name(const char *matrix, int row, int column);
 
+/* The name of an entry of a matrix. */
+method_label method_matrix_entry_name(const method_matrix *matrix, int row, int column);
+
 /* The constant or unknown called `name`, or NULL. */
 method_symbol *method_find_symbol(const method *m, const char *name);
 
@@ -115,6 +135,12 @@ typedef struct {
 
 enum { METHOD_CLAIMS = 5 };
 void method_get_claims(method_claim out[METHOD_CLAIMS], const method *m);
+
+/* "exponential", "rosenbrock" or "explicit". */
+const char *method_kind_name(method_kind kind);
+
+/* "A" or "L"; NULL where there is no claim. */
+const char *method_stability_name(stability_claim claim);
 
 /* "classical", "K" or "W". */
 const char *method_family_name(method_family family);

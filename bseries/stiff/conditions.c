@@ -57,13 +57,19 @@ static complex_value indicate(void *user, recording *r, expr_id g, int k) {
 void stiff_basis_init(stiff_basis *b, recording *r, const expr_id *ties, int order) {
     *b = (stiff_basis){0};
     indicator in = {b, ties, 0};
+    const step_kind *kind = step_kind_of(r);
     stiff_table empty;
-    stiff_table_init(&empty, r, order, collect, &in);
+    kind->table(&empty, r, order, &(stiff_point){.rule = collect, .user = &in});
     stiff_table_clear(&empty);
+    for (int k = 0; r->method->kind != KIND_EXPONENTIAL && k < r->method->stages; k++) {
+        b->functions = array_grow(b->functions, b->count, &b->capacity, sizeof *b->functions);
+        b->functions[b->count++] = (stiff_function){r->method->tableau->g[0][0], k};
+    }
     b->tables = flint_malloc(((size_t)b->count + 1) * sizeof *b->tables);
     for (; in.chosen < b->count; in.chosen++)
-        stiff_table_init(&b->tables[in.chosen], r, order, indicate, &in);
-    stiff_table_init(&b->at_zero, r, order, phi_at_zero, NULL);
+        kind->table(&b->tables[in.chosen], r, order,
+                    &(stiff_point){indicate, &in, .member = in.chosen + 1});
+    kind->table(&b->at_zero, r, order, &STIFF_AT_ZERO);
 }
 
 void stiff_basis_clear(stiff_basis *b) {

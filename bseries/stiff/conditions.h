@@ -22,7 +22,8 @@ int stiff_claims_of(stiff_claim claims[STIFF_MAX_CLAIMS], const method *m);
 /* Any A in family W, and A = J in the others. */
 stiff_family stiff_family_of(method_family family);
 
-/* phi_k(g z), or the constant 1 if g is EXPR_NONE. */
+/* phi_k(g z), or the constant 1 if g is EXPR_NONE. A Rosenbrock method has z^k / (1 - g z)^(k+1).
+ */
 typedef struct {
     expr_id g;
     int k;

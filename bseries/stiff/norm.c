@@ -76,7 +76,7 @@ static void table_at(stiff_table *out, recording *r, int order, int size, bool i
                        .highest = stiff_highest_phi(r->method, order) + 1};
     while (2 << at.doublings < quarters[size]) /* down to |x| <= 1/2 for |g| <= 1 */
         at.doublings++;
-    stiff_table_init(out, r, order, true_phi, &at);
+    step_kind_of(r)->table(out, r, order, &(stiff_point){true_phi, &at, .z = at.z});
     flint_free(at.known);
 }
 

@@ -43,8 +43,10 @@ void stiff_probes_add(stiff_conditions *out, recording *r, int samples, int degr
     count = FLINT_MAX(count, FEWEST_TABLES);
     stiff_table *tables = flint_malloc(((size_t)count + 1) * sizeof *tables);
     for (int i = 0; i < count; i++)
-        stiff_table_init(&tables[i], r, f->order, probe_rule, &(probe){(uint64_t)i, degree});
-    stiff_table_init(&tables[count], r, f->order, phi_at_zero, NULL);
+        step_kind_of(r)->table(&tables[i], r, f->order,
+                               &(stiff_point){probe_rule, &(probe){(uint64_t)i, degree},
+                                              .member = 1 + i % r->method->stages});
+    step_kind_of(r)->table(&tables[count], r, f->order, &STIFF_AT_ZERO);
     int *choices = flint_malloc((size_t)f->count * sizeof *choices);
     for (int sample = 0; sample < samples; sample++) {
         for (int t = 0; t < f->count; t++)

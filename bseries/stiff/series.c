@@ -54,21 +54,6 @@ static void add_condition(stiff_conditions *out, const slice *from, int t, int r
     memcpy(c->tables, from->tables, sizeof c->tables);
 }
 
-static value_id leaf_coefficient(recording *r, int row, int m) {
-    line_program *p = &r->program;
-    const method_row *terms = &r->method->rows[row];
-    value_id sum = VALUE_ZERO;
-    for (const method_term *term = terms->terms; term < terms->terms + terms->count; term++) {
-        if (term->vector != VECTOR_F)
-            continue;
-        value_id factor =
-            program_mul(p, r->values[term->w], program_pow(p, r->values[term->g], m - 1));
-        sum = program_add(p, sum,
-                          program_mul(p, factor, recording_inverse_factorial(r, m - 1 + term->k)));
-    }
-    return sum;
-}
-
 static const stiff_slices *stage_slices(stiff_series *s, int t);
 
 /* The products of the children's coefficients: h r(Y_j) at t, for the stages that are `wanted`. */
@@ -155,7 +140,7 @@ static stiff_slices row_slices(stiff_series *s, int t, int first, int end) {
     recording *r = s->recording;
     int m = s->trees->trees[t].order;
     for (int row = first; row < end; row++) {
-        values[row].re = leaf_coefficient(r, row, m);
+        values[row].re = step_kind_of(r)->leaf(r, row, m);
         if (row >= r->method->stages - 1) /* a solution, less the exact one */
             values[row].re =
                 program_sub(&r->program, values[row].re, recording_inverse_factorial(r, m));

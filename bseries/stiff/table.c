@@ -18,54 +18,30 @@ complex_value complex_mul(line_program *p, complex_value a, complex_value b) {
     return (complex_value){re, program_add(p, by_re.im, by_im.re)};
 }
 
+complex_value complex_inverse(line_program *p, complex_value a) {
+    if (a.im == VALUE_ZERO)
+        return (complex_value){program_div(p, VALUE_ONE, a.re), VALUE_ZERO};
+    value_id square = program_mul(p, a.re, a.re);
+    value_id scale = program_div(p, VALUE_ONE, program_add(p, square, program_mul(p, a.im, a.im)));
+    return complex_scale(p, scale, (complex_value){a.re, program_sub(p, VALUE_ZERO, a.im)});
+}
+
 complex_value phi_at_zero(void *user, recording *r, expr_id g, int k) {
     (void)user, (void)g;
     return (complex_value){recording_inverse_factorial(r, k), VALUE_ZERO};
 }
 
-static void add_drifts(complex_value *drifts, recording *r, const method_term *term, int order,
-                       phi_rule *rule, void *user) {
-    line_program *p = &r->program;
-    value_id factor = r->values[term->w];
-    for (int m = 1; m < order; m++) {
-        factor = program_mul(p, factor, r->values[term->g]);
-        if (factor != VALUE_ZERO)
-            drifts[m] = complex_add(p, drifts[m],
-                                    complex_scale(p, factor, rule(user, r, term->g, term->k + m)));
-    }
-}
-
-/* A difference of order n holds the remainders of Y_1 ... Y_n. */
-static void add_weights(complex_value *weights, recording *r, const method_term *term,
-                        complex_value phi) {
-    line_program *p = &r->program;
-    complex_value value = complex_scale(p, r->values[term->w], phi);
-    bool spreads = term->vector == VECTOR_DIFFERENCE;
-    for (int j = spreads ? 1 : term->index; j <= term->index && !complex_is_zero(value); j++) {
-        value_id share = spreads ? recording_difference_weight(r, term->index, j) : VALUE_ONE;
-        weights[j - 1] = complex_add(p, weights[j - 1], complex_scale(p, share, value));
-    }
-}
-
-void stiff_table_init(stiff_table *t, recording *r, int order, phi_rule *rule, void *user) {
-    const method *m = r->method;
-    size_t drifts = (size_t)method_row_count(m) * (size_t)order;
+void stiff_table_start(stiff_table *t, const recording *r, int order) {
+    size_t drifts = (size_t)method_row_count(r->method) * (size_t)order;
     *t = (stiff_table){.order = order, .drifts = flint_calloc(drifts, sizeof(complex_value))};
-    for (int row = 0; row < method_row_count(m); row++) {
-        complex_value weights[LIMIT_STAGES] = {{0}};
-        for (int i = 0; i < m->rows[row].count; i++) {
-            const method_term *term = &m->rows[row].terms[i];
-            if (term->vector == VECTOR_F)
-                add_drifts(t->drifts + row * order, r, term, order, rule, user);
-            else if (r->values[term->w] != VALUE_ZERO)
-                add_weights(weights, r, term, rule(user, r, term->g, term->k));
-        }
-        for (int stage = 0; stage < m->stages - 1; stage++) {
-            if (complex_is_zero(weights[stage]))
-                continue;
-            t->entries = array_grow(t->entries, t->count, &t->capacity, sizeof *t->entries);
-            t->entries[t->count++] = (table_entry){row, stage, weights[stage]};
-        }
+}
+
+void stiff_table_add_row(stiff_table *t, int row, const complex_value *weights, int count) {
+    for (int stage = 0; stage < count; stage++) {
+        if (complex_is_zero(weights[stage]))
+            continue;
+        t->entries = array_grow(t->entries, t->count, &t->capacity, sizeof *t->entries);
+        t->entries[t->count++] = (table_entry){row, stage, weights[stage]};
     }
 }
 

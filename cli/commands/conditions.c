@@ -1,5 +1,6 @@
 /* The conditions command: expands the order conditions of a shape and prints them. */
 #include "bseries/expand.h"
+#include "bseries/rosenbrock.h"
 #include "cli/formats/condition_page.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/shape_options.h"
@@ -31,8 +32,8 @@ static void build_shape(method *m, const arguments *args, bool embedded) {
     if (embedded && shape.stiff_order > 0 && (!shape.given || arguments_has(args, "order")))
         shape.embedded_order = shape.order;
     stiff_layout layout = {SOURCES_ALL, stiff_fewest_nodes(&shape, false), .spare_phi = true};
-    bool is_runge_kutta =
-        shape.stiff_order > 0 && !shape.given && stiff_layout_plan(&layout, &shape);
+    bool is_runge_kutta = shape.stiff_order > 0 && !shape.given && shape.kind == KIND_EXPONENTIAL &&
+                          stiff_layout_plan(&layout, &shape);
     diagnostic error;
     if (!shape_build(m, &shape, embedded ? EMBEDDED_GHAT : EMBEDDED_NONE,
                      is_runge_kutta ? &layout : NULL, &error))
@@ -57,6 +58,9 @@ static stiff_claim wanted_claim(const method *m, const arguments *args, solution
 
 static void stiff_section_init(stiff_section *s, recording *r, stiff_claim claim,
                                bool polynomials) {
+    if (r->method->kind != KIND_EXPONENTIAL && !rosenbrock_has_one_gamma(r))
+        report_fatal("stiff conditions are printed only for one gamma on the whole diagonal; "
+                     "`solve` and `verify` take any");
     *s = (stiff_section){.request = {&s->trees, claim, stiff_is_runge_kutta(r), NULL}};
     stiff_forest_init(&s->trees, stiff_family_of(r->method->family), claim.order);
     expr_id *ties = ties_new(r->method, TOLERANCE_DEFAULT);

@@ -4,6 +4,7 @@
 #include "cli/framework/output.h"
 #include "cli/framework/report.h"
 #include "cli/inputs/load.h"
+#include "method/rosenbrock.h"
 #include "notation/write/butcher.h"
 #include "notation/write/write.h"
 
@@ -18,6 +19,10 @@ static const option options[] = {
     {.name = "butcher",
      .kind = OPTION_FLAG,
      .help = "as a Butcher tableau of phi functions, if the method has one; not in JSON"},
+    {.name = "form",
+     .kind = OPTION_CHOICE,
+     .choices = CHOICES("direct", "transformed"),
+     .help = "of a Rosenbrock method: alpha, Gamma and b, or gamma, a, C and m as codes store it"},
     {.name = "output",
      .letter = 'o',
      .kind = OPTION_FILE,
@@ -31,7 +36,10 @@ static bool show_butcher(const method *m, const arguments *args) {
     int format = arguments_choice(args, "format");
     butcher_tableau tableau;
     diagnostic error;
-    if (!butcher_init(&tableau, m, &error)) {
+    if (m->kind == KIND_ROSENBROCK ? !diagnose(&error, 0, 0,
+                                               "a Rosenbrock method has no tableau of phi "
+                                               "functions; --form chooses between its two tables")
+                                   : !butcher_init(&tableau, m, &error)) {
         report_diagnostic(load_label(args->operands[0]), &error);
         return false;
     }
@@ -44,6 +52,18 @@ static bool show_butcher(const method *m, const arguments *args) {
     return true;
 }
 
+static bool change_form(method *m, const arguments *args) {
+    diagnostic error;
+    bool ok = m->kind == KIND_ROSENBROCK
+                  ? m->tableau->is_transformed == arguments_choice(args, "form") ||
+                        rosenbrock_convert(m, &error)
+                  : diagnose(&error, 0, 0, "--form is for Rosenbrock methods, and this one is %s",
+                             method_kind_name(m->kind));
+    if (!ok)
+        report_diagnostic(load_label(args->operands[0]), &error);
+    return ok;
+}
+
 static int run(const arguments *args) {
     static void (*const writers[])(FILE *, const method *) = {
         method_write, method_write_latex, method_write_matlab, method_json_write};
@@ -53,10 +73,10 @@ static int run(const arguments *args) {
     method m;
     if (!load_method(&m, args->operands[0]))
         return STATUS_ERROR;
-    bool ok = true;
-    if (arguments_has(args, "butcher"))
+    bool ok = !arguments_has(args, "form") || change_form(&m, args);
+    if (ok && arguments_has(args, "butcher") && m.kind != KIND_EXPLICIT)
         ok = show_butcher(&m, args);
-    else
+    else if (ok)
         writers[format](output_open(arguments_text(args, "output")), &m);
     if (ok)
         output_commit();

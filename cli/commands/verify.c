@@ -26,6 +26,11 @@ static void take_claims(method *m, const arguments *args) {
     } else if (arguments_has(args, "strong")) {
         report_fatal("--strong goes with --stiff Q");
     }
+    if (arguments_has(args, "stability"))
+        m->stability = STABILITY_A + arguments_choice(args, "stability");
+    if (m->stability && m->kind == KIND_EXPONENTIAL)
+        report_fatal("--stability is for Rosenbrock methods; an exponential one has R(z) = exp(z) "
+                     "once it has stiff order 1");
     if (m->embedded_order > 0 && !m->has_embedded)
         report_fatal("--embedded needs a method with bhat, ghat or yhat");
 }
@@ -141,6 +146,8 @@ static const option options[] = {
     {"stiff", .kind = OPTION_INTEGER, .value = "Q", .min = 1, .max = LIMIT_ORDER,
      .help = "claim this stiff order, in place of the file's"},
     {"strong", .kind = OPTION_FLAG, .help = "claim it in the strong form"},
+    {"stability", .kind = OPTION_CHOICE, .choices = CHOICES("A", "L"),
+     .help = "claim this stability for a Rosenbrock method, in place of the file's"},
     {"tol", .kind = OPTION_REAL, .value = "T", .min = 0, .max = 1,
      .help = "the largest residual that passes, in place of 1e-12 widened for rounded decimals"},
     {"krylov", .kind = OPTION_INTEGER, .value = "M", .min = 1, .max = 1000000,
@@ -153,8 +160,10 @@ const command command_verify = {
     .name = "verify",
     .summary = "find a method's orders and check its claims",
     .description = "Reports the classical, K and W orders of the main and the embedded solution, "
-                   "and their stiff orders with A = J and with any A. It exits with 1 if a claimed "
-                   "order is not attained. \"Exact\" means proved in exact arithmetic.\n"
+                   "their orders with A = 0, and their stiff orders with A = J and with any A. For "
+                   "a Rosenbrock method it adds R at infinity, the angle of stability and stiff "
+                   "accuracy. It exits with 1 if a claim fails, or if c or d is not the row sum. "
+                   "\"Exact\" means proved in exact arithmetic.\n"
                    "When a claim fails, it lists the changes that make the claims hold, the most "
                    "typo-like first: a number, a sign, an index, a missing term, swapped or "
                    "transposed parts, or two numbers.",

@@ -67,12 +67,16 @@ static char *name_functions(const page *p, const stiff_condition *c) {
         bool is_sum = kind == EXPR_ADD || kind == EXPR_SUB,
              is_one = format_is_implied(p->method, f.g);
         char *piece =
-            memory_printf(latex ? "%s\\varphi_{%d}(%s%s%sz_{%d})" : "%sphi%d(%s%s%sz%d)",
-                          text.length > 0 ? " " : "", f.k, is_sum ? "(" : "", is_one ? "" : g,
-                          is_sum   ? ") "
-                          : is_one ? ""
-                                   : " ",
-                          n + 1);
+            p->method->kind != KIND_EXPONENTIAL
+                ? memory_printf(latex ? "%sz_{%d}^{%d}/(1 - (%s) z_{%d})^{%d}"
+                                      : "%sz%d^%d/(1 - (%s) z%d)^%d",
+                                text.length > 0 ? " " : "", n + 1, f.k, g, n + 1, f.k + 1)
+                : memory_printf(latex ? "%s\\varphi_{%d}(%s%s%sz_{%d})" : "%sphi%d(%s%s%sz%d)",
+                                text.length > 0 ? " " : "", f.k, is_sum ? "(" : "", is_one ? "" : g,
+                                is_sum   ? ") "
+                                : is_one ? ""
+                                         : " ",
+                                n + 1);
         text_add(&text, piece);
         flint_free(piece);
         flint_free(g);
@@ -158,7 +162,8 @@ static void print_operator_equation(page *p, const operator_style *style, int t)
 /* A script has them as a comment. */
 static void print_operator_equations(page *p) {
     const stiff_section *s = p->stiff;
-    operator_style style = {&s->trees, s->request.plain_only, p->format == PAGE_LATEX};
+    operator_style style = {&s->trees, s->request.plain_only, p->method->kind != KIND_EXPONENTIAL,
+                            p->format == PAGE_LATEX};
     static const char *const opens[] = {"\n", NULL, "\\section*{Stiff conditions}\n", "\n",
                                         "\n(*\n"};
     static const char *const closes[] = {"", NULL, "\\end{description}\n", "", "*)\n"};

@@ -17,7 +17,9 @@ void method_json_add_summary(json *j, const method *m) {
     method_get_claims(claims, m);
     for (int i = 0; i < METHOD_CLAIMS; i++)
         add_order(j, claims[i].name, claims[i].order);
+    json_string(j, "stability", method_stability_name(m->stability));
     json_string(j, "source", m->source);
+    json_string(j, "kind", method_kind_name(m->kind));
     json_integer(j, "stages", m->stages);
     json_string(j, "form", m->tableau ? "tableau" : "stages");
 }

@@ -137,5 +137,19 @@ const char *const *operator_legend(const operator_style *style) {
           "the nodes.",
           "$J_1, J_2, \\ldots$ are any linear or multilinear maps, so each function has a $z$ of "
           "its own."}}};
-    return legends[style->is_runge_kutta][style->latex];
+    static const char *const rosenbrock[2][5] = {
+        {"With B = alpha + Gamma, b_i and a_{ij} are entry i + 1 of b (I - hA B)^-1, and entry j + "
+         "1",
+         "of alpha_{i+1} (I - hA B)^-1. With w that row of alpha, or without i the weights b:",
+         "p_{m,i} = w B^(m-1) 1 and d_{m,i} = w (I - hA B)^-1 B^m 1.",
+         "J1, J2, ... are any linear or multilinear maps, so each function has a z of its own."},
+        {"With $B = \\alpha + \\Gamma$, $b_i$ and $a_{ij}$ are entry $i + 1$ of $b (I - "
+         "hAB)^{-1}$, and entry $j + 1$",
+         "of $\\alpha_{i+1} (I - hAB)^{-1}$. With $w$ that row of $\\alpha$, or without $i$ the "
+         "weights $b$:",
+         "$p_{m,i} = w B^{m-1} 1$ and $d_{m,i} = w (I - hAB)^{-1} B^m 1$.",
+         "$J_1, J_2, \\ldots$ are any linear or multilinear maps, so each function has a $z$ of "
+         "its own."}};
+    return style->is_rosenbrock ? rosenbrock[style->latex]
+                                : legends[style->is_runge_kutta][style->latex];
 }

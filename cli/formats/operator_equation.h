@@ -7,7 +7,8 @@
 typedef struct {
     const stiff_forest *trees;
     bool is_runge_kutta; /* then only plain trees are written, in terms of the nodes c_i */
-    bool latex;          /* for math mode */
+    bool is_rosenbrock;
+    bool latex; /* for math mode */
 } operator_style;
 
 /* With `at_zero`, in the weak form. Release it with flint_free. */

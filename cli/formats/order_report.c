@@ -58,6 +58,17 @@ static void print_stiff_order(const solution_orders *orders, method_family famil
     putchar('\n');
 }
 
+static void print_linear(const linear_verdict *v) {
+    if (v->stability)
+        printf("  %s-stable", method_stability_name(v->stability));
+    else if (v->angle > 0)
+        printf("  stable to an angle of %.2f degrees", fmin(v->angle, 89.99));
+    else
+        printf("  stable in no sector");
+    printf(", R at infinity %.6g, %sstiffly accurate\n", v->at_infinity,
+           v->is_stiffly_accurate ? "" : "not ");
+}
+
 /* `kind` is what stands before "order". */
 static void print_failing(const attained_order *a, const char *kind, int most) {
     if (a->failing_count == 0)
@@ -75,7 +86,7 @@ static void print_failing(const attained_order *a, const char *kind, int most) {
 
 /* The stiff error norm that goes with a family. Only the main solution has one. */
 static double stiff_norm(const verdict *v, const solution_orders *orders, method_family family) {
-    if (orders != &v->orders->main)
+    if (orders != &v->orders->main || v->method->kind == KIND_EXPLICIT)
         return NAN;
     /* A K method's stiff terms are those with A = J, and its principal error norm is its own. */
     bool is_own = stiff_family_of(family) == stiff_family_of(v->method->family);
@@ -110,8 +121,12 @@ static void print_solution(const verdict *v, solution_kind solution, bool all_tr
     printf("%s solution\n", is_main ? "main" : "embedded");
     for (int i = 0; i < 3; i++)
         print_order(orders, families[i]);
-    print_stiff_order(orders, FAMILY_CLASSICAL, stiff_norm(v, orders, FAMILY_CLASSICAL));
-    print_stiff_order(orders, FAMILY_W, stiff_norm(v, orders, FAMILY_W));
+    printf("  %-9s  order %d%s\n", "A = 0", orders->zero.order,
+           orders->zero.at_least ? " or more" : "");
+    for (int i = 0; m->kind != KIND_EXPLICIT && i < 3; i += 2)
+        print_stiff_order(orders, families[i], stiff_norm(v, orders, families[i]));
+    if (m->kind == KIND_ROSENBROCK)
+        print_linear(&orders->linear);
     int claim = is_main ? m->order : m->embedded_order;
     for (int i = 0; i < 3; i++) {
         const attained_order *a = solution_order(orders, families[i]);
@@ -141,7 +156,7 @@ static void print_claims(const method *m, const method_orders *orders) {
     const char *kinds[] = {family, embedded, "stiff", "strong stiff", "embedded stiff"};
     const int claims[] = {m->order, m->embedded_order, m->stiff_order, m->strong_stiff_order,
                           m->embedded_stiff_order};
-    int count = 0;
+    int count = m->stability != STABILITY_ANY;
     for (int i = 0; i < 5; i++)
         count += claims[i] > 0;
     fputs(count == 0   ? "The file claims no order"
@@ -152,13 +167,16 @@ static void print_claims(const method *m, const method_orders *orders) {
         if (claims[i] > 0)
             printf(" %s order %d%s", kinds[i], claims[i], --count > 0 ? "," : "");
     }
+    if (m->stability)
+        printf(" %s-stability", method_stability_name(m->stability));
     puts(".");
 }
 
 void orders_print(const verdict *v, bool all_trees) {
     const method *m = v->method;
     const method_orders *orders = v->orders;
-    printf("%s: %d stage%s\n", v->name, m->stages, m->stages == 1 ? "" : "s");
+    static const char *const kinds[] = {"", ", Rosenbrock", ", explicit Runge-Kutta"};
+    printf("%s: %d stage%s%s\n", v->name, m->stages, m->stages == 1 ? "" : "s", kinds[m->kind]);
     print_solution(v, SOLUTION_MAIN, all_trees);
     if (m->has_embedded)
         print_solution(v, SOLUTION_EMBEDDED, all_trees);
@@ -196,6 +214,14 @@ static void write_stiff_orders(json *j, const stiff_orders *stiff, double norm) 
     write_failing(j, "strong_stiff_failing", &stiff->strong);
 }
 
+static void write_linear(json *j, const linear_verdict *v) {
+    json_real(j, "r_infinity", v->at_infinity);
+    json_real(j, "angle", v->angle);
+    json_bool(j, "a_stable", v->stability >= STABILITY_A);
+    json_bool(j, "l_stable", v->stability == STABILITY_L);
+    json_bool(j, "stiffly_accurate", v->is_stiffly_accurate);
+}
+
 static void write_order(json *j, const verdict *v, const solution_orders *orders,
                         method_family family) {
     const attained_order *a = solution_order(orders, family);
@@ -211,6 +237,10 @@ static void write_order(json *j, const verdict *v, const solution_orders *orders
     json_real(j, "error_norm", a->error_norm);
     if (family == FAMILY_K)
         json_integer(j, "min_krylov", orders->krylov);
+    if (family == FAMILY_W)
+        json_integer(j, "order_at_zero", orders->zero.order);
+    if (family == FAMILY_CLASSICAL && v->method->kind != KIND_EXPONENTIAL)
+        write_linear(j, &orders->linear);
     write_failing(j, "failing", a);
     if (family != FAMILY_K)
         write_stiff_orders(j, solution_stiff_orders(orders, family), stiff_norm(v, orders, family));
@@ -229,6 +259,7 @@ void orders_write_json(json *j, const verdict *v) {
     const method *m = v->method;
     const method_orders *orders = v->orders;
     json_string(j, "name", v->name);
+    json_string(j, "kind", method_kind_name(m->kind));
     json_integer(j, "stages", m->stages);
     json_bool(j, "claims_hold", method_claims_hold(m, orders, NULL));
     warning_list warnings;

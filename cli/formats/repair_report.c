@@ -28,9 +28,12 @@ static void print_repair(const repair *item) {
         [REPAIR_ERROR_WEIGHTS] = "the embedded solution (bhat) holds the error weights",
         [REPAIR_TRANSPOSE] = "a matrix is transposed",
         [REPAIR_TWO_FAULTS] = "two changes together",
-        [REPAIR_CONVENTION] = "the file is written for y' + Ay = N"};
+        [REPAIR_CONVENTION] = "the file is written for y' + Ay = N",
+        [REPAIR_COPIES] = "one wrong number was copied"};
     const char *title = item->kind == REPAIR_INDEX && item->count > 1 ? "every index is one off"
-                                                                      : titles[item->kind];
+                        : item->kind == REPAIR_TWO_FAULTS && item->count > 2
+                            ? "these changes together"
+                            : titles[item->kind];
     if (title)
         printf("  %s:\n", title);
     for (int i = 0; i < item->count; i++) {
@@ -55,9 +58,9 @@ void repairs_print(const repair_list *list) {
 }
 
 static void write_edit(json *j, const repair_edit *edit, repair_kind kind) {
-    static const char *const kinds[] = {"number",    "sign",       "index",     "argument",
-                                        "weight",    "term",       "swap",      "error_weights",
-                                        "transpose", "two_faults", "convention"};
+    static const char *const kinds[] = {"number",    "sign",       "index",      "argument",
+                                        "weight",    "term",       "swap",       "error_weights",
+                                        "transpose", "two_faults", "convention", "number"};
     json_inline_object(j, NULL);
     json_integer(j, "line", edit->line);
     json_integer(j, "column", edit->column);

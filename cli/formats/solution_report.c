@@ -55,6 +55,11 @@ void solution_print(FILE *out, const solve_result *result) {
             fprintf(out, "(%d)", m->embedded_stiff_order);
         fprintf(out, ", stiff error norm %.6g\n", result->stiff_error_norm);
     }
+    if (m->kind == KIND_ROSENBROCK)
+        fprintf(out, "  Rosenbrock%s%s%s, gamma %.6g\n", m->stability ? ", " : "",
+                m->stability ? method_stability_name(m->stability) : "",
+                m->stability ? "-stable" : "",
+                expr_get_double(&m->pool, m->tableau->g[m->stages - 1][m->stages - 1]));
     if (result->from_method)
         fprintf(out, "  the largest change to a number is %.2g\n", result->largest_change);
     else

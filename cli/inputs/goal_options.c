@@ -14,6 +14,9 @@ const option goal_options[] = {
      .help = "give the embedded solution its own row of g from the start, not only as a fallback"},
     {"estimate", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0.05:2",
      .help = "the size of the error estimate, relative to the exact solution's terms of its order"},
+    {"stability", .kind = OPTION_CHOICE, .choices = CHOICES("none", "A", "L"),
+     .help = "of a Rosenbrock method and its embedded solution; L for the full tableau and for a "
+             "template of a pair, unless that claims A"},
     {"minimize", .kind = OPTION_FLAG,
      .help = "lower the principal error norm, or with a stiff order the stiff error norm"},
     {"exact", .kind = OPTION_FLAG, .help = "find small fractions and prove them"},
@@ -25,7 +28,7 @@ const option goal_options[] = {
     {"bound", .kind = OPTION_TEXT, .value = "NAME=LOW:HIGH", .repeatable = true,
      .help = "bound an unknown, in place of its default bounds; an end may be left out"},
     {"g-range", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0:1",
-     .help = "bound each g"},
+     .help = "bound each g; a Rosenbrock method's gamma lies in 0.15:1 unless this is given"},
     {"node-range", .kind = OPTION_TEXT, .value = "LOW:HIGH", .fallback = "0:1",
      .help = "bound the nodes"},
     {"max-coefficient", .kind = OPTION_REAL, .value = "C", .min = 1e-3, .max = 1e9,
@@ -71,6 +74,25 @@ static goal read_demands(const arguments *args) {
     return g;
 }
 
+/* A search with gamma free falls to gamma = 0. */
+static void read_rosenbrock(ladder_request *r, const arguments *args) {
+    shape_request *shape = &r->shape;
+    shape_need_exponential(shape, args, "ghat");
+    shape_need_exponential(shape, args, "horizontal");
+    shape_need_exponential(shape, args, "linear-exact");
+    if (shape->kind != KIND_ROSENBROCK && arguments_has(args, "stability"))
+        report_fatal("--stability is for Rosenbrock methods only");
+    if (shape->kind != KIND_ROSENBROCK)
+        return;
+    if (arguments_has(args, "stability"))
+        shape->stability = (stability_claim)arguments_choice(args, "stability");
+    else if (!shape->given ||
+             (!shape->stability && shape->given->has_embedded && shape->given->unknown_count > 0))
+        shape->stability = STABILITY_L;
+    if (!arguments_has(args, "g-range"))
+        r->demands.g.low = 0.15;
+}
+
 static void read_ladder(ladder *out, const arguments *args) {
     ladder_request r = {.name = arguments_text(args, "name"),
                         .own_g = arguments_has(args, "ghat"),
@@ -84,7 +106,9 @@ static void read_ladder(ladder *out, const arguments *args) {
         report_fatal("--fsal goes with --embedded Q: only the embedded solution uses that stage");
     shape_options_read(&r.shape, args);
     r.shape.embedded_order = embedded;
-    if (!r.shape.given && r.shape.stiff_order > 4 && !arguments_has(args, "max-coefficient"))
+    read_rosenbrock(&r, args);
+    if (!r.shape.given && r.shape.kind == KIND_EXPONENTIAL && r.shape.stiff_order > 4 &&
+        !arguments_has(args, "max-coefficient"))
         r.demands.coefficient = 64;
     r.source = provenance_of(args, r.shape.given ? r.shape.given->source : NULL);
     r.bounds = bounds_read(&r.bound_count, args);

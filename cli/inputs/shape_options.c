@@ -17,6 +17,8 @@ const option family_options[] = {
 };
 
 const option shape_options[] = {
+    {"kind", .kind = OPTION_CHOICE, .choices = CHOICES("exponential", "rosenbrock", "explicit"),
+     .help = "of the full tableau; exponential unless given"},
     {"stages", .kind = OPTION_INTEGER, .value = "S", .min = 1, .max = LIMIT_STAGES,
      .help = "take the full tableau with this many stages, or with --stiff a Runge-Kutta shape"},
     {"order", .kind = OPTION_INTEGER, .value = "P", .min = 1, .max = LIMIT_ORDER,
@@ -101,6 +103,27 @@ static void read_stiff_options(shape_request *r, const arguments *args) {
         report_fatal("--fsal needs at least 2 stages, of which the last is ynew");
 }
 
+static void read_kind(shape_request *r, const arguments *args) {
+    static const char *const exponential[] = {"own-psi", "row-nodes", "phi", "fsal"};
+    int choice = arguments_choice(args, "kind");
+    r->kind = r->given ? r->given->kind : (method_kind)FLINT_MAX(choice, 0);
+    r->stability = r->given ? r->given->stability : STABILITY_ANY;
+    if (choice >= 0 && (method_kind)choice != r->kind)
+        report_fatal("the template's kind is %s, not %s", method_kind_name(r->kind),
+                     method_kind_name(choice));
+    for (size_t i = 0; i < sizeof exponential / sizeof *exponential; i++)
+        shape_need_exponential(r, args, exponential[i]);
+    if (r->kind == KIND_EXPLICIT && arguments_has(args, "stiff"))
+        report_fatal("an explicit method has no stiff order");
+    if (r->kind == KIND_EXPLICIT && r->family == FAMILY_NONE)
+        r->family = FAMILY_CLASSICAL;
+}
+
+void shape_need_exponential(const shape_request *r, const arguments *args, const char *option) {
+    if (r->kind != KIND_EXPONENTIAL && arguments_has(args, option))
+        report_fatal("--%s is for exponential methods only", option);
+}
+
 void shape_options_read(shape_request *r, const arguments *args) {
     *r = (shape_request){.stages = (int)arguments_integer(args, "stages"),
                          .own_psi = arguments_has(args, "own-psi")};
@@ -117,6 +140,7 @@ void shape_options_read(shape_request *r, const arguments *args) {
         r->family = r->given->family;
         r->order = r->given->order;
     }
+    read_kind(r, args);
     r->family = shape_family(args, r->family);
     read_stiff_options(r, args);
     r->order = arguments_has(args, "order") ? (int)arguments_integer(args, "order")

@@ -23,4 +23,7 @@ void shape_options_clear(shape_request *r);
 /* Splits NAME=REST. Returns NAME, for flint_free. `option` is named if there is no "=". */
 char *shape_split_assignment(const char **rest, const char *text, const char *option);
 
+/* Ends the program if the option was given for another kind. */
+void shape_need_exponential(const shape_request *r, const arguments *args, const char *option);
+
 #endif

@@ -117,9 +117,13 @@ static expr_id add_node(algebra *x, expr_recipe recipe) {
     return id;
 }
 
-static expr_id add_fraction(algebra *x, const fmpq_t value) {
+expr_id scalar_number(algebra *x, const char *text) {
+    return add_node(x, (expr_recipe){.kind = EXPR_NUMBER, .text = text});
+}
+
+expr_id scalar_fraction(algebra *x, const fmpq_t value) {
     char *text = fmpq_get_str(NULL, 10, value);
-    expr_id id = add_node(x, (expr_recipe){.kind = EXPR_NUMBER, .text = text});
+    expr_id id = scalar_number(x, text);
     flint_free(text);
     return id;
 }
@@ -127,7 +131,7 @@ static expr_id add_fraction(algebra *x, const fmpq_t value) {
 expr_id scalar_integer(algebra *x, slong n) {
     char text[24];
     snprintf(text, sizeof text, "%lld", (long long)n);
-    return add_node(x, (expr_recipe){.kind = EXPR_NUMBER, .text = text});
+    return scalar_number(x, text);
 }
 
 expr_id scalar_node(algebra *x, expr_id a) {
@@ -151,7 +155,7 @@ static expr_id cancel_unknowns(algebra *x, expr_id a) {
     fmpq_sub(ends, ends, ends + 2);
     fmpq_simplest_between(ends + 2, ends, ends + 1);
     if (fmpq_height_bits(ends + 2) <= SIMPLE_BITS && arb_contains_fmpq(value, ends + 2))
-        a = add_fraction(x, ends + 2);
+        a = scalar_fraction(x, ends + 2);
     _fmpq_vec_clear(ends, 3);
     return a;
 }

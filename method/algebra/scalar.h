@@ -39,6 +39,8 @@ expr_id scalar_multiply(algebra *x, expr_id a, expr_id b);
 expr_id scalar_divide(algebra *x, expr_id a, expr_id b);
 expr_id scalar_power(algebra *x, expr_id a, int exponent);
 expr_id scalar_integer(algebra *x, slong n);
+expr_id scalar_fraction(algebra *x, const fmpq_t value);
+expr_id scalar_number(algebra *x, const char *text);
 expr_id scalar_over_factorial(algebra *x, expr_id a, int n);
 
 /* `a`, or a node for the number 1 in place of EXPR_NONE. */

@@ -23,7 +23,8 @@ typedef enum {
     REPAIR_ERROR_WEIGHTS,
     REPAIR_TRANSPOSE,
     REPAIR_TWO_FAULTS,
-    REPAIR_CONVENTION
+    REPAIR_CONVENTION,
+    REPAIR_COPIES /* of one number */
 } repair_kind;
 
 /* Edits that go together, in the order of the text. */

@@ -25,4 +25,7 @@ void graft_typed(site_list *sites, bool with_implied);
 /* absent.c */
 void graft_absent(site_list *sites);
 
+/* twins.c: after lowering; returns whether there are any */
+bool graft_join_twins(site_list *sites);
+
 #endif

@@ -36,7 +36,7 @@ static void find_in_tableau(repair_edit *edit, const method *m, const bool *uses
             for (int j = 0; j < method_matrix_length(x, i); j++) {
                 if (!uses[x->entries[i][j]])
                     continue;
-                method_label name = method_entry_name(x->name, x->is_vector ? -1 : i, j);
+                method_label name = method_matrix_entry_name(x, i, j);
                 set_owner(edit, text_copy(name.text), m, x->entries[i][j], site);
                 return;
             }
@@ -135,10 +135,34 @@ static bool try_text(const repair_judge *judge, const method *sited, const metho
     return judge->confirm(judge->context, &change);
 }
 
+/* It counts as the slips of one copy. */
+static bool retype_twins(const repair_judge *judge, const method *sited, const method_site *first,
+                         const char *number) {
+    repair change = {.kind = REPAIR_COPIES};
+    for (const method_site *site = first; change.count == 0 || site != first; site = site->twin) {
+        method_site own = *site;
+        own.id = site == first ? site->id : site->copy_id;
+        own.kind = SITE_NUMBER;
+        size_t start = file_offset(judge->file, site->start),
+               end = file_offset(judge->file, site->end);
+        char *typed = file_slice(judge->file, start, end);
+        char *body = spell_size(&own, typed, number + (*number == '-'));
+        char *to = spell_signed(&start, judge->file, &site->sign, body, number);
+        find_owner(repair_add_edit(&change, judge->file, start, end, to, site->owner.text), sited,
+                   &own);
+        flint_free(typed);
+        flint_free(body);
+    }
+    change.slips /= change.count;
+    return judge->confirm(judge->context, &change);
+}
+
 bool edit_retype(const repair_judge *judge, const site_list *sites, const method_site *site,
                  const char *number) {
     const method_file *file = judge->file;
     const method *sited = &sites->reading.method;
+    if (site->twin)
+        return retype_twins(judge, sited, site, number);
     size_t start = file_offset(file, site->start);
     size_t signed_start = start;
     bool turns = *number == '-';

@@ -10,6 +10,7 @@ typedef enum {
     SITE_ARGUMENT, /* a phi without an argument, and the 1 implied */
     SITE_MULTIPLE, /* an argument such as hA or 3hA/4, and the one number that it has in effect */
     SITE_TERM,     /* the end of a sum, and the weight 0 of a term that it lacks */
+    SITE_COPY,     /* a typed number whose value is that of an earlier one */
     SITE_NAME      /* a name, with any indices */
 } site_kind;
 
@@ -20,11 +21,13 @@ typedef struct {
     place at;
 } site_sign;
 
-typedef struct {
+typedef struct method_site {
     site_kind kind;
-    place start, end; /* the end is just past it */
-    int number;       /* the index in the tree of its number, typed or added; else -1 */
-    expr_id id;       /* of that number; else EXPR_NONE */
+    place start, end;         /* the end is just past it */
+    int number;               /* the index in the tree of its number, typed or added; else -1 */
+    expr_id id;               /* of that number; else EXPR_NONE */
+    expr_id copy_id;          /* of a copy, in place of that */
+    struct method_site *twin; /* the next in the ring of a number and its copies, or NULL */
     site_sign sign;
     const definition *definition; /* that it stands in; NULL for an entry that the file lacks */
     method_label owner;           /* what that sets */
@@ -43,6 +46,7 @@ typedef struct {
     reading reading;
     method_site *items;
     int count, capacity;
+    bool has_twins;
 } site_list;
 
 #endif

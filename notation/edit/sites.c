@@ -13,13 +13,14 @@ bool site_list_init(site_list *out, const method_file *file, site_scope scope) {
     diagnostic unused;
     warning_list repeated = {0};
     bool ok = lower_file(&out->reading, &out->tree,
-                         scope == SITES_TYPED ? SAME_VALUE : SAME_FORMULA, &unused, &repeated);
+                         scope <= SITES_TWINS ? SAME_VALUE : SAME_FORMULA, &unused, &repeated);
     warnings_clear(&repeated);
     for (int i = 0; ok && i < out->count; i++) {
         int number = out->items[i].number;
         ok = number < 0 || out->reading.meanings[number].type == TYPE_NUMBER;
         out->items[i].id = number < 0 ? EXPR_NONE : out->reading.meanings[number].id;
     }
+    ok = ok && (scope != SITES_TWINS || (out->has_twins = graft_join_twins(out)));
     if (!ok)
         site_list_clear(out);
     return ok;

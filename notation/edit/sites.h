@@ -6,6 +6,7 @@
 
 typedef enum {
     SITES_TYPED,   /* numbers and names */
+    SITES_TWINS,   /* the same with equal long numbers as one; it fails if there are none */
     SITES_IMPLIED, /* those, weights and arguments; terms merge only if alike whatever is typed */
     SITES_ABSENT   /* only terms, with each phi up to one above the method's highest */
 } site_scope;

@@ -1,7 +1,6 @@
 /* From a Butcher tableau of phi functions, which act on h N(Y_j), to stages counted from 2. */
 #include "notation/lower/layouts.h"
 
-#include "notation/lower/foreign.h"
 #include "notation/lower/matrix.h"
 
 typedef struct {
@@ -16,9 +15,7 @@ typedef struct {
 static bool check_vector(scope *s, tableau_part part, int stages) {
     const value *v = &s->parts[part];
     if (matrix_is_table(v))
-        return part == PART_C ? foreign_refuse_rosenbrock(s->error, v->at, "c is a matrix here")
-                              : REFUSE(s, v->at, "%s must be a single row or a single column",
-                                       word_of_part(part));
+        return REFUSE(s, v->at, "%s must be a single row or a single column", word_of_part(part));
     return v->kind == VALUE_NONE || part == PART_C || v->count == stages ||
            REFUSE(s, v->at, "%s has %d entries, but there are %d stages, counting y",
                   word_of_part(part), v->count, stages);
@@ -78,8 +75,8 @@ static bool check_entry(scope *s, value *entry, entry_key key, int width) {
                           outline_entry_name(s->outline, key, false).text);
         if (key.column == width + 1)
             return REFUSE(s, entry->at,
-                          "%s is on the diagonal and must be 0; is a transposed, or is this a "
-                          "Rosenbrock or other implicit method? Those are not read",
+                          "%s is on the diagonal and must be 0; is a transposed, or is this an "
+                          "implicit method, which is not read?",
                           outline_entry_name(s->outline, key, false).text);
         if (key.column > width)
             return REFUSE(s, entry->at, "%s is above the diagonal and must be 0; is a transposed?",
@@ -223,9 +220,7 @@ bool butcher_make_stages(scope *s) {
     }
     int stages = 0;
     if (!has_operator(s))
-        return REFUSE(s, at,
-                      "this table has no phi function, so it is a Runge-Kutta or Rosenbrock table, "
-                      "which is not read; or else g and p are missing from an EPIRK tableau");
+        return REFUSE(s, at, "this table has no phi function, though the file names one elsewhere");
     s->reading->is_butcher = true;
     bool ok = scope_count_stages(s, &stages) && check_shapes(s, stages, at);
     for (int i = 1; ok && i <= stages + 2; i++)

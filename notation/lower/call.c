@@ -42,6 +42,8 @@ bool call_at_stage(scope *s, value *out, char function, int slot, place at) {
         return false;
     if (function == 'r')
         return true;
+    if (s->outline->style == STYLE_SLOPES)
+        return add_vector_over_h(x, out, VECTOR_F, 0, at);
     value y = {0};
     value shift = {.kind = VALUE_SUM};
     bool ok = add_vector_over_h(x, out, VECTOR_F, 0, at) && scope_stage(s, &y, STAGE_Y, "y", at) &&
@@ -133,11 +135,7 @@ bool call_find_stage(scope *s, int *slot, const syntax *brackets, value *factor)
 }
 
 static double to_double(const algebra *x, expr_id id) {
-    if (id == EXPR_NONE)
-        return 1;
-    const expr_node *node = &x->pool->nodes[id];
-    return node->is_rational ? fmpq_get_d(node->value)
-                             : arf_get_d(arb_midref(node->enclosure), ARF_RND_NEAR);
+    return id == EXPR_NONE ? 1 : expr_get_double(x->pool, id);
 }
 
 /* Returns false if the time is not of the form t + c h. */

@@ -23,12 +23,13 @@ static void note_mentions(outline *o, const syntax *n) {
         note_mentions(o, n);
 }
 
-/* Whether the target is such as a(3,2). */
-static bool read_typed_entry(const syntax *target, typed_entry *out) {
+/* Whether the target is such as a(3,2). In a table of numbers, any name can have indices. */
+static bool read_typed_entry(const outline *o, const syntax *target, typed_entry *out) {
     if (target->kind != SYNTAX_PRODUCT || target->first->kind != SYNTAX_NAME)
         return false;
     out->part = word_part(target->first->text);
-    return out->part != PART_COUNT && target->last->kind != SYNTAX_POWER &&
+    return (out->part != PART_COUNT || o->style == STYLE_NUMBERS) &&
+           target->last->kind != SYNTAX_POWER &&
            outline_read_indices(target->first->next, out->indices) == target->last;
 }
 
@@ -68,8 +69,8 @@ static bool refuse_target(collector *c, const syntax *target) {
 }
 
 static bool add_target(collector *c, const syntax *target, const syntax *formula, int source) {
-    typed_entry typed;
-    bool is_entry = read_typed_entry(target, &typed);
+    typed_entry typed = {0};
+    bool is_entry = read_typed_entry(c->outline, target, &typed);
     const syntax *head = target;
     const syntax *argument = NULL;
     if (!is_entry && target->kind == SYNTAX_PRODUCT && target->first->next == target->last &&
@@ -91,7 +92,9 @@ static bool add_target(collector *c, const syntax *target, const syntax *formula
     d->target = target;
     d->argument = argument;
     d->source = source;
-    d->slot = kind == DEFINES_NAME ? word_stage(name) : NO_STAGE;
+    d->slot =
+        kind == DEFINES_NAME && c->outline->style != STYLE_NUMBERS ? word_stage(name) : NO_STAGE;
+    memcpy(d->indices, typed.indices, sizeof d->indices);
     return true;
 }
 
@@ -115,9 +118,10 @@ static bool add_outputs(collector *c, const syntax *names, const syntax *formula
 }
 
 /* MATLAB's a = cell(4) or c = zeros(1, 4) only makes room for the entries that follow. */
-static bool is_allocation(const syntax *target, const syntax *formula) {
+static bool is_allocation(const outline *o, const syntax *target, const syntax *formula) {
     int sizes[2];
-    return target->kind == SYNTAX_NAME && word_part(target->text) != PART_COUNT &&
+    return target->kind == SYNTAX_NAME &&
+           (word_part(target->text) != PART_COUNT || o->style == STYLE_NUMBERS) &&
            formula->kind == SYNTAX_PRODUCT && formula->last->kind != SYNTAX_POWER &&
            (syntax_is_word(formula->first, "cell") || syntax_is_word(formula->first, "zeros")) &&
            outline_read_indices(formula->first->next, sizes) == formula->last;
@@ -128,13 +132,13 @@ static void warn_unless_filled(collector *c, const syntax *allocation) {
     tableau_part part = word_part(allocation->first->text);
     typed_entry typed;
     for (const syntax *n = allocation->next; n; n = n->next)
-        if (n->kind == SYNTAX_ASSIGNMENT && read_typed_entry(n->first, &typed) &&
+        if (n->kind == SYNTAX_ASSIGNMENT && read_typed_entry(c->outline, n->first, &typed) &&
             typed.part == part)
             return;
     if (part != PART_A && syntax_is_word(allocation->last->first, "zeros"))
         WARN(c, allocation->start,
              "this only makes room for entries of %s, but none follows; for zeros write [0, ...]",
-             word_of_part(part));
+             allocation->first->text);
 }
 
 /* In b_2 = b_3 = x, the last target gives the others their value. */
@@ -143,7 +147,7 @@ static bool add_assignment(collector *c, const syntax *statement) {
     int last = c->outline->count + syntax_count(statement) - 2;
     if (last == c->outline->count && statement->first->kind == SYNTAX_LIST)
         return add_outputs(c, statement->first, formula);
-    if (last == c->outline->count && is_allocation(statement->first, formula)) {
+    if (last == c->outline->count && is_allocation(c->outline, statement->first, formula)) {
         warn_unless_filled(c, statement);
         return true;
     }
@@ -153,10 +157,10 @@ static bool add_assignment(collector *c, const syntax *statement) {
     return ok;
 }
 
-static bool get_typed_entry(const definition *d, typed_entry *out) {
+static bool get_typed_entry(const outline *o, const definition *d, typed_entry *out) {
     if (d->kind == DEFINES_NAME)
         return outline_spells_entry(d->name, out);
-    return d->kind == DEFINES_ENTRY && d->target && read_typed_entry(d->target, out);
+    return d->kind == DEFINES_ENTRY && d->target && read_typed_entry(o, d->target, out);
 }
 
 /* Entries count from 0 if the stages do, or if one has that index and no formula uses it. */
@@ -170,7 +174,7 @@ static void find_numbering(outline *o) {
         has_stage_zero |=
             d->slot == 0 && d->formula && syntax_any(d->formula, outline_is_state, NULL);
         has_weights |= d->name && word_part(d->name) == PART_B;
-        if (!get_typed_entry(d, &e))
+        if (!get_typed_entry(o, d, &e))
             continue;
         bool is_nothing = d->formula && syntax_integer(d->formula) == 0;
         if (e.indices[0] == 0 || e.indices[1] == 0)
@@ -192,7 +196,7 @@ static bool check_indices(collector *c, entry_key key, place at) {
                       "entries of %s cannot be set one by one; write the whole matrix in [ ]",
                       word_of_part(key.part));
     if (key.part == PART_C && key.row > 0)
-        return foreign_refuse_rosenbrock(c->error, at, "c is a matrix here");
+        return REFUSE(c, at, "c has one index in a table of phi functions");
     if (key.part != PART_A && key.row > 0)
         return foreign_refuse_partitioned(c->error, at, "the weights have two indices");
     if (key.column < 0)
@@ -207,7 +211,7 @@ static bool file_definitions(collector *c) {
     outline *o = c->outline;
     for (definition *d = o->definitions; d < o->definitions + o->count; d++) {
         typed_entry typed;
-        if (get_typed_entry(d, &typed)) {
+        if (o->style != STYLE_NUMBERS && get_typed_entry(o, d, &typed)) {
             d->entry = outline_key(o, typed);
             if (d->kind == DEFINES_ENTRY && !check_indices(c, d->entry, d->at))
                 return false;
@@ -244,6 +248,7 @@ bool outline_collect(outline *o, const syntax *file, diagnostic *error, warning_
     }
     if (!ok || o->count == 0)
         return ok;
-    find_numbering(o);
+    if (o->style != STYLE_NUMBERS)
+        find_numbering(o);
     return file_definitions(&c);
 }

@@ -388,10 +388,14 @@ static bool find_compound(scope *s, head *h, operand *o, const char *name) {
     }
     typed_entry typed = {word_part(name), {0}};
     const syntax *last = outline_read_indices(o->next, typed.indices);
-    if (!last || o->exponent || typed.part == PART_COUNT || symbols_find(&s->symbols, name) >= 0 ||
-        outline_is_epirk(s->outline))
+    bool is_numeric = s->outline->style == STYLE_NUMBERS;
+    if (!last || o->exponent || (typed.part == PART_COUNT && !is_numeric) ||
+        symbols_find(&s->symbols, name) >= 0 || outline_is_epirk(s->outline))
         return true;
     take_index(o, last);
+    h->kind = HEAD_FACTOR;
+    if (is_numeric)
+        return scope_element(s, &h->value, name, typed.indices, last->bracket != '[', at);
     bool ok = scope_indexed_entry(s, &h->value, typed, true, at);
     h->kind = typed.part != PART_C && !o->outer && h->value.kind == VALUE_SUM ? HEAD_COEFFICIENT
                                                                               : HEAD_FACTOR;

@@ -13,4 +13,8 @@ bool epirk_assemble(scope *s);
 /* butcher.c: c, a and b of phi functions, which it turns into stages for stages_assemble */
 bool butcher_make_stages(scope *s);
 
+/* rosenbrock.c: a table of numbers, and the explicit method that the rows are when A = 0 */
+bool rosenbrock_assemble(scope *s);
+bool rosenbrock_from_stages(scope *s);
+
 #endif

@@ -2,7 +2,6 @@
 
 #include "notation/lower/call.h"
 #include "notation/lower/collect.h"
-#include "notation/lower/foreign.h"
 #include "notation/lower/formula.h"
 #include "notation/lower/layouts.h"
 #include "notation/lower/statement.h"
@@ -68,6 +67,8 @@ static bool lower_definitions(scope *s) {
 
 static bool assemble(scope *s) {
     const outline *o = s->outline;
+    if (o->style == STYLE_NUMBERS)
+        return rosenbrock_assemble(s);
     place table = {0, 0}, stages = {0, 0};
     for (int i = PART_C - 1; i >= 0; i--)
         table = s->parts[i].kind != VALUE_NONE ? s->parts[i].at
@@ -79,7 +80,7 @@ static bool assemble(scope *s) {
         return REFUSE(s, table.line > stages.line ? table : stages,
                       "a file holds a tableau or stages, not both");
     if (stages.line)
-        return stages_assemble(s);
+        return stages_assemble(s) && (o->style != STYLE_SLOPES || rosenbrock_from_stages(s));
     bool has_g = false, has_weights = table.line > 0;
     for (int part = PART_G; part <= PART_P; part++)
         has_g |= s->parts[part].kind != VALUE_NONE;
@@ -89,13 +90,9 @@ static bool assemble(scope *s) {
         has_weights |= o->definitions[i].entry.part == PART_B && o->definitions[i].entry.column > 0;
     if (has_weights)
         return butcher_make_stages(s) && stages_assemble(s);
-    for (int i = 0; i < s->reading->method.symbol_count; i++)
-        if (!foreign_check_constant(s->error, s->reading->method.symbols[i].name,
-                                    s->symbols.notes[i].at))
-            return false;
     return diagnose(s->error, 1, 1,
                     "there is no method here; expected stages Y1, ..., ynew, a Butcher tableau c, "
-                    "a, b, or a tableau a, b, g, p");
+                    "a, b, a tableau a, b, g, p, or a Rosenbrock table alpha, Gamma, b");
 }
 
 static void warn_of_unused_stages(scope *s) {
@@ -135,7 +132,8 @@ static bool check_unused(scope *s) {
     for (const stage *own = s->stages; own < s->stages + STAGE_COUNT; own++)
         if (own->y_weight.kind != VALUE_NONE)
             WARN(s, own->y_weight.at, "this weight of y belongs to no row, and is never used");
-    warn_of_unused_stages(s);
+    if (m->kind == KIND_EXPONENTIAL)
+        warn_of_unused_stages(s);
     return true;
 }
 
@@ -182,9 +180,9 @@ static bool eliminate(scope *s, int count) {
     return ok;
 }
 
-static bool lower_once(reading *out, const syntax_tree *tree, sameness test, shadow_state *shadows,
-                       diagnostic *error, warning_list *warnings) {
-    *out = (reading){0};
+static bool lower_once(reading *out, const syntax_tree *tree, sameness test, file_style style,
+                       shadow_state *shadows, diagnostic *error, warning_list *warnings) {
+    *out = (reading){.outline.style = style};
     scope *s = scope_new(out, tree, error, warnings);
     s->algebra.test = test;
     s->shadows = *shadows;
@@ -192,7 +190,7 @@ static bool lower_once(reading *out, const syntax_tree *tree, sameness test, sha
               assemble(s) && dialect_check_matrices(&s->dialect, out->method.family);
     if (ok)
         call_check_times(s);
-    ok = ok && check_unused(s) && settings_check_embedded(&s->settings) &&
+    ok = ok && check_unused(s) && settings_check_claims(&s->settings) &&
          (out->faults.count > 0 || eliminate(s, tree->count)) && symbols_finish(&s->symbols);
     note_convention(s, ok);
     if (!ok && out->faults.count > 0)
@@ -204,18 +202,21 @@ static bool lower_once(reading *out, const syntax_tree *tree, sameness test, sha
     return ok;
 }
 
+/* A file that reads as an exponential method is one. */
 bool lower_file(reading *out, const syntax_tree *tree, sameness test, diagnostic *error,
                 warning_list *warnings) {
     shadow_state shadows = SHADOWS_NONE;
     int given = warnings->count;
-    if (lower_once(out, tree, test, &shadows, error, warnings))
-        return true;
-    if (shadows != SHADOWS_MET)
-        return false;
+    bool ok = lower_once(out, tree, test, STYLE_EXPONENTIAL, &shadows, error, warnings);
+    file_style style = ok && out->faults.count == 0 ? STYLE_EXPONENTIAL : style_of(tree->root);
+    if (style == STYLE_EXPONENTIAL && (ok || shadows != SHADOWS_MET))
+        return ok;
+    reading_clear(out);
     diagnostic second_error;
-    shadows = SHADOWS_IGNORED;
+    shadows = style == STYLE_NUMBERS ? SHADOWS_NONE : SHADOWS_IGNORED;
     warnings->count = given;
-    return lower_once(out, tree, test, &shadows, &second_error, warnings);
+    return lower_once(out, tree, test, style, &shadows,
+                      style == STYLE_EXPONENTIAL ? &second_error : error, warnings);
 }
 
 bool lower_number(expr_id *out, method *m, const syntax_tree *tree, diagnostic *error) {

@@ -36,8 +36,30 @@ static method_label entry_role(entry_key key, bool is_named) {
     return role;
 }
 
+typedef struct {
+    char text[LIMIT_NAME_LENGTH + 32];
+} element_key;
+
+static element_key key_of_element(const char *name, const int indices[2]) {
+    element_key key;
+    snprintf(key.text, sizeof key.text, "%s(%d,%d)", name, indices[0], indices[1]);
+    return key;
+}
+
+definition *outline_element(const outline *o, const char *name, const int indices[2]) {
+    return outline_find(o, key_of_element(name, indices).text);
+}
+
 bool outline_file(outline *o, definition *d, diagnostic *error) {
     int index = (int)(d - o->definitions);
+    if (o->style == STYLE_NUMBERS) {
+        if (d->name && d->kind != DEFINES_SETTING)
+            name_map_add(&o->keys,
+                         d->kind == DEFINES_ENTRY ? key_of_element(d->name, d->indices).text
+                                                  : d->name,
+                         index);
+        return true;
+    }
     bool is_named = d->kind != DEFINES_ENTRY;
     if (d->kind == DEFINES_NAME || d->kind == DEFINES_UNKNOWN)
         name_map_add(&o->keys, d->name, index);
@@ -154,9 +176,14 @@ method_label outline_entry_name(const outline *o, entry_key key, bool is_named) 
 }
 
 method_label outline_label(const outline *o, const definition *d) {
-    if (d->kind == DEFINES_ENTRY)
+    if (d->kind == DEFINES_ENTRY && o->style != STYLE_NUMBERS)
         return outline_entry_name(o, d->entry, false);
     method_label label;
+    if (d->kind == DEFINES_ENTRY) {
+        snprintf(label.text, sizeof label.text, d->indices[1] < 0 ? "%.12s(%d)" : "%.12s(%d,%d)",
+                 d->name, d->indices[0], d->indices[1]);
+        return label;
+    }
     snprintf(label.text, sizeof label.text, "%s",
              d->name                       ? d->name
              : d->kind == DEFINES_Y_WEIGHT ? "a weight of y"

@@ -3,6 +3,7 @@
 #define NOTATION_LOWER_OUTLINE_H
 
 #include "notation/lower/name_map.h"
+#include "notation/lower/style.h"
 #include "notation/lower/value.h"
 #include "notation/scan/words.h"
 
@@ -37,12 +38,14 @@ typedef struct {
     place at;
     int slot;        /* if its name is a stage's, or it is the argument of f; else NO_STAGE */
     entry_key entry; /* with a column of 0 if it is none */
+    int indices[2];  /* in brackets, as typed, in a table of numbers */
     bool is_queued, is_begun, is_done, is_used;
     value result; /* unless it is a constant, a stage or a part */
 } definition;
 
-/* Starts zeroed. */
+/* Starts zeroed but for the style. */
 typedef struct {
+    file_style style;
     definition *definitions; /* in the order of the file */
     int count, capacity;
     name_map keys;
@@ -70,6 +73,9 @@ definition *outline_find(const outline *o, const char *name);
 definition *outline_part(const outline *o, tableau_part part);
 definition *outline_stage(const outline *o, int slot);
 definition *outline_entry(const outline *o, entry_key key);
+
+/* In a table of numbers, the one that sets name(i,j). */
+definition *outline_element(const outline *o, const char *name, const int indices[2]);
 
 bool outline_mentions(const outline *o, const char *name);
 

@@ -16,7 +16,7 @@ bool scope_result(scope *s, value *out, definition *d, place at) {
         return true;
     if (d->slot != NO_STAGE && word_part(d->name) == PART_COUNT)
         return scope_stage(s, out, d->slot, d->name, at);
-    if (!d->is_done || word_part(d->name) == PART_COUNT)
+    if (!d->is_done || word_part(d->name) == PART_COUNT || s->outline->style == STYLE_NUMBERS)
         return REFUSE(s, at, "%s is defined by itself", d->name);
     return value_copy(&s->algebra, out, &s->parts[word_part(d->name)]);
 }
@@ -26,6 +26,8 @@ static bool look_up(scope *s, value *out, const char *name, place at) {
         return true;
     tableau_part part = word_part(name);
     definition *d = outline_find(s->outline, name);
+    if (s->outline->style == STYLE_NUMBERS)
+        return !d || (s->define(s, d) && scope_result(s, out, d, at));
     d = d || part == PART_COUNT ? d : outline_part(s->outline, part);
     bool is_operator = strcmp(name, "A") == 0 && !outline_is_epirk(s->outline);
     if (is_operator && !outline_find(s->outline, name))
@@ -190,4 +192,26 @@ bool scope_indexed_entry(scope *s, value *out, typed_entry typed, bool has_brack
              key.row ? "in row" : "entry", key.row ? key.row : key.column,
              key.row ? "row" : "node 0");
     return true;
+}
+
+bool scope_element(scope *s, value *out, const char *name, const int indices[2],
+                   bool counts_from_one, place at) {
+    definition *d = outline_element(s->outline, name, indices);
+    if (d)
+        return s->define(s, d) && scope_result(s, out, d, at) &&
+               (out->kind != VALUE_NONE ||
+                REFUSE(s, at, "this entry of %s is defined by itself", name));
+    value matrix = {0};
+    bool ok = look_up(s, &matrix, name, at);
+    int length = matrix.count, column = indices[indices[1] >= 0];
+    const value *row =
+        indices[1] >= 0 ? matrix_row(&matrix, indices[0] - 1, &length) : matrix.cells;
+    if (ok && matrix.kind == VALUE_MATRIX && !counts_from_one)
+        ok = REFUSE(s, at, "this index could count from 0 or from 1; write %s(...) to count from 1",
+                    name);
+    else if (ok && (column < 1 || column > length || (indices[1] < 0 && matrix_is_table(&matrix))))
+        ok = REFUSE(s, at, "this entry of %s is not defined", name);
+    ok = ok && value_copy(&s->algebra, out, &row[column - 1]);
+    value_clear(&matrix);
+    return ok;
 }

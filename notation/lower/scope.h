@@ -84,6 +84,10 @@ bool scope_entry(scope *s, value *out, entry_key key);
 /* The same for an entry that a formula indexes, which warns where MATLAB would count otherwise. */
 bool scope_indexed_entry(scope *s, value *out, typed_entry typed, bool has_brackets, place at);
 
+/* name(i,j) in a table of numbers. A whole matrix is indexed as it is typed. */
+bool scope_element(scope *s, value *out, const char *name, const int indices[2],
+                   bool counts_from_one, place at);
+
 /* Of a Butcher tableau, counting y. */
 bool scope_count_stages(scope *s, int *count);
 

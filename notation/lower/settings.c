@@ -95,6 +95,9 @@ bool settings_is_one(const outline *o, const char *name, const syntax *formula) 
         return false;
     if (which == SETTING_CONVENTION)
         return read_convention(formula) >= 0;
+    if (which == SETTING_STABILITY)
+        return formula->kind == SYNTAX_NAME &&
+               (o->style != STYLE_EXPONENTIAL || word_is_listed(formula->text, "A L"));
     long order = formula->kind == SYNTAX_NUMBER ? parse_order(formula->text) : 0;
     return order > 0 && order <= LIMIT_ORDER;
 }
@@ -111,6 +114,12 @@ bool settings_set(setting_table *s, const definition *d) {
         s->convention = FLINT_MAX(read_convention(d->formula), 0);
         return read_convention(d->formula) >= 0 ||
                REFUSE(s, at, "the convention must be hA, -hA or -z");
+    }
+    if (which == SETTING_STABILITY) {
+        s->m->stability = word_is(text, "a")   ? STABILITY_A
+                          : word_is(text, "l") ? STABILITY_L
+                                               : STABILITY_ANY;
+        return s->m->stability || REFUSE(s, at, "the stability must be A or L");
     }
     if (which == SETTING_FAMILY)
         return set_family(s, text, at);
@@ -138,8 +147,12 @@ void settings_warn_unused(setting_table *s, const char *name, place at) {
     WARN(s, at, "%s is never used", name);
 }
 
-bool settings_check_embedded(setting_table *s) {
+bool settings_check_claims(setting_table *s) {
     method *m = s->m;
+    if (m->stability && m->kind == KIND_EXPONENTIAL)
+        WARN(s, s->at[SETTING_STABILITY],
+             "an exponential method has R(z) = exp(z) once it has stiff order 1, so claim that");
+    m->stability = m->kind == KIND_EXPONENTIAL ? STABILITY_ANY : m->stability;
     if (m->has_embedded)
         return true;
     if (m->embedded_stiff_order) /* which is also a valid name of a constant */

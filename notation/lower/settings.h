@@ -20,8 +20,8 @@ typedef struct {
 bool settings_is_one(const outline *o, const char *name, const syntax *formula);
 bool settings_set(setting_table *s, const definition *d);
 
-/* Refuses a claim on an embedded solution that is not there. */
-bool settings_check_embedded(setting_table *s);
+/* Refuses a claim that the method cannot make. */
+bool settings_check_claims(setting_table *s);
 
 /* Refuses a name that looks like a slip for a setting. */
 bool settings_check_spelling(setting_table *s, const char *name, place at);

@@ -34,7 +34,19 @@ static bool assign_part(scope *s, const definition *d, value *v) {
     return value_keep(&s->algebra, part, v);
 }
 
+/* In a table of numbers, a matrix keeps its name until all are there. */
+static bool assign_number(scope *s, definition *d, value *v) {
+    if (v->kind == VALUE_SUM)
+        return REFUSE(s, v->at, "%s must be a number or a matrix of numbers", d->name);
+    if (!check_name(s, d, v))
+        return false;
+    return v->kind == VALUE_NUMBER ? symbols_define(&s->symbols, d->name, v->id, d->at)
+                                   : value_keep(&s->algebra, &d->result, v);
+}
+
 static bool assign_name(scope *s, definition *d, value *v) {
+    if (s->outline->style == STYLE_NUMBERS)
+        return assign_number(s, d, v);
     tableau_part part = word_part(d->name);
     if (d->argument && value_has_vector(v))
         return REFUSE(s, d->at, "%s is a vector, and takes no argument", d->name);
@@ -67,8 +79,8 @@ static bool assign_entry(scope *s, definition *d, value *v) {
     value_unwrap(v);
     if (v->kind == VALUE_MATRIX)
         return v->count == 0 || REFUSE(s, v->at, "%s must be one entry, not a matrix",
-                                       outline_entry_name(s->outline, key, false).text);
-    if (v->kind == VALUE_NUMBER)
+                                       outline_label(s->outline, d).text);
+    if (v->kind == VALUE_NUMBER && s->outline->style != STYLE_NUMBERS)
         symbols_name_unknown(
             &s->symbols, v->id,
             method_entry_name(word_of_part(key.part), key.row - 1, key.column - 1).text);

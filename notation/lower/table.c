@@ -1,5 +1,6 @@
 #include "notation/lower/table.h"
 
+#include "method/text.h"
 #include "notation/lower/foreign.h"
 
 #include <string.h>
@@ -103,6 +104,11 @@ static void add_cell(table *t, const syntax *cell, definition_kind kind, entry_k
     definition *d = outline_add(t->outline, kind, NULL, cell, cell->start);
     d->entry = kind == DEFINES_ENTRY ? key : (entry_key){0};
     d->slot = slot;
+    if (t->outline->style == STYLE_NUMBERS && kind == DEFINES_ENTRY) {
+        d->name = text_copy(word_of_part(key.part));
+        d->indices[0] = key.part == PART_A ? key.row : key.column;
+        d->indices[1] = key.part == PART_A ? key.column : -1;
+    }
 }
 
 static void add_row(table *t, const table_row *row, entry_key key, int slot) {

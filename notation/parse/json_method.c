@@ -175,21 +175,25 @@ static bool read_each(translator *t, const json_node *list,
 static bool read_member(translator *t, const char *key, const json_node *node) {
     syntax *statement = add_statement(t, SYNTAX_ASSIGNMENT, node);
     char *mark = strchr(add_child(t, statement, SYNTAX_NAME, key, node - 1, '=')->text, '_');
-    if (word_part(key) != PART_COUNT)
+    if (word_part(key) != PART_COUNT || word_is_listed(key, "alpha Gamma m mhat e d") ||
+        (word_is(key, "gamma") && node->kind == JSON_ARRAY))
         return read_list(t, statement, node);
+    if (word_is(key, "gamma"))
+        return add_number(t, statement, node);
     if (mark)
         *mark = '-';
     return need(t, node, JSON_STRING) && add_child(t, statement, SYNTAX_TEXT, NULL, node, '=');
 }
 
-/* "stages" and "form" describe the rest, and are not read back. */
+/* "stages", "form" and "kind" describe the rest, and are not read back. */
 static bool read_method(translator *t, const json_node *root) {
-    enum { FIRST_STATEMENT = 5 };
+    enum { FIRST_STATEMENT = 6 };
     static const char *const keys[] = {"unknowns",
                                        "constants",
                                        "rows",
                                        "stages",
                                        "form",
+                                       "kind",
                                        "name",
                                        "family",
                                        "order",
@@ -208,6 +212,15 @@ static bool read_method(translator *t, const json_node *root) {
                                        "strong_stiff_order",
                                        "embedded_stiff_order",
                                        "convention",
+                                       "stability",
+                                       "alpha",
+                                       "Gamma",
+                                       "gamma",
+                                       "C",
+                                       "m",
+                                       "mhat",
+                                       "e",
+                                       "d",
                                        NULL};
     const json_node *members[sizeof keys / sizeof *keys] = {0};
     bool ok = get_members(t, members, root, keys, 0) && read_each(t, members[0], read_unknown) &&

@@ -105,7 +105,8 @@ static const char *const SETTINGS[SETTING_COUNT] = {"name",
                                                     "stiff_order",
                                                     "strong_stiff_order",
                                                     "embedded_stiff_order",
-                                                    "convention"};
+                                                    "convention",
+                                                    "stability"};
 
 setting word_setting(const char *name) {
     word_key typed = make_key(name);

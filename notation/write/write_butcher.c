@@ -31,7 +31,7 @@ static void write_butcher(writer *w, const butcher_tableau *t) {
     int s = w->m->stages;
     writer_put_settings(w);
     writer_put_symbols(w);
-    method_matrix nodes = {"c", true, 1, s, &t->nodes, NULL};
+    method_matrix nodes = {"c", true, 1, s, &t->nodes, NULL, 0};
     writer_put_matrix(w, &nodes);
     if (w->is_matlab) {
         fprintf(w->out, "a = cell(%d, %d);\n", s, s);

@@ -62,6 +62,9 @@ static void write_heading(FILE *out, const method *m) {
 static void write_claims(FILE *out, const method *m) {
     if (m->family != FAMILY_NONE)
         fprintf(out, "\\noindent $\\text{family} = \\text{%s}$\n\n", method_family_name(m->family));
+    if (m->stability)
+        fprintf(out, "\\noindent $\\text{stability} = \\text{%s}$\n\n",
+                method_stability_name(m->stability));
     method_claim claims[METHOD_CLAIMS];
     method_get_claims(claims, m);
     for (int i = 0; i < METHOD_CLAIMS; i++) {
@@ -85,10 +88,6 @@ static void write_symbols(FILE *out, const method *m) {
             write_definition(out, m->symbols[i].name, format_definition(m, i, NOTATION_LATEX));
 }
 
-static method_label entry_name(const method_matrix *matrix, int i, int j) {
-    return method_entry_name(matrix->name, matrix->is_vector ? -1 : i, j);
-}
-
 /* An entry too wide for its column is given on a line of its own, under its name. */
 static bool is_named(const method *m, const method_matrix *matrix, int i, int j) {
     return expression_width(m, matrix->entries[i][j]) >
@@ -99,7 +98,7 @@ static void write_matrix(FILE *out, const method *m, const method_matrix *matrix
     for (int i = 0; i < matrix->rows; i++)
         for (int j = 0; j < method_matrix_length(matrix, i); j++)
             if (is_named(m, matrix, i, j))
-                write_definition(out, entry_name(matrix, i, j).text,
+                write_definition(out, method_matrix_entry_name(matrix, i, j).text,
                                  format_expression(m, matrix->entries[i][j], NOTATION_LATEX));
     fputs("\\[\n", out);
     put_name(out, matrix->name);
@@ -110,7 +109,7 @@ static void write_matrix(FILE *out, const method *m, const method_matrix *matrix
             if (j >= method_matrix_length(matrix, i))
                 fputs("0", out);
             else if (is_named(m, matrix, i, j))
-                put_name(out, entry_name(matrix, i, j).text);
+                put_name(out, method_matrix_entry_name(matrix, i, j).text);
             else
                 put_and_free(out, format_expression(m, matrix->entries[i][j], NOTATION_LATEX));
         }

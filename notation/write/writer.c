@@ -73,11 +73,13 @@ void writer_put_settings(writer *w) {
         write_text(w, "family", method_family_name(m->family), true);
     method_claim claims[METHOD_CLAIMS];
     method_get_claims(claims, m);
-    bool has_claims = m->family != FAMILY_NONE;
+    bool has_claims = m->family != FAMILY_NONE || m->stability;
     for (int i = 0; i < METHOD_CLAIMS; i++) {
         write_claim(w, claims[i]);
         has_claims |= claims[i].order > 0;
     }
+    if (m->stability)
+        write_text(w, "stability", method_stability_name(m->stability), true);
     if (m->source) /* Octave runs a script by a function called source */
         write_text(w, w->is_matlab ? "Source" : "source", m->source, false);
     if (m->name || has_claims || m->source)

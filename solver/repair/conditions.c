@@ -1,6 +1,7 @@
 /* The conditions of a goal as tapes, and a quick look at them in doubles. */
 #include "solver/repair/search.h"
 
+#include "bseries/rosenbrock.h"
 #include "method/text.h"
 #include "solver/verify/stiff_orders.h"
 
@@ -69,8 +70,8 @@ static void record_trees(condition_list *low, condition_list *high, recording *r
     }
 }
 
-/* In the form that is smooth in each g, since a g may be the wrong number. */
-static void record_stiff_claims(condition_list *out, recording *r, const method *claimant) {
+/* Stiff claims take the form that is smooth in each g, since a g may be the wrong number. */
+static void record_other_claims(condition_list *out, recording *r, const method *claimant) {
     stiff_claim stiff[STIFF_MAX_CLAIMS];
     stiff_conditions all = {0};
     for (int i = 0, count = stiff_claims_of(stiff, claimant); i < count; i++) {
@@ -83,6 +84,14 @@ static void record_stiff_claims(condition_list *out, recording *r, const method 
     for (int i = 0; i < all.count; i++)
         append(out, all.items[i].value.re);
     flint_free(all.items);
+    value_id sums[2 * LIMIT_STAGES], above[LIMIT_STAGES + 1], below[LIMIT_STAGES + 1];
+    for (int i = 0, count = rosenbrock_record_sums(sums, r); i < count; i++)
+        if (sums[i] != VALUE_ZERO)
+            append(out, sums[i]);
+    if (claimant->stability == STABILITY_L) {
+        int degree = rosenbrock_record_fraction(above, below, r, claimant->stages - 1);
+        append(out, program_div(&r->program, above[degree], below[degree]));
+    }
 }
 
 /* The first condition, and so the cheapest, whose failure stands well clear of any noise. */
@@ -151,7 +160,7 @@ bool search_init(repair_search *s, const repair_trial *t, const site_list *sites
     bool is_large = s->number_count > MANY_NUMBERS;
     record_trees(&low, &high, &r, t, is_large ? t->failing_order + 1 : LIMIT_ORDER);
     if (t->goal.with_stiff && (t->failing_order > LIMIT_ORDER || !is_large))
-        record_stiff_claims(t->failing_order > LIMIT_ORDER ? &low : &high, &r, trial_method(t));
+        record_other_claims(t->failing_order > LIMIT_ORDER ? &low : &high, &r, trial_method(t));
     *s->effort -= (double)RECORDING_EFFORT * r.program.count;
     bool fits = !r.program.full && low.count > 0 && s->number_count > 0;
     if (fits) {

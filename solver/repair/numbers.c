@@ -100,7 +100,8 @@ static bool try_numbers(const repair_trial *t, const repair_search *s, const sit
             matters[s->probe.instructions[i].a] = true;
     double largest = largest_number(trial_method(t));
     for (int i = 0, input = 0; *t->effort > 0 && i < sites->count; i++)
-        if (sites->items[i].id != EXPR_NONE && matters[input++])
+        if (sites->items[i].id != EXPR_NONE && matters[input++] &&
+            (!sites->has_twins || sites->items[i].twin))
             try_number(t, s, &sites->items[i], input - 1, largest);
     flint_free(matters);
     return *t->effort > 0;

@@ -3,6 +3,7 @@
 #include "method/text.h"
 #include "solver/repair/search.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -90,6 +91,15 @@ static bool find_failure(repair_trial *t, repair_goal *attained) {
     return true;
 }
 
+static bool search_twins(const repair_trial *t) {
+    site_list sites;
+    if (t->file->reading.faults.count > 0 || !site_list_init(&sites, t->file, SITES_TWINS))
+        return true;
+    bool is_complete = numbers_repair(t, &sites);
+    site_list_clear(&sites);
+    return is_complete;
+}
+
 /* Without `is_thorough`, only numbers, signs and arguments are tried. */
 static bool search_once(const repair_trial *t, bool is_thorough) {
     site_list sites;
@@ -98,6 +108,7 @@ static bool search_once(const repair_trial *t, bool is_thorough) {
     const imbalance *faults = &t->file->reading.faults;
     bool is_complete =
         (faults->count > 0 && faults->series_count == 0) || numbers_repair(t, &sites);
+    is_complete &= search_twins(t);
     if (is_thorough) {
         repair_judge judge = trial_judge(t);
         edit_layout(&judge);
@@ -121,19 +132,29 @@ static size_t count_characters(const char *utf8) {
     return count;
 }
 
-/* `second` changes the text that `first` leaves. */
+/* Where an edit of the text that `first` leaves starts in the file, unless it overlaps that. */
+static bool find_start(size_t *start, const repair *first, const repair_edit *edit) {
+    *start = edit->start;
+    for (const repair_edit *one = first->edits; one < first->edits + first->count; one++) {
+        size_t end = one->start + count_characters(one->to);
+        if (*start < end)
+            return *start + edit->end - edit->start <= one->start;
+        *start = *start - end + one->end;
+    }
+    return true;
+}
+
 static void add_pair(const repair_trial *t, const repair *first, const repair *second) {
-    const repair_edit *one = first->edits;
-    size_t first_end = one->start + count_characters(one->to);
     repair pair = {.kind = REPAIR_TWO_FAULTS};
-    copy_edit(&pair, t, one, one->start);
+    for (const repair_edit *edit = first->edits; edit < first->edits + first->count; edit++)
+        copy_edit(&pair, t, edit, edit->start);
     for (const repair_edit *edit = second->edits; edit < second->edits + second->count; edit++) {
-        if (edit->end > one->start && edit->start < first_end) {
+        size_t start = 0;
+        if (!find_start(&start, first, edit)) {
             repair_clear(&pair);
             return;
         }
-        copy_edit(&pair, t, edit,
-                  edit->start < first_end ? edit->start : edit->start - first_end + one->end);
+        copy_edit(&pair, t, edit, start);
     }
     pair.slips = first->slips + second->slips;
     repair_list_add(t->found, &pair);
@@ -146,7 +167,7 @@ static void search_after(const repair_trial *t, const repair *first, bool is_tho
     repair_trial again = *t;
     again.file = &changed;
     again.found = &seconds;
-    if (first->count != 1 || !trial_read(&changed, t, first))
+    if (!trial_read(&changed, t, first))
         return;
     if (find_failure(&again, &attained))
         search_once(&again, is_thorough);
@@ -202,6 +223,11 @@ static void find_halves(repair_list *firsts, const repair_trial *t) {
     *t->effort = second_effort;
     pairs_find_halves(t, firsts, &sites);
     site_list_clear(&sites);
+    if (firsts->count > 0 || !site_list_init(&sites, t->file, SITES_TWINS))
+        return;
+    *t->effort = second_effort;
+    pairs_find_halves(t, firsts, &sites);
+    site_list_clear(&sites);
 }
 
 static void find_one_balance(repair_list *firsts, const repair_trial *t, repair_goal attained) {
@@ -231,6 +257,32 @@ static void search_twice(const repair_trial *t, repair_goal attained) {
     }
     while (t->found->count > MOST_PAIRS)
         repair_clear(&t->found->items[--t->found->count]);
+}
+
+/* Slips in late digits hide a gross one from the fit, so that is sought first, more loosely. */
+static void search_from_near(const repair_trial *t) {
+    const double looseness = 1e4, coarsest = 1e-5;
+    double rounding = expr_largest_rounding(&trial_method(t)->pool);
+    repair_list firsts = {0}, rest = {0};
+    repair_goal attained;
+    repair_trial loose = *t, again = *t;
+    method_file changed;
+    loose.limit = (tolerance){.absolute = fmin(looseness * rounding, coarsest)};
+    loose.found = &firsts;
+    *t->effort = second_effort;
+    if (loose.limit.absolute > t->limit.absolute && find_failure(&loose, &attained))
+        search_once(&loose, false);
+    again.file = &changed;
+    again.found = &rest;
+    if (firsts.count > 0 && trial_read(&changed, t, firsts.items)) {
+        if (find_failure(&again, &attained) && search_once(&again, false) && rest.count == 0)
+            search_twice(&again, attained);
+        for (int i = 0; i < rest.count; i++)
+            add_pair(t, firsts.items, &rest.items[i]);
+        method_file_clear(&changed);
+    }
+    repair_list_clear(&firsts);
+    repair_list_clear(&rest);
 }
 
 /* A weight that nobody typed is no likely fault where one slip explains as much. */
@@ -293,7 +345,9 @@ void repair_list_init(repair_list *out, const method_file *file, tolerance limit
     bool is_complete = search_once(&t, true);
     if (out->count == 0)
         search_twice(&t, attained);
-    if (attained.imbalances > 0 && m->order == 0)
+    if (out->count == 0 && attained.imbalances == 0 && limit.widen)
+        search_from_near(&t);
+    if ((attained.imbalances > 0 || m->kind != KIND_EXPONENTIAL) && m->order == 0)
         keep_highest_order(&t);
     if (has_one_slip(out))
         drop_new_weights(out);

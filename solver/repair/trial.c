@@ -1,6 +1,7 @@
 #include "solver/repair/trial.h"
 
 #include "method/text.h"
+#include "solver/verify/linear.h"
 #include "solver/verify/stiff_orders.h"
 
 #include <string.h>
@@ -43,6 +44,8 @@ bool trial_attain(repair_goal *attained, const repair_trial *t, const method_fil
     for (int i = 0, count = t->goal.with_stiff ? stiff_claims_of(stiff, m) : 0; holds && i < count;
          i++)
         holds = stiff_claim_check(m, stiff[i], t->limit).order > 0;
+    diagnostic unused;
+    holds = holds && (!t->goal.with_stiff || linear_claims_hold(m, t->limit, &unused));
     attained->with_stiff = holds;
     return holds;
 }
@@ -58,11 +61,12 @@ bool trial_read(method_file *file, const repair_trial *t, const repair *change) 
     flint_free(text);
     if (!ok)
         return false;
-    if (out->has_embedded != m->has_embedded || out->unknown_count > 0) {
+    if (out->has_embedded != m->has_embedded || out->kind != m->kind || out->unknown_count > 0) {
         method_file_clear(file);
         return false;
     }
     out->family = m->family;
+    out->stability = m->stability;
     out->order = m->order;
     out->embedded_order = m->embedded_order;
     out->stiff_order = m->stiff_order;

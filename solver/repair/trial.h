@@ -15,7 +15,7 @@ typedef struct {
 void repair_list_add(repair_list *list, const repair *change);
 void repair_list_clear(repair_list *list);
 
-/* Orders of the main and the embedded solution, and whether the stiff claims count too. */
+/* Orders of the main and the embedded solution, and whether all other claims count too. */
 typedef struct {
     int orders[2];
     bool with_stiff;

@@ -26,7 +26,7 @@ static void fix_scale(range *bounds, const method *m, const goal *g) {
 }
 
 static bool scale_is_free(const range *bounds, const method *m, const shape_request *request) {
-    if (!m->tableau || request->given)
+    if (!m->tableau || request->given || m->kind != KIND_EXPONENTIAL)
         return false;
     for (int row = 0; row <= method_row_count(m); row++) {
         expr_id id = row < method_row_count(m) ? m->tableau->a[row][0] : m->tableau->p[0][0];

@@ -8,6 +8,9 @@
  */
 static const double stiff_weight_unit = 30, stiff_weight_spread = 0.02;
 
+/* A Rosenbrock search converges most often from small weights and a gamma near its lower bound. */
+static const double slope_weight_spread = 1, gamma_spread = 0.2;
+
 /* How the method uses an expression. */
 typedef struct {
     bool in_node, in_g, in_stage;
@@ -103,7 +106,10 @@ void box_init(box *b, constraints *c, double widening) {
                 b->groups[i] = g->levels[row];
         }
         b->units[i] = 1;
-        if (goal_is_stiff(g) && !use.in_node && !use.in_g) {
+        if (g->shape->kind != KIND_EXPONENTIAL) {
+            b->starts[i] =
+                nearest_zero(b->bounds[i], use.in_g ? gamma_spread : slope_weight_spread);
+        } else if (goal_is_stiff(g) && !use.in_node && !use.in_g) {
             b->units[i] = stiff_weight_unit * scale;
             b->starts[i] = nearest_zero(b->bounds[i], stiff_weight_spread * scale / widening);
         }

@@ -4,6 +4,7 @@
 #include "bseries/step.h"
 #include "bseries/tape.h"
 #include "solver/search/quality.h"
+#include "solver/search/stable_rows.h"
 #include "solver/search/stiff_rows.h"
 
 #include <math.h>
@@ -91,6 +92,7 @@ static bool add_equations(constraints *c, diagnostic *error) {
                    m->embedded_order);
     if (goal_is_stiff(c->goal))
         constraints_add_stiff(c);
+    constraints_add_rosenbrock(c);
     if (c->goal->keep_equal)
         add_equalities(c);
     for (int row = 0; c->goal->horizontal && row < method_row_count(m); row++)
@@ -157,6 +159,7 @@ bool constraints_init(constraints *c, const goal *g, diagnostic *error) {
     add_bounds(c);
     c->end[ROW_BOUND] = c->count;
     constraints_add_quality(c);
+    constraints_add_a_stability(c);
     c->end[ROW_QUALITY] = c->count;
     add_conditions(c, SOLUTION_MAIN, g->shape->order + 1, g->shape->order + 1);
     if (goal_is_stiff(g))

@@ -6,6 +6,7 @@
 #include "solver/search/exact.h"
 #include "solver/search/fractions.h"
 #include "solver/search/newton.h"
+#include "solver/search/stable_rows.h"
 #include "solver/search/stiff_rows.h"
 #include "solver/verify/orders.h"
 #include "solver/verify/stability.h"
@@ -135,6 +136,12 @@ static bool check_pair(const method *m, diagnostic *cause) {
 
 /* The constraints only sample the stability function. */
 static bool check_stability(const method *m, const goal *g, diagnostic *cause) {
+    if (!linear_claims_hold(m, TOLERANCE_DEFAULT, cause))
+        return false;
+    if (m->stability && goal_last_stable(g) == SOLUTION_EMBEDDED &&
+        linear_verdict_of(m, SOLUTION_EMBEDDED, TOLERANCE_DEFAULT).stability < m->stability)
+        return diagnose(cause, 0, 0, "its embedded solution is not %s-stable",
+                        method_stability_name(m->stability));
     if (g->min_interval == 0 && g->min_ratio == 0)
         return true;
     stability_figures figures;

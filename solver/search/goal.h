@@ -36,6 +36,8 @@ typedef struct {
 
     double min_interval, min_ratio; /* see solver/verify/stability.h; 0 asks for nothing */
     bool minimize;
+    unsigned accurate_solutions; /* of a Rosenbrock method: 1 makes the main one stiffly accurate,
+                                    and 2 both */
 
     /* These matter if the shape claims a stiff order. */
     int levels[LIMIT_STAGES]; /* that the stages are held to; see bseries/stiff/series.h */

@@ -6,9 +6,10 @@
 #include <string.h>
 
 static void label_shape(method *m, const ladder_request *r) {
+    static const char *const stems[] = {"epirk", "ros", "rk"};
     char made[48];
-    snprintf(made, sizeof made, "epirk%c%ds%d", tolower(*method_family_name(m->family)), m->order,
-             m->stages);
+    snprintf(made, sizeof made, "%s%c%ds%d", stems[m->kind],
+             tolower(*method_family_name(m->family)), m->order, m->stages);
     if (r->name || !m->name) {
         flint_free(m->name);
         m->name = text_copy(r->name ? r->name : made);
@@ -78,8 +79,8 @@ static bool add_pair_goals(ladder *l, const ladder_request *r, embedded_rows row
     const goal *added = &l->goals[l->count - 1];
     ladder_request untied = *r;
     untied.demands.finds_ties = true;
-    return !goal_is_stiff(added) || !has_unknown_g(added->shape) ||
-           add_goal(l, &untied, rows, pair, NULL, error);
+    return !goal_is_stiff(added) || added->shape->kind != KIND_EXPONENTIAL ||
+           !has_unknown_g(added->shape) || add_goal(l, &untied, rows, pair, NULL, error);
 }
 
 static bool refuse_estimate(diagnostic *error) {
@@ -155,12 +156,27 @@ static bool add_stiff_goals(ladder *l, const ladder_request *r, diagnostic *erro
     return l->count > 0;
 }
 
+/* Stiff accuracy comes first, for both solutions and then for the main one. */
+static bool add_rosenbrock_goals(ladder *l, const ladder_request *r, diagnostic *error) {
+    ladder_request planned = *r;
+    bool has_pair = r->shape.embedded_order > 0;
+    for (int n = r->shape.stability == STABILITY_L ? 1 + has_pair : 0; n >= 0; n--) {
+        planned.demands.accurate_solutions = (unsigned)n;
+        if (!add_goal(l, &planned, has_pair ? EMBEDDED_BHAT : EMBEDDED_NONE, PAIR_QUADRATURE, NULL,
+                      error))
+            return false;
+    }
+    return !has_pair || add_goal(l, &planned, EMBEDDED_BHAT, PAIR_SOUND, NULL, error);
+}
+
 bool ladder_init(ladder *out, const ladder_request *r, diagnostic *error) {
     *out = (ladder){0};
     if (r->sized && r->shape.embedded_order == 0 && !r->shape.given)
         return refuse_estimate(error);
-    bool built = r->shape.stiff_order > 0 && !r->shape.given ? add_stiff_goals(out, r, error)
-                                                             : add_goals(out, r, error);
+    bool built = r->shape.given                      ? add_goals(out, r, error)
+                 : r->shape.kind != KIND_EXPONENTIAL ? add_rosenbrock_goals(out, r, error)
+                 : r->shape.stiff_order > 0          ? add_stiff_goals(out, r, error)
+                                                     : add_goals(out, r, error);
     if (!built)
         ladder_clear(out);
     return built;

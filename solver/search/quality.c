@@ -1,5 +1,6 @@
 #include "solver/search/quality.h"
 
+#include "bseries/amplification.h"
 #include "bseries/step.h"
 
 #include <math.h>
@@ -53,44 +54,48 @@ static void add_estimate(constraints *c, tree_family family, double high, const 
 }
 
 /* 1 / (k! - (k - 1)! x) has the value of phi_k(x) at 0 and its leading term as x -> -infinity. */
-static value_id phi_at_ends(recording *r, int k, value_id x) {
+static complex_value phi_at_ends(void *z, recording *r, expr_id g, int k) {
     line_program *p = &r->program;
+    value_id x = program_mul(p, r->values[g], *(value_id *)z);
     if (k == 0)
-        return program_pow(p, program_sub(p, VALUE_ONE, x), -2);
-    return program_div(p, recording_inverse_factorial(r, k - 1),
-                       program_sub(p, program_fraction(p, k, 1), x));
+        return (complex_value){program_pow(p, program_sub(p, VALUE_ONE, x), -2), VALUE_ZERO};
+    value_id top = recording_inverse_factorial(r, k - 1);
+    return (complex_value){program_div(p, top, program_sub(p, program_fraction(p, k, 1), x)),
+                           VALUE_ZERO};
 }
 
-/* R(z, w) for y' = (lambda + mu) y, where h f = z + w and h r(Y) = w (Y - 1); z is 0 or huge. */
-static value_id amplification(recording *r, double z_value, double w_value) {
-    const method *m = r->method;
+/* R(z, u) for a z of 0, and R(z, u z) for a huge one. */
+static value_id amplification(recording *r, double z_value, double u) {
     line_program *p = &r->program;
-    value_id z = program_double(p, z_value), w = program_double(p, w_value), increment = VALUE_ZERO;
-    value_id remainders[LIMIT_STAGES + 1] = {program_add(p, z, w)};
-    value_id differences[LIMIT_STAGES + 1] = {VALUE_ZERO};
-    for (int i = 1; i <= m->stages; i++) {
-        increment = VALUE_ZERO;
-        for (int n = 0; n < m->rows[i - 1].count; n++) {
-            const method_term *term = &m->rows[i - 1].terms[n];
-            value_id phi = phi_at_ends(r, term->k, program_mul(p, r->values[term->g], z));
-            value_id v =
-                (term->vector == VECTOR_DIFFERENCE ? differences : remainders)[term->index];
-            increment = program_add(p, increment,
-                                    program_mul(p, program_mul(p, r->values[term->w], phi), v));
-        }
-        remainders[i] = program_mul(p, w, increment);
-        for (int j = 1; j <= i; j++)
-            differences[i] =
-                program_add(p, differences[i],
-                            program_mul(p, recording_difference_weight(r, i, j), remainders[j]));
-    }
-    return program_add(p, VALUE_ONE, increment);
+    value_id z = program_double(p, z_value), sum = VALUE_ZERO;
+    complex_value coefficients[LIMIT_STAGES + 1];
+    amplification_record(coefficients, r, r->method->stages - 1,
+                         (stiff_point){phi_at_ends, &z, .z.re = z},
+                         z == VALUE_ZERO ? VALUE_ONE : z);
+    value_id at = program_double(p, u);
+    for (int n = r->method->stages; n >= 0; n--)
+        sum = program_add(p, program_mul(p, sum, at), coefficients[n].re);
+    return sum;
 }
 
 /* `distance` is from the point where R = 1 for every method, next to which no margin is left. */
-static void add_sample(constraints *c, double z, double w, double distance, const char *what) {
+static void add_sample(constraints *c, double z, double u, double distance, const char *what) {
     double most = 1 - margin * fmin(fmax(distance, 0), 1);
-    constraints_add(c, amplification(&c->recording, z, w), (range){-most, most}, 0.05, "%s", what);
+    constraints_add(c, amplification(&c->recording, z, u), (range){-most, most}, 0.05, "%s", what);
+}
+
+/* On y' = J y, where the term of order n is 1 / n!. */
+static void add_linear_estimate(constraints *c) {
+    const method *m = c->goal->shape;
+    recording *r = &c->recording;
+    int n = m->embedded_order + 1;
+    value_id term = program_sub(&r->program, step_kind_of(r)->leaf(r, m->stages - 1, n),
+                                step_kind_of(r)->leaf(r, m->stages, n));
+    value_id square = program_add(&r->program, program_mul(&r->program, term, term),
+                                  program_double(&r->program, 0x1p-100));
+    constraints_add(c, program_sqrt(&r->program, square),
+                    (range){(1 + margin) * c->goal->estimate.low / tgamma(n + 1), HUGE_VAL}, 1,
+                    "the size of the error estimate on y' = J y");
 }
 
 void constraints_add_quality(constraints *c) {
@@ -101,6 +106,8 @@ void constraints_add_quality(constraints *c) {
         if (g->shape->family != FAMILY_CLASSICAL)
             add_estimate(c, (tree_family){TREES_CLASSICAL, 0}, HUGE_VAL, "with A = J");
         add_estimate(c, (tree_family){TREES_EXPLICIT, 0}, HUGE_VAL, "with A = 0");
+        if (g->shape->kind != KIND_EXPONENTIAL)
+            add_linear_estimate(c);
     }
     const double stiff = -0x1p40;
     for (int i = 1; i <= 2 * STABILITY_SAMPLES && g->min_interval > 0; i++) {
@@ -110,6 +117,6 @@ void constraints_add_quality(constraints *c) {
     for (int i = -STABILITY_SAMPLES; i <= STABILITY_SAMPLES && g->min_ratio > 0; i++) {
         double ratio = g->min_ratio * i / STABILITY_SAMPLES;
         if (ratio > -1)
-            add_sample(c, stiff, ratio * stiff, 1 + ratio, "the stiff stability ratio");
+            add_sample(c, stiff, ratio, 1 + ratio, "the stiff stability ratio");
     }
 }

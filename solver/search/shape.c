@@ -27,6 +27,21 @@ static void write_tableau(FILE *out, int stages, embedded_rows embedded) {
         write_unknown_rows(out, "ghat", stages, stages);
 }
 
+static void write_rosenbrock(FILE *out, const shape_request *r, embedded_rows embedded) {
+    bool has_gamma = r->kind == KIND_ROSENBROCK;
+    fputs(has_gamma ? "unknown gamma\n" : "", out);
+    write_unknown_rows(out, has_gamma ? "alpha" : "a", 1, r->stages - 1);
+    for (int i = 0; has_gamma && i < r->stages; i++) {
+        fputs(i == 0 ? "Gamma = [" : "; ", out);
+        for (int j = 0; j < i; j++)
+            fputs("?, ", out);
+        fputs(i + 1 < r->stages ? "gamma" : "gamma]\n", out);
+    }
+    write_unknown_rows(out, "b", r->stages, r->stages);
+    if (embedded != EMBEDDED_NONE)
+        write_unknown_rows(out, "bhat", r->stages, r->stages);
+}
+
 /* Column j has the weights of phi_1 ... phi_j, whose names begin with `w`, and a g. */
 static void write_own_row(FILE *out, const char *row, int columns, const char *w, const char *g,
                           bool declare_g) {
@@ -65,6 +80,8 @@ static bool build_tableau(method *out, const shape_request *r, embedded_rows emb
     FILE *stream = open_memstream(&text, &length);
     if (stream && layout)
         stiff_layout_write(stream, layout, r, embedded != EMBEDDED_NONE);
+    else if (stream && r->kind != KIND_EXPONENTIAL)
+        write_rosenbrock(stream, r, embedded);
     else if (stream)
         (r->own_psi ? write_own_psi : write_tableau)(stream, r->stages, embedded);
     diagnostic reason = {.message = "out of memory"};
@@ -78,6 +95,7 @@ static bool build_tableau(method *out, const shape_request *r, embedded_rows emb
 static void claim(method *m, const shape_request *r) {
     m->family = r->family;
     m->order = r->order;
+    m->stability = r->stability;
     if (r->embedded_order > 0)
         m->embedded_order = r->embedded_order;
     if (r->stiff_order > 0) {

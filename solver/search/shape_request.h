@@ -13,12 +13,14 @@ typedef struct {
 
 typedef struct {
     method *given; /* NULL for the full shape */
+    method_kind kind;
+    stability_claim stability;
     int stages;
     bool own_psi; /* each row of the tableau has a psi of its own */
     method_family family;
     int order;
     int embedded_order; /* 0 leaves it to the template */
-    int stiff_order;    /* so does this; otherwise the full shape is a Runge-Kutta one */
+    int stiff_order;    /* so does this; otherwise a full exponential shape is a Runge-Kutta one */
     bool strong;
     /* The rest is for that shape. */
     bool fsal;                   /* the last stage is ynew, and only yhat uses it */

@@ -35,7 +35,8 @@ static void add_equations(constraints *c, const stiff_conditions *found, const s
     for (int i = 0; i < found->count && !c->recording.program.full; i++) {
         const stiff_condition *condition = &found->items[i];
         double weight = 1;
-        for (int n = 0; basis && n < f->trees[condition->tree].nodes; n++) {
+        for (int n = 0; basis && m->kind == KIND_EXPONENTIAL && n < f->trees[condition->tree].nodes;
+             n++) {
             if (condition->tables[n] != TABLE_AT_ZERO)
                 weight /= sqrt(factorial(basis->functions[condition->tables[n]].k));
         }
@@ -128,7 +129,7 @@ bool stiff_goal_is_runge_kutta(const goal *g) {
 bool stiff_check_stages(const goal *g, diagnostic *error) {
     const method *m = g->shape;
     stiff_claim claims[STIFF_MAX_CLAIMS];
-    if (stiff_claims_of(claims, m) == 0)
+    if (m->kind != KIND_EXPONENTIAL || stiff_claims_of(claims, m) == 0)
         return true;
     int fewest = stiff_fewest_stages(stiff_family_of(m->family), claims[0]);
     return m->stages >= fewest || !stiff_goal_is_runge_kutta(g) ||

@@ -64,8 +64,10 @@ static void solution_orders_init(solution_orders *out, const method *m, solution
     attained_order_init(&out->k, m, (tree_family){TREES_K, krylov}, solution, limit);
     attained_order_init(&out->w, m, (tree_family){TREES_W, 0}, solution, limit);
     attained_order_init(&out->zero, m, (tree_family){TREES_EXPLICIT, 0}, solution, limit);
-    stiff_orders_init(&out->stiff[STIFF_ANY], m, STIFF_ANY, solution, limit);
-    stiff_orders_init(&out->stiff[STIFF_JACOBIAN], m, STIFF_JACOBIAN, solution, limit);
+    for (stiff_family i = STIFF_ANY; m->kind != KIND_EXPLICIT && i <= STIFF_JACOBIAN; i++)
+        stiff_orders_init(&out->stiff[i], m, i, solution, limit);
+    if (m->kind != KIND_EXPONENTIAL)
+        out->linear = linear_verdict_of(m, solution, limit);
     out->krylov = 1;
     while (out->krylov < out->k.order &&
            !reaches(m, (tree_family){TREES_K, out->krylov}, solution, limit, out->k.order))
@@ -96,8 +98,10 @@ static double *evaluate_nodes(const method *m) {
 void method_orders_init(method_orders *out, const method *m, tolerance limit, int krylov) {
     *out = (method_orders){.nodes = evaluate_nodes(m)};
     solution_orders_init(&out->main, m, SOLUTION_MAIN, limit, krylov);
+    out->holds_linear_claims = linear_claims_hold(m, limit, &out->linear_cause);
     if (!m->has_embedded)
         return;
+    out->blind_on_linear = linear_estimate_vanishes(m, limit);
     solution_orders_init(&out->embedded, m, SOLUTION_EMBEDDED, limit, krylov);
     /* Two sets of weights on s stages that agree up to order s + 1 agree in effect. */
     out->blind_at_zero = reaches(m, (tree_family){TREES_EXPLICIT, 0}, SOLUTION_ESTIMATE, limit,
@@ -153,11 +157,16 @@ bool method_claims_hold(const method *m, const method_orders *orders, diagnostic
     if (m->embedded_order > 0 && !m->has_embedded)
         return diagnose(cause, 0, 0,
                         "embedded_order is claimed, but there is no embedded solution");
+    if (m->kind == KIND_EXPLICIT &&
+        m->stiff_order + m->strong_stiff_order + m->embedded_stiff_order > 0)
+        return diagnose(cause, 0, 0, "a stiff order is claimed, but an explicit method has none");
+    *cause = orders->linear_cause;
     const stiff_orders *main = solution_stiff_orders(&orders->main, m->family);
     const stiff_orders *embedded = solution_stiff_orders(&orders->embedded, m->family);
     return claim_holds("embedded", family, m->embedded_order,
                        solution_order(&orders->embedded, m->family), cause) &&
            claim_holds("main", "stiff", m->stiff_order, &main->weak, cause) &&
            claim_holds("main", "strong stiff", m->strong_stiff_order, &main->strong, cause) &&
-           claim_holds("embedded", "stiff", m->embedded_stiff_order, &embedded->weak, cause);
+           claim_holds("embedded", "stiff", m->embedded_stiff_order, &embedded->weak, cause) &&
+           orders->holds_linear_claims;
 }

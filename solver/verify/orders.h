@@ -2,6 +2,7 @@
 #ifndef SOLVER_VERIFY_ORDERS_H
 #define SOLVER_VERIFY_ORDERS_H
 
+#include "solver/verify/linear.h"
 #include "solver/verify/stiff_orders.h"
 
 void attained_order_init(attained_order *out, const method *m, tree_family family,
@@ -15,13 +16,17 @@ typedef struct {
     attained_order classical, k, w;
     attained_order zero;   /* with A = 0, as a Runge-Kutta method */
     int krylov;            /* the smallest M that keeps the K order */
-    stiff_orders stiff[2]; /* by stiff_family */
+    stiff_orders stiff[2]; /* by stiff_family; all zero for an explicit method */
+    linear_verdict linear; /* unless the method is exponential */
 } solution_orders;
 
 typedef struct {
     solution_orders main, embedded; /* `embedded` is all zero for a method without one */
     bool blind_at_zero;             /* the two solutions coincide when A = 0 */
-    double *nodes;                  /* of Y_1 ... Y_{s-1} */
+    bool blind_on_linear;           /* or on linear problems */
+    bool holds_linear_claims;
+    diagnostic linear_cause;
+    double *nodes; /* of Y_1 ... Y_{s-1} */
 } method_orders;
 
 /* The K orders are those of TK(krylov), or of TK if `krylov` is 0. */

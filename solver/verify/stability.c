@@ -1,10 +1,9 @@
 #include "solver/verify/stability.h"
 
-#if __FLINT_RELEASE >= 30000
-#include <flint/arb_poly.h>
-#else
-#include <arb_poly.h>
-#endif
+#include "bseries/amplification.h"
+#include "bseries/tape.h"
+
+#include <limits.h>
 #include <math.h>
 
 /* At z = -2^STIFF_EXPONENT, powers of z up to the stage count may cancel. */
@@ -36,59 +35,52 @@ static void phi(arb_t out, int k, const arb_t x, slong precision) {
     arb_clear(term);
 }
 
-/* sum w phi_k(g z) v, where the vectors are polynomials */
-static void row_increment(arb_poly_t sum, const method *m, const method_row *row, const arb_t z,
-                          const arb_poly_struct *remainders, const arb_poly_struct *differences,
-                          slong precision) {
-    arb_ptr x = _arb_vec_init(2), factor = x + 1;
-    arb_poly_t product;
-    arb_poly_init(product);
-    arb_poly_zero(sum);
-    for (const method_term *term = row->terms; term < row->terms + row->count; term++) {
-        expr_get_arb(x, &m->pool, term->g, precision);
-        arb_mul(x, x, z, precision);
-        phi(factor, term->k, x, precision);
-        expr_get_arb(x, &m->pool, term->w, precision);
-        arb_mul(factor, factor, x, precision);
-        const arb_poly_struct *v = term->vector == VECTOR_DIFFERENCE ? differences : remainders;
-        arb_poly_scalar_mul(product, v + term->index, factor, precision);
-        arb_poly_add(sum, sum, product, precision);
-    }
-    arb_poly_clear(product);
+/* The values of the phi functions, which are the inputs of the recorded R. */
+typedef struct {
+    double z;
+    slong precision;
+    arb_ptr values;
+    int count;
+} phi_inputs;
+
+static complex_value phi_as_input(void *user, recording *r, expr_id g, int k) {
+    phi_inputs *in = user;
+    arb_ptr x = _arb_vec_init(2);
+    expr_get_arb(x, &r->method->pool, g, in->precision);
+    arb_set_d(x + 1, in->z);
+    arb_mul(x, x, x + 1, in->precision);
+    phi(in->values + in->count, k, x, in->precision);
     _arb_vec_clear(x, 2);
+    return (complex_value){program_input(&r->program, in->count++), VALUE_ZERO};
 }
 
-/* In the variable u with w = scale u: h f = z + w, and h r(Y) = w (Y - 1). */
-static void amplification(stability_polynomial *out, const method *m, double z_value,
-                          double scale_value, slong precision) {
-    enum { SIZE = LIMIT_STAGES + 1 };
-    arb_poly_struct polynomials[3 * SIZE + 1], *remainders = polynomials;
-    arb_poly_struct *differences = remainders + SIZE, *diagonal = differences + SIZE;
-    arb_poly_struct *increment = diagonal + SIZE;
-    for (int i = 0; i <= 3 * SIZE; i++)
-        arb_poly_init(polynomials + i);
-    arb_ptr z = _arb_vec_init(2), scale = z + 1;
-    arb_set_d(z, z_value);
-    arb_set_d(scale, scale_value);
-    arb_poly_set_coeff_arb(remainders, 0, z);
-    arb_poly_set_coeff_arb(remainders, 1, scale);
-    for (int i = 1; i <= m->stages; i++) {
-        row_increment(increment, m, &m->rows[i - 1], z, remainders, differences, precision);
-        arb_poly_shift_left(remainders + i, increment, 1);
-        arb_poly_scalar_mul(remainders + i, remainders + i, scale, precision);
-        /* diagonal[j] = Delta^(i - j) r(Y_j), the newest diagonal of the table of differences */
-        arb_poly_set(diagonal + i, remainders + i);
-        for (int j = i - 1; j >= 0; j--)
-            arb_poly_sub(diagonal + j, diagonal + j + 1, diagonal + j, precision);
-        arb_poly_set(differences + i, diagonal);
-    }
-    arb_poly_add_si(increment, increment, 1, precision);
-    *out = (stability_polynomial){.degree = (int)arb_poly_degree(increment)};
-    for (int i = 0; i <= out->degree; i++)
-        out->coefficients[i] = arf_get_d(arb_midref(increment->coeffs + i), ARF_RND_NEAR);
-    for (int i = 0; i <= 3 * SIZE; i++)
-        arb_poly_clear(polynomials + i);
-    _arb_vec_clear(z, 2);
+/* In the variable u with w = scale u. */
+static void amplification(stability_polynomial *out, const method *m, double z, double scale,
+                          slong precision) {
+    int terms = 1, count = m->stages + 1;
+    for (int i = 0; i < method_row_count(m); i++)
+        terms += m->rows[i].count;
+    phi_inputs in = {z, precision, _arb_vec_init(terms), 0};
+    recording r;
+    recording_init(&r, m, NULL, 0);
+    r.program.limit = INT_MAX;
+    complex_value recorded[LIMIT_STAGES + 1];
+    stiff_point at = {phi_as_input, &in, .z.re = program_double(&r.program, z)};
+    amplification_record(recorded, &r, m->stages - 1, at, program_double(&r.program, scale));
+    value_id outputs[LIMIT_STAGES + 1];
+    for (int i = 0; i < count; i++)
+        outputs[i] = recorded[i].re;
+    tape t;
+    tape_init(&t, &r.program, outputs, count);
+    arb_ptr values = _arb_vec_init(count);
+    tape_evaluate_arb(values, &t, in.values, precision);
+    *out = (stability_polynomial){.degree = m->stages};
+    for (int i = 0; i < count; i++)
+        out->coefficients[i] = arf_get_d(arb_midref(values + i), ARF_RND_NEAR);
+    _arb_vec_clear(values, count);
+    _arb_vec_clear(in.values, terms);
+    tape_clear(&t);
+    recording_clear(&r);
 }
 
 void stability_at(stability_polynomial *out, const method *m, double z) {

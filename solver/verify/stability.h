@@ -1,7 +1,4 @@
-/*
- * Linear stability for y' = (lambda + mu) y with A = lambda. One step multiplies y by R(z, w),
- * where z = h lambda and w = h mu. R is a polynomial in w.
- */
+/* Linear stability when A is not the Jacobian, from the R(z, w) of bseries/amplification.h. */
 #ifndef SOLVER_VERIFY_STABILITY_H
 #define SOLVER_VERIFY_STABILITY_H
 

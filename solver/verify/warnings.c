@@ -43,6 +43,10 @@ static void check_estimate(warning_list *list, const method *m, const method_ord
                  "in its family the embedded solution has order %d, no lower than the main one, so "
                  "the error estimate is unreliable there",
                  solution_order(&orders->embedded, m->family)->order);
+    if (orders->blind_on_linear)
+        diagnose(append(list), 0, 0,
+                 "on linear problems the embedded solution coincides with the main one, so the "
+                 "error estimate is zero there while the error is not");
     if (orders->blind_at_zero)
         diagnose(append(list), 0, 0,
                  "with A = 0 the embedded solution coincides with the main one, so the error "
@@ -53,14 +57,18 @@ static void check_stiff_order(warning_list *list, const method *m, const solutio
                               const char *solution) {
     int order = solution_order(orders, m->family)->order;
     const attained_order *stiff = &solution_stiff_orders(orders, m->family)->weak;
-    if (!stiff->at_least && stiff->order <= order - 2)
-        diagnose(
-            append(list), 0, 0,
-            "the %s solution has order %d but stiff order %d with %s, so it loses order on "
-            "stiff problems; `solve --stiff %d` finds a method that keeps it, in %d stages or more",
-            solution, order, stiff->order, m->family == FAMILY_W ? "any A" : "A = J", order,
-            stiff_fewest_stages(stiff_family_of(m->family),
-                                (stiff_claim){SOLUTION_MAIN, order, false}));
+    if (m->kind == KIND_EXPLICIT || stiff->at_least || stiff->order > order - 2)
+        return;
+    char stages[32] = "";
+    if (m->kind == KIND_EXPONENTIAL)
+        snprintf(stages, sizeof stages, ", in %d stages or more",
+                 stiff_fewest_stages(stiff_family_of(m->family),
+                                     (stiff_claim){SOLUTION_MAIN, order, false}));
+    diagnose(append(list), 0, 0,
+             "the %s solution has order %d but stiff order %d with %s, so it loses order on "
+             "stiff problems; `solve --stiff %d` finds a method that keeps it%s",
+             solution, order, stiff->order, m->family == FAMILY_W ? "any A" : "A = J", order,
+             stages);
 }
 
 void warnings_init_stiff(warning_list *out, const method *m, const method_orders *orders) {
@@ -92,7 +100,12 @@ static void check_rows(warning_list *list, const method *m, const method_orders 
         method_label name = method_row_name(m, i);
         double g = 0;
         const method_term *term = find_negative_g(&g, m, &m->rows[i]);
-        if (term)
+        if (term && m->kind == KIND_ROSENBROCK && i == m->stages - 1)
+            diagnose(append(list), 0, 0,
+                     "Gamma has %.6g on its diagonal, so I - gamma h A is singular on some stiff "
+                     "problems",
+                     g);
+        else if (term && m->kind == KIND_EXPONENTIAL)
             diagnose(append(list), m->pool.nodes[term->g].line, m->pool.nodes[term->g].column,
                      "%s has a negative g, %.6g, whose phi function overflows on a stiff problem",
                      name.text, g);

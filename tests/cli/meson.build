@@ -20,6 +20,8 @@ cli_tests = [
   'other_readers',
   'pitfalls',
   'repair',
+  'rosenbrock',
+  'rosenbrock_solve',
   'scripts',
   'show',
   'solve',
