@@ -1,9 +1,9 @@
 /* The driver: from one output time to the next. */
-#include "runtime/core/system.h"
-#include "runtime/core/weights.h"
-#include "runtime/driver/control.h"
+#include "runtime/control/control.h"
 #include "runtime/driver/outputs.h"
-#include "runtime/driver/step.h"
+#include "runtime/operator/system.h"
+#include "runtime/step/step.h"
+#include "runtime/vector/weights.h"
 
 #define DEFAULT_MAX_STEPS 1000000L
 

@@ -1,7 +1,7 @@
 /* A solver's memory: laid out once, in one block. */
-#include "runtime/core/derivatives.h"
-#include "runtime/core/weights.h"
-#include "runtime/engines/engines.h"
+#include "runtime/operator/operator.h"
+#include "runtime/phi/engines.h"
+#include "runtime/vector/weights.h"
 
 static const double *keep_copy(const epirk_solver *s, arena *memory, const double *values) {
     double *copy = values ? arena_doubles(memory, s->length) : NULL;

@@ -1,6 +1,6 @@
 /* Defaults, the checking of arguments, and the words for each status. */
-#include "runtime/core/plan.h"
-#include "runtime/engines/engines.h"
+#include "runtime/phi/engines.h"
+#include "runtime/step/plan.h"
 
 enum { MIN_PRODUCT_DIM = 4, MAX_DIM = 4096 };
 

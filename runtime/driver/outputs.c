@@ -1,9 +1,9 @@
 /* Dense output. A step that one interpolant cannot span is covered in pieces. */
 #include "runtime/driver/outputs.h"
 
-#include "runtime/core/system.h"
-#include "runtime/core/weights.h"
-#include "runtime/driver/refinement.h"
+#include "runtime/operator/system.h"
+#include "runtime/step/refinement.h"
+#include "runtime/vector/weights.h"
 
 #define PIECE_GROWTH 1.25
 #define SHORTEST_PIECE 1e-9 /* of the step */

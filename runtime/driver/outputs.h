@@ -2,7 +2,7 @@
 #ifndef EPIRK_OUTPUTS_H
 #define EPIRK_OUTPUTS_H
 
-#include "runtime/core/solver.h"
+#include "runtime/driver/solver.h"
 
 typedef struct {
     const double *next, *end; /* the times not yet shown */

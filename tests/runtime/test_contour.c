@@ -1,5 +1,5 @@
 /* The contour integrals for phi of a tridiagonal matrix, against its differential equation. */
-#include "runtime/krylov/dense.h"
+#include "runtime/phi/small/dense.h"
 #include "tests/runtime/matrix.h"
 
 #include <setjmp.h>

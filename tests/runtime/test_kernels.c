@@ -1,7 +1,7 @@
 /* The runtime's vector kernels and phi functions, against plain loops, MPFR and an ODE. */
 #include "method/numbers.h"
-#include "runtime/kernels/phi.h"
-#include "runtime/krylov/dense.h"
+#include "runtime/phi/scalar.h"
+#include "runtime/phi/small/dense.h"
 #include "tests/runtime/matrix.h"
 
 #include <setjmp.h>

@@ -1,7 +1,7 @@
 /* The real and complex phi functions against Arb. */
 #include "method/limits.h"
 #include "method/numbers.h"
-#include "runtime/kernels/phi.h"
+#include "runtime/phi/scalar.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,0 +1,291 @@
+/*
+ * Phi functions of a small matrix: a Taylor series when it is mild, else a contour integral if
+ * that suits it, else repeated doubling.
+ */
+#include "runtime/phi/small/dense.h"
+
+enum {
+    KEPT_RUNGS = 12,  /* rungs that later columns reuse; higher ones alternate in two more slots */
+    RUNG_SERIES = 12, /* Taylor terms on the lowest rung, where |tau Z| <= 1/4 */
+};
+
+EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
+    dense d = {0};
+    const size_t pitch = vector_padded((size_t)max_dim + 1);
+    d.pitch = (int)pitch;
+    d.z = arena_doubles(memory, pitch * pitch);
+    d.powers = arena_doubles(memory, pitch * SERIES_LENGTH);
+    d.bases = arena_doubles(memory, pitch * (max_k + 1));
+    d.states = arena_doubles(memory, pitch * max_terms);
+    d.work = arena_doubles(memory, pitch);
+    d.progress = arena_doubles(memory, 2 * (size_t)max_terms);
+    d.rungs = arena_take(memory, pitch * pitch, (KEPT_RUNGS + 2) * sizeof(double));
+    d.path = contour_create(memory, max_dim + 1, max_k);
+    return d;
+}
+
+EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h) {
+    d->order = m + 1;
+    d->length = (int)vector_padded(d->order);
+    d->band = band;
+    d->below = 1;
+    d->known_rungs = 0;
+    d->norm = 0;
+    memset(d->z, 0, (size_t)d->length * d->order * sizeof(double));
+    for (int j = 0; j < m; j++) {
+        double sum = 0;
+        for (int i = j > band ? j - band : 0; i <= j + 1; i++) {
+            const double entry = h * hessenberg[j * d->pitch + i];
+            d->z[j * d->length + i] = entry;
+            sum += fabs(entry);
+        }
+        d->norm = larger(d->norm, sum);
+    }
+}
+
+EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
+    d->order = d->band = d->below = n;
+    d->length = (int)vector_padded(n);
+    d->known_rungs = 0;
+    d->norm = 0;
+    for (int j = 0; j < n; j++) {
+        double *entries = d->z + j * d->length, sum = 0;
+        for (int i = 0; i < d->length; i++) {
+            entries[i] = i < n ? h * matrix[j * d->pitch + i] : 0;
+            sum += fabs(entries[i]);
+        }
+        d->norm = is_finite(d->norm) ? larger(d->norm, sum) : d->norm;
+    }
+}
+
+/* out = factor A v, for A with `below` and `above` diagonals beside the main one. */
+KERNEL void band_multiply(const dense *d, double *out, double factor, const double *a, int below,
+                          int above, const double *v) {
+    const int length = d->length, order = d->order;
+    for (int i = 0; i < length; i += GRAIN) {
+        const int from = i > below ? i - below : 0;
+        const int to = i + GRAIN + above < order ? i + GRAIN + above : order;
+        const double *entries = a + from * length + i;
+        pack upper = {0}, lower = {0};
+        for (int j = from; j < to; j++, entries += length) {
+            upper += v[j] * pack_load(entries);
+            lower += v[j] * pack_load(entries + LANES);
+        }
+        pack_store(out + i, factor * upper);
+        pack_store(out + i + LANES, factor * lower);
+    }
+}
+
+static void scaled_multiply(const dense *d, double *out, double factor, const double *v) {
+    band_multiply(d, out, factor, d->z, d->below, d->band, v);
+}
+
+static void full_multiply(const dense *d, double *out, const double *a, const double *v) {
+    band_multiply(d, out, 1, a, d->order, d->order, v);
+}
+
+EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v) {
+    scaled_multiply(d, out, 1, v);
+}
+
+/* out = keep out + the sum of weights[i] times vector i of `vectors`, stored `length` apart. */
+static void small_combine(const dense *d, double *out, double keep, const double *weights,
+                          const double *vectors, int count) {
+    for (int i = 0; i < d->length; i += GRAIN) {
+        const double *entries = vectors + i;
+        pack upper = {0}, lower = {0};
+        for (int j = 0; j < count; j++, entries += d->length) {
+            upper += weights[j] * pack_load(entries);
+            lower += weights[j] * pack_load(entries + LANES);
+        }
+        if (keep != 0) {
+            upper += keep * pack_load(out + i);
+            lower += keep * pack_load(out + i + LANES);
+        }
+        pack_store(out + i, upper);
+        pack_store(out + i + LANES, lower);
+    }
+}
+
+static void small_add(const dense *d, double *out, double weight, const double *v) {
+    small_combine(d, out, 1, &weight, v, 1);
+}
+
+static double small_size(const dense *d, const double *v) {
+    double sum = 0;
+    for (int i = 0; i < d->order; i++)
+        sum += fabs(v[i]);
+    return sum;
+}
+
+/* The powers Z^i v serve every g and k; only their scalar weights differ between rows. */
+static void apply_series(dense *d, double *rows, column *c, const double *v, double negligible) {
+    const double spread = d->norm * c->reach;
+    double *power = d->powers, bound = c->weight;
+    int count = 1;
+    memcpy(power, v, d->length * sizeof *v);
+    for (; count < SERIES_LENGTH; count++, power += d->length) {
+        const int divisor = count + c->lowest; /* the next term is at most spread / divisor times */
+        if (spread < divisor &&
+            bound * small_size(d, power) * spread <= negligible * (divisor - spread))
+            break;
+        scaled_multiply(d, power + d->length, 1, power);
+        bound *= c->reach / divisor;
+    }
+    column_expand(c, count);
+    for (int row = c->first_row; row < c->end_row; row++)
+        small_combine(d, rows + row * d->pitch, 1, column_series(c, row), d->powers, count);
+}
+
+static double *rung_slot(const dense *d, int level) {
+    const int slot = level < KEPT_RUNGS ? level : KEPT_RUNGS + level % 2;
+    return d->rungs + (size_t)slot * d->length * d->order;
+}
+
+/* exp(tau Z) - I by Horner's rule, a column at a time. */
+static void first_rung(const dense *d, double *rung, double tau) {
+    for (int j = 0; j < d->order; j++) {
+        double *from = rung + j * d->length, *to = d->work;
+        memset(from, 0, d->length * sizeof *from);
+        for (int i = RUNG_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
+            from[j] += 1;
+            scaled_multiply(d, to, tau / i, from);
+            double *const result = to;
+            to = from;
+            from = result;
+        }
+    }
+}
+
+/* F = exp(2^level tau Z) - I. Squaring as 2 F + F^2 keeps slow modes that I + F would round off. */
+static const double *climb(dense *d, int level, double tau) {
+    double *rung = rung_slot(d, level);
+    if (d->known_rungs > 0 && d->rung_tau != tau)
+        d->known_rungs = 0;
+    if (level < d->known_rungs)
+        return rung;
+    if (level == 0) {
+        first_rung(d, rung, tau);
+    } else {
+        const double *below = rung_slot(d, level - 1);
+        for (int j = 0; j < d->order; j++) {
+            full_multiply(d, rung + j * d->length, below, below + j * d->length);
+            small_add(d, rung + j * d->length, 2, below + j * d->length);
+        }
+    }
+    d->rung_tau = tau;
+    if (level < KEPT_RUNGS)
+        d->known_rungs = level + 1;
+    return rung;
+}
+
+/*
+ * Takes x from phi_k(t Z) v to phi_k((t + u) Z) v, given F = exp(u Z) - I and the bases
+ * phi_j(u Z) v. With a = t / (t + u) and b = u / (t + u),
+ *     x <- a^k (I + F) x + sum over j = 1..k of a^(k-j) b^j / (k-j)! phi_j(u Z) v.
+ * x may be basis k itself.
+ */
+static void lengthen(dense *d, double *x, int k, double a, double b, const double *rung,
+                     const double *inverse_factorial) {
+    double *const weights = d->powers; /* which the ladder needs only at its foot */
+    double power = 1;
+    for (int j = 0; j < k; j++)
+        weights[j] = power *= b;
+    power = 1;
+    for (int j = k - 1; j >= 0; j--) {
+        weights[j] *= power * inverse_factorial[k - 1 - j];
+        power *= a;
+    }
+    full_multiply(d, d->work, rung, x);
+    small_add(d, d->work, 1, x);
+    small_combine(d, d->work, power, weights, d->bases + d->length, k);
+    memcpy(x, d->work, d->length * sizeof *x);
+}
+
+/* x = phi_k(fraction tau Z) v, from the powers of tau Z. */
+static void start_state(const dense *d, double *x, int k, double fraction,
+                        const double *inverse_factorial) {
+    double weights[RUNG_SERIES], power = 1;
+    for (int i = 0; i < RUNG_SERIES; i++) {
+        weights[i] = power * inverse_factorial[i + k];
+        power *= fraction;
+    }
+    small_combine(d, x, 0, weights, d->powers, RUNG_SERIES);
+}
+
+static bool on_side(const term *t, double tau) {
+    return (t->g < 0) == (tau < 0);
+}
+
+/*
+ * For the terms whose g has the sign of tau. Each g is a fraction of tau plus a binary number of
+ * taus, and takes the rung 2^l tau where that number has a one, so all g share the squarings.
+ */
+static void apply_ladder(dense *d, double *rows, const column *c, const double *v, double tau) {
+    double *const done = d->progress, *const left = d->progress + c->count; /* in rungs */
+    bool climbing = false;
+    memcpy(d->powers, v, d->length * sizeof *v);
+    for (int i = 1; i < RUNG_SERIES; i++)
+        scaled_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
+    for (int k = 1; k <= c->highest; k++)
+        start_state(d, d->bases + k * d->length, k, 1, c->inverse_factorial);
+    for (int i = 0; i < c->count; i++) {
+        const double taus = on_side(c->terms + i, tau) ? c->terms[i].g / tau : 0;
+        left[i] = floor(taus);
+        done[i] = taus - left[i];
+        climbing |= left[i] > 0;
+        start_state(d, d->states + i * d->length, c->terms[i].k, done[i], c->inverse_factorial);
+    }
+    for (int level = 0; climbing; level++) {
+        const double *rung = climb(d, level, tau);
+        climbing = false;
+        for (int i = 0; i < c->count; i++) {
+            const double pairs = floor(left[i] / 2);
+            if (left[i] > 2 * pairs) {
+                const double b = 1 / (done[i] + 1);
+                lengthen(d, d->states + i * d->length, c->terms[i].k, done[i] * b, b, rung,
+                         c->inverse_factorial);
+                done[i] += 1;
+            }
+            done[i] /= 2;
+            left[i] = pairs;
+            climbing |= pairs > 0;
+        }
+        for (int k = c->highest; climbing && k > 0; k--)
+            lengthen(d, d->bases + k * d->length, k, 0.5, 0.5, rung, c->inverse_factorial);
+    }
+    for (int i = 0; i < c->count; i++)
+        if (on_side(c->terms + i, tau))
+            small_add(d, rows + c->terms[i].row * d->pitch, c->terms[i].w,
+                      d->states + i * d->length);
+}
+
+EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
+                             double negligible) {
+    /* The series loses up to exp(spread) roundings to cancellation. */
+    const double rounding = DBL_EPSILON / 4 * c->weight * small_size(d, v);
+    const double spread = d->norm * c->reach;
+    if (spread <= (negligible > 2e4 * rounding ? 10 : 3)) {
+        apply_series(d, rows, c, v, larger(negligible, rounding));
+        return;
+    }
+    const tridiagonal band = {d->z, d->order, d->length};
+    d->cubic = !(d->band == 1 && d->below == 1 && small_size(d, v) == fabs(v[0]) && v[0] != 0 &&
+                 contour_suits(&band, c, negligible / fabs(v[0])));
+    if (!d->cubic) {
+        contour_apply(&d->path, &band, c, v[0], rows, d->pitch);
+        return;
+    }
+    int exponent;
+    frexp(d->norm, &exponent);
+    const double tau = ldexp(1, -exponent - 2);
+    bool forward = false, backward = false;
+    for (int i = 0; i < c->count; i++) {
+        forward |= on_side(c->terms + i, tau);
+        backward |= on_side(c->terms + i, -tau);
+    }
+    if (forward)
+        apply_ladder(d, rows, c, v, tau);
+    if (backward)
+        apply_ladder(d, rows, c, v, -tau);
+}

@@ -1,0 +1,40 @@
+/* The values of a recipe's tables, kept for the latest few step sizes. */
+#ifndef EPIRK_TABLES_H
+#define EPIRK_TABLES_H
+
+#include "runtime/phi/tables/modes.h"
+#include "runtime/phi/tables/recipe.h"
+
+enum { TABLE_SETS = 4 };
+
+/* By row, then mode, then table, so that a pass over a row finds an element's entries together. */
+typedef struct {
+    double h; /* 0 while empty */
+    double *entries;
+} table_set;
+
+typedef struct {
+    recipe recipe;
+    mode_map modes;
+    table_set sets[TABLE_SETS]; /* the one in use first, then by age */
+    int set_count;
+    double lag;         /* the time by which the steps have outrun their tables' h */
+    double *phi, *sums; /* for a batch of modes: each phi_k, and each table */
+    double *passing;    /* one row's entries for a batch of elements that have no mode */
+    uint32_t *in_order; /* 0, 1, 2, ... for such a batch */
+    const double *inverse_factorial;
+    const double **vectors; /* a row's sources */
+} phi_tables;
+
+EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory);
+
+/* Makes sets[0] serve a step of s->h, filling a set only if none does. */
+EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s);
+
+/* Writes a row to its output in one pass, and returns this process's total of its entries. */
+EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row);
+
+/* What filling a set costs this process, counted in products of an entry and a double. */
+EPIRK_LOCAL double tables_filling_work(const phi_tables *t);
+
+#endif
