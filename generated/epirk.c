@@ -10,10 +10,10 @@
 
 #define EPIRK_LOCAL static
 
-/* ---- chunks.c ---- */
+/* ---- vector/chunks.c ---- */
 /* Cutting a kernel's range, and sharing it among threads. */
 
-/* ---- chunks.h ---- */
+/* ---- vector/chunks.h ---- */
 /*
  * A kernel's range is cut into chunks, which threads share if the runtime is built with OpenMP. The
  * cuts depend on the length alone and sums are added in their order, so the bits do not depend on
@@ -23,15 +23,131 @@
 #define EPIRK_CHUNKS_H
 
 
-/* ---- base.h ---- */
+/* ---- vector/base.h ---- */
 /* What all files of the runtime share: linkage, recoverable failures and the one allocation. */
 #ifndef EPIRK_BASE_H
 #define EPIRK_BASE_H
 
 
+/* ---- control/tuning.h ---- */
+/*
+ * Every tuned constant of the runtime, with its reason. Errors are in tolerances. A number that
+ * stands elsewhere follows from a formula beside it, or from the range of a double.
+ */
+#ifndef EPIRK_TUNING_H
+#define EPIRK_TUNING_H
+
+/* Margins, wherever something is predicted or has to be small */
+#define SAFETY 0.85           /* aim this far short of a prediction, since a miss costs a retry */
+#define STRETCH 1.05          /* a step may exceed its plan by this, which that margin covers */
+#define ONE_DIGIT 0.125       /* the accuracy that an estimate of an error needs */
+#define NEGLIGIBLE_ERROR 0.01 /* of a tolerance: so little that it changes no decision */
+#define ROUNDINGS 64          /* that a result of many operations may hold */
+#define SAME_STEP 1e-9        /* lengths that differ by this part are equal but for rounding of t */
+#define SUDDEN_RISE 4         /* a factor that no smooth measure changes by from step to step */
+#define FAR_BELOW 1e-5        /* a ratio that no difference of orders explains */
+#define NEGLIGIBLE_STATE                                                                           \
+    1e-40 /* of the state, as atol for a component that starts at 0 with none */
+
+/* The controller */
+#define FIRST_CHANGE 0.01   /* of y, in the Euler step that measures y'' */
+#define MOST_GROWTH 10      /* of h in one step, and of its fall: no order predicts further */
+#define CAUTIOUS_GROWTH 1.5 /* where a Krylov dimension, and not the error, is near its limit */
+#define RETRY_SHRINK 0.25   /* after a failure that says nothing of its size */
+#define MEMORY 0.2          /* the proportional gain times the error's power, after Gustafsson */
+#define MOST_CAUTION 4      /* by which repeated rejections may divide the gain */
+#define CAUTION_MARGIN 0.05 /* lowers the target for each unit of that, and is its decay a step */
+enum {
+    MOST_ATTEMPTS = 100, /* at one step, by which h has fallen through sixty orders */
+    RUNGS = 8 /* step sizes in a factor of 2 where each has a price; under a rung is lost */
+};
+
+/* The rule of credit.h */
+#define TRUSTED_STEPS 10      /* errors as large as the tolerance that may add up */
+#define TRUSTED_STIFFNESS 1e3 /* the |Z| up to which terms with g = 0 do no harm */
+#define PROBE_REACH 1e-5      /* of the scales, for a test of A against f: eps^(1/3) */
+enum {
+    LONGEST_TRUST = 32, /* steps for which a test stands, so that tests cost a few percent */
+    MOST_ROUNDS = 4     /* of feedback, each of which cuts the harmless part by about h |J - A| */
+};
+
+/* Finite differences and rounding */
+#define TIME_REACH 0x1p-11 /* of h, for f_t: its error of second order is then below 1e-7 */
+#define CENTRAL_STIFFNESS                                                                          \
+    1e4                        /* the |Z| beyond which a one-sided error of 1e-8 hides slow modes  \
+                                */
+#define ROUNDED_STIFFNESS 100  /* the |Z| beyond which its own rounding is made good */
+#define EUCLIDEAN_SPREAD 1e4   /* of the weights, beyond which inner products are weighted */
+#define SERIES_RADIUS 3        /* the |Z| up to which a Taylor series loses about one digit */
+#define LOOSE_SERIES_RADIUS 10 /* and up to which it is the cheapest, if that loss is allowed */
+
+/* Krylov products: what a whole run may spend, and the most in one step */
+#define PRODUCT_BUDGET 0.5 /* their error is as large as estimated */
+#define RATIONAL_BUDGET 3  /* the estimate is that of the product before its last correction */
+#define KFORM_BUDGET 20    /* the estimate assumes the stiffest mode, and is far above the error */
+#define PRODUCT_SHARE 0.05 /* a step has several products, and they disturb its estimate */
+#define KFORM_SHARE 0.3    /* it has one */
+#define ROUGH_ALLOWANCE 4  /* more for a remainder, whose error the next step mostly damps */
+
+/* Krylov dimensions */
+#define BEST_RATE 4.6       /* the most that one dimension is expected to cut log(error) by */
+#define WORST_RATE 0.1      /* and the least */
+#define REMAINDER_WORK 0.45 /* of that on f, beyond which shorter steps cost less */
+enum {
+    SMALL_SYSTEM = 16,        /* unknowns, up to which forming J costs less than its bases */
+    LARGE_SYSTEM = 4096,      /* and beyond which a basis outgrows the cache */
+    DEFAULT_DIMENSION = 64,   /* beyond which substeps cost little more, and save memory */
+    LARGEST_DIMENSION = 4096, /* whose small matrices already take gigabytes */
+    CHEAP_DIMENSION = 32,     /* up to which squaring the small matrix costs less than the basis */
+    KFORM_DIMENSION = 24,     /* beyond which the K-form seldom pays */
+    FEW_VECTORS = 8,          /* up to which one sweep over all costs less than two */
+    ORTHOGONAL_COST = 3,      /* of a vector, against one from a short recurrence */
+    CALLBACK_PASSES = 12,     /* over a vector, that a callback and its bookkeeping cost */
+    MOST_SUBSTEPS = 256       /* beyond which a shorter step is asked for */
+};
+
+/* Shift-and-invert products */
+#define SHIFT 0.25      /* gamma / h: from 1/8 to 1/3 the solves are the same */
+#define MILD_CHANGE 0.3 /* of a vector by a solve, up to which it has no stiff part */
+#define LARGEST_SHARE                                                                              \
+    1e3                  /* of an earlier remainder in a later one, beyond which it is rounding    \
+                          */
+#define LONGEST_TURN 1e3 /* radians in a step, beyond which a solve makes them look like decay */
+
+/* Dense output */
+#define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */
+#define USUAL_PEAK 2.5   /* of a weighted vector, over its RMS */
+#define FIRST_SPACING                                                                              \
+    0x1p-10 /* of a step, at which the search for events starts; it costs four tries */
+enum {
+    DENSE_HIGHEST = 7,    /* k, which gives order 6 with any A */
+    DENSE_REMAINDERS = 8, /* five nodes, and three evaluated again */
+    RECORD_DEGREE = 32    /* resolves the linear part of a step unless that holds many waves */
+};
+
+/* Tables of phi functions. Work is counted in products of an entry and a double. */
+enum {
+    TABLE_SETS = 4,         /* step sizes whose tables are kept: two rungs, each also halved */
+    SOLVER_VECTORS = 56,    /* in a whole solver, so that a complex 128^3 fits in 2 GiB */
+    FREE_DOUBLES = 1 << 23, /* that the tables may take in any case */
+    PHI_WORK = 160,         /* of all phi_k at one real argument */
+    STAGE_WORK = 25         /* for each double, with an N of two Fourier transforms */
+};
+
+/* Vector kernels */
+enum {
+    BLOCK = 4096,           /* long enough to prefetch well, and short enough for the cache */
+    THREADED_LENGTH = 32768 /* below which waking the threads costs more than they gain */
+};
+
+#endif
+
 /* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
 #if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
-#if defined(__clang__)
+#if defined(__clang__) && __clang_major__ >= 17 - defined(__apple_build_version__)
+/* From LLVM 17 on, a NaN that is passed to a function is undefined whatever the pragma says. */
+#error "epirk.c must be able to see NaN: compile it with -fno-finite-math-only"
+#elif defined(__clang__)
 #pragma float_control(precise, on)
 #elif defined(__GNUC__)
 #pragma GCC optimize("no-fast-math")
@@ -52,8 +168,10 @@
 
 #define ROOT_EPSILON 0x1p-26
 
-/* Failures that a shorter step may cure. The API's statuses are negative. */
-enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
+#define PI 3.14159265358979323846
+
+/* Failures that a shorter step may cure. RETRY_EARLY comes before any stage, and costs little. */
+enum { RETRY_CALLBACK = EPIRK_EVENT + 1, RETRY_NOT_FINITE, RETRY_KRYLOV, RETRY_EARLY };
 
 /* These read the bits, for a compiler that assumes finite numbers despite the pragmas above. */
 static inline uint64_t bits_of(double x) {
@@ -64,10 +182,6 @@ static inline uint64_t bits_of(double x) {
 
 static inline bool is_finite(double x) {
     return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
-}
-
-static inline bool is_plus_infinity(double x) {
-    return bits_of(x) == UINT64_C(0x7ff) << 52;
 }
 
 /* Unlike fmax and fmin these compile inline. A NaN in the second argument passes through. */
@@ -114,13 +228,7 @@ static inline double *arena_doubles(arena *memory, size_t count) {
 
 #endif
 
-enum {
-    BLOCK =
-        4096, /* long enough to prefetch well, and short enough for a sum to stay in the cache */
-    CHUNK_SUMS = 8, /* the most that a job may have */
-    MOST_CHUNKS = 64,
-    THREADED_LENGTH = 32768 /* below which waking the threads costs more than they gain */
-};
+enum { CHUNK_SUMS = 8, MOST_CHUNKS = 64 }; /* the most that a job may have */
 
 /* Works on at most a block of components, [from, to), and adds to its sums. */
 typedef void (*block_job)(const void *arguments, size_t from, size_t to, double *sums);
@@ -166,16 +274,16 @@ EPIRK_LOCAL void chunks_run_long(block_job job, const void *arguments, size_t n,
             sums[i] += parts[chunk][i];
 }
 
-/* ---- compact.c ---- */
+/* ---- vector/compact.c ---- */
 /* Storing and summing vectors in single precision. */
 
-/* ---- compact.h ---- */
+/* ---- vector/compact.h ---- */
 /* Vectors of norm 1 kept in single precision, at half the memory and half the traffic. */
 #ifndef EPIRK_COMPACT_H
 #define EPIRK_COMPACT_H
 
 
-/* ---- vector.h ---- */
+/* ---- vector/vector.h ---- */
 /*
  * Fused vector kernels. Every length is a multiple of GRAIN and vectors are padded with zeros, so
  * no loop has a remainder. Sums are split over lanes by hand, which needs no -ffast-math.
@@ -223,6 +331,12 @@ KERNEL size_t vector_padded(size_t n) {
     return (n + GRAIN - 1) / GRAIN * GRAIN;
 }
 
+static inline void swap_vectors(double **a, double **b) {
+    double *const kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
 /* out = sum of weights[j] vectors[j]. Only vectors[0] may be out itself. */
 typedef struct {
     double *out;
@@ -231,12 +345,32 @@ typedef struct {
     int count;
 } combination;
 
+/* An empty combination of up to four vectors, which lasts to the end of the enclosing block. */
+#define SHORT_COMBINATION(out) ((combination){out, (const double *[4]){0}, (double[4]){0}, 0})
+
+/* Room for a longer one, which combination_in empties for each use. */
+static inline combination combination_create(arena *memory, size_t capacity) {
+    const double **vectors = arena_take(memory, capacity, sizeof(const double *));
+    return (combination){NULL, vectors, arena_doubles(memory, capacity), 0};
+}
+
+static inline combination combination_in(combination room, double *out) {
+    return (combination){out, room.vectors, room.weights, 0};
+}
+
 /* Appends a vector, unless its weight is zero. */
 static inline void combination_add(combination *sum, double weight, const double *vector) {
     if (weight != 0) {
         sum->vectors[sum->count] = vector;
         sum->weights[sum->count++] = weight;
     }
+}
+
+/* weight x, to be formed in the place of x. */
+static inline combination combination_of(combination room, double weight, double *x) {
+    combination sum = combination_in(room, x);
+    combination_add(&sum, weight, x);
+    return sum;
 }
 
 /* Forms the sums block by block, so that shared vectors are fetched once. Returns |sums[0]|^2. */
@@ -253,19 +387,12 @@ EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const 
 /* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
 EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
 
-/* The sum of (weights_i (y[1]_i - y[0]_i - h/2 (f[0]_i + f[1]_i)))^2. */
-EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
-                                            double h, const double *weights, size_t n);
-
 /*
  * weights_i = 1 / (atol + rtol |y_i|), for any n. Sets the sums of the squares of the weights, of
  * their inverses, and of weights_i y_i.
  */
 EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
                                 size_t n, double squares[3]);
-
-/* x_i = 1 / x_i */
-EPIRK_LOCAL void vector_invert(double *x, size_t n);
 
 /* out_i = weights_i^2 x_i */
 EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n);
@@ -393,13 +520,17 @@ static void add_block(const void *arguments, size_t from, size_t to, double *non
 }
 
 EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
-    chunks_run(add_block, &(add_job){sums, count, stored}, n, true, NULL, 0);
+    bool has_any = false;
+    for (int i = 0; i < count; i++)
+        has_any |= sums[i].count > 0;
+    if (has_any)
+        chunks_run(add_block, &(add_job){sums, count, stored}, n, true, NULL, 0);
 }
 
-/* ---- diagonal.c ---- */
+/* ---- vector/diagonal.c ---- */
 /* Products with a real or complex diagonal matrix. */
 
-/* ---- diagonal.h ---- */
+/* ---- vector/diagonal.h ---- */
 /* Kernels for vectors that may hold complex numbers, as pairs (re, im). Lengths as in vector.h. */
 #ifndef EPIRK_DIAGONAL_H
 #define EPIRK_DIAGONAL_H
@@ -423,15 +554,12 @@ typedef struct {
 /* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their total. */
 EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to);
 
-/* out_i = base_i + d_i x_i; out may be base. */
+/* out_i = base_i + d_i x_i; out may be base, and a NULL base is zero. */
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
 
 /* The total of x, which is the quickest sign that all of it is finite. */
 EPIRK_LOCAL double diagonal_trace(const double *x, size_t n);
-
-/* Both places of each pair of out get the modulus of that pair of x. */
-EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
 
 /*
  * Both places of each pair of out get 1 / (atol + rtol |x|), with no care for overflow. The three
@@ -443,11 +571,15 @@ EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, dou
 #endif
 
 
-/* ---- duo.h ---- */
+/* ---- vector/duo.h ---- */
 /* Two doubles, as one complex number or two real ones, in one SIMD register where there is one. */
 #ifndef EPIRK_DUO_H
 #define EPIRK_DUO_H
 
+
+#if LANES > 1 && defined(__SSE2__)
+#include <emmintrin.h>
+#endif
 
 #if LANES > 1
 typedef double duo __attribute__((vector_size(2 * sizeof(double))));
@@ -489,9 +621,8 @@ KERNEL duo duo_product(duo a, duo b) {
 
 /* One part in both places. GCC would split a plain initialiser into two loads again. */
 KERNEL duo duo_spread(duo d, bool second) {
-#if LANES > 1 && !defined(__clang__)
-    typedef int64_t places __attribute__((vector_size(sizeof(duo))));
-    return __builtin_shuffle(d, (places){second, second});
+#if LANES > 1 && defined(__SSE2__)
+    return second ? _mm_unpackhi_pd(d, d) : _mm_unpacklo_pd(d, d);
 #else
     return duo_of(DUO_PART(d, second), DUO_PART(d, second));
 #endif
@@ -503,7 +634,7 @@ KERNEL duo duo_add(duo a, duo b) {
 
 KERNEL duo duo_root(duo d) {
 #if LANES > 1 && defined(__SSE2__)
-    return __builtin_ia32_sqrtpd(d); /* errno keeps a compiler from pairing two calls of sqrt */
+    return _mm_sqrt_pd(d); /* errno keeps a compiler from pairing two calls of sqrt */
 #else
     return duo_of(sqrt(DUO_PART(d, 0)), sqrt(DUO_PART(d, 1)));
 #endif
@@ -622,12 +753,15 @@ EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t
 
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n) {
+    const pack zero = {0};
     for (size_t i = 0; !pairs && i < n; i += LANES)
-        pack_store(out + i, pack_load(base + i) + pack_load(d + i) * pack_load(x + i));
+        pack_store(out + i,
+                   (base ? pack_load(base + i) : zero) + pack_load(d + i) * pack_load(x + i));
     for (size_t i = 0; pairs && i < n; i += 2) {
-        duo_sum product = {NULL, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
+        duo_sum product = {NULL, NULL, duo_of(0, 0), duo_of(0, 0)};
         duo_gather(&product, ENTRY_COMPLEX, duo_load(d + i), x + i);
-        duo_store(out + i, duo_total(&product, ENTRY_COMPLEX));
+        const duo total = duo_total(&product, ENTRY_COMPLEX);
+        duo_store(out + i, base ? duo_add(duo_load(base + i), total) : total);
     }
 }
 
@@ -644,14 +778,6 @@ EPIRK_LOCAL double diagonal_trace(const double *x, size_t n) {
         a = duo_add(a, duo_load(x + i));
     a = duo_add(duo_add(a, b), duo_add(c, d));
     return DUO_PART(a, 0) + DUO_PART(a, 1);
-}
-
-EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {
-    for (size_t i = 0; i < n; i += 2) {
-        const double squared = x[i] * x[i] + x[i + 1] * x[i + 1];
-        const bool in_range = squared > 1e-290 && squared < 1e290;
-        out[i] = out[i + 1] = in_range ? sqrt(squared) : hypot(x[i], x[i + 1]);
-    }
 }
 
 /* Two pairs at a time. A lone last pair is taken twice, and counts once. */
@@ -679,7 +805,101 @@ EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, dou
     squares[2] = DUO_PART(of_x, 0) + DUO_PART(of_x, 1);
 }
 
-/* ---- vector.c ---- */
+/* ---- vector/space.c ---- */
+/* Sums and norms over all processes. */
+
+/* ---- vector/space.h ---- */
+/*
+ * The vectors of one system, which may be spread over processes. Sums and norms are the same on
+ * every process, so all of them take the same branches.
+ */
+#ifndef EPIRK_SPACE_H
+#define EPIRK_SPACE_H
+
+
+typedef struct {
+    size_t n, length, stride; /* on this process: as given, padded, and between vectors */
+    double size;              /* n over all processes */
+    double moving;            /* how many of those have moved, over which an RMS is taken */
+    int (*global_sum)(double *values, int count, void *user);
+    void *user;
+    bool sum_failed;
+} vector_space;
+
+static inline double *space_take(const vector_space *space, arena *memory, int count) {
+    return arena_take(memory, space->stride, count * sizeof(double));
+}
+
+static inline void space_clear_padding(const vector_space *space, double *x) {
+    for (size_t i = 0; i < GRAIN; i++) /* a bound of the length would make this a call of memset */
+        if (space->n + i < space->length)
+            x[space->n + i] = 0;
+}
+
+/* Sums over all processes. After a failure the values are NaN and sum_failed is set. */
+EPIRK_LOCAL void space_sum(vector_space *space, double *values, int count);
+
+static inline double space_total(vector_space *space, double value) {
+    space_sum(space, &value, 1);
+    return value;
+}
+
+/* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
+EPIRK_LOCAL double space_norm(vector_space *space, const double *x, double squares);
+
+/* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
+EPIRK_LOCAL double space_rms(vector_space *space, const double *x, const double *weights);
+
+/* RETRY_NOT_FINITE unless x is, given this process's total of its entries or of their squares. */
+EPIRK_LOCAL int space_check(vector_space *space, const double *x, double total);
+
+/* Raises `moving` to the number of components in which a slope, or its pair, is not zero. */
+EPIRK_LOCAL void space_count_moving(vector_space *space, const double *slope, bool pairs);
+
+#endif
+
+EPIRK_LOCAL void space_sum(vector_space *space, double *values, int count) {
+    if (!space->global_sum)
+        return;
+    space->sum_failed = space->sum_failed || space->global_sum(values, count, space->user) != 0;
+    for (int i = 0; space->sum_failed && i < count; i++)
+        values[i] = NAN;
+}
+
+/* The root of the sum of squares over `count`, measured again at another scale if need be. */
+static double safe_root(vector_space *space, const double *x, const double *weights, double squares,
+                        double count) {
+    squares = space_total(space, squares);
+    if (is_finite(squares) && squares > 1e-250)
+        return sqrt(squares / count);
+    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
+    squares = space_total(space, vector_squares(x, weights, factor, space->length));
+    return sqrt(squares / count) / factor;
+}
+
+EPIRK_LOCAL double space_norm(vector_space *space, const double *x, double squares) {
+    return safe_root(space, x, NULL, squares, 1);
+}
+
+EPIRK_LOCAL double space_rms(vector_space *space, const double *x, const double *weights) {
+    return safe_root(space, x, weights, vector_squares(x, weights, 1, space->length),
+                     space->moving);
+}
+
+EPIRK_LOCAL int space_check(vector_space *space, const double *x, double total) {
+    const bool holds =
+        is_finite(space_total(space, total)) || is_finite(space_norm(space, x, HUGE_VAL));
+    return holds ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+EPIRK_LOCAL void space_count_moving(vector_space *space, const double *slope, bool pairs) {
+    size_t count = 0;
+    for (size_t i = 0; i < space->n; i++)
+        count += slope[i] != 0 || slope[i ^ pairs] != 0;
+    space->moving = larger(space_total(space, (double)count), space->moving);
+}
+
+/* ---- vector/vector.c ---- */
 /* Fused vector kernels. */
 
 
@@ -787,7 +1007,7 @@ EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) 
 typedef struct {
     double *out;
     const double *x, *y, *weights;
-    const double *const *vectors, *const *slopes;
+    const double *const *vectors;
     double a, b;
     int count;
 } operands;
@@ -878,25 +1098,6 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
     return run_for_sum(squares_block, &(operands){.x = x, .weights = weights, .a = factor}, n);
 }
 
-static void trapezoid_block(const void *arguments, size_t from, size_t to, double *sum) {
-    const operands *o = arguments;
-    const double *const *y = o->vectors, *const *f = o->slopes;
-    pack squares = {0};
-    for (size_t i = from; i < to; i += LANES) {
-        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
-        const pack rule = o->a * (pack_load(f[0] + i) + pack_load(f[1] + i));
-        const pack defect = (motion - rule) * pack_load(o->weights + i);
-        squares += defect * defect;
-    }
-    *sum += pack_total(squares);
-}
-
-EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
-                                            double h, const double *weights, size_t n) {
-    return run_for_sum(trapezoid_block,
-                       &(operands){.vectors = y, .slopes = f, .a = h / 2, .weights = weights}, n);
-}
-
 static void weights_block(const void *arguments, size_t from, size_t to, double *squares) {
     const operands o = *(const operands *)arguments;
     pack of_weights = {0}, of_scales = {0}, of_y = {0};
@@ -927,11 +1128,6 @@ EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, d
         squares[1] += scale * scale;
         squares[2] += (weights[i] * y[i]) * (weights[i] * y[i]);
     }
-}
-
-EPIRK_LOCAL void vector_invert(double *x, size_t n) {
-    for (size_t i = 0; i < n; i += LANES)
-        pack_store(x + i, 1 / pack_load(x + i));
 }
 
 static void weigh_twice_block(const void *arguments, size_t from, size_t to, double *none) {
@@ -968,48 +1164,855 @@ EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double 
     }
 }
 
-/* ---- weights.c ---- */
+/* ---- vector/weights.c ---- */
 /* Error weights and the scales of the components. */
 
-/* ---- weights.h ---- */
+/* ---- vector/weights.h ---- */
 /* What the tolerances make of a state: its error weights, and the scales of its components. */
 #ifndef EPIRK_WEIGHTS_H
 #define EPIRK_WEIGHTS_H
 
 
-/* ---- solver.h ---- */
-/* The state that the driver and every engine share. */
-#ifndef EPIRK_SOLVER_H
-#define EPIRK_SOLVER_H
+typedef struct {
+    vector_space *space;
+    const epirk_options *options;
+    bool pairs;         /* a complex unknown has one weight, from its modulus */
+    double *least_atol; /* for each component, or NULL if no atol is zero */
+    double rtol;        /* the smallest on this process */
+} tolerances;
+
+/* The weights 1 / (atol + rtol |y|). */
+typedef struct {
+    double *values;
+    double rms, scale; /* their RMS, and that of their inverses */
+    double y_norm;     /* that of y under them */
+} error_weights;
+
+EPIRK_LOCAL tolerances tolerances_create(vector_space *space, const epirk_options *options,
+                                         bool pairs, arena *memory);
+
+/* Where atol and y are both 0, a negligible part of `size` stands for atol from now on. */
+EPIRK_LOCAL void tolerances_set_least(const tolerances *t, const double *y, double size);
+
+EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const double *y);
+
+/* The weighted norm below which nothing can be told from rounding. */
+static inline double weights_rounding(const error_weights *weights) {
+    return ROUNDINGS * DBL_EPSILON * weights->y_norm;
+}
+
+/* The inverse of each component's scale: its size, its motion h f, and where atol takes over. */
+EPIRK_LOCAL void weights_find_scales(double *inverses, const tolerances *t, const double *y,
+                                     double h, const double *f);
+
+#endif
 
 
-/* ---- engine.h ---- */
+/* No component can be asked for less than a few roundings, nor weigh infinitely. */
+#define MIN_RTOL (4 * DBL_EPSILON)
+#define MIN_ATOL 1e-290
+
+static double rtol_at(const epirk_options *options, size_t i) {
+    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
+}
+
+static double given_atol(const epirk_options *options, size_t i) {
+    return options->atol_vector ? options->atol_vector[i] : options->atol;
+}
+
+static double atol_at(const tolerances *t, size_t i) {
+    return larger(t->least_atol ? t->least_atol[i] : MIN_ATOL, given_atol(t->options, i));
+}
+
+EPIRK_LOCAL tolerances tolerances_create(vector_space *space, const epirk_options *options,
+                                         bool pairs, arena *memory) {
+    tolerances t = {space, options, pairs, NULL, 1};
+    const size_t count = options->atol_vector || options->rtol_vector ? space->n : 1;
+    bool has_zero = false;
+    for (size_t i = 0; i < count; i++) {
+        has_zero |= given_atol(options, i) == 0;
+        t.rtol = smaller(t.rtol, rtol_at(options, i));
+    }
+    t.least_atol = has_zero ? space_take(space, memory, 1) : NULL;
+    for (size_t i = 0; t.least_atol && i < space->n; i++)
+        t.least_atol[i] = MIN_ATOL;
+    return t;
+}
+
+static double modulus_at(const tolerances *t, const double *y, size_t i) {
+    return t->pairs ? hypot(y[i], y[i ^ 1]) : fabs(y[i]);
+}
+
+/* A component that leaves 0 as a high power of t has the same relative error with any step. */
+EPIRK_LOCAL void tolerances_set_least(const tolerances *t, const double *y, double size) {
+    for (size_t i = 0; t->least_atol && i < t->space->n; i++)
+        if (y[i] == 0 && y[i ^ t->pairs] == 0 && given_atol(t->options, i) == 0)
+            t->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE_STATE * size);
+}
+
+/* What stands for every |y_i| with EPIRK_WHOLE_STATE, and else -1. */
+static double whole_size(const tolerances *t, const double *y) {
+    const bool is_whole = t->options->norm == EPIRK_WHOLE_STATE;
+    return is_whole ? space_rms(t->space, y, NULL) * sqrt(1 + t->pairs) : -1;
+}
+
+/* The common case, in one pass. False if a square may have left the range. */
+static bool set_uniformly(error_weights *weights, const tolerances *t, const double *y,
+                          double whole) {
+    vector_space *space = t->space;
+    const epirk_options *o = t->options;
+    const double rtol = whole < 0 ? t->rtol : 0, atol = o->atol + t->rtol * larger(whole, 0);
+    double squares[] = {0, 0, 0};
+    if (o->rtol_vector || o->atol_vector || o->rtol > 1 || atol < 1e-100)
+        squares[0] = HUGE_VAL; /* which tells the other processes too */
+    else if (t->pairs && whole < 0)
+        diagonal_weights(weights->values, y, rtol, atol, space->n, squares);
+    else
+        vector_weights(weights->values, y, rtol, atol, space->n, squares);
+    space_sum(space, squares, 3);
+    weights->rms = sqrt(squares[0] / space->moving);
+    weights->scale = sqrt(squares[1] / space->moving);
+    weights->y_norm = sqrt(squares[2] / space->moving);
+    return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
+}
+
+EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const double *y) {
+    vector_space *space = t->space;
+    double *values = weights->values;
+    const double whole = whole_size(t, y);
+    space_clear_padding(space, values);
+    if (set_uniformly(weights, t, y, whole))
+        return;
+    for (size_t i = 0; i < space->n; i++)
+        values[i] =
+            atol_at(t, i) + rtol_at(t->options, i) * (whole < 0 ? modulus_at(t, y, i) : whole);
+    weights->scale = space_rms(space, values, NULL);
+    for (size_t i = 0; i < space->n; i++)
+        values[i] = 1 / values[i];
+    weights->rms = space_rms(space, values, NULL);
+    weights->y_norm = space_rms(space, y, values);
+}
+
+EPIRK_LOCAL void weights_find_scales(double *inverses, const tolerances *t, const double *y,
+                                     double h, const double *f) {
+    const double size = space_rms(t->space, y, NULL), least = ROOT_EPSILON * size;
+    const double shared = t->options->norm == EPIRK_WHOLE_STATE ? size : 0;
+    for (size_t i = 0; i < t->space->n; i++) {
+        const double typical = atol_at(t, i) / larger(rtol_at(t->options, i), ROOT_EPSILON);
+        const double own = fabs(y[i]) + typical + shared, motion = fabs(h * f[i]);
+        /* A stiff step moves far less than h f, which near a steady state is only rounding. */
+        const double scale = own + (y[i] == 0 ? motion : smaller(motion, own / sqrt(ROOT_EPSILON)));
+        inverses[i] = 1 / (y[i] == 0 ? larger(scale, least) : scale);
+    }
+    space_clear_padding(t->space, inverses);
+}
+
+/* ---- operator/operator.c ---- */
+/* Products and solves with A, and df/dt. Finite differences stand in for missing callbacks. */
+
+/* ---- operator/operator.h ---- */
+/* The matrix A at one point: J by callback or differences, the user's operator, or a diagonal. */
+#ifndef EPIRK_OPERATOR_H
+#define EPIRK_OPERATOR_H
+
+
+/* ---- operator/system.h ---- */
+/* The user's system, with its callbacks counted and their statuses agreed among the processes. */
+#ifndef EPIRK_SYSTEM_H
+#define EPIRK_SYSTEM_H
+
+
+/* A state, with what system_rhs makes of it. */
+typedef struct {
+    double t, *y, *f;
+} point;
+
+/* Until they are asked for, krylov_mean and krylov_rms hold the sums that they come from. */
+typedef struct {
+    const epirk_system *given;
+    vector_space *space;
+    epirk_stats *counts;
+    bool splits; /* A = L, and every f that the solver holds is N alone */
+} ode_system;
+
+/* Counts a Krylov basis that has grown from `before` dimensions to `dim`. */
+static inline void count_dimensions(epirk_stats *counts, int before, int dim) {
+    counts->projections += before == 0;
+    counts->krylov_mean += dim - before;
+    counts->krylov_rms += dim * dim - before * before;
+    counts->krylov_max = dim > counts->krylov_max ? dim : counts->krylov_max;
+}
+
+/* The status for what a callback returned. Also clears the padding of its output, if any. */
+EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *output);
+
+/* f(t, y), or N(t, y) alone if the system splits. */
+EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, double *f);
+
+/* Sets p->f, and makes sure that it is finite. */
+EPIRK_LOCAL int system_evaluate(const ode_system *system, const point *p);
+
+/* y', given what system_rhs made of y: that f itself, or L y + N in `room`, which may be f. */
+EPIRK_LOCAL const double *system_slope(const ode_system *system, const double *y, const double *f,
+                                       double *room);
+
+#endif
+
+typedef struct {
+    const ode_system *system;
+    vector_space *space;
+    const tolerances *tolerances;
+    epirk_matrix matrix;
+
+    point at;
+    double h;         /* the step that it was prepared for, or 0 if it has not been */
+    double stiffness; /* |h A| as last measured */
+    bool drifts;      /* f_t is in use and is not zero */
+    double *f_t;
+
+    const double *diagonal; /* NULL if A is `scalar` times I, or is not diagonal */
+    double scalar;
+    double radius, spin; /* bounds on the moduli and the imaginary parts of a diagonal A */
+
+    bool has_scales;
+    double *inverse_scales, *entries, *perturbed, *f_perturbed, *work;
+} linear_operator;
+
+EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tolerances *t,
+                                            epirk_matrix matrix, arena *memory);
+
+static inline bool matrix_is_jacobian(epirk_matrix matrix) {
+    return matrix == EPIRK_KRYLOV || matrix == EPIRK_JACOBIAN;
+}
+
+/* Whether products with A are finite differences, good to only half the digits. */
+static inline bool operator_is_differenced(const linear_operator *a) {
+    return matrix_is_jacobian(a->matrix) && !a->system->given->jvp;
+}
+
+/* Whether products with A are symmetric to rounding, which finite differences are not. */
+static inline bool operator_is_symmetric(const linear_operator *a) {
+    const epirk_system *given = a->system->given;
+    return matrix_is_jacobian(a->matrix) ? given->symmetric && given->jvp : given->apply_symmetric;
+}
+
+/* Whether it is prepared for a step of h from this point. */
+EPIRK_LOCAL bool operator_serves(const linear_operator *a, const point *at, double h);
+
+/* Prepares it. */
+EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, double stiffness);
+
+/* Those of weights_find_scales at its point. */
+EPIRK_LOCAL const double *operator_scales(linear_operator *a);
+
+/* out = A v. Differences may span `reach` times the components' scales, and so round less. */
+EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v, double *out);
+
+/* Forms v less h A x. v needs room for one more vector. */
+EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x, combination *v);
+
+/* out = J v from differences of f over `reach` times the scales, whatever A is. */
+EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
+                                    double *out);
+
+/* Has the user prepare for, and solve, (I - gamma A) x = b. */
+EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma);
+EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x);
+
+#endif
+
+
+EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tolerances *t,
+                                            epirk_matrix matrix, arena *memory) {
+    linear_operator a = {system, system->space, t, matrix, .scalar = matrix == EPIRK_IDENTITY};
+    a.radius = a.scalar;
+    /* The identity, zero and L stand for no part of df/dt. */
+    if (!system->given->autonomous && !system->splits && matrix != EPIRK_IDENTITY &&
+        matrix != EPIRK_ZERO)
+        a.f_t = space_take(a.space, memory, 1);
+    if (matrix == EPIRK_DIAGONAL)
+        a.entries = space_take(a.space, memory, 1);
+    a.inverse_scales = space_take(a.space, memory, 1);
+    a.perturbed = space_take(a.space, memory, 1);
+    a.f_perturbed = space_take(a.space, memory, 1);
+    a.work = space_take(a.space, memory, 1);
+    return a;
+}
+
 /*
- * An engine applies the phi functions of one kind of A. It keeps its own state in s->state, and the
- * driver knows it only through this table and s->report. Members marked optional may be NULL.
+ * f_t to second order, from two points a little way into the step, so that f is never asked about
+ * the far side of an output time. If the first gives f again, then f_t = 0.
+ */
+static int difference_in_time(linear_operator *a, double h) {
+    const point *p = &a->at;
+    const size_t length = a->space->length;
+    const double wanted = copysign(larger(TIME_REACH * fabs(h), 2 * DBL_EPSILON * fabs(p->t)), h);
+    const double near = (p->t + wanted) - p->t, far = (p->t + 2 * wanted) - p->t;
+    EPIRK_TRY(system_rhs(a->system, p->t + wanted, p->y, a->f_t));
+    if (space_norm(a->space, a->f_t, vector_mix(a->f_t, 1, a->f_t, -1, p->f, length)) == 0)
+        return EPIRK_OK;
+    EPIRK_TRY(system_rhs(a->system, p->t + 2 * wanted, p->y, a->work));
+    vector_mix(a->work, 1, a->work, -1, p->f, length);
+    vector_mix(a->f_t, far / near / (far - near), a->f_t, -near / far / (far - near), a->work,
+               length);
+    return EPIRK_OK;
+}
+
+static int find_drift(linear_operator *a, double h) {
+    const epirk_system *given = a->system->given;
+    if (given->dfdt)
+        EPIRK_TRY(
+            system_status(a->system, given->dfdt(a->at.t, a->at.y, a->f_t, given->user), a->f_t));
+    else
+        EPIRK_TRY(difference_in_time(a, h));
+    const double size = space_rms(a->space, a->f_t, NULL);
+    a->drifts = size != 0;
+    return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* The sum of the processes' bounds is the same on all, and is a bound too. */
+static void take_diagonal(linear_operator *a, const double *d, bool pairs) {
+    double bounds[] = {0, 0};
+    bool is_uniform = !a->system->splits;
+    for (size_t i = 0; i < a->space->n; i++) {
+        bounds[pairs & i] = larger(bounds[pairs & i], fabs(d[i]));
+        is_uniform &= d[i] == d[0];
+    }
+    space_sum(a->space, bounds, 2);
+    a->diagonal = is_uniform ? NULL : d;
+    a->scalar = d[0];
+    a->radius = bounds[0] + bounds[1];
+    a->spin = bounds[1];
+}
+
+/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
+EPIRK_LOCAL bool operator_serves(const linear_operator *a, const point *at, double h) {
+    const bool looked_ahead = a->drifts && !a->system->given->dfdt;
+    return a->h != 0 && a->at.y == at->y && a->at.t == at->t &&
+           !(looked_ahead && fabs(h) < sqrt(TIME_REACH) * fabs(a->h));
+}
+
+EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, double stiffness) {
+    const epirk_system *given = a->system->given;
+    a->at = *at;
+    a->h = h;
+    a->has_scales = false;
+    a->stiffness = stiffness;
+    if (a->f_t)
+        EPIRK_TRY(find_drift(a, h));
+    if (a->system->splits && !a->diagonal)
+        take_diagonal(a, given->linear, given->complex_pairs);
+    if (!a->entries)
+        return EPIRK_OK;
+    const int returned = given->diagonal(at->t, at->y, a->entries, given->user);
+    EPIRK_TRY(system_status(a->system, returned, a->entries));
+    EPIRK_TRY(space_check(a->space, a->entries, diagonal_trace(a->entries, a->space->length)));
+    take_diagonal(a, a->entries, false);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const double *operator_scales(linear_operator *a) {
+    if (!a->has_scales)
+        weights_find_scales(a->inverse_scales, a->tolerances, a->at.y, a->system->splits ? 0 : a->h,
+                            a->at.f);
+    a->has_scales = true;
+    return a->inverse_scales;
+}
+
+/* f(y + sigma v). If `outward`, only the components that this takes away from 0 are moved. */
+static int rhs_beside(linear_operator *a, double sigma, const double *v, bool outward, double *f) {
+    const double *y = a->at.y;
+    if (!outward)
+        vector_mix(a->perturbed, 1, y, sigma, v, a->space->length);
+    for (size_t i = 0; outward && i < a->space->length; i++)
+        a->perturbed[i] = y[i] + ((sigma * v[i] < 0) == (y[i] < 0) ? sigma * v[i] : 0);
+    return system_rhs(a->system, a->at.t, a->perturbed, f);
+}
+
+static int difference_quotient(linear_operator *a, double sigma, bool central, bool outward,
+                               const double *v, double *out) {
+    if (central)
+        EPIRK_TRY(rhs_beside(a, -sigma, v, outward, a->f_perturbed));
+    EPIRK_TRY(rhs_beside(a, sigma, v, outward, out));
+    const double inverse = (central && !outward ? 0.5 : 1) / sigma;
+    const double *base = central ? a->f_perturbed : a->at.f;
+    return space_check(a->space, out,
+                       vector_mix(out, inverse, out, -inverse, base, a->space->length));
+}
+
+/* If f is defined on one side of 0 only, a second quotient lets no component change its sign. */
+EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
+                                    double *out) {
+    const double size = space_rms(a->space, v, operator_scales(a));
+    if (!is_finite(size))
+        return RETRY_NOT_FINITE;
+    if (size < 1e-300) {
+        memset(out, 0, a->space->length * sizeof *out);
+        return EPIRK_OK;
+    }
+    int status = difference_quotient(a, reach / size, central, false, v, out);
+    if (status > 0)
+        status = difference_quotient(a, ROOT_EPSILON / size, true, true, v, out);
+    system_slope(a->system, v, out, out);
+    return status;
+}
+
+EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v, double *out) {
+    const epirk_system *given = a->system->given;
+    const point *p = &a->at;
+    if (matrix_is_jacobian(a->matrix)) {
+        a->system->counts->jvp_evals++;
+        if (given->jvp)
+            return system_status(a->system, given->jvp(p->t, p->y, v, out, given->user), out);
+        return operator_difference(a, larger(reach, ROOT_EPSILON),
+                                   a->stiffness > CENTRAL_STIFFNESS || reach > ROOT_EPSILON, v,
+                                   out);
+    }
+    if (a->matrix == EPIRK_OPERATOR || a->matrix == EPIRK_PHI) {
+        a->system->counts->apply_evals++;
+        return system_status(a->system, given->apply(p->t, p->y, v, out, given->user), out);
+    }
+    if (a->diagonal)
+        diagonal_add(out, NULL, a->diagonal, v, a->system->splits && given->complex_pairs,
+                     a->space->length);
+    else
+        vector_mix(out, a->scalar, v, 0, v, a->space->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x, combination *v) {
+    if (x && a->matrix != EPIRK_ZERO) {
+        EPIRK_TRY(operator_apply(a, 0, x, a->work));
+        combination_add(v, -h, a->work);
+    }
+    vector_combine(v, 1, a->space->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma) {
+    const epirk_system *given = a->system->given;
+    a->system->counts->factor_evals++;
+    return system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL);
+}
+
+EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x) {
+    a->system->counts->solve_evals++;
+    return system_status(a->system, a->system->given->solve(b, x, a->system->given->user), x);
+}
+
+/* ---- operator/system.c ---- */
+/* Calling the user's system. */
+
+
+EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *output) {
+    double votes[] = {(returned < 0), (returned > 0)};
+    if (output)
+        space_clear_padding(system->space, output);
+    if (returned == 0 && !system->space->global_sum)
+        return EPIRK_OK;
+    space_sum(system->space, votes, 2);
+    if (system->space->sum_failed || votes[0] > 0)
+        return EPIRK_CALLBACK_FAILED;
+    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, double *f) {
+    const epirk_system *given = system->given;
+    system->counts->rhs_evals++;
+    const int returned = (given->rhs ? given->rhs : given->nonlinear)(t, y, f, given->user);
+    EPIRK_TRY(system_status(system, returned, f));
+    if (given->linear && !system->splits)
+        diagonal_add(f, f, given->linear, y, given->complex_pairs, system->space->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int system_evaluate(const ode_system *system, const point *p) {
+    EPIRK_TRY(system_rhs(system, p->t, p->y, p->f));
+    return space_check(system->space, p->f, diagonal_trace(p->f, system->space->length));
+}
+
+EPIRK_LOCAL const double *system_slope(const ode_system *system, const double *y, const double *f,
+                                       double *room) {
+    if (!system->splits)
+        return f;
+    diagonal_add(room, f, system->given->linear, y, system->given->complex_pairs,
+                 system->space->length);
+    return room;
+}
+
+/* ---- phi/krylov/basis.c ---- */
+/* Building Krylov bases. */
+
+/* ---- phi/krylov/basis.h ---- */
+/*
+ * Building Krylov bases, by Arnoldi, Lanczos or incomplete orthogonalisation. The vectors are
+ * stored unnormalised, which saves a pass over each.
+ */
+#ifndef EPIRK_BASIS_H
+#define EPIRK_BASIS_H
+
+
+/* What all bases of an engine share. They take its vectors in the order in which they grow. */
+typedef struct {
+    linear_operator *matrix;
+    vector_space *space;
+    bool inverts;        /* their matrix is (I - gamma A)^-1 - I in place of A */
+    int capacity, pitch; /* the largest dimension, and the doubles in a small vector */
+    double *vectors;
+    int slots, next;      /* how many there are, and the first that is free */
+    int kept;             /* the first beyond those of the kept bases */
+    const double *metric; /* weights of the inner product, or NULL for the Euclidean one */
+    double *weighted;     /* a vector times their squares */
+    double *dots;
+    combination room;
+} basis_pool;
+
+/* A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
+typedef struct {
+    basis_pool *pool;
+    const double **vectors;
+    double *scales;
+    float **copies;     /* of the older vectors, if it is compact */
+    double *hessenberg; /* by columns, pool->pitch apart */
+    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
+    double norm;        /* of the starting vector */
+    int dim, band;      /* m, and the diagonals of H above the main one */
+    bool is_kept;       /* it depends on (t, y) alone, and so outlasts a rejected step */
+    bool invariant;     /* the space holds all that A can reach */
+    bool orthogonal;    /* the vectors are to be kept orthogonal */
+    bool short_recurrence;
+    /*
+     * The recurrence runs in three vectors that stay in the cache, and the older ones are kept in
+     * single precision. It may be set on an empty basis that is not orthogonal and has no metric.
+     */
+    bool compact;
+} basis;
+
+/* With room for `bases` of the largest dimension, and for more if the system is small. */
+EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory);
+
+/* Frees every vector, and chooses the inner product from the weights, unless they are NULL. */
+EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights);
+
+EPIRK_LOCAL basis basis_create(const basis_pool *pool, arena *memory);
+
+/*
+ * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
+ * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
+ */
+EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal);
+
+/* The most dimensions that it can reach. */
+static inline int basis_room(const basis *b) {
+    return clamp_int(b->dim + b->pool->slots - b->pool->next, 0, b->pool->capacity);
+}
+
+/* Extends the basis until it has `dim` dimensions or is invariant. */
+EPIRK_LOCAL int basis_extend(basis *b, int dim);
+
+/* coordinates[i] = v_i . x, for i in [first, end) */
+EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coordinates,
+                               const double *x);
+
+/* Adds V_m coordinates to a sum, but for the vectors in single precision. Returns their part. */
+EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordinates,
+                                     combination *sum);
+
+/* About the 2-norm of the error that single precision adds to V_m coordinates. */
+EPIRK_LOCAL double basis_rounding(const basis *b, int m, const double *coordinates);
+
+#endif
+
+/* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
+enum { FULL_VECTORS = 2, RING = 3 };
+
+EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory) {
+    basis_pool pool = {a, a->space, .capacity = capacity,
+                       .pitch = (int)vector_padded((size_t)capacity + 1)};
+    pool.slots = bases * (capacity + 1);
+    if (capacity <= SMALL_SYSTEM || (!a->space->global_sum && a->space->n <= (size_t)capacity))
+        pool.slots += DENSE_REMAINDERS * (capacity + 1);
+    pool.weighted = space_take(a->space, memory, 1);
+    pool.vectors = space_take(a->space, memory, pool.slots);
+    pool.dots = arena_doubles(memory, pool.pitch);
+    pool.room = combination_create(memory, capacity + 2);
+    return pool;
+}
+
+/*
+ * In the Euclidean inner product, rounding in large components swamps those in smaller units.
+ * Unless A is symmetric, such units also take Z far from normal, by which its rounding grows.
+ */
+EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights) {
+    const double spread =
+        weights ? weights->rms * weights->scale * pool->space->moving / pool->space->size : 0;
+    const double rounding = weights ? DBL_EPSILON * weights->y_norm * pool->matrix->stiffness : 0;
+    const bool is_spread = operator_is_symmetric(pool->matrix)
+                               ? spread > 1 / ROOT_EPSILON
+                               : spread > EUCLIDEAN_SPREAD || rounding * spread * (spread - 2) > 1;
+    pool->metric = is_spread ? operator_scales(pool->matrix) : NULL;
+    pool->next = pool->kept = 0;
+}
+
+EPIRK_LOCAL basis basis_create(const basis_pool *pool, arena *memory) {
+    const int count = pool->capacity + 1;
+    const size_t pitch = pool->pitch;
+    basis b = {0};
+    b.vectors = arena_take(memory, count, sizeof(const double *));
+    b.copies = arena_take(memory, count, sizeof(float *));
+    b.scales = arena_doubles(memory, count);
+    b.overlaps = arena_doubles(memory, 2 * pitch);
+    b.hessenberg = arena_doubles(memory, pitch * pitch);
+    return b;
+}
+
+static bool is_symmetric(const basis *b) {
+    return operator_is_symmetric(b->pool->matrix) && !b->pool->metric;
+}
+
+/* The norm of the inner product, given this process's plain sum of squares. */
+static double metric_norm(const basis_pool *pool, const double *x, double squares) {
+    if (pool->metric)
+        return sqrt(pool->space->moving) * space_rms(pool->space, x, pool->metric);
+    return space_norm(pool->space, x, squares);
+}
+
+static double *claim_slot(const basis *b) {
+    basis_pool *pool = b->pool;
+    double *slot = pool->vectors + pool->next++ * pool->space->stride;
+    pool->kept = b->is_kept ? pool->next : pool->kept;
+    return slot;
+}
+
+/* Room for the copy of vector j. Two share a slot. */
+static float *claim_copy(basis *b, int j) {
+    const int i = j - FULL_VECTORS;
+    return b->copies[i] =
+               i % 2 ? b->copies[i - 1] + b->pool->space->stride : (float *)claim_slot(b);
+}
+
+/* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
+static void place_vector(basis *b, int j, const double *x, double norm) {
+    b->vectors[j] = x;
+    b->scales[j] = 1 / norm;
+    if (norm < 1e-30 || norm > 1e30) {
+        double *slot = j == 0 ? claim_slot(b) : (double *)x;
+        for (size_t i = 0; i < b->pool->space->length; i++)
+            slot[i] = x[i] / norm;
+        b->vectors[j] = slot;
+        b->scales[j] = 1;
+    }
+}
+
+EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal) {
+    b->pool = pool;
+    if (pool->slots - pool->next < 3)
+        return RETRY_KRYLOV;
+    b->norm = metric_norm(pool, v, vector_squares(v, NULL, 1, pool->space->length));
+    if (!is_finite(b->norm))
+        return RETRY_NOT_FINITE;
+    b->dim = 0;
+    b->band = 1;
+    b->compact = false;
+    b->invariant = b->norm == 0;
+    /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
+    const bool can_fill = pool->space->moving <= pool->capacity;
+    b->orthogonal = orthogonal || can_fill;
+    b->short_recurrence = !can_fill && (is_symmetric(b) || !orthogonal);
+    if (!b->invariant)
+        place_vector(b, 0, v, b->norm);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coordinates,
+                               const double *x) {
+    const basis_pool *pool = b->pool;
+    if (pool->metric) {
+        vector_weigh_twice(pool->weighted, x, pool->metric, pool->space->length);
+        x = pool->weighted;
+    }
+    vector_dots(coordinates + first, x, b->vectors + first, end - first, pool->space->length);
+    space_sum(pool->space, coordinates + first, end - first);
+    for (int i = first; i < end; i++)
+        coordinates[i] *= b->scales[i];
+}
+
+EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordinates,
+                                     combination *sum) {
+    const int ring =
+        b->compact && b->dim > FULL_VECTORS + 1 ? b->dim - 1 : 0; /* the first with no copy */
+    for (int j = 0; j < m; j++)
+        if (j < FULL_VECTORS || j >= ring)
+            combination_add(sum, coordinates[j] * b->scales[j], b->vectors[j]);
+    return (compact_sum){sum->out, coordinates + FULL_VECTORS,
+                         (m < ring ? m : ring) - FULL_VECTORS};
+}
+
+EPIRK_LOCAL double basis_rounding(const basis *b, int m, const double *coordinates) {
+    double largest = 0;
+    for (int j = FULL_VECTORS; b->compact && j < m; j++)
+        largest = larger(largest, fabs(coordinates[j]));
+    return COMPACT_ERROR * largest;
+}
+
+/*
+ * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
+ * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
+ * Under Lanczos the part along v_{j-1} is known from the column before.
+ */
+static double sweep(basis *b, int first, bool lanczos, double *w, double factor, double *taken) {
+    const basis_pool *pool = b->pool;
+    const size_t length = pool->space->length;
+    const int j = b->dim, pitch = pool->pitch;
+    double *parts = pool->dots, *h = b->hessenberg + j * pitch, squares = 0;
+    combination sum = combination_in(pool->room, w);
+    basis_project(b, lanczos ? j : first, j + 1, parts, w);
+    combination_add(&sum, factor, w);
+    for (int i = first; i <= j; i++) {
+        const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
+        h[i] += part;
+        squares += part * part;
+        combination_add(&sum, -part * b->scales[i], b->vectors[i]);
+    }
+    *taken = sqrt(squares);
+    if (!b->compact || j <= FULL_VECTORS)
+        return metric_norm(pool, w, vector_combine(&sum, 1, length));
+    const recurrence step = {w,
+                             b->vectors[j - 1],
+                             b->vectors[j],
+                             {factor, -h[j - 1] * b->scales[j - 1], -h[j] * b->scales[j]}};
+    return metric_norm(pool, w,
+                       compact_store(claim_copy(b, j - 1), b->scales[j - 1], &step, length));
+}
+
+/* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
+static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
+    const int j = b->dim;
+    const double *h = b->hessenberg, *now = b->overlaps + j % 2 * pitch;
+    double *next = b->overlaps + (j + 1) % 2 * pitch; /* holds the overlaps of v_{j-1} */
+    const double alpha = h[j * pitch + j], before = j > 0 ? h[j * pitch + j - 1] : 0;
+    const double noise = 2 * DBL_EPSILON * (fabs(alpha) + before + beta);
+    double worst = next[j] = noise / beta;
+    for (int i = 0; i < j; i++) {
+        const double *entries = h + i * pitch + i;
+        double sum = (entries[0] - alpha) * now[i];
+        if (i > 0)
+            sum += entries[-1] * now[i - 1];
+        if (i < j - 1) /* at j - 1 these two are both beta_j, and cancel */
+            sum += entries[1] * now[i + 1] - before * next[i];
+        next[i] = (sum + copysign(noise, sum)) / beta;
+        worst = larger(worst, fabs(next[i]));
+    }
+    return worst < ROOT_EPSILON / 16;
+}
+
+/* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
+static double orthogonalise(basis *b, double *w, double factor) {
+    const int j = b->dim;
+    double norm, taken;
+    if (b->short_recurrence || j >= FEW_VECTORS) {
+        const bool lanczos = b->short_recurrence && is_symmetric(b);
+        norm = sweep(b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
+        if (norm == 0 || !b->orthogonal ||
+            (lanczos && lanczos_is_orthogonal(b, b->pool->pitch, norm)))
+            return norm;
+        b->short_recurrence = false;
+        factor = 1;
+    }
+    b->band = j > 1 ? j : 1;
+    norm = sweep(b, 0, false, w, factor, &taken);
+    if (!(norm < taken / 4))
+        return norm;
+    /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
+    norm = sweep(b, 0, false, w, 1, &taken);
+    return norm < taken ? 0 : norm;
+}
+
+/* B - I has the Krylov spaces of B, and spares slow modes the cancellation that needs two sweeps.
+ */
+static int apply_matrix(const basis_pool *pool, const double *v, double *out) {
+    if (!pool->inverts)
+        return operator_apply(pool->matrix, 0, v, out);
+    EPIRK_TRY(operator_solve(pool->matrix, v, out));
+    vector_mix(out, 1, out, -1, v, pool->space->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int basis_extend(basis *b, int dim) {
+    const basis_pool *pool = b->pool;
+    while (b->dim < dim && !b->invariant) {
+        const int j = b->dim;
+        const bool wraps = b->compact && j + 1 >= FULL_VECTORS + RING;
+        if (pool->next + b->compact >= pool->slots)
+            return RETRY_KRYLOV;
+        double *w = wraps ? (double *)b->vectors[j + 1 - RING] : claim_slot(b);
+        double *h = b->hessenberg + j * pool->pitch;
+        EPIRK_TRY(apply_matrix(pool, b->vectors[j], w));
+        memset(h, 0, (j + 1) * sizeof *h);
+        const double norm = orthogonalise(b, w, b->scales[j]);
+        if (!is_finite(norm))
+            return RETRY_NOT_FINITE;
+        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= pool->space->size);
+        h[j + 1] = b->invariant ? 0 : norm;
+        if (!b->invariant)
+            place_vector(b, j + 1, w, norm);
+        b->dim = j + 1;
+        count_dimensions(pool->matrix->system->counts, j, j + 1);
+    }
+    return EPIRK_OK;
+}
+
+/* ---- phi/krylov/krylov.c ---- */
+/* Krylov approximations and their dimension. */
+
+/* ---- phi/krylov/krylov.h ---- */
+/* Approximating a column's terms on a Krylov space, and finding the dimension that suffices. */
+#ifndef EPIRK_KRYLOV_H
+#define EPIRK_KRYLOV_H
+
+
+/* ---- phi/engine.h ---- */
+/*
+ * An engine applies the phi functions of one kind of A. It is given an operator, a tableau of
+ * terms, their vectors and a tolerance. It writes only to its own memory and to the rows' outputs.
  */
 #ifndef EPIRK_ENGINE_H
 #define EPIRK_ENGINE_H
 
 
-/* ---- sample.h ---- */
-/* What dense output asks of an engine: phi functions of the step's A, at any fraction g of it. */
-#ifndef EPIRK_CORE_SAMPLE_H
-#define EPIRK_CORE_SAMPLE_H
-
-
-/* ---- terms.h ---- */
-/* A column: all terms w phi_k(g Z) v that act on one vector v, each feeding one row. */
-#ifndef EPIRK_COLUMN_H
-#define EPIRK_COLUMN_H
+/* ---- phi/terms.h ---- */
+/*
+ * Terms w phi_k(g Z) v, where Z = h A. A row is a sum of them, such as a stage. A column is all the
+ * terms that act on one vector. A tableau holds its terms both ways.
+ */
+#ifndef EPIRK_TERMS_H
+#define EPIRK_TERMS_H
 
 
 enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
+enum { HIGHEST_K = 24 };
+
+/* 1 / i! for i < SERIES_LENGTH + HIGHEST_K. */
+EPIRK_LOCAL double inverse_factorial(int i);
+
+/*
+ * The vectors of a tableau. Treating t as an unknown turns each phi_k(g Z) hf into itself plus
+ * g phi_{k+1}(g Z) h^2 f_t, which is also hf / k! + g phi_{k+1}(g Z) h^2 (A f + f_t). The drift is
+ * the last factor of either. The remainders follow from SUM_REMAINDER on.
+ */
+enum { SUM_F, SUM_DRIFT, SUM_REMAINDER };
 
 typedef struct {
     double w, g;
     int k, vector, row;
 } term;
+
+/* What the last product on a vector found, from which the next one starts. */
+typedef struct {
+    double dim, span; /* the Krylov dimension that just met the tolerance, and its |g h| */
+    double rate;      /* the fall in log(error) for each added dimension */
+    bool was_stiff;
+} product_hint;
 
 typedef struct {
     term *terms;
@@ -1020,12 +2023,10 @@ typedef struct {
     double weight;          /* the sum of |w| / k! */
     double *series;         /* Taylor coefficients in Z, SERIES_LENGTH for each row */
     int expanded;           /* how many of them are known */
-    const double *inverse_factorial;
+    product_hint hint;
 } column;
 
-/* inverse_factorial[i] = 1 / i! must reach SERIES_LENGTH beyond the highest k. */
-EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
-                                 const double *inverse_factorial);
+EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows);
 
 EPIRK_LOCAL void column_clear(column *c);
 
@@ -1044,695 +2045,134 @@ static inline const double *column_series(const column *c, int row) {
     return c->series + row * SERIES_LENGTH;
 }
 
-/* The sum of w / k! in a row, which is its weight at Z = 0. The column must be expanded. */
-static inline double column_at_zero(const column *c, int row) {
+/* The sum of w / k! in a row, which is its weight at Z = 0. */
+static inline double column_at_zero(column *c, int row) {
+    if (c->expanded == 0)
+        column_expand(c, 1);
     return column_feeds(c, row) ? column_series(c, row)[0] : 0;
 }
 
-#endif
-
-enum {
-    SAMPLE_SLOPE,     /* the vector y' */
-    SAMPLE_DRIFT,     /* f_t, which has a term only if s->drifts */
-    SAMPLE_REMAINDER, /* the first of those that have been through sample_subtract */
-    SAMPLE_VECTORS = SAMPLE_REMAINDER + 8,
-    SAMPLE_HIGHEST = 7 /* k */
-};
-
-/*
- * A sum of w phi_k(g h A) v. It always holds g h phi_1 y' and, if s->drifts, (g h)^2 phi_2 f_t.
- * From one sample_begin to the next, vectors are added but never changed.
- */
 typedef struct {
-    const term *terms, *end; /* with one g in (0, 1], in order of k >= 1, and all in row 0 */
-    const double *vectors[SAMPLE_VECTORS];
-    int count;        /* of vectors */
-    double tolerance; /* for the products with each vector, under s->weights */
-    double stiffness; /* the engine lowers this from infinity to |h A|, if it knows that */
-} sample_sum;
-
-#endif
-
-typedef struct {
-    /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
-    bool (*serves)(const epirk_system *system, epirk_matrix matrix);
-    /* Optional: whether the options leave such a problem to a later engine. */
-    bool (*declines)(const epirk_system *system, const epirk_options *options);
-    /* Optional: a sentence on what it lacks, or NULL. */
-    const char *(*check)(const epirk_system *system, const epirk_options *options);
-    /* Takes its memory and returns its state. It runs twice, first only to measure. */
-    void *(*reserve)(epirk_solver *s, arena *memory);
-
-    /* Optional: work that depends on (t, y) but not on h, and so survives a rejected step. */
-    int (*linearise)(epirk_solver *s);
-    /* Optional: begins a step of length s->h. If s->may_shorten, it may cut s->h and s->t_new. */
-    int (*begin)(epirk_solver *s);
-    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
-    int (*form_rows)(epirk_solver *s, int first, int end);
-    /* Vector j = h r(Y), given stage j's Y and f(Y). */
-    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
-    /* Vector j += weights[0] vector 1 + ... + weights[j - 2] vector (j - 1). */
-    void (*difference)(epirk_solver *s, int j, const double *weights);
-
-    /*
-     * Optional: the |h| to try in place of the controller's, with `left` to go, both magnitudes.
-     * The driver then keeps it within the step limits, and after a rejection at most `proposed`.
-     */
-    double (*adjust_step)(epirk_solver *s, double proposed, double left, bool after_rejection);
-    /*
-     * Optional: raises the *error of a step that has passed, for what the estimate cannot see with
-     * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
-     */
-    int (*safeguard)(epirk_solver *s, double *error);
-
-    /*
-     * Dense output, after a step is accepted and with A prepared at (t, y). None of these may touch
-     * s->stage, s->error or the vectors j >= 1, nor change what later steps do.
-     */
-    /* Optional: begins an interpolant over s->h, which need not be the step that `begin` saw. */
-    int (*sample_begin)(epirk_solver *s);
-    /*
-     * v -= h A x, with s->work to spare. The result may be left in any linear form that `sample`
-     * knows. An engine that splits has none.
-     */
-    int (*sample_subtract)(epirk_solver *s, const double *x, double *v);
-    /* Writes the sum to out, which may be s->work. RETRY_KRYLOV asks for a shorter s->h. */
-    int (*sample)(epirk_solver *s, sample_sum *sum, double *out);
-
-    /*
-     * It takes y' = L y + N apart. Each f that the solver holds is then N alone (see system_slope),
-     * vector j is N(Y_j), and it needs no `remainder`, `difference` or weights of its own.
-     */
-    bool splits;
-} engine;
-
-/* What an engine has found out in a step, for the driver. */
-typedef struct {
-    double error;      /* of its products, in the weighted norm; the driver clears it */
-    double stiffness;  /* |h A| as last measured, or 0 */
-    double max_growth; /* of the next step over this one; the driver sets it before each attempt */
-} engine_report;
-
-#endif
-
-/* ---- plan.h ---- */
-/* A method arranged for one solver: its error estimate chosen, its terms by rows and by columns. */
-#ifndef EPIRK_PLAN_H
-#define EPIRK_PLAN_H
-
-
-typedef enum {
-    ESTIMATE_NONE,     /* fixed steps */
-    ESTIMATE_EMBEDDED, /* ynew - yhat */
-    ESTIMATE_ENDPOINT, /* ynew - (y + phi1 hf + 2 phi3 h r(ynew)), of order 3 with J or its K-form
-                        */
-    ESTIMATE_DOUBLING
-} estimate_kind;
-
-/*
- * With s stages, rows 0 to s - 2 are the stages, row s - 1 is ynew, and row s, if any, is the
- * error. Vector 0 is hf, vector j comes from stage j (ynew being stage s), and vector s + 1 is the
- * drift. A last stage that equals ynew is not counted in s: its vector is that of ynew, whose f
- * the next step needs anyway.
- *
- * Treating t as an unknown turns each phi_k(g h A) hf into itself plus g phi_{k+1}(g h A) h^2 f_t,
- * which is also hf / k! + g phi_{k+1}(g h A) h^2 (A f + f_t). The drift is the last factor of
- * either.
- */
-typedef struct {
-    epirk_matrix matrix;
-    estimate_kind estimate;
-    int order;          /* of the solution */
-    double error_power; /* the estimate goes as h to this power */
-    bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
-    int stages, rows, solution_row, drift;
-    bool uses_end;   /* the error row needs vector s */
-    int differenced; /* vectors up to this one are differences, and later ones remainders */
-    int highest;     /* k */
-    int max_terms;   /* in a column, even when a substep splits each term */
-    term *terms;     /* by row, then g, then k */
+    term *terms; /* by row, then g, then k */
     int *row_start;
     column *columns;
-    double *inverse_factorial;
-} plan;
+    int rows, vectors;
+    int solution_row; /* earlier rows are stages, and a later one is an estimate of its error */
+} phi_tableau;
 
-/* The A that these arguments choose. */
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
-                                     const epirk_options *options);
+/* An empty tableau for up to `terms` terms, those on the drift included. */
+EPIRK_LOCAL phi_tableau tableau_create(arena *memory, int rows, int vectors, int terms);
 
-/* Makes the choices. The arguments have passed epirk_check. */
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options);
+EPIRK_LOCAL void tableau_clear(phi_tableau *tableau);
 
-/* Takes the plan's memory and, unless only measuring, fills in the terms. */
-EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory);
+/* Adds a term to the last row that has any, or a later one. A term on hf brings its drift along. */
+EPIRK_LOCAL void tableau_add(phi_tableau *tableau, term added);
+
+static inline const term *tableau_row(const phi_tableau *tableau, int row) {
+    return tableau->terms + tableau->row_start[row];
+}
 
 /* The end of the run of terms that share the row and g of `first`. */
-EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first);
-
-static inline const term *plan_row(const plan *p, int row) {
-    return p->terms + p->row_start[row];
-}
-
-/* Whether the embedded solution differs from the main one where A = 0. */
-EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method);
-
-/* weights[i - 1] = -binomial(j, i) for 0 < i < j, with which earlier differences make the jth. */
-EPIRK_LOCAL void plan_difference_weights(double *weights, int j);
-
-/* Turns values[j] = r_j into Delta^j r, given the earlier differences in values[1..j-1]. */
-EPIRK_LOCAL void plan_difference(double *values, int j);
+EPIRK_LOCAL const term *tableau_run_end(const phi_tableau *tableau, const term *first);
 
 #endif
+
+/* What an engine has found out on the way. */
+typedef struct {
+    double error;           /* of its products, in the weighted norm */
+    double stiffness, turn; /* |Z|, and a bound on the imaginary parts of its spectrum, if known */
+    double growth;          /* of h, beyond which its cost for each unit of time would rise */
+    bool is_solved;         /* `subtract` gives (I - gamma A)^-1 times its result */
+    bool rounds;            /* the rounding of Z may wear away a linear invariant of f */
+} phi_report;
+
+/* The rows of a tableau for one h. Vector j of the tableau is scales[j] vectors[j]. */
+typedef struct {
+    phi_tableau *tableau;
+    const double **vectors;
+    double *scales;
+    int known, absorbed; /* vectors that are ready, and whose terms an engine has added to rows */
+    const double *base;  /* is added to each row but an estimate, unless NULL */
+    double **outputs;    /* a different vector for each row, in which it may build up early */
+    bool *started;       /* whether it has begun to */
+    double squares;      /* of the row last formed, on this process; its total does as well */
+
+    double h;
+    const error_weights *weights;
+    double tolerance, remainder_tolerance; /* for each product on f, and on a remainder */
+    bool is_fixed;   /* no shorter h will be tried, and no error is estimated */
+    bool is_open;    /* its one row is rewritten many times, so the work on each vector is kept */
+    bool spans_step; /* an open sum over the same h may follow, */
+    bool is_sampled; /* and is expected to */
+    bool needs_turn; /* the report is to have it from the eigenvalues, and not a cheap bound */
+    phi_report report;
+} phi_sum;
+
+/* What an engine must make room for. */
+typedef struct {
+    linear_operator *matrix;
+    const phi_tableau *stages;   /* the tableau of most sums, which has the most rows */
+    int vectors, terms, highest; /* in any tableau, in a column of one, and k */
+    int dimension;               /* of a Krylov space */
+    bool orthogonal;             /* the basis of f must be */
+} phi_setup;
 
 typedef struct {
-    double step;         /* the next |h|, or 0 if there is none yet */
-    double log_error;    /* of the last accepted step */
-    double defect;       /* of the trapezoidal rule on that step, in the weighted norm */
-    double origin, span; /* where the step size was first chosen, and from there to t_end */
-    long steps;          /* accepted since then */
-    double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
-    double *coarse, *start_y, *start_f; /* for step doubling */
-} control_state;
+    /* Takes its memory and returns its state. It runs twice, first only to measure. */
+    void *(*create)(const phi_setup *setup, arena *memory);
+    /* Optional: work on a newly prepared A that does not depend on h. */
+    int (*prepare)(void *state, const error_weights *weights);
+    /* Optional: begins a sum, whose f and drift are known. */
+    int (*begin)(void *state, phi_sum *sum);
+    /* Optional, in place of operator_subtract. Every remainder goes through it, even with no x. */
+    int (*subtract)(void *state, phi_sum *sum, const double *x, combination *v);
+    /* Completes a row. RETRY_KRYLOV asks for a shorter h. */
+    int (*form)(void *state, phi_sum *sum, int row);
+    double budget; /* the tolerances that its products may spend in a whole run */
+} phi_engine;
 
-/* Error weights 1 / (atol + rtol |y|), with their RMS and that of y under them. */
-typedef struct {
-    double *values;
-    double rms, y_norm;
-    double scale; /* the RMS of their inverses */
-} error_weights;
+EPIRK_LOCAL const phi_engine *pointwise_engine(void);  /* a diagonal, the identity or zero */
+EPIRK_LOCAL const phi_engine *whole_engine(void);      /* J as a matrix, for a small system */
+EPIRK_LOCAL const phi_engine *polynomial_engine(void); /* Krylov spaces of A */
+EPIRK_LOCAL const phi_engine *rational_engine(void);   /* those of (I - gamma A)^-1 */
+EPIRK_LOCAL const phi_engine *user_engine(void);       /* the user's callback */
 
-struct epirk_solver {
-    const epirk_method *method;
-    epirk_system system;
-    epirk_options options;
-    plan plan;
-    void *allocation;
-    epirk_stats stats;
-    double dimension_sum, dimension_squares;
-
-    size_t length, stride; /* n padded to the grain, and the distance between vectors */
-    double size;           /* n over all processes */
-    bool sum_failed;
-
-    double t, h, t_new;
-    double *y, *f, *y_new, *f_new;
-    double *stage, *work, *error;
-    double *vectors; /* vector j >= 1 of the plan, before any projection */
-    double *f_t;
-    double *inverse_scales; /* of the components, for finite differences and the Krylov metric */
-    double *perturbed, *f_perturbed; /* for finite differences */
-    double *least_atol;              /* for each component, or NULL if no atol is zero */
-    error_weights weights, new_weights;
-    double squares;    /* of the row just formed, on this process; its plain total does as well */
-    double linearised; /* the |h| at which A was prepared for this (t, y), else 0 */
-    bool drifts;       /* f_t is in use and is not zero */
-    bool central;      /* finite differences for J v look both ways */
-    bool has_f_new;
-    const double **sum_vectors; /* room for combinations */
-    double *sum_weights;
-    int sum_capacity; /* terms in each; an engine's reserve may raise it */
-
-    control_state control;
-
-    const engine *engine;
-    void *state; /* the engine's own */
-    engine_report report;
-    bool sampling;    /* dense output may follow a step, and would reuse its work */
-    bool may_shorten; /* the engine may cut s->h before the stages */
-};
-
-static inline double *solver_take_vectors(const epirk_solver *s, arena *memory, int count) {
-    return arena_take(memory, s->stride, count * sizeof(double));
+static inline phi_sum sum_create(phi_tableau *tableau, arena *memory) {
+    phi_sum sum = {.tableau = tableau};
+    sum.vectors = arena_take(memory, tableau->vectors, sizeof(const double *));
+    sum.scales = arena_doubles(memory, tableau->vectors);
+    sum.outputs = arena_take(memory, tableau->rows, sizeof(double *));
+    sum.started = arena_take(memory, tableau->rows, sizeof(bool));
+    return sum;
 }
 
-static inline void solver_clear_padding(const epirk_solver *s, double *x) {
-    for (size_t i = 0; i < GRAIN; i++) /* a bound of s->length would make this a call of memset */
-        if (s->system.n + i < s->length)
-            x[s->system.n + i] = 0;
+/* Makes the next remainder known. */
+static inline void sum_append(phi_sum *sum, const double *remainder) {
+    sum->vectors[sum->known] = remainder;
+    sum->scales[sum->known++] = 1;
 }
 
-/* An empty combination. Those in use at one time need different slots, of which there are rows + 1.
- */
-static inline combination solver_combination(const epirk_solver *s, int slot, double *out) {
-    const int start = slot * s->sum_capacity;
-    return (combination){out, s->sum_vectors + start, s->sum_weights + start, 0};
+/* The row so far, ready for more to be added. */
+static inline combination sum_resume_row(phi_sum *sum, int row, combination room) {
+    combination so_far = combination_in(room, sum->outputs[row]);
+    combination_add(&so_far, sum->started[row], so_far.out);
+    sum->started[row] = true;
+    return so_far;
 }
 
-/* Vector j of the plan is solver_scale times solver_vector. Here the drift is h^2 f_t. */
-static inline double *solver_vector(const epirk_solver *s, int j) {
-    return j == 0 ? s->f : j == s->plan.drift ? s->f_t : s->vectors + (j - 1) * s->stride;
+/* Adding the base last rounds at its size only once. */
+static inline void sum_add_base(const phi_sum *sum, int row, combination *rest) {
+    combination_add(rest, sum->base && row <= sum->tableau->solution_row, sum->base);
 }
 
-static inline double solver_scale(const epirk_solver *s, int j) {
-    return j == 0 ? s->h : j != s->plan.drift ? 1 : s->drifts ? s->h * s->h : 0;
-}
-
-static inline double *solver_row_output(const epirk_solver *s, int row) {
-    return row < s->plan.solution_row    ? s->stage
-           : row == s->plan.solution_row ? s->y_new
-                                         : s->error;
-}
-
-/* Ends a row's sum with y, unless it is the error. Adding y last rounds at its size only once. */
-static inline void solver_end_row(const epirk_solver *s, combination *sum, int row) {
-    if (row <= s->plan.solution_row)
-        combination_add(sum, 1, s->y);
-}
-
-/* Stage j is at t + node h. Stage s is ynew. */
-static inline double solver_node(const epirk_solver *s, int j) {
-    return j < s->plan.stages ? s->method->nodes[j - 1] : 1;
-}
-
-/* The `difference` of an engine whose vectors are all in solver_vector. */
-static inline void solver_difference(epirk_solver *s, int j, const double *weights) {
-    combination sum = solver_combination(s, 0, solver_vector(s, j));
-    combination_add(&sum, 1, sum.out);
-    for (int earlier = 1; earlier < j; earlier++)
-        combination_add(&sum, weights[earlier - 1], solver_vector(s, earlier));
-    vector_combine(&sum, 1, s->length);
-}
-
-/* Counts a basis that has grown from `before` dimensions to `dim`. */
-static inline void solver_count_dimensions(epirk_solver *s, int before, int dim) {
-    s->stats.projections += before == 0;
-    s->dimension_sum += dim - before;
-    s->dimension_squares += dim * dim - before * before;
-    if (dim > s->stats.krylov_max)
-        s->stats.krylov_max = dim;
-}
-
-static inline void swap_vectors(double **a, double **b) {
-    double *const kept = *a;
-    *a = *b;
-    *b = kept;
+static inline void sum_finish_row(phi_sum *sum, int row, combination *rest, size_t length) {
+    sum_add_base(sum, row, rest);
+    sum->squares = vector_combine(rest, 1, length);
 }
 
 #endif
 
-EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory);
-
-/* Where atol and s->y are both 0, a negligible part of `size` stands for atol until a reset. */
-EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size);
-
-EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y);
-
-/* Sets s->inverse_scales at (t, y). */
-EPIRK_LOCAL void weights_find_scales(epirk_solver *s);
-
-#endif
-
-
-/* ---- system.h ---- */
-/*
- * The user's system: counted callbacks, and norms.
- * Statuses and norms are the same on every process, so all of them take the same branches.
- */
-#ifndef EPIRK_SYSTEM_H
-#define EPIRK_SYSTEM_H
-
-
-/* Sums over all processes. After a failure the values are NaN and s->sum_failed is set. */
-EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count);
-
-/* The status for what a callback returned. Also clears the padding of its output. */
-EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
-
-/* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
-EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
-
-/* Whether x is finite, given this process's total of its entries or of their squares. */
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total);
-
-/* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
-EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
-
-/* f(t, y), or N(t, y) alone for an engine that splits. */
-EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
-
-/* y', given what system_rhs made of y: that f itself, or L y + N in `room`, which may be f. */
-EPIRK_LOCAL const double *system_slope(const epirk_solver *s, const double *y, const double *f,
-                                       double *room);
-
-#endif
-
-/* No component can be asked for less than a few roundings, nor weigh infinitely. */
-#define MIN_RTOL (4 * DBL_EPSILON)
-#define MIN_ATOL 1e-290
-#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
-
-static double rtol_at(const epirk_options *options, size_t i) {
-    return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
-}
-
-static double given_atol(const epirk_options *options, size_t i) {
-    return options->atol_vector ? options->atol_vector[i] : options->atol;
-}
-
-static double atol_at(const epirk_solver *s, size_t i) {
-    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
-}
-
-static bool has_zero_atol(const epirk_solver *s) {
-    const size_t count = s->options.atol_vector ? s->system.n : 1;
-    for (size_t i = 0; i < count; i++)
-        if (given_atol(&s->options, i) == 0)
-            return true;
-    return false;
-}
-
-EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
-    if (has_zero_atol(s))
-        s->least_atol = solver_take_vectors(s, memory, 1);
-}
-
-/* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
-    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
-        const size_t partner = s->system.complex_pairs ? i ^ 1 : i;
-        if (s->y[i] == 0 && s->y[partner] == 0 && given_atol(&s->options, i) == 0)
-            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
-        else if (s->control.step == 0)
-            s->least_atol[i] = MIN_ATOL;
-    }
-}
-
-/* The common case, in one pass. False if a square may have left the range. */
-static bool set_uniformly(epirk_solver *s, error_weights *weights, const double *y) {
-    double squares[] = {0, 0, 0};
-    const epirk_options *o = &s->options;
-    if (o->rtol_vector || o->atol_vector || o->atol < 1e-100)
-        squares[0] = HUGE_VAL; /* which tells the other processes too */
-    else
-        (s->system.complex_pairs ? diagonal_weights : vector_weights)(
-            weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
-    solver_clear_padding(s, weights->values);
-    system_sum(s, squares, 3);
-    weights->rms = sqrt(squares[0] / s->size);
-    weights->scale = sqrt(squares[1] / s->size);
-    weights->y_norm = sqrt(squares[2] / s->size);
-    return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
-}
-
-EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
-    const epirk_options *options = &s->options;
-    double *values = weights->values;
-    const double *sizes = y;
-    if (set_uniformly(s, weights, y))
-        return;
-    if (s->system.complex_pairs) {
-        diagonal_moduli(values, y, s->length);
-        sizes = values;
-    }
-    for (size_t i = 0; i < s->system.n; i++)
-        values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
-    solver_clear_padding(s, values);
-    weights->scale = system_rms(s, values, NULL);
-    for (size_t i = s->system.n; i < s->length; i++)
-        values[i] = 1; /* so that nothing divides by zero */
-    vector_invert(values, s->length);
-    solver_clear_padding(s, values);
-    weights->rms = system_rms(s, values, NULL);
-    weights->y_norm = system_rms(s, y, values);
-}
-
-/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
-    const double least = 1e-8 * system_rms(s, s->y, NULL);
-    for (size_t i = 0; i < s->system.n; i++) {
-        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
-        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
-    }
-    solver_clear_padding(s, s->inverse_scales);
-}
-
-/* ---- operator.c ---- */
-/* Derivatives of f, from the user or by finite differences. */
-
-/* ---- operator.h ---- */
-/* Products with J or the user's operator, and df/dt. Finite differences stand in for callbacks. */
-#ifndef EPIRK_DERIVATIVES_H
-#define EPIRK_DERIVATIVES_H
-
-
-/* Whether products with A are finite differences, good to only half the digits. */
-EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s);
-
-/* Whether products with A are symmetric to rounding, which finite differences are not. */
-EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s);
-
-EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory);
-
-/* Prepares system_apply at (t, y), and sets s->f_t and s->drifts. */
-EPIRK_LOCAL int system_linearise(epirk_solver *s);
-
-/* out = A v, where A is J or the user's operator. */
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out);
-
-/* An engine's sample_subtract for such an A. */
-EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v);
-
-/* The same, but differences may span `reach` times the components' scales, and so round less. */
-EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out);
-
-/* An engine's remainder for such an A. */
-EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f);
-
-#endif
-
-
-#define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
-
-static bool uses_jacobian(const epirk_solver *s) {
-    return s->plan.matrix == EPIRK_KRYLOV || s->plan.matrix == EPIRK_JACOBIAN;
-}
-
-EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
-    return uses_jacobian(s) && !s->system.jvp;
-}
-
-EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s) {
-    return uses_jacobian(s) ? s->system.symmetric && s->system.jvp : s->system.apply_symmetric;
-}
-
-/* The identity, zero and L stand for no part of df/dt, so they get no column for t. */
-static bool uses_time(const epirk_solver *s) {
-    return !s->system.autonomous && !s->engine->splits && s->plan.matrix != EPIRK_IDENTITY &&
-           s->plan.matrix != EPIRK_ZERO;
-}
-
-EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
-    if (uses_time(s))
-        s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s)) {
-        s->perturbed = solver_take_vectors(s, memory, 1);
-        s->f_perturbed = solver_take_vectors(s, memory, 1);
-    }
-}
-
-/*
- * f_t to second order, from two points a little way into the step, so that f is never asked about
- * the far side of an output time. If the first gives f again, then f_t = 0.
- */
-static int difference_in_time(epirk_solver *s) {
-    const double wanted = larger(fabs(s->h) / 2048, 2 * DBL_EPSILON * fabs(s->t));
-    const double near = s->t + copysign(wanted, s->h), far = s->t + copysign(2 * wanted, s->h);
-    const double a = near - s->t, b = far - s->t;
-    EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
-    const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
-    if (system_norm(s, s->f_t, squares) == 0)
-        return EPIRK_OK;
-    EPIRK_TRY(system_rhs(s, far, s->y, s->work));
-    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
-    vector_mix(s->f_t, b / a / (b - a), s->f_t, -a / b / (b - a), s->work, s->length);
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL int system_linearise(epirk_solver *s) {
-    s->central = s->report.stiffness > CENTRAL_STIFFNESS;
-    if (system_uses_differences(s))
-        weights_find_scales(s);
-    if (!uses_time(s))
-        return EPIRK_OK;
-    EPIRK_TRY(s->system.dfdt
-                  ? system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t)
-                  : difference_in_time(s));
-    const double size = system_rms(s, s->f_t, NULL);
-    s->drifts = size != 0;
-    return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/* out = (f(s->perturbed) - base) / sigma */
-static int difference_quotient(epirk_solver *s, const double *base, double sigma, double *out) {
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
-    const double squares = vector_mix(out, 1 / sigma, out, -1 / sigma, base, s->length);
-    return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
-static int difference_straight(epirk_solver *s, double sigma, bool central, const double *v,
-                               double *out) {
-    if (central) {
-        vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
-        EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
-    }
-    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    return central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
-                   : difference_quotient(s, s->f, sigma, out);
-}
-
-/* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
-static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
-    for (size_t i = 0; i < s->length; i++)
-        s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
-}
-
-/* A quotient with no component changing sign, for an f that is defined on one side of 0. */
-static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
-    perturb_outward(s, -sigma, v);
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
-    perturb_outward(s, sigma, v);
-    return difference_quotient(s, s->f_perturbed, sigma, out);
-}
-
-/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at `reach` times y's scale. */
-static int difference_along(epirk_solver *s, double reach, const double *v, double *out) {
-    const double size = system_rms(s, v, s->inverse_scales);
-    if (!is_finite(size))
-        return RETRY_NOT_FINITE;
-    if (size < 1e-300) {
-        memset(out, 0, s->length * sizeof *out);
-        return EPIRK_OK;
-    }
-    const double sigma = reach / size;
-    const int status = difference_straight(s, sigma, s->central || reach > ROOT_EPSILON, v, out);
-    return status > 0 ? difference_outward(s, ROOT_EPSILON / size, v, out) : status;
-}
-
-EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out) {
-    if (!uses_jacobian(s)) {
-        s->stats.apply_evals++;
-        return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
-    }
-    s->stats.jvp_evals++;
-    if (!s->system.jvp)
-        return difference_along(s, larger(reach, ROOT_EPSILON), v, out);
-    return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
-}
-
-EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v) {
-    EPIRK_TRY(system_apply(s, x, s->work));
-    vector_mix(v, 1, v, -s->h, s->work, s->length);
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
-    return system_apply_across(s, 0, v, out);
-}
-
-/* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
-EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    combination sum = solver_combination(s, 0, solver_vector(s, j));
-    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
-    EPIRK_TRY(system_apply(s, s->stage, sum.out));
-    combination_add(&sum, -s->h, sum.out);
-    combination_add(&sum, s->h, f);
-    combination_add(&sum, -s->h, s->f);
-    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
-    vector_combine(&sum, 1, s->length);
-    return EPIRK_OK;
-}
-
-/* ---- system.c ---- */
-/* Calling the user's system. */
-
-
-EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count) {
-    if (!s->system.global_sum)
-        return;
-    if (s->sum_failed || s->system.global_sum(values, count, s->system.user) != 0) {
-        s->sum_failed = true;
-        for (int i = 0; i < count; i++)
-            values[i] = NAN;
-    }
-}
-
-EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output) {
-    double votes[] = {(returned < 0), (returned > 0)};
-    solver_clear_padding(s, output);
-    if (returned == 0 && !s->system.global_sum)
-        return EPIRK_OK;
-    system_sum(s, votes, 2);
-    if (s->sum_failed || votes[0] > 0)
-        return EPIRK_CALLBACK_FAILED;
-    return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
-}
-
-/* The root of the global sum of squares over `count`, measured again at another scale if need be.
- */
-static double safe_root(epirk_solver *s, const double *x, const double *weights, double squares,
-                        double count) {
-    system_sum(s, &squares, 1);
-    if (is_finite(squares) && squares > 1e-250)
-        return sqrt(squares / count);
-    const double factor = is_finite(squares) ? 0x1p600 : 0x1p-600;
-    squares = vector_squares(x, weights, factor, s->length);
-    system_sum(s, &squares, 1);
-    return sqrt(squares / count) / factor;
-}
-
-EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares) {
-    return safe_root(s, x, NULL, squares, 1);
-}
-
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total) {
-    system_sum(s, &total, 1);
-    return is_finite(total) || is_finite(system_norm(s, x, HUGE_VAL));
-}
-
-EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights) {
-    return safe_root(s, x, weights, vector_squares(x, weights, 1, s->length), s->size);
-}
-
-EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f) {
-    const epirk_system *system = &s->system;
-    s->stats.rhs_evals++;
-    const int returned = (system->rhs ? system->rhs : system->nonlinear)(t, y, f, system->user);
-    EPIRK_TRY(system_status(s, returned, f));
-    if (system->linear && !s->engine->splits)
-        diagonal_add(f, f, system->linear, y, system->complex_pairs, s->length);
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL const double *system_slope(const epirk_solver *s, const double *y, const double *f,
-                                       double *room) {
-    if (!s->engine->splits)
-        return f;
-    diagonal_add(room, f, s->system.linear, y, s->system.complex_pairs, s->length);
-    return room;
-}
-
-/* ---- basis.c ---- */
-/* Building Krylov bases. */
-
-/* ---- basis.h ---- */
-/*
- * Building Krylov bases of A, by Arnoldi, Lanczos or incomplete orthogonalisation. The vectors are
- * stored unnormalised, which saves a pass over each.
- */
-#ifndef EPIRK_BASIS_H
-#define EPIRK_BASIS_H
-
-
-/* ---- state.h ---- */
-/* What an engine holds in order to work on Krylov spaces. */
-#ifndef EPIRK_STATE_H
-#define EPIRK_STATE_H
-
-
-/* ---- dense.h ---- */
+/* ---- phi/small/dense.h ---- */
 /*
  * Phi functions of a small Hessenberg matrix, applied to a vector. All terms of a column share the
  * work, so that many distinct g and k cost little more than one.
@@ -1744,7 +2184,7 @@ EPIRK_LOCAL const double *system_slope(const epirk_solver *s, const double *y, c
 #define EPIRK_DENSE_H
 
 
-/* ---- contour.h ---- */
+/* ---- phi/small/contour.h ---- */
 /*
  * Phi functions of a tridiagonal Z on e_1, at a cost that is linear in its order and does not
  * depend on its norm. They are Cauchy integrals,
@@ -1790,6 +2230,32 @@ EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column
 
 #endif
 
+/* ---- phi/small/spectrum.h ---- */
+/* The eigenvalues of a small matrix. */
+#ifndef EPIRK_SPECTRUM_H
+#define EPIRK_SPECTRUM_H
+
+
+typedef struct {
+    double re, im;
+} complex_number;
+
+static inline complex_number complex_over(complex_number a, complex_number b) {
+    const double squared = b.re * b.re + b.im * b.im;
+    return (complex_number){(a.re * b.re + a.im * b.im) / squared,
+                            (a.im * b.re - a.re * b.im) / squared};
+}
+
+/*
+ * Leaves those of `scale` times the matrix, whose entries must then be of moderate size, in the
+ * first m entries of `work`, which has room for m (m + 2). The matrix is stored by columns `pitch`
+ * apart, and has `below` diagonals under the main one.
+ */
+EPIRK_LOCAL void spectrum_find(complex_number *work, const double *matrix, int m, int pitch,
+                               int below, double scale);
+
+#endif
+
 typedef struct {
     int pitch;         /* doubles in any small vector, and between the rows of a result */
     int order, length; /* of Z, and that padded to the grain */
@@ -1797,11 +2263,12 @@ typedef struct {
     double norm;       /* the 1-norm of Z */
     double *z;         /* by columns, `length` apart */
     double *powers;    /* Z^i v */
-    double *rungs;     /* exp(2^l tau Z) - I for successive l */
-    int known_rungs;
-    double rung_tau;
+    double *levels;    /* exp(2^l tau Z) - I for successive l */
+    int known_levels;
+    double level_tau;
     double *bases, *states, *work; /* small vectors: one for each k, one for each term, one */
     double *progress;              /* two numbers for each term */
+    complex_number *spectrum;
     contour path;
     bool cubic; /* the last column beyond the reach of a series took squarings */
 } dense;
@@ -1815,6 +2282,9 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
 /* Sets Z = h times a full matrix of order n, stored likewise, with no further row. */
 EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h);
 
+/* A bound on |Im z| over the eigenvalues of Z. If `exactly`, the largest |Im z| |e^z| instead. */
+EPIRK_LOCAL double dense_turn(const dense *d, bool exactly);
+
 /* out = Z v */
 EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
 
@@ -1826,614 +2296,113 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
 
 #endif
 
-enum {
-    SMALL_SYSTEM = 16,  /* unknowns, up to which the whole space is used */
-    LARGE_SYSTEM = 4096 /* and beyond which a basis outgrows the cache */
-};
-
-/* A Krylov basis: A V_m = V_{m+1} H, with v_j = scales[j] vectors[j]. */
 typedef struct {
-    const double **vectors;
-    double *scales;
-    float **copies;     /* of the older vectors, if it is compact */
-    int first_slot;     /* where its vectors begin in the pool */
-    double *hessenberg; /* by columns, dense.pitch apart */
-    double *overlaps;   /* estimates of v_i . v_j for the last two j, under Lanczos */
-    double norm;        /* of the starting vector */
-    int dim, band;      /* m, and the diagonals of H above the main one */
-    bool invariant;     /* the space holds all that A can reach */
-    bool orthogonal;    /* the vectors are to be kept orthogonal */
-    bool short_recurrence;
-    bool compact; /* see basis_make_compact */
-} basis;
-
-/* What the last search for a Krylov dimension found, from which the next one starts. */
-typedef struct {
-    double dim, span; /* the dimension that just met the tolerance, and its |g h| */
-    double rate;      /* the fall in log(error) for each added dimension */
-} dimension_hint;
-
-typedef struct {
-    epirk_solver *solver;
-    bool single_space; /* the basis of f serves the whole step, as in the K-form */
-    int capacity;      /* the largest dimension that memory allows */
-    int limit;         /* the largest in use so far */
-    int shortfalls;    /* shortened steps that it has caused since it was chosen */
-    double *pool;      /* vectors that both bases share */
-    int slots;
-    int next_slot; /* the first free one while bases are stacked, else 0 */
-    int (*apply)(epirk_solver *s, const double *v, double *out); /* the matrix of the bases */
-    basis of_f, scratch;
+    basis_pool pool;
     dense small;
-    dimension_hint *hints; /* one for each vector, and one for substeps */
-    double *coefficients;  /* a small vector for each row, and one for a substep's carry */
-    double *unit, *dots;   /* small vectors */
-    const double *metric;  /* weights of the inner product, or NULL for the Euclidean one */
-    double *weighted;      /* a vector times their squares */
-    double *drift;         /* A f + f_t */
-    int absorbed;          /* vectors whose terms have been added to the rows */
-    double budget;         /* the tolerances that the products of a whole run may spend */
-    double tolerance;      /* for one product, in the weighted norm */
-    double negligible;     /* an error in the 2-norm that is far below that */
+    double *coordinates; /* a small vector for each row, and one more */
+    double *unit;        /* a small vector */
 } krylov_state;
 
-#endif
-
-/* Needs k->capacity and k->small. */
-EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory);
-
-/*
- * Starts an empty basis on v, which must stay as it is while the basis is in use. Unless
- * `orthogonal`, only A V_m = V_{m+1} H is promised, which is all that a product phi(A) v needs.
- */
-EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal);
-
-/*
- * Lets any number of bases grow in any order, in the slots beyond those of b, until the next
- * krylov_linearise or krylov_begin. The caller sees to it that k->next_slot stays within k->slots.
- */
-EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b);
-
-/*
- * If the basis is empty, large and not orthogonal, lets its recurrence run in three vectors that
- * stay in the cache, and keeps the older ones in single precision. It then serves only
- * basis_combine.
- */
-EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b);
-
-/* The most dimensions that a stacked basis can reach. */
-static inline int basis_room(const krylov_state *k, const basis *b) {
-    return clamp_int(b->dim + k->slots - k->next_slot, 0, k->capacity);
-}
-
-/* Extends the basis until it has `dim` dimensions or is invariant. */
-EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim);
-
-/* coordinates = V_m' x */
-EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
-                               const double *x);
-
-/* Adds factor V_m coordinates to a sum. */
-EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
-                              const double *coordinates);
-
-/* About the 2-norm of the error that a compact basis adds to V_m coordinates, and 0 for any other.
- */
-EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m);
-
-/* Forms the sums, each with V_m coordinates added for the m and coordinates of its part. */
-EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
-                               compact_sum *parts, int count);
-
-#endif
-
-
-/* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
-enum { FEW_VECTORS = 8 };
-
-/* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
-enum { FULL_VECTORS = 2, RING = 3 };
-
-EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
-    const int count = k->capacity + 1;
-    const size_t pitch = k->small.pitch;
-    basis b = {0};
-    b.vectors = arena_take(memory, count, sizeof(const double *));
-    b.copies = arena_take(memory, count, sizeof(float *));
-    b.scales = arena_doubles(memory, count);
-    b.overlaps = arena_doubles(memory, 2 * pitch);
-    b.hessenberg = arena_doubles(memory, pitch * pitch);
-    return b;
-}
-
-static bool is_symmetric(const krylov_state *k) {
-    const epirk_solver *s = k->solver;
-    return system_is_symmetric(s) && !k->metric;
-}
-
-/* The norm of the inner product, given this process's plain sum of squares. */
-static double metric_norm(krylov_state *k, const double *x, double squares) {
-    epirk_solver *s = k->solver;
-    if (k->metric)
-        return sqrt(s->size) * system_rms(s, x, k->metric);
-    return system_norm(s, x, squares);
-}
-
-/* A large system that seldom rejects a step saves more by touching less memory than by reuse. */
-static bool is_thrifty(const epirk_solver *s) {
-    return !s->sampling && s->size > LARGE_SYSTEM && 8 * s->stats.rejected < s->stats.steps;
-}
-
-/*
- * Memory is dear the first time it is touched. A compact basis of f is built and spent before the
- * first stage, so it begins in the vectors that the step needs only later.
- */
-static double *compact_room(const krylov_state *k, const basis *b, int slot) {
-    const epirk_solver *s = k->solver;
-    if (b == &k->of_f && slot > 0) {
-        double *const idle[] = {s->work, s->f_new, s->new_weights.values};
-        const int count = sizeof idle / sizeof *idle;
-        if (slot <= count)
-            return idle[slot - 1];
-        if (slot <= count + s->plan.solution_row)
-            return solver_vector(s, slot - count);
-        slot -= count + s->plan.solution_row;
-    }
-    return k->pool + slot * s->stride;
-}
-
-/*
- * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
- * the two do not fit, or the solver is thrifty, it is overwritten and A has to be prepared again.
- */
-static double *claim_slot(krylov_state *k, const basis *b, int j) {
-    epirk_solver *s = k->solver;
-    if (k->next_slot > 0)
-        return k->pool + k->next_slot++ * s->stride;
-    if (b->compact) {
-        s->linearised = 0;
-        return compact_room(k, b, j < FULL_VECTORS ? j : FULL_VECTORS + (j - FULL_VECTORS) % RING);
-    }
-    const int slot = (b->first_slot + j) % k->slots;
-    if (b != &k->of_f && slot <= k->of_f.dim)
-        s->linearised = 0;
-    return k->pool + slot * s->stride;
-}
-
-/* Room for the copy of vector j. Two share a slot. */
-static float *claim_copy(const krylov_state *k, basis *b, int j) {
-    const int index = j - FULL_VECTORS;
-    float *room = (float *)compact_room(k, b, FULL_VECTORS + RING + index / 2);
-    return b->copies[index] = room + index % 2 * k->solver->stride;
-}
-
-EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b) {
-    if (b->dim == 0 && !b->orthogonal && !k->metric && is_thrifty(k->solver))
-        b->compact = true;
-}
-
-EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b) {
-    const int last = b->dim - b->invariant;
-    k->next_slot = last > 0 ? (int)((b->vectors[last] - k->pool) / k->solver->stride) + 1 : 1;
-}
-
-/* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
-static void place_vector(krylov_state *k, basis *b, int j, const double *x, double norm) {
-    epirk_solver *s = k->solver;
-    b->vectors[j] = x;
-    b->scales[j] = 1 / norm;
-    if (norm < 1e-30 || norm > 1e30) {
-        double *slot = claim_slot(k, b, j);
-        for (size_t i = 0; i < s->length; i++)
-            slot[i] = x[i] / norm;
-        b->vectors[j] = slot;
-        b->scales[j] = 1;
-    }
-}
-
-EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal) {
-    epirk_solver *s = k->solver;
-    b->norm = metric_norm(k, v, vector_squares(v, NULL, 1, s->length));
-    if (!is_finite(b->norm))
-        return RETRY_NOT_FINITE;
-    b->first_slot = b == &k->of_f || is_thrifty(s) ? 0 : k->of_f.dim + 1;
-    b->dim = 0;
-    b->band = 1;
-    b->compact = false;
-    b->invariant = b->norm == 0;
-    /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
-    const bool can_fill = s->size <= k->capacity;
-    b->orthogonal = orthogonal || can_fill;
-    b->short_recurrence = !can_fill && (is_symmetric(k) || !orthogonal);
-    if (!b->invariant)
-        place_vector(k, b, 0, v, b->norm);
-    return EPIRK_OK;
-}
-
-/* Vectors [first, end) only. */
-static void project_range(krylov_state *k, const basis *b, int first, int end, double *coordinates,
-                          const double *x) {
-    epirk_solver *s = k->solver;
-    if (k->metric) {
-        vector_weigh_twice(k->weighted, x, k->metric, s->length);
-        x = k->weighted;
-    }
-    vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
-    system_sum(s, coordinates + first, end - first);
-    for (int i = first; i < end; i++)
-        coordinates[i] *= b->scales[i];
-}
-
-EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
-                               const double *x) {
-    project_range(k, b, 0, m, coordinates, x);
-}
-
-EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
-                              const double *coordinates) {
-    for (int i = 0; i < m; i++)
-        combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
-}
-
-EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m) {
-    double largest = 0;
-    for (int j = FULL_VECTORS; b->compact && j < m; j++)
-        largest = larger(largest, fabs(coordinates[j]));
-    return COMPACT_ERROR * largest;
-}
-
-EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
-                               compact_sum *parts, int count) {
-    const int ring = b->compact ? b->dim + 1 - RING : 0; /* the oldest vector in it */
-    for (int i = 0; i < count; i++) {
-        const int m = parts[i].count;
-        for (int j = 0; j < m; j++)
-            if (j < FULL_VECTORS || j >= ring)
-                combination_add(sums + i, parts[i].weights[j] * b->scales[j], b->vectors[j]);
-        parts[i].out = sums[i].out;
-        parts[i].weights += FULL_VECTORS;
-        parts[i].count = clamp_int(m, 0, ring) - FULL_VECTORS;
-    }
-    vector_combine(sums, count, k->solver->length);
-    if (ring > FULL_VECTORS)
-        compact_add(parts, count, b->copies, k->solver->length);
-}
-
-/*
- * One Gram-Schmidt sweep: takes the parts along v_first, ..., v_j out of factor w, adds them to
- * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
- * Under Lanczos the part along v_{j-1} is known from the column before.
- */
-static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *w, double factor,
-                    double *taken) {
-    epirk_solver *s = k->solver;
-    const int j = b->dim, pitch = k->small.pitch;
-    double *parts = k->dots, *h = b->hessenberg + j * pitch, squares = 0;
-    combination sum = solver_combination(s, 0, w);
-    project_range(k, b, lanczos ? j : first, j + 1, parts, w);
-    combination_add(&sum, factor, w);
-    for (int i = first; i <= j; i++) {
-        const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
-        h[i] += part;
-        squares += part * part;
-        combination_add(&sum, -part * b->scales[i], b->vectors[i]);
-    }
-    *taken = sqrt(squares);
-    if (!b->compact || j <= FULL_VECTORS)
-        return metric_norm(k, w, vector_combine(&sum, 1, s->length));
-    const recurrence step = {w,
-                             b->vectors[j - 1],
-                             b->vectors[j],
-                             {factor, -h[j - 1] * b->scales[j - 1], -h[j] * b->scales[j]}};
-    return metric_norm(k, w,
-                       compact_store(claim_copy(k, b, j - 1), b->scales[j - 1], &step, s->length));
-}
-
-/* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
-static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
-    const int j = b->dim;
-    const double *h = b->hessenberg, *now = b->overlaps + j % 2 * pitch;
-    double *next = b->overlaps + (j + 1) % 2 * pitch; /* holds the overlaps of v_{j-1} */
-    const double alpha = h[j * pitch + j], before = j > 0 ? h[j * pitch + j - 1] : 0;
-    const double noise = 2 * DBL_EPSILON * (fabs(alpha) + before + beta);
-    double worst = next[j] = noise / beta;
-    for (int i = 0; i < j; i++) {
-        const double *entries = h + i * pitch + i;
-        double sum = (entries[0] - alpha) * now[i];
-        if (i > 0)
-            sum += entries[-1] * now[i - 1];
-        if (i < j - 1) /* at j - 1 these two are both beta_j, and cancel */
-            sum += entries[1] * now[i + 1] - before * next[i];
-        next[i] = (sum + copysign(noise, sum)) / beta;
-        worst = larger(worst, fabs(next[i]));
-    }
-    return worst < 1e-9;
-}
-
-/* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
-static double orthogonalise(krylov_state *k, basis *b, double *w, double factor) {
-    const int j = b->dim;
-    double norm, taken;
-    if (b->short_recurrence || j >= FEW_VECTORS) {
-        const bool lanczos = b->short_recurrence && is_symmetric(k);
-        norm = sweep(k, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
-        if (norm == 0 || !b->orthogonal ||
-            (lanczos && lanczos_is_orthogonal(b, k->small.pitch, norm)))
-            return norm;
-        b->short_recurrence = false;
-        factor = 1;
-    }
-    b->band = j > 1 ? j : 1;
-    norm = sweep(k, b, 0, false, w, factor, &taken);
-    if (!(norm < taken / 4))
-        return norm;
-    /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
-    norm = sweep(k, b, 0, false, w, 1, &taken);
-    return norm < taken ? 0 : norm;
-}
-
-EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
-    epirk_solver *s = k->solver;
-    while (b->dim < dim && !b->invariant) {
-        const int j = b->dim;
-        double *w = claim_slot(k, b, j + 1);
-        double *h = b->hessenberg + j * k->small.pitch;
-        EPIRK_TRY(k->apply(s, b->vectors[j], w));
-        memset(h, 0, (j + 1) * sizeof *h);
-        const double norm = orthogonalise(k, b, w, b->scales[j]);
-        if (!is_finite(norm))
-            return RETRY_NOT_FINITE;
-        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= s->size);
-        h[j + 1] = b->invariant ? 0 : norm;
-        if (!b->invariant)
-            place_vector(k, b, j + 1, w, norm);
-        b->dim = j + 1;
-        solver_count_dimensions(s, j, j + 1);
-    }
-    return EPIRK_OK;
-}
-
-/* ---- krylov.c ---- */
-/* Krylov approximations and their dimension. */
-
-/* ---- krylov.h ---- */
-/* Approximating a column's terms on a Krylov space, and finding the dimension that suffices. */
-#ifndef EPIRK_KRYLOV_H
-#define EPIRK_KRYLOV_H
-
-
-/* The terms of `terms`, applied to `scale` times the vector that `space` was started on. */
+/* The terms, applied to `scale` times the vector that the basis was started on. */
 typedef struct projection {
-    basis *space;
+    krylov_state *krylov;
+    phi_sum *sum;
+    basis *basis;
     column *terms;
     double scale, h;
     double tolerance; /* in the weighted norm */
-    /* The coefficient of v_{m+1} in the error, from k->coefficients. */
-    double (*measure)(const krylov_state *k, const struct projection *p);
-    int dim;            /* m */
-    double error;       /* in the weighted norm; infinite if the small problem overflowed */
-    double vector_size; /* the weighted norm of v_{m+1} as last measured, or 0 */
-    int work;           /* dimensions summed over the substeps of a product */
-    bool carry_counts;  /* a phi_0 lies ahead of this substep, and needs an accurate carry */
+    /* The coefficient of v_{m+1} in the error, from the coordinates. */
+    double (*measure)(const struct projection *p);
+    const void *context; /* for that */
+    int dim;             /* m */
+    double error;        /* in the weighted norm; infinite if the small problem overflowed */
+    double vector_size;  /* the weighted norm of v_{m+1} as last measured, or 0 */
+    bool carry_counts;   /* a phi_0 lies ahead of this substep, and needs an accurate carry */
 } projection;
 
-EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space, arena *memory);
+EPIRK_LOCAL krylov_state krylov_create(const phi_setup *setup, int bases, arena *memory);
 
-/* The same with room for several stacked bases at once, and for a sum over all of them. */
-EPIRK_LOCAL void krylov_reserve_stack(krylov_state *k, epirk_solver *s, int bases, arena *memory);
-
-/* Chooses the limit and the inner product at (t, y). */
-EPIRK_LOCAL void krylov_prepare(krylov_state *k);
-
-/* That, and starts the basis of f, or of A f + f_t if the system drifts. */
-EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal);
-
-/* Sets the tolerances of a step in which a product may use `most` of the error at most. */
-EPIRK_LOCAL void krylov_begin(krylov_state *k, double most);
-
-/* The projection of a step's first column on the basis of f, for a step of length h. */
-EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h);
-
-/* Whether the system is small and its bases may span it, as when it is spread over processes. */
-static inline bool krylov_fills_space(const krylov_state *k) {
-    return k->solver->size <= SMALL_SYSTEM && k->limit >= k->solver->size;
-}
+/* Of terms on vector j of a sum, with the tolerance and the scale that the sum gives it. */
+EPIRK_LOCAL projection krylov_projection(krylov_state *k, phi_sum *sum, basis *b, column *terms,
+                                         int j);
 
 static inline double *krylov_row(const krylov_state *k, int row) {
-    return k->coefficients + row * k->small.pitch;
+    return k->coordinates + row * k->small.pitch;
+}
+
+/* An error in the 2-norm that is far below the sum's tolerance. */
+static inline double krylov_negligible(const krylov_state *k, const phi_sum *sum) {
+    return k->pool.metric ? 0 : NEGLIGIBLE_ERROR * sum->tolerance / sum->weights->rms;
+}
+
+/* The weighted norm of v_{m+1}. */
+static inline double krylov_next_size(const projection *p) {
+    const basis *b = p->basis;
+    return b->scales[p->dim] *
+           space_rms(b->pool->space, b->vectors[p->dim], p->sum->weights->values);
 }
 
 /* Sets every krylov_row and p->error for p->dim dimensions, which the basis must have. */
-EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p);
+EPIRK_LOCAL void krylov_evaluate(projection *p);
 
 /* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
-EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
-                              int most);
+EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int most);
+
+/* How many coordinates to use. That of v_{m+1} gains an order, but is far too large if Z is stiff.
+ */
+EPIRK_LOCAL int krylov_length(const projection *p, bool always_next);
 
 /* A factor for h or a substep that should bring the error of p to its tolerance. */
 EPIRK_LOCAL double krylov_shortening(const projection *p);
 
 #endif
 
-
-enum {
-    DEFAULT_MAX_DIM = 64,
-    LARGEST_DIM = 4096,
-    FIRST_LIMIT = 24,
-    SPARE_SLOTS = 16, /* for the small bases of the remainders */
-    SAMPLED_BASES = 6 /* of the remainders that dense output interpolates */
-};
-
-/* The tolerances that a whole run may spend. The K-form's estimate is far above its error. */
-#define PRODUCT_BUDGET 0.5
-#define KFORM_BUDGET 20
-
-static int choose_capacity(const epirk_solver *s, bool single_space) {
-    int capacity = s->options.max_krylov_dim > 0 ? s->options.max_krylov_dim : DEFAULT_MAX_DIM;
-    if (single_space && s->options.krylov_dim > 0)
-        capacity = (int)larger(s->options.krylov_dim, SPARE_SLOTS); /* for dense output */
-    else if (single_space && capacity < s->method->krylov_dim)
-        capacity = s->method->krylov_dim;
-    if (!s->system.global_sum && s->system.n < (size_t)capacity)
-        capacity = (int)s->system.n;
-    return clamp_int(capacity, 1, LARGEST_DIM);
+EPIRK_LOCAL krylov_state krylov_create(const phi_setup *setup, int bases, arena *memory) {
+    krylov_state k = {.pool = pool_create(setup->matrix, setup->dimension, bases, memory)};
+    k.small = dense_create(memory, setup->dimension, setup->terms, setup->highest);
+    k.coordinates = arena_doubles(memory, (size_t)k.small.pitch * (setup->stages->rows + 1));
+    k.unit = arena_doubles(memory, k.small.pitch);
+    return k;
 }
 
-/* Each `stacked` basis may count on half the largest dimension. A small system's bases all fit. */
-static void reserve_pool(krylov_state *k, epirk_solver *s, bool single_space, int stacked,
-                         arena *memory) {
-    *k = (krylov_state){.solver = s, .single_space = single_space, .apply = system_apply};
-    k->budget = single_space ? KFORM_BUDGET : PRODUCT_BUDGET;
-    k->capacity = choose_capacity(s, single_space);
-    const bool can_fill = !s->system.global_sum && s->system.n <= (size_t)k->capacity;
-    k->slots = k->capacity + 1 + SPARE_SLOTS + stacked * (k->capacity / (can_fill ? 1 : 2) + 2);
-    k->slots += can_fill ? SAMPLED_BASES * (k->capacity + 2) : 0;
-    s->sum_capacity += stacked > 0 ? k->slots + s->plan.max_terms : k->capacity;
-    const int hints = s->plan.drift + 2;
-    k->small = dense_create(memory, k->capacity, s->plan.max_terms + SAMPLE_HIGHEST,
-                            s->plan.highest + SAMPLE_HIGHEST);
-    k->hints = arena_take(memory, hints, sizeof *k->hints);
-    for (int i = 0; k->hints && i < hints; i++)
-        k->hints[i] = (dimension_hint){.rate = 1};
-    k->coefficients = arena_doubles(memory, (size_t)k->small.pitch * (s->plan.rows + 1));
-    k->unit = arena_doubles(memory, k->small.pitch);
-    k->dots = arena_doubles(memory, k->small.pitch);
-    k->weighted = solver_take_vectors(s, memory, 1);
-    s->inverse_scales = solver_take_vectors(s, memory, 1);
-    k->of_f = basis_create(k, memory);
-    k->pool = solver_take_vectors(s, memory, k->slots);
-    if (!s->system.autonomous)
-        k->drift = solver_take_vectors(s, memory, 1);
+EPIRK_LOCAL projection krylov_projection(krylov_state *k, phi_sum *sum, basis *b, column *terms,
+                                         int j) {
+    const double tolerance = j < SUM_REMAINDER ? sum->tolerance : sum->remainder_tolerance;
+    return (projection){k, sum, b, terms, sum->scales[j], sum->h, .tolerance = tolerance};
 }
 
-EPIRK_LOCAL void krylov_reserve(krylov_state *k, epirk_solver *s, bool single_space,
-                                arena *memory) {
-    reserve_pool(k, s, single_space, 0, memory);
-}
-
-EPIRK_LOCAL void krylov_reserve_stack(krylov_state *k, epirk_solver *s, int bases, arena *memory) {
-    reserve_pool(k, s, false, bases - 2, memory);
-}
-
-/*
- * For a product, dimensions cost less than substeps, but for a small matrix that takes squarings:
- * then the limit is near sqrt(n). The K-form's dimensions are dearer, so its limit starts low and
- * rises as often as it proves too low.
- */
-static int choose_limit(const krylov_state *k) {
-    const epirk_solver *s = k->solver;
-    if (k->single_space && s->options.krylov_dim > 0)
-        return (int)smaller(smaller(s->options.krylov_dim, k->capacity), s->size);
-    if (s->size <= k->capacity)
-        return (int)s->size;
-    if (!k->single_space)
-        return k->small.cubic ? (int)smaller(larger(32, sqrt(s->size)), k->capacity) : k->capacity;
-    if (s->plan.estimate == ESTIMATE_NONE)
-        return k->capacity;
-    const double limit = larger(k->limit + k->shortfalls, FIRST_LIMIT);
-    return (int)smaller(larger(limit, s->method->krylov_dim), k->capacity);
-}
-
-/*
- * In the Euclidean inner product, the rounding of large components swamps those in much smaller
- * units. Symmetry is worth keeping for longer, and with M and h fixed nothing may depend on atol.
- */
-static bool needs_metric(const krylov_state *k) {
-    const epirk_solver *s = k->solver;
-    if (k->single_space && s->options.krylov_dim > 0 && s->options.fixed_step > 0)
-        return false;
-    return s->weights.rms * s->weights.scale > (system_is_symmetric(s) ? 1e9 : 1e4);
-}
-
-EPIRK_LOCAL void krylov_prepare(krylov_state *k) {
-    epirk_solver *s = k->solver;
-    k->limit = choose_limit(k);
-    k->shortfalls = k->next_slot = 0;
-    k->metric = needs_metric(k) ? s->inverse_scales : NULL;
-    if (k->metric && !system_uses_differences(s))
-        weights_find_scales(s);
-}
-
-EPIRK_LOCAL int krylov_linearise(krylov_state *k, bool orthogonal) {
-    epirk_solver *s = k->solver;
-    krylov_prepare(k);
-    if (s->drifts) {
-        EPIRK_TRY(system_apply(s, s->f, k->drift));
-        vector_mix(k->drift, 1, k->drift, 1, s->f_t, s->length);
-    }
-    return basis_start(k, &k->of_f, s->drifts ? k->drift : s->f, orthogonal);
-}
-
-/*
- * A method's estimate is an order above its true error, so its errors add up to about one
- * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
- * have to share a budget: by length, but step n gets at least a tenth of 1 / n. Over N steps the
- * shares come to at most 1 + (1 + ln N) / 10.
- */
-static double step_share(const epirk_solver *s) {
-    return larger(fabs(s->h) / s->control.span, 0.1 / (double)(s->control.steps + 1));
-}
-
-/* A fixed M that keeps the order leaves an error of that order, which needs no sharing. */
-EPIRK_LOCAL void krylov_begin(krylov_state *k, double most) {
-    epirk_solver *s = k->solver;
-    const bool controlled = s->plan.estimate != ESTIMATE_NONE;
-    const double share = controlled && !krylov_fills_space(k) ? k->budget * step_share(s) : 0;
-    /* Truncation errs the same way in each product, so with fixed steps it stays below rounding. */
-    const double least = (controlled ? 2 : 0.125) * DBL_EPSILON * s->weights.y_norm;
-    k->tolerance = smaller(most, larger(share, least));
-    if (controlled && k->single_space && s->options.krylov_dim > 0)
-        k->tolerance = most;
-    if (s->options.krylov_tol > 0)
-        k->tolerance = s->options.krylov_tol;
-    k->negligible = k->metric ? 0 : 0.01 * k->tolerance / s->weights.rms;
-    k->absorbed = 1;
-    k->next_slot = 0;
-}
-
-EPIRK_LOCAL projection krylov_of_f(krylov_state *k, double h) {
-    epirk_solver *s = k->solver;
-    return (projection){.space = &k->of_f,
-                        .terms = s->plan.columns + (s->drifts ? s->plan.drift : 0),
-                        .scale = s->drifts ? h * h : h,
-                        .h = h,
-                        .tolerance = k->tolerance};
-}
-
-EPIRK_LOCAL void krylov_evaluate(krylov_state *k, projection *p) {
-    epirk_solver *s = k->solver;
-    const basis *b = p->space;
+EPIRK_LOCAL void krylov_evaluate(projection *p) {
+    krylov_state *k = p->krylov;
+    const basis *b = p->basis;
     const double start = p->scale * b->norm;
     dense_set(&k->small, b->hessenberg, p->dim, b->band, p->h);
-    s->report.stiffness = k->small.norm;
     const size_t bytes = k->small.length * sizeof(double);
-    for (int row = 0; row <= s->plan.rows; row++)
+    for (int row = 0; row <= p->sum->tableau->rows; row++)
         memset(krylov_row(k, row), 0, bytes);
     p->error = p->dim == 0 ? 0 : HUGE_VAL;
     if (p->dim == 0 || !is_finite(k->small.norm) || k->small.norm * p->terms->reach > 1e290)
         return;
     memset(k->unit, 0, bytes);
     k->unit[0] = start;
-    dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
-    const double coefficient = p->measure(k, p);
+    dense_apply(&k->small, k->coordinates, p->terms, k->unit, krylov_negligible(k, p->sum));
+    const double coefficient = p->measure(p);
     if (!is_finite(coefficient))
         return;
     /* Below the rounding of the product itself, more dimensions gain nothing. */
     p->error = 0;
-    if (coefficient <= DBL_EPSILON / 16 * fabs(start) / (1 + k->small.norm))
+    if (coefficient <=
+        DBL_EPSILON / 16 * fabs(start) * smaller(p->terms->weight, 1) / (1 + k->small.norm))
         return;
-    /* Far from the tolerance, the weighted size of an earlier vector is as good and saves a pass.
-     */
-    if (k->metric || coefficient * p->vector_size < 1.25 * p->tolerance)
-        p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    /* Far from the tolerance, the size of an earlier vector is as good and saves a pass. */
+    if (k->pool.metric || SAFETY * coefficient * p->vector_size < p->tolerance)
+        p->vector_size = krylov_next_size(p);
     p->error = coefficient * p->vector_size;
 }
 
 /* log(error / tolerance), kept within what a few dimensions can plausibly change. */
 static double log_excess(const projection *p) {
-    if (p->error == 0)
-        return -5;
-    return p->error < 1e30 * p->tolerance ? larger(-5, log(p->error / p->tolerance)) : 70;
+    return p->error == 0 ? -BEST_RATE
+                         : larger(-BEST_RATE, log(smaller(1e30, p->error / p->tolerance)));
 }
 
 /*
@@ -2441,100 +2410,63 @@ static double log_excess(const projection *p) {
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
  * Where vectors are the dearer, it starts a little short and tries every dimension.
  */
-EPIRK_LOCAL int krylov_search(krylov_state *k, projection *p, dimension_hint *hint, int least,
-                              int most) {
+EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int most) {
+    const basis *b = p->basis;
+    const bool tries_all = !p->krylov->small.cubic && b->pool->space->size > LARGE_SYSTEM;
     const double span = fabs(p->h) * p->terms->reach;
-    double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0;
-    double excess = 0;
-    const bool creeps = !k->small.cubic && k->solver->size > LARGE_SYSTEM;
-    if (creeps)
-        guess = 0.85 * guess - 1;
+    double guess = hint->span > 0 ? hint->dim * sqrt(smaller(span / hint->span, 2)) : 0, excess = 0;
+    guess = tries_all ? SAFETY * guess - 1 : guess;
+    least = b->compact && b->dim > least ? b->dim : least;
     for (int before = 0;; before = p->dim) {
-        const int dim = clamp_int((int)(guess + 0.8), least, most);
-        EPIRK_TRY(basis_extend(k, p->space, dim));
-        p->dim = clamp_int(p->space->dim, 0, dim);
-        krylov_evaluate(k, p);
+        const int dim = clamp_int((int)(guess + 0.75), least, most);
+        EPIRK_TRY(basis_extend(p->basis, dim));
+        p->dim = clamp_int(b->dim, 0, dim);
+        krylov_evaluate(p);
         const double excess_before = excess;
         excess = log_excess(p);
-        if (before > 0 && p->error > 0) {
-            const double rate = (excess_before - excess) / (p->dim - before);
-            hint->rate = larger(0.1, smaller(rate, 4));
-        }
+        if (before > 0 && p->error > 0)
+            hint->rate = larger(WORST_RATE,
+                                smaller((excess_before - excess) / (p->dim - before), BEST_RATE));
         guess =
-            p->dim + (creeps && excess > 0 ? 0 : smaller(excess / hint->rate, 2 + p->dim / 2.0));
-        if (p->error <= p->tolerance || p->dim == most ||
-            (p->space->invariant && p->dim == p->space->dim))
+            p->dim + (tries_all && excess > 0 ? 0 : smaller(excess / hint->rate, 2 + p->dim / 2.0));
+        if (p->error <= p->tolerance || p->dim == most || (b->invariant && p->dim == b->dim))
             break;
         least = p->dim + 1;
     }
-    hint->dim = larger(guess, 0.7 * p->dim);
+    hint->dim = larger(guess, p->dim * sqrt(0.5));
     hint->span = span;
+    phi_report *report = &p->sum->report;
+    report->stiffness = larger(report->stiffness, p->krylov->small.norm);
+    if (!operator_is_symmetric(b->pool->matrix))
+        report->turn = larger(report->turn, dense_turn(&p->krylov->small, p->sum->needs_turn));
     return EPIRK_OK;
+}
+
+EPIRK_LOCAL int krylov_length(const projection *p, bool always_next) {
+    const bool has_next = p->dim > 0 && !(p->basis->invariant && p->dim == p->basis->dim);
+    const bool is_mild = p->krylov->small.norm * p->terms->reach < 2 * (p->dim + 1);
+    return p->dim + (has_next && (is_mild || always_next));
 }
 
 /* The error goes as h^m when hA is small, and as a power nearer m / 4 when the limit is met. */
 EPIRK_LOCAL double krylov_shortening(const projection *p) {
-    const double power = larger(p->dim / 4.0, smaller(p->dim, 6));
-    return larger(0.2, 0.95 * exp(-log_excess(p) / larger(power, 1)));
+    const double power = larger(p->dim / 4.0, clamp_int(p->dim, 1, 6));
+    return larger(RETRY_SHRINK, exp((log(SAFETY) - log_excess(p)) / power));
 }
 
-/* ---- polynomial.c ---- */
+/* ---- phi/krylov/polynomial.c ---- */
 /*
- * Steps in which A is J or the user's operator. One projection always serves a whole linear
- * combination: either all terms on one vector, in every row, or all terms of a row that share g.
+ * The phi functions of J or the user's operator, on its Krylov spaces. One projection always serves
+ * a whole linear combination: all terms on one vector, or all terms of a row that share g.
  */
 
-/* ---- credit.h ---- */
-/* Safeguards that several engines share. Each keeps the contract of an engine's `safeguard`. */
-#ifndef EPIRK_SAFEGUARDS_H
-#define EPIRK_SAFEGUARDS_H
+/* ---- phi/krylov/polynomial.h ---- */
+/* The state of the polynomial Krylov engine, whose basis of f the K-form works on as well. */
+#ifndef EPIRK_POLYNOMIAL_H
+#define EPIRK_POLYNOMIAL_H
 
 
-#define TRUSTED_DAMPING 4 /* how many times more than J the matrix A may damp a step */
-
-/* out = A v */
-typedef int (*matrix_product)(epirk_solver *s, const double *v, double *out);
-
-/* For J and its K-form, which leave terms with g = 0 undamped. */
-EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error);
-
-/* For any other A, which may damp what J does not. */
-EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double *error);
-
-#endif
-
-/* ---- engines.h ---- */
-/* The engines. Each is one line here, and the first that serves a problem gets it. */
-#ifndef EPIRK_ENGINES_H
-#define EPIRK_ENGINES_H
-
-
-#define EACH_ENGINE(DO)                                                                            \
-    DO(whole_space_engine) /* J as a matrix, for a small system */                                 \
-    DO(kform_engine)       /* A = V V' J V V', on one Krylov space for the whole step */           \
-    DO(rational_engine)    /* J or the user's operator, through solves with I - gamma A */         \
-    DO(operator_engine)    /* J or the user's operator, each product to a tolerance */             \
-    DO(pointwise_engine)   /* a diagonal, the identity or zero */                                  \
-    DO(semilinear_engine)  /* the constant diagonal L of y' = L y + N */                           \
-    DO(user_phi_engine)    /* the user applies the phi functions */
-
-#define DECLARE_ENGINE(name) EPIRK_LOCAL const engine *name(void);
-EACH_ENGINE(DECLARE_ENGINE)
-
-/* The engine for a system and A, or NULL if there is none. */
-static inline const engine *engine_for(const epirk_system *system, const epirk_options *options,
-                                       epirk_matrix matrix) {
-#define TRY_ENGINE(name)                                                                           \
-    if (name()->serves(system, matrix) &&                                                          \
-        !(name()->declines && name()->declines(system, options)))                                  \
-        return name();
-    EACH_ENGINE(TRY_ENGINE)
-    return NULL;
-}
-
-#endif
-
-/* ---- product.h ---- */
+/* ---- phi/krylov/product.h ---- */
 /*
  * Adaptive products phi(h A) v, after KIOPS (Gaudreault, Rainwater and Tokman): short recurrences,
  * an adaptive dimension, and substeps when the largest dimension is not enough.
@@ -2543,224 +2475,213 @@ static inline const engine *engine_for(const epirk_system *system, const epirk_o
 #define EPIRK_PRODUCT_H
 
 
-/* ---- record.h ---- */
+/* ---- phi/krylov/record.h ---- */
 /*
  * Dense output over substeps. No one basis spans such a step, and making them all again would
- * double its cost. So the substeps leave the linear part of the solution at Chebyshev points, which
- * takes no product with A. Once its stiff modes have died, that is a polynomial in time.
+ * double its cost. So the substeps record the linear part of the solution at Chebyshev points,
+ * which takes no product with A. Once its stiff modes have died, that is a polynomial in time.
  */
-#ifndef EPIRK_TRAIL_H
-#define EPIRK_TRAIL_H
+#ifndef EPIRK_RECORD_H
+#define EPIRK_RECORD_H
 
 
 /* Of g phi_1(g Z) hf, or with a drift of g^2 phi_2(g Z) h^2 (A f + f_t), for g in [0, 1]. */
 typedef struct {
+    const vector_space *space;
     double t, h;    /* of the step */
-    bool is_open;   /* the step's substeps of f are to be recorded */
+    bool is_open;   /* the substeps of f are to be recorded */
     int count;      /* of the points passed */
     double *values; /* at each point but 0 */
     double *so_far; /* both kinds of integral, up to the present substep */
     double *small;  /* a small vector */
     column single;
-} linear_trail;
+    combination room;
+} linear_record;
 
-EPIRK_LOCAL linear_trail trail_create(krylov_state *k, arena *memory);
+EPIRK_LOCAL linear_record record_create(const krylov_state *k, arena *memory);
 
-/* Call it before the products of f. It records them only if outputs may need that. */
-EPIRK_LOCAL void trail_open(linear_trail *trail, const epirk_solver *s);
+/* Call it before the products on f. It opens the record only if outputs are expected. */
+EPIRK_LOCAL void record_begin(linear_record *record, const phi_sum *sum, double t);
 
 /* Records the substep [from, from + length], for which p has just been evaluated. */
-EPIRK_LOCAL void trail_extend(linear_trail *trail, krylov_state *k, const projection *p,
-                              double from, double length);
+EPIRK_LOCAL void record_substep(linear_record *record, const projection *p, double from,
+                                double length);
 
-/* The error of trail_add in the weighted norm; infinite unless it covers (s->t, s->h). Uses
- * s->work. */
-EPIRK_LOCAL double trail_error(const linear_trail *trail, epirk_solver *s);
+/* The weighted error of record_add. It is infinite unless the record covers the sum from t. */
+EPIRK_LOCAL double record_error(const linear_record *record, vector_space *space,
+                                const phi_sum *sum, double t);
 
-/* Adds the linear part at g to a sum. */
-EPIRK_LOCAL void trail_add(const linear_trail *trail, const epirk_solver *s, double g,
-                           combination *sum);
+/* Adds the linear part at g to the first row. */
+EPIRK_LOCAL void record_add(const linear_record *record, phi_sum *sum, double g);
 
 #endif
 
 typedef struct {
     krylov_state krylov;
-    double *sums; /* of the products so far, for the stages after the first */
-    bool *started;
-    double *carry;
-    linear_trail trail;
-    column piece;
-    combination *jobs;
+    basis of_f;    /* or of A f + f_t, if the system drifts */
+    basis scratch; /* of one remainder or substep at a time */
+    int limit;     /* of their dimensions */
+    int work;      /* the dimensions of the last product, summed over its substeps */
+    double *carry; /* exp(t Z) v at the start of a substep */
+    column piece;  /* the terms of a substep */
+    linear_record record;
+    combination *rooms; /* one for each row, and one for the carry */
     compact_sum *parts;
     bool orthogonal;    /* short recurrences have proved the slower */
     int wait, patience; /* products until that is tried again, and the whole interval */
 } product_state;
 
-EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *memory);
+EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory);
 
-/* Adds p's terms to the sums of their rows. p->space has been started on v, and p->measure is set
- * here. */
+/* Starts a basis on v, in the place of the scratch basis and of any that it had before. */
+EPIRK_LOCAL int product_start(product_state *state, basis *b, const double *v, bool orthogonal);
+
+/* Adds the terms to their rows. The basis has been started on v. */
 EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
-                            dimension_hint *hint);
+                            product_hint *hint);
 
-/* The sum of a row so far, ready for more to be added; slot as for solver_combination. */
-EPIRK_LOCAL combination product_row(product_state *state, int row, int slot);
-
-#endif
-
-/* ---- sampler.h ---- */
-/*
- * Dense output on Krylov spaces. Each vector of the interpolant keeps a basis while outputs are
- * due, so an output costs no product with A. The basis of f is the one that the step built.
- */
-#ifndef EPIRK_SAMPLER_H
-#define EPIRK_SAMPLER_H
-
-
-/*
- * Extends p->space, to at most `most` dimensions, until p->error is within p->tolerance. Leaves the
- * result in krylov_row 0, and in p->dim the number of its coordinates to use.
- */
-typedef int (*space_fit)(krylov_state *k, projection *p, int most);
-
-typedef struct {
-    krylov_state *krylov;
-    space_fit fit;
-    basis spaces[SAMPLE_VECTORS - SAMPLE_REMAINDER];
-    int started; /* remainders that have their basis */
-    column terms;
-    const linear_trail *trail; /* if it stands in for the basis of f */
-    double trail_error;
-} krylov_sampler;
-
-EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory);
-
-/* Forgets the bases of the remainders. They will be stacked from k->next_slot. */
-EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space_fit fit);
-
-/* out = keep out + the terms of a sum that act on one vector, on which b was started. */
-EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
-                            double keep, double *out);
-
-/* Adds the terms of all remainders. */
-EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out);
-
-/* The `sample_begin` and `sample` of an engine whose basis of f comes from krylov_linearise. The
- * trail may be NULL. */
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k, const linear_trail *trail);
-EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out);
+/* The same within the room that the basis has, with no substeps and no effect on later products. */
+EPIRK_LOCAL int product_add_plainly(product_state *state, projection *p);
 
 #endif
-
-#define PRODUCT_SHARE 0.05 /* of the tolerance, for each product, at most */
-
-/* A remainder is rough, so more of its error lies in modes that the next step damps. */
-#define ROUGH_ALLOWANCE 4
 
 typedef struct {
     product_state products;
-    krylov_sampler sampler;
-    bool fold; /* project once for each row and g, and not once for each vector */
+    bool is_orthogonal; /* the basis of f must be */
+    double *drift;      /* A f + f_t */
+    int work_of_f;      /* the dimensions that this sum spent on f */
+
+    const phi_tableau *folds; /* the tableau that takes fewer projections by rows, if any */
     double *folded;
     column single;
-    int work_of_f; /* the dimensions that this step spent on f */
-} operator_state;
 
-static bool operator_serves(const epirk_system *system, epirk_matrix matrix) {
-    (void)system;
-    return matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR;
+    basis kept[DENSE_REMAINDERS]; /* of the remainders of an open sum */
+    int started;                  /* how many of those */
+    double record_error;
+} polynomial_state;
+
+/* Of the terms on f. With a drift, these are hf at Z = 0 and the terms on A f + f_t. */
+static inline projection polynomial_of_f(polynomial_state *state, phi_sum *sum) {
+    const int j = sum->scales[SUM_DRIFT] != 0 ? SUM_DRIFT : SUM_F;
+    return krylov_projection(&state->products.krylov, sum, &state->products.of_f,
+                             sum->tableau->columns + j, j);
 }
 
-static const char *operator_check(const epirk_system *system, const epirk_options *options) {
-    if (options->matrix == EPIRK_OPERATOR && !system->apply)
-        return "EPIRK_OPERATOR needs system.apply";
-    return NULL;
+/* A dense spectrum needs sqrt|Z| dimensions. Far fewer mean a few outliers, as in kinetics. */
+static inline bool polynomial_rounds(const phi_report *report, int work) {
+    return report->stiffness > (double)ROUNDED_STIFFNESS * work * work;
 }
 
-static bool is_remainder(const plan *p, const term *t) {
-    return t->vector != 0 && t->vector != p->drift;
-}
+#endif
 
-/* Whether going by rows needs fewer projections. Those for the error are cheap and count half. */
-static bool folding_pays(const plan *p) {
+/* Whether going by rows needs fewer projections. Those for an estimate are cheap and count half. */
+static bool folding_pays(const phi_tableau *tableau) {
     double by_vectors = 0, by_rows = 0;
-    for (int j = 1; j < p->drift; j++)
-        if (p->columns[j].reach > 0)
-            by_vectors += p->columns[j].first_row > p->solution_row ? 0.5 : 1;
-    for (const term *run = p->terms, *end; run < plan_row(p, p->rows); run = end) {
+    for (int j = SUM_REMAINDER; j < tableau->vectors; j++)
+        if (tableau->columns[j].reach > 0)
+            by_vectors += tableau->columns[j].first_row > tableau->solution_row ? 0.5 : 1;
+    for (const term *run = tableau->terms, *end; run < tableau_row(tableau, tableau->rows);
+         run = end) {
         bool needed = false;
-        end = plan_run_end(p, run);
+        end = tableau_run_end(tableau, run);
         for (const term *t = run; t < end; t++)
-            needed |= t->g != 0 && is_remainder(p, t);
+            needed |= t->g != 0 && t->vector >= SUM_REMAINDER;
         if (needed)
-            by_rows += run->row > p->solution_row ? 0.5 : 1;
+            by_rows += run->row > tableau->solution_row ? 0.5 : 1;
     }
     return by_rows < by_vectors;
 }
 
-static void *operator_reserve(epirk_solver *s, arena *memory) {
-    const plan *p = &s->plan;
-    operator_state state = {0};
-    product_reserve(&state.products, s, memory);
-    state.single = column_create(memory, 1, p->rows, p->inverse_factorial);
-    state.folded = solver_take_vectors(s, memory, 2);
-    state.fold = memory->block && !system_uses_differences(s) && folding_pays(p);
-    state.sampler = sampler_create(&state.products.krylov, memory);
+static void *polynomial_create(const phi_setup *setup, arena *memory) {
+    const linear_operator *a = setup->matrix;
+    polynomial_state state = {.products = product_create(setup, memory),
+                              .is_orthogonal = setup->orthogonal};
+    state.drift = space_take(a->space, memory, 1);
+    if (memory->block && !operator_is_differenced(a) && folding_pays(setup->stages))
+        state.folds = setup->stages;
+    state.folded = space_take(a->space, memory, 2);
+    state.single = column_create(memory, 1, setup->stages->rows);
+    for (int i = 0; i < DENSE_REMAINDERS; i++)
+        state.kept[i] = basis_create(&state.products.krylov.pool, memory);
     return arena_keep(memory, &state, sizeof state);
 }
 
-static int operator_linearise(epirk_solver *s) {
-    operator_state *state = s->state;
-    krylov_state *krylov = &state->products.krylov;
-    return krylov_linearise(krylov, state->products.orthogonal);
+static const double *first_vector(const polynomial_state *state) {
+    const linear_operator *a = state->products.krylov.pool.matrix;
+    return a->drifts ? state->drift : a->at.f;
 }
 
-static int operator_begin(epirk_solver *s) {
-    operator_state *state = s->state;
-    krylov_state *krylov = &state->products.krylov;
-    krylov_begin(krylov, PRODUCT_SHARE);
-    memset(state->products.started, 0, s->plan.rows * sizeof *state->products.started);
-    trail_open(&state->products.trail, s);
-    projection p = krylov_of_f(krylov, s->h);
-    EPIRK_TRY(product_add(&state->products, &p, s->drifts ? krylov->drift : s->f, krylov->hints));
-    state->work_of_f = p.work;
+/* Dimensions cost less than substeps, but for a small matrix that takes squarings. */
+static int polynomial_prepare(void *opaque, const error_weights *weights) {
+    polynomial_state *state = opaque;
+    product_state *products = &state->products;
+    basis_pool *pool = &products->krylov.pool;
+    linear_operator *a = pool->matrix;
+    const double size = a->space->size;
+    const bool is_dear = products->krylov.small.cubic && size > pool->capacity;
+    products->limit =
+        (int)smaller(is_dear ? larger(CHEAP_DIMENSION, sqrt(size)) : size, pool->capacity);
+    pool_prepare(pool, weights);
+    if (a->drifts) {
+        EPIRK_TRY(operator_apply(a, 0, a->at.f, state->drift));
+        vector_mix(state->drift, 1, state->drift, 1, a->f_t, a->space->length);
+    }
+    return product_start(products, &products->of_f, first_vector(state),
+                         state->is_orthogonal || products->orthogonal);
+}
+
+static int polynomial_begin(void *opaque, phi_sum *sum) {
+    polynomial_state *state = opaque;
+    product_state *products = &state->products;
+    basis_pool *pool = &products->krylov.pool;
+    pool->next = pool->kept;
+    state->started = state->work_of_f = 0;
+    if (sum->is_open) {
+        state->record_error = record_error(&products->record, pool->space, sum, pool->matrix->at.t);
+        return EPIRK_OK;
+    }
+    projection p = polynomial_of_f(state, sum);
+    record_begin(&products->record, sum, pool->matrix->at.t);
+    sum->absorbed = SUM_REMAINDER;
+    if (p.terms->count == 0)
+        return EPIRK_OK;
+    EPIRK_TRY(product_add(products, &p, first_vector(state), &p.terms->hint));
+    state->work_of_f = products->work;
+    sum->report.rounds = polynomial_rounds(&sum->report, products->work);
     return EPIRK_OK;
 }
 
 /*
  * Remainders shrink fast with h, and so do their bases. Once one needs about half as many
- * dimensions as f, shorter steps cost less for each unit of time, whatever the tolerance would
- * allow.
+ * dimensions as f, shorter steps cost less for each unit of time.
  */
-static int add_column(epirk_solver *s, column *terms, const double *v, int hint) {
-    operator_state *state = s->state;
-    krylov_state *krylov = &state->products.krylov;
-    projection p = {.space = &krylov->scratch,
-                    .terms = terms,
-                    .scale = 1,
-                    .h = s->h,
-                    .tolerance =
-                        krylov->tolerance * (s->options.krylov_tol > 0 ? 1 : ROUGH_ALLOWANCE)};
-    EPIRK_TRY(basis_start(krylov, p.space, v, state->products.orthogonal));
-    EPIRK_TRY(product_add(&state->products, &p, v, krylov->hints + hint));
-    if (p.work >= 16 && p.work > 0.45 * state->work_of_f)
-        s->report.max_growth = smaller(s->report.max_growth, 0.85);
+static int add_column(polynomial_state *state, phi_sum *sum, column *terms, const double *v,
+                      product_hint *hint) {
+    product_state *products = &state->products;
+    projection p =
+        krylov_projection(&products->krylov, sum, &products->scratch, terms, SUM_REMAINDER);
+    p.scale = 1;
+    EPIRK_TRY(product_start(products, p.basis, v, products->orthogonal));
+    EPIRK_TRY(product_add(products, &p, v, hint));
+    if (2 * products->work >= CHEAP_DIMENSION && products->work > REMAINDER_WORK * state->work_of_f)
+        sum->report.growth = SAFETY;
     return EPIRK_OK;
 }
 
-/* Adds phi_k(g h A) v to the row of `like`, which also gives g. */
-static int add_single(epirk_solver *s, const term *like, int k, const double *v) {
-    operator_state *state = s->state;
+/* Adds phi_k(g Z) v to the row of `like`, which also gives g. */
+static int add_single(polynomial_state *state, phi_sum *sum, const term *like, int k,
+                      const double *v) {
     column_clear(&state->single);
     column_add(&state->single, 1, k, like->g, like->row);
-    return add_column(s, &state->single, v, like->row);
+    return add_column(state, sum, &state->single, v,
+                      &sum->tableau->columns[SUM_DRIFT + like->row].hint);
 }
 
-static void add_plain(epirk_solver *s, int row, double weight, const double *v) {
-    operator_state *state = s->state;
-    combination sum = product_row(&state->products, row, 0);
-    combination_add(&sum, weight, v);
-    vector_combine(&sum, 1, s->length);
+static void add_plain(polynomial_state *state, phi_sum *sum, int row, double weight,
+                      const double *v) {
+    combination total = sum_resume_row(sum, row, SHORT_COMBINATION(NULL));
+    combination_add(&total, weight, v);
+    vector_combine(&total, 1, state->products.krylov.pool.space->length);
 }
 
 /*
@@ -2768,205 +2689,186 @@ static void add_plain(epirk_solver *s, int row, double weight, const double *v) 
  * u / k! + phi_{k+1}(Z) Z u, so the lower terms fold into the highest. If powers of Z grow so large
  * that their rounding would show, what has been folded gets a projection of its own.
  */
-static int add_folded(epirk_solver *s, const term *t, const term *end) {
-    operator_state *state = s->state;
-    krylov_state *krylov = &state->products.krylov;
-    double *u = state->folded, *next = u + s->stride;
-    const double *inverse_factorial = s->plan.inverse_factorial, gh = t->g * s->h;
-    while (end > t && !is_remainder(&s->plan, end - 1))
+static int add_folded(polynomial_state *state, phi_sum *sum, const term *t, const term *end) {
+    linear_operator *a = state->products.krylov.pool.matrix;
+    double *u = state->folded, *next = u + a->space->stride;
+    const double gh = t->g * sum->h;
+    while (end > t && end[-1].vector < SUM_REMAINDER)
         end--;
     const term *const first = t;
     bool holding = false;
     for (int k = t->k; t < end; k++) {
-        combination sum = solver_combination(s, 1, next);
         if (holding && gh != 0) {
-            EPIRK_TRY(system_apply(s, u, next));
-            const double size = fabs(gh) * system_rms(s, next, s->weights.values);
-            holding = 4 * DBL_EPSILON * size * inverse_factorial[k] < krylov->tolerance;
+            EPIRK_TRY(operator_apply(a, 0, u, next));
+            const double size = fabs(gh) * space_rms(a->space, next, sum->weights->values);
+            holding = 4 * DBL_EPSILON * size * inverse_factorial(k) < sum->tolerance;
             if (!holding)
-                EPIRK_TRY(add_single(s, first, k - 1, u));
+                EPIRK_TRY(add_single(state, sum, first, k - 1, u));
         }
-        if (holding) {
-            add_plain(s, first->row, inverse_factorial[k - 1], u);
-            sum = solver_combination(s, 1, next);
-            combination_add(&sum, gh, next);
-        }
+        if (holding)
+            add_plain(state, sum, first->row, inverse_factorial(k - 1), u);
+        combination folded = combination_in(state->products.rooms[0], next);
+        combination_add(&folded, holding ? gh : 0, next);
         for (; t < end && t->k == k; t++)
-            if (is_remainder(&s->plan, t))
-                combination_add(&sum, t->w, solver_vector(s, t->vector));
-        holding = sum.count > 0;
-        vector_combine(&sum, 1, s->length);
+            combination_add(&folded, t->vector >= SUM_REMAINDER ? t->w : 0,
+                            sum->vectors[t->vector]);
+        holding = folded.count > 0;
+        vector_combine(&folded, 1, a->space->length);
         swap_vectors(&u, &next);
     }
     if (holding && gh == 0)
-        add_plain(s, first->row, inverse_factorial[end[-1].k], u);
-    return holding && gh != 0 ? add_single(s, first, end[-1].k, u) : EPIRK_OK;
+        add_plain(state, sum, first->row, inverse_factorial(end[-1].k), u);
+    return holding && gh != 0 ? add_single(state, sum, first, end[-1].k, u) : EPIRK_OK;
 }
 
-static int complete_row(epirk_solver *s, int row) {
-    operator_state *state = s->state;
-    krylov_state *krylov = &state->products.krylov;
-    const plan *p = &s->plan;
-    if (state->fold) {
-        for (const term *run = plan_row(p, row); run < plan_row(p, row + 1);
-             run = plan_run_end(p, run))
-            EPIRK_TRY(add_folded(s, run, plan_run_end(p, run)));
-        return EPIRK_OK;
+/* Each vector keeps its basis, so that another row on the same vectors needs no product with A. */
+static int add_open_row(polynomial_state *state, phi_sum *sum) {
+    product_state *products = &state->products;
+    basis_pool *pool = &products->krylov.pool;
+    projection p = polynomial_of_f(state, sum);
+    if (state->record_error <= sum->tolerance) {
+        record_add(&products->record, sum, sum->tableau->terms->g);
+        sum->report.stiffness = HUGE_VAL;
+    } else if (p.terms->count > 0) { /* its weights may have underflowed */
+        EPIRK_TRY(product_add_plainly(products, &p));
     }
-    for (; krylov->absorbed <= row; krylov->absorbed++) {
-        const int j = krylov->absorbed;
-        if (p->columns[j].reach > 0)
-            EPIRK_TRY(add_column(s, p->columns + j, solver_vector(s, j), j));
-    }
-    return EPIRK_OK;
-}
-
-static int operator_form_rows(epirk_solver *s, int first, int end) {
-    operator_state *state = s->state;
-    const column *columns = s->plan.columns;
-    for (int row = end - 1; row >= first; row--) {
-        EPIRK_TRY(complete_row(s, row));
-        combination sum = product_row(&state->products, row, 0);
-        sum.out = solver_row_output(s, row);
-        for (int j = 1; j <= row && !state->fold; j++)
-            if (columns[j].reach == 0)
-                combination_add(&sum, column_at_zero(columns + j, row), solver_vector(s, j));
-        if (s->drifts)
-            combination_add(&sum, s->h * column_at_zero(columns, row), s->f);
-        solver_end_row(s, &sum, row);
-        s->squares = vector_combine(&sum, 1, s->length);
+    for (int j = SUM_REMAINDER; j < sum->known; j++) {
+        p = krylov_projection(&products->krylov, sum, state->kept + (j - SUM_REMAINDER),
+                              sum->tableau->columns + j, j);
+        if (j == SUM_REMAINDER + state->started) {
+            EPIRK_TRY(basis_start(p.basis, pool, sum->vectors[j], true));
+            state->started++;
+        }
+        /* Where A damps, phi functions do not enlarge a vector. */
+        if (p.terms->count > 0 &&
+            (p.basis->dim > 0 ||
+             space_rms(pool->space, sum->vectors[j], sum->weights->values) > p.tolerance))
+            EPIRK_TRY(product_add_plainly(products, &p));
     }
     return EPIRK_OK;
 }
 
-static int operator_safeguard(epirk_solver *s, double *error) {
-    return s->plan.matrix == EPIRK_JACOBIAN ? safeguard_undamped_terms(s, error)
-                                            : safeguard_damping(s, system_apply, error);
-}
-
-static int operator_sample_begin(epirk_solver *s) {
-    operator_state *state = s->state;
-    sampler_begin(&state->sampler, &state->products.krylov, &state->products.trail);
+static int polynomial_form(void *opaque, phi_sum *sum, int row) {
+    polynomial_state *state = opaque;
+    const phi_tableau *tableau = sum->tableau;
+    const bool folds = tableau == state->folds;
+    if (sum->is_open)
+        EPIRK_TRY(add_open_row(state, sum));
+    for (const term *run = tableau_row(tableau, row); folds && run < tableau_row(tableau, row + 1);
+         run = tableau_run_end(tableau, run))
+        EPIRK_TRY(add_folded(state, sum, run, tableau_run_end(tableau, run)));
+    for (; !folds && !sum->is_open && sum->absorbed < sum->known; sum->absorbed++) {
+        column *terms = tableau->columns + sum->absorbed;
+        if (terms->reach > 0)
+            EPIRK_TRY(add_column(state, sum, terms, sum->vectors[sum->absorbed], &terms->hint));
+    }
+    combination total = sum_resume_row(sum, row, state->products.rooms[0]);
+    for (int j = SUM_REMAINDER; j < sum->known && !folds; j++)
+        if (tableau->columns[j].reach == 0)
+            combination_add(&total, column_at_zero(tableau->columns + j, row), sum->vectors[j]);
+    if (sum->scales[SUM_DRIFT] != 0)
+        combination_add(&total, sum->h * column_at_zero(tableau->columns, row),
+                        sum->vectors[SUM_F]);
+    sum_finish_row(sum, row, &total, state->products.krylov.pool.space->length);
     return EPIRK_OK;
 }
 
-static int operator_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    return sampler_sum(&((operator_state *)s->state)->sampler, sum, out);
+EPIRK_LOCAL const phi_engine *polynomial_engine(void) {
+    static const phi_engine engine = {polynomial_create, polynomial_prepare, polynomial_begin, NULL,
+                                      polynomial_form,   PRODUCT_BUDGET};
+    return &engine;
 }
 
-EPIRK_LOCAL const engine *operator_engine(void) {
-    static const engine table = {
-        .serves = operator_serves,
-        .check = operator_check,
-        .reserve = operator_reserve,
-        .linearise = operator_linearise,
-        .begin = operator_begin,
-        .form_rows = operator_form_rows,
-        .remainder = system_remainder,
-        .difference = solver_difference,
-        .safeguard = operator_safeguard,
-        .sample_begin = operator_sample_begin,
-        .sample_subtract = system_subtract,
-        .sample = operator_sample,
-    };
-    return &table;
-}
-
-/* ---- product.c ---- */
+/* ---- phi/krylov/product.c ---- */
 /* Adaptive Krylov products with substeps. */
 
-
-/* Beyond this many substeps a shorter step is asked for, which bounds the work of one attempt. */
-enum { MAX_SUBSTEPS = 256, MAX_FIXED_SUBSTEPS = 65536 };
-
-enum { ORTHOGONAL_COST = 3 }; /* of a vector, against one from a short recurrence */
-
-EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *memory) {
-    const plan *p = &s->plan;
-    *state = (product_state){0};
-    krylov_reserve(&state->krylov, s, false, memory);
-    state->krylov.scratch = basis_create(&state->krylov, memory);
-    state->piece = column_create(memory, p->max_terms, p->rows + 1, p->inverse_factorial);
-    state->jobs = arena_take(memory, p->rows + 1, sizeof *state->jobs);
-    state->parts = arena_take(memory, p->rows + 1, sizeof *state->parts);
-    state->started = arena_take(memory, p->rows, sizeof *state->started);
-    state->sums = solver_take_vectors(s, memory, p->solution_row > 1 ? p->solution_row - 1 : 1);
-    state->carry = solver_take_vectors(s, memory, 1);
-    state->trail = trail_create(&state->krylov, memory);
+EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory) {
+    const int rows = setup->stages->rows + 1;
+    product_state state = {.krylov = krylov_create(setup, 2, memory)};
+    state.of_f = basis_create(&state.krylov.pool, memory);
+    state.of_f.is_kept = true;
+    state.scratch = basis_create(&state.krylov.pool, memory);
+    state.carry = space_take(setup->matrix->space, memory, 1);
+    state.piece = column_create(memory, setup->terms, rows);
+    state.record = record_create(&state.krylov, memory);
+    state.parts = arena_take(memory, rows, sizeof *state.parts);
+    state.rooms = arena_take(memory, rows, sizeof *state.rooms);
+    for (int row = 0; row < rows; row++) {
+        const combination room = combination_create(memory, setup->dimension + setup->vectors + 2);
+        if (state.rooms)
+            state.rooms[row] = room;
+    }
+    return state;
 }
 
-/* The error row needs only a digit. A basis far from orthogonal magnifies its own rounding. */
-static double product_measure(const krylov_state *k, const projection *p) {
-    const epirk_solver *s = k->solver;
+EPIRK_LOCAL int product_start(product_state *state, basis *b, const double *v, bool orthogonal) {
+    basis_pool *pool = &state->krylov.pool;
+    pool->next = pool->kept = b->is_kept ? 0 : pool->kept;
+    return basis_start(b, pool, v, orthogonal);
+}
+
+/* An estimate needs only a digit. A compact basis adds its rounding. */
+static double product_measure(const projection *p) {
+    const phi_tableau *tableau = p->sum->tableau;
     double worst = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++) {
-        const double size = fabs(krylov_row(k, row)[p->dim]);
+        const double *coordinates = krylov_row(p->krylov, row), size = fabs(coordinates[p->dim]);
         if (!is_finite(size))
             return HUGE_VAL;
-        worst = larger(worst, basis_rounding(p->space, krylov_row(k, row), p->dim));
-        if (row < s->plan.rows || p->carry_counts)
-            worst =
-                larger(worst, row > s->plan.solution_row && row < s->plan.rows ? size / 8 : size);
+        const double share = row == tableau->rows          ? p->carry_counts
+                             : row > tableau->solution_row ? ONE_DIGIT
+                                                           : 1;
+        worst = larger(larger(worst, share * size), basis_rounding(p->basis, p->dim, coordinates));
     }
     return worst;
 }
 
-EPIRK_LOCAL combination product_row(product_state *state, int row, int slot) {
-    epirk_solver *s = state->krylov.solver;
-    const bool waits = row > 0 && row < s->plan.solution_row; /* for an earlier stage to be done */
-    double *out = waits ? state->sums + (row - 1) * s->stride : solver_row_output(s, row);
-    combination sum = solver_combination(s, slot, out);
-    combination_add(&sum, state->started[row], sum.out);
-    state->started[row] = true;
-    return sum;
-}
-
 /* A stage at a small g has converged sooner than the solution, and can drop its last vectors. */
-static int needed_length(const krylov_state *k, int row, int m) {
+static int needed_length(const projection *p, int row, int m) {
+    const double allowed = krylov_negligible(p->krylov, p->sum) / NEGLIGIBLE_ERROR;
     double dropped = 0;
-    while (m > 1 && (dropped += fabs(krylov_row(k, row)[m - 1])) < 100 * k->negligible)
+    while (row < p->sum->tableau->solution_row && m > 1 &&
+           (dropped += fabs(krylov_row(p->krylov, row)[m - 1])) < allowed)
         m--;
     return m;
 }
 
-/* Finds the dimension, on a compact basis if that rounds well within the tolerance. */
-static int search_dimension(krylov_state *k, projection *p, dimension_hint *hint, int least) {
-    const epirk_solver *s = k->solver;
-    const double size = fabs(p->scale) * p->space->norm * p->terms->weight * s->weights.rms;
-    if (COMPACT_ERROR * size < p->tolerance * sqrt(s->size))
-        basis_make_compact(k, p->space);
-    return krylov_search(k, p, hint, least, k->limit);
-}
-
 /*
- * One pass over the basis serves every row, and last the carry, which may overwrite v_1. The term
- * along v_{m+1} gains an order unless A is stiff, when it would be far too large. The carry always
- * takes it, and so is exactly the derivative of the approximation so far, whose error then does not
- * grow.
+ * One pass over the basis serves every row, and last the carry, which may overwrite v_1. The carry
+ * always takes v_{m+1}, and so is exactly the derivative of the approximation so far, whose error
+ * then does not grow.
  */
 static void accumulate(product_state *state, const projection *p) {
-    epirk_solver *s = state->krylov.solver;
-    krylov_state *k = &state->krylov;
-    const bool has_next = p->dim > 0 && !(p->space->invariant && p->dim == p->space->dim);
-    const bool is_mild = k->small.norm * p->terms->reach < 2 * (p->dim + 1);
-    combination *jobs = state->jobs;
+    const size_t length = state->krylov.pool.space->length;
     int count = 0;
     for (int row = p->terms->first_row; row < p->terms->end_row; row++, count++) {
-        const bool is_carry = row == s->plan.rows;
-        jobs[count] =
-            is_carry ? solver_combination(s, count, state->carry) : product_row(state, row, count);
-        const int m = p->dim + (has_next && (is_mild || is_carry));
-        state->parts[count] = (compact_sum){
-            NULL, krylov_row(k, row), row < s->plan.solution_row ? needed_length(k, row, m) : m};
+        const bool is_carry = row == p->sum->tableau->rows;
+        combination *job = state->rooms + count;
+        *job = is_carry ? combination_in(*job, state->carry) : sum_resume_row(p->sum, row, *job);
+        const int m = needed_length(p, row, krylov_length(p, is_carry));
+        state->parts[count] = basis_expand(p->basis, m, krylov_row(p->krylov, row), job);
     }
     if (count > 0)
-        basis_combine(k, p->space, jobs, state->parts, count);
-    s->report.error += p->error;
+        vector_combine(state->rooms, count, length);
+    compact_add(state->parts, count, p->basis->copies, length);
+    p->sum->report.error += p->error;
+    state->work += p->dim;
+}
+
+/* Finds the dimension, on a compact basis if that rounds well within the tolerance. */
+static int search_dimension(const product_state *state, projection *p, product_hint *hint,
+                            int least) {
+    basis *b = p->basis;
+    const vector_space *space = b->pool->space;
+    const double size = fabs(p->scale) * b->norm * p->terms->weight * p->sum->weights->rms;
+    if (b->dim == 0 && !b->orthogonal && !b->pool->metric && space->size > LARGE_SYSTEM)
+        b->compact = COMPACT_ERROR * size < p->tolerance * sqrt(space->size);
+    return krylov_search(p, hint, least, state->limit > b->dim ? state->limit : b->dim);
 }
 
 /* A march along u(t) = exp(t h A) v, from t = 0 towards `end`, on one side of 0. */
 typedef struct {
-    const column *terms;
+    const projection *whole;
     double sign, end;
     double t, tau; /* magnitudes: how far it has come, and the substep */
 } march;
@@ -2978,84 +2880,67 @@ typedef struct {
 static void add_part(column *piece, const term *whole, const march *m) {
     const double g = fabs(whole->g), d = smaller(m->tau, g - m->t);
     const double rest = g <= m->t + m->tau ? 0 : g - m->t - m->tau;
-    if (g == 0 || whole->k == 0) {
-        if (rest == 0)
-            column_add(piece, whole->w, whole->k, m->sign * d, whole->row);
-        return;
-    }
-    for (int j = 1; j <= whole->k; j++) {
+    if ((g == 0 || whole->k == 0) && rest == 0)
+        column_add(piece, whole->w, whole->k, m->sign * d, whole->row);
+    for (int j = 1; g != 0 && j <= whole->k; j++) {
         const double share = pow(rest / g, whole->k - j) * pow(d / g, j);
-        column_add(piece, whole->w * share * piece->inverse_factorial[whole->k - j], j, m->sign * d,
+        column_add(piece, whole->w * share * inverse_factorial(whole->k - j), j, m->sign * d,
                    whole->row);
     }
 }
 
 /* The terms of one substep, applied to u(t). The carry is u(t + tau) times the column's weight. */
 static void cut_piece(product_state *state, projection *p, const march *m) {
-    epirk_solver *s = state->krylov.solver;
-    column *piece = &state->piece;
-    column_clear(piece);
+    const column *terms = m->whole->terms;
+    p->terms = &state->piece;
+    p->tolerance = m->whole->tolerance * larger(m->tau / m->end, 1.0 / MOST_SUBSTEPS);
     p->carry_counts = false;
-    for (const term *t = m->terms->terms; t < m->terms->terms + m->terms->count; t++) {
+    column_clear(p->terms);
+    for (const term *t = terms->terms; t < terms->terms + terms->count; t++) {
         if (m->sign * t->g > m->t || (t->g == 0 && m->t == 0 && m->sign > 0))
-            add_part(piece, t, m);
+            add_part(p->terms, t, m);
         p->carry_counts |= t->k == 0 && m->sign * t->g > m->t;
     }
     if (m->t + m->tau < m->end)
-        column_add(piece, m->terms->weight, 0, m->sign * m->tau, s->plan.rows);
-}
-
-static double piece_tolerance(const product_state *state, const march *m) {
-    const krylov_state *k = &state->krylov;
-    return k->tolerance * larger(m->tau / m->end, 1.0 / MAX_SUBSTEPS);
+        column_add(p->terms, terms->weight, 0, m->sign * m->tau, p->sum->tableau->rows);
 }
 
 /* Finds a dimension for the substep, and shortens the substep if the largest is too small. */
 static int fit_piece(product_state *state, projection *p, march *m) {
-    epirk_solver *s = state->krylov.solver;
-    krylov_state *k = &state->krylov;
     cut_piece(state, p, m);
-    p->tolerance = piece_tolerance(state, m);
-    EPIRK_TRY(
-        search_dimension(k, p, k->hints + s->plan.drift + 1, p->space->dim + (p->space->dim == 0)));
+    EPIRK_TRY(search_dimension(state, p, &state->piece.hint, p->basis->dim + (p->basis->dim == 0)));
     for (int tries = 0; p->error > p->tolerance; tries++) {
-        if (tries == 50)
+        if (tries == MOST_ATTEMPTS)
             return RETRY_KRYLOV;
         m->tau *= krylov_shortening(p);
         cut_piece(state, p, m);
-        p->tolerance = piece_tolerance(state, m);
-        krylov_evaluate(k, p);
+        krylov_evaluate(p);
     }
     return EPIRK_OK;
 }
 
-static int run_march(product_state *state, projection *whole, march m) {
-    epirk_solver *s = state->krylov.solver;
-    krylov_state *k = &state->krylov;
-    projection p = *whole;
-    const int most = s->plan.estimate == ESTIMATE_NONE ? MAX_FIXED_SUBSTEPS : MAX_SUBSTEPS;
-    p.terms = &state->piece;
-    for (int count = 0; count < most; count++) {
-        if (m.t + 1.1 * m.tau >= m.end)
+static int run_march(product_state *state, march m) {
+    projection p = *m.whole;
+    for (int count = 0; count < MOST_SUBSTEPS * (p.sum->is_fixed ? MOST_SUBSTEPS : 1); count++) {
+        if (m.t + STRETCH * m.tau >= m.end)
             m.tau = (m.end - m.t) * (1 + 4 * DBL_EPSILON);
         EPIRK_TRY(fit_piece(state, &p, &m));
-        if (whole->space == &k->of_f && m.sign > 0)
-            trail_extend(&state->trail, k, &p, m.t, m.tau);
+        if (m.whole->basis == &state->of_f && m.sign > 0)
+            record_substep(&state->record, &p, m.t, m.tau);
         accumulate(state, &p);
-        whole->work += p.dim;
         m.t += m.tau;
         if (m.t >= m.end)
             return EPIRK_OK;
-        m.tau *= p.dim < k->limit ? 1.5 : krylov_shortening(&p);
-        p.space = &k->scratch;
-        p.scale = 1 / m.terms->weight;
-        EPIRK_TRY(basis_start(k, p.space, state->carry, state->orthogonal));
+        m.tau *= p.dim < state->limit ? CAUTIOUS_GROWTH : krylov_shortening(&p);
+        p.basis = &state->scratch;
+        p.scale = 1 / m.whole->terms->weight;
+        EPIRK_TRY(product_start(state, p.basis, state->carry, state->orthogonal));
     }
     return RETRY_KRYLOV;
 }
 
 static march plan_march(const projection *p, double sign, double share) {
-    march m = {p->terms, sign, 0, 0, 0};
+    march m = {p, sign, 0, 0, 0};
     for (int i = 0; i < p->terms->count; i++)
         m.end = larger(m.end, sign * p->terms->terms[i].g);
     m.tau = m.end * share;
@@ -3063,19 +2948,17 @@ static march plan_march(const projection *p, double sign, double share) {
 }
 
 /* Tries the whole product. *share is the part of it that the basis can do at once, 1 for all. */
-static int find_share(product_state *state, projection *p, dimension_hint *hint, double *share) {
-    krylov_state *k = &state->krylov;
+static int find_share(product_state *state, projection *p, product_hint *hint, double *share) {
     *share = 1;
-    EPIRK_TRY(search_dimension(k, p, hint, 1));
+    EPIRK_TRY(search_dimension(state, p, hint, 1));
     if (p->error <= p->tolerance)
         return EPIRK_OK;
-    if (p->space->invariant && !is_finite(p->error))
+    if (p->basis->invariant && !is_finite(p->error))
         return RETRY_NOT_FINITE;
-    march m = plan_march(p, 1, smaller(0.85, krylov_shortening(p)));
+    march m = plan_march(p, 1, smaller(SAFETY, krylov_shortening(p)));
     if (m.end == 0)
-        m = plan_march(p, -1, 0.5);
+        m = plan_march(p, -1, SAFETY);
     projection piece = *p;
-    piece.terms = &state->piece;
     const int status = fit_piece(state, &piece, &m);
     *share = m.tau / m.end;
     return status == RETRY_KRYLOV ? EPIRK_OK : status;
@@ -3087,528 +2970,308 @@ static int find_share(product_state *state, projection *p, dimension_hint *hint,
  * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
  * next.
  */
-static int try_other_basis(product_state *state, projection *p, const double *v,
-                           dimension_hint *hint, double *share) {
-    krylov_state *k = &state->krylov;
+static int try_other_basis(product_state *state, projection *p, const double *v, product_hint *hint,
+                           double *share) {
     const double before = *share;
-    if (before > 0.25 || state->wait-- > 0)
+    if (before * ORTHOGONAL_COST >= 1 || state->wait-- > 0)
         return EPIRK_OK;
-    EPIRK_TRY(basis_start(k, p->space, v, !state->orthogonal));
+    EPIRK_TRY(product_start(state, p->basis, v, !state->orthogonal));
     EPIRK_TRY(find_share(state, p, hint, share));
     const bool better =
         *share > before * (state->orthogonal ? 1.0 / ORTHOGONAL_COST : ORTHOGONAL_COST);
     state->orthogonal ^= better;
-    state->wait = state->patience = better ? 0 : clamp_int(2 * state->patience, 4, 256);
+    state->wait = state->patience =
+        better ? 0 : clamp_int(2 * state->patience, ORTHOGONAL_COST, MOST_SUBSTEPS);
     return EPIRK_OK;
 }
 
 EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
-                            dimension_hint *hint) {
-    krylov_state *k = &state->krylov;
+                            product_hint *hint) {
     double share;
     p->measure = product_measure;
+    state->work = 0;
     EPIRK_TRY(find_share(state, p, hint, &share));
     EPIRK_TRY(try_other_basis(state, p, v, hint, &share));
     if (p->error <= p->tolerance) {
         accumulate(state, p);
-        p->work = p->dim;
         return EPIRK_OK;
     }
     const march backward = plan_march(p, -1, share);
-    EPIRK_TRY(run_march(state, p, plan_march(p, 1, share)));
+    EPIRK_TRY(run_march(state, plan_march(p, 1, share)));
     if (backward.end == 0)
         return EPIRK_OK;
-    p->space = &k->scratch;
-    EPIRK_TRY(basis_start(k, p->space, v, state->orthogonal));
-    return run_march(state, p, backward);
+    p->basis = &state->scratch;
+    EPIRK_TRY(product_start(state, p->basis, v, state->orthogonal));
+    return run_march(state, backward);
 }
 
-/* ---- record.c ---- */
+EPIRK_LOCAL int product_add_plainly(product_state *state, projection *p) {
+    const bool cubic = state->krylov.small.cubic;
+    p->measure = product_measure;
+    const int status = krylov_search(p, &(product_hint){.rate = BEST_RATE / 2},
+                                     p->basis->dim + (p->basis->dim == 0), basis_room(p->basis));
+    state->krylov.small.cubic = cubic;
+    EPIRK_TRY(status);
+    if (!(p->error <= p->tolerance))
+        return RETRY_KRYLOV;
+    accumulate(state, p);
+    return EPIRK_OK;
+}
+
+/* ---- phi/krylov/record.c ---- */
 /* Recording and interpolating the linear part of a step. */
 
-
-enum { TRAIL_DEGREE = 32 };
-
-#define TRAIL_ANGLE (3.14159265358979323846 / TRAIL_DEGREE)
-
-static double trail_point(int i) {
-    return i == TRAIL_DEGREE ? 1 : (1 - cos(i * TRAIL_ANGLE)) / 2;
+static double record_point(int i) {
+    return i == RECORD_DEGREE ? 1 : (1 - cos(i * PI / RECORD_DEGREE)) / 2;
 }
 
-static double *trail_value(const linear_trail *trail, const epirk_solver *s, int i) {
-    return trail->values + (i - 1) * s->stride;
+static double *record_value(const linear_record *record, int i) {
+    return record->values + (i - 1) * record->space->stride;
 }
 
 /* The barycentric weight of a point, which is also its weight in the last Chebyshev coefficient. */
-static double trail_weight(int i) {
-    return (i % 2 ? -1.0 : 1.0) / (i == 0 || i == TRAIL_DEGREE ? 2 : 1);
+static double record_weight(int i) {
+    return (i % 2 ? -1.0 : 1.0) / (i == 0 || i == RECORD_DEGREE ? 2 : 1);
 }
 
-EPIRK_LOCAL linear_trail trail_create(krylov_state *k, arena *memory) {
-    epirk_solver *s = k->solver;
-    linear_trail trail = {0};
-    s->sum_capacity += TRAIL_DEGREE;
-    trail.values = solver_take_vectors(s, memory, TRAIL_DEGREE);
-    trail.so_far = solver_take_vectors(s, memory, 2);
-    trail.small = arena_doubles(memory, k->small.pitch);
-    trail.single = column_create(memory, 1, 1, s->plan.inverse_factorial);
-    return trail;
+EPIRK_LOCAL linear_record record_create(const krylov_state *k, arena *memory) {
+    linear_record record = {.space = k->pool.space};
+    record.values = space_take(record.space, memory, RECORD_DEGREE);
+    record.so_far = space_take(record.space, memory, 2);
+    record.small = arena_doubles(memory, k->small.pitch);
+    record.single = column_create(memory, 1, 1);
+    record.room = combination_create(memory, RECORD_DEGREE + k->small.pitch + 2);
+    return record;
 }
 
-/* Of a doubled step it keeps the first attempt, which is the one that spans it. */
-EPIRK_LOCAL void trail_open(linear_trail *trail, const epirk_solver *s) {
-    trail->is_open = s->sampling && (s->plan.estimate != ESTIMATE_DOUBLING || s->may_shorten);
-    if (!trail->is_open)
+EPIRK_LOCAL void record_begin(linear_record *record, const phi_sum *sum, double t) {
+    record->is_open = sum->spans_step && sum->is_sampled;
+    if (!sum->spans_step)
         return;
-    trail->t = s->t;
-    trail->h = s->h;
-    trail->count = 0;
+    record->t = t;
+    record->h = sum->h;
+    record->count = 0;
 }
 
 /* out = the integral of exp(x Z) v, taken `times` times, from 0 to d past the substep's start. */
-static void integrate_part(linear_trail *trail, krylov_state *k, const projection *p, bool is_first,
-                           int times, double d, double *out) {
-    epirk_solver *s = k->solver;
-    combination sum = solver_combination(s, 0, out);
-    combination_add(&sum, !is_first, trail->so_far + (times - 1) * s->stride);
-    combination_add(&sum, !is_first && times == 2 ? d : 0, trail->so_far);
-    column_clear(&trail->single);
-    column_add(&trail->single, times == 2 ? d * d : d, times, d, 0);
-    if (p->dim > 0 && trail->single.count > 0) {
-        memset(trail->small, 0, k->small.length * sizeof *trail->small);
-        dense_apply(&k->small, trail->small, &trail->single, k->unit, k->negligible);
-        basis_expand(p->space, p->dim, &sum, 1, trail->small);
+static void integrate_part(linear_record *record, const projection *p, bool is_first, int times,
+                           double d, double *out) {
+    krylov_state *k = p->krylov;
+    const vector_space *space = record->space;
+    combination sum = combination_in(record->room, out);
+    compact_sum part = {0};
+    combination_add(&sum, !is_first, record->so_far + (times - 1) * space->stride);
+    combination_add(&sum, !is_first && times == 2 ? d : 0, record->so_far);
+    column_clear(&record->single);
+    column_add(&record->single, times == 2 ? d * d : d, times, d, 0);
+    if (p->dim > 0 && record->single.count > 0) {
+        memset(record->small, 0, k->small.length * sizeof *record->small);
+        dense_apply(&k->small, record->small, &record->single, k->unit,
+                    krylov_negligible(k, p->sum));
+        part = basis_expand(p->basis, p->dim, record->small, &sum);
     }
-    vector_combine(&sum, 1, s->length);
+    vector_combine(&sum, 1, space->length);
+    compact_add(&part, 1, p->basis->copies, space->length);
 }
 
-EPIRK_LOCAL void trail_extend(linear_trail *trail, krylov_state *k, const projection *p,
-                              double from, double length) {
-    epirk_solver *s = k->solver;
-    if (!trail->is_open)
+EPIRK_LOCAL void record_substep(linear_record *record, const projection *p, double from,
+                                double length) {
+    if (!record->is_open)
         return;
-    const bool cubic = k->small.cubic; /* which steers the next step */
-    const int times = 1 + s->drifts;
-    for (; trail->count < TRAIL_DEGREE && trail_point(trail->count + 1) <= from + length;
-         trail->count++)
-        integrate_part(trail, k, p, from == 0, times, trail_point(trail->count + 1) - from,
-                       trail_value(trail, s, trail->count + 1));
+    const bool cubic = p->krylov->small.cubic; /* which steers later products */
+    const int times = 1 + (p->sum->scales[SUM_DRIFT] != 0);
+    for (; record->count < RECORD_DEGREE && record_point(record->count + 1) <= from + length;
+         record->count++)
+        integrate_part(record, p, from == 0, times, record_point(record->count + 1) - from,
+                       record_value(record, record->count + 1));
     for (int i = times; i > 0; i--)
-        integrate_part(trail, k, p, from == 0, i, length, trail->so_far + (i - 1) * s->stride);
-    k->small.cubic = cubic;
+        integrate_part(record, p, from == 0, i, length,
+                       record->so_far + (i - 1) * record->space->stride);
+    p->krylov->small.cubic = cubic;
 }
 
-/* A transient too brief for the points is as large as the degree times the last coefficients. */
-EPIRK_LOCAL double trail_error(const linear_trail *trail, epirk_solver *s) {
-    if (trail->count < TRAIL_DEGREE || trail->t != s->t || trail->h != s->h)
+/*
+ * A transient too brief for the points is as large as the degree times the last coefficients. That
+ * is the worst case, and counts half.
+ */
+EPIRK_LOCAL double record_error(const linear_record *record, vector_space *space,
+                                const phi_sum *sum, double t) {
+    if (record->count < RECORD_DEGREE || record->t != t || record->h != sum->h)
         return HUGE_VAL;
     double error = 0;
     for (int before_last = 0; before_last <= 1; before_last++) {
-        combination sum = solver_combination(s, 0, s->work);
-        for (int i = 1; i <= TRAIL_DEGREE; i++)
-            combination_add(&sum, trail_weight(i) * cos(before_last * i * TRAIL_ANGLE),
-                            trail_value(trail, s, i));
-        vector_combine(&sum, 1, s->length);
-        error += system_rms(s, s->work, s->weights.values) / 2;
+        combination last = combination_in(record->room, record->so_far);
+        for (int i = 1; i <= RECORD_DEGREE; i++)
+            combination_add(&last, record_weight(i) * cos(before_last * i * PI / RECORD_DEGREE),
+                            record_value(record, i));
+        vector_combine(&last, 1, space->length);
+        error += space_rms(space, last.out, sum->weights->values) / 4;
     }
     return error;
 }
 
-EPIRK_LOCAL void trail_add(const linear_trail *trail, const epirk_solver *s, double g,
-                           combination *sum) {
-    double weights[TRAIL_DEGREE + 1], total = 0;
-    for (int i = 0; i <= TRAIL_DEGREE; i++) {
-        const double distance = g - trail_point(i);
-        total += weights[i] = trail_weight(i) / (fabs(distance) > 1e-100 ? distance : 1e-100);
+EPIRK_LOCAL void record_add(const linear_record *record, phi_sum *sum, double g) {
+    double weights[RECORD_DEGREE + 1], total = 0;
+    for (int i = 0; i <= RECORD_DEGREE; i++) {
+        const double distance = g - record_point(i);
+        total += weights[i] = record_weight(i) / (fabs(distance) > 1e-100 ? distance : 1e-100);
     }
-    for (int i = 1; i <= TRAIL_DEGREE; i++)
-        combination_add(sum, weights[i] / total, trail_value(trail, s, i));
+    combination row = sum_resume_row(sum, 0, record->room);
+    for (int i = 1; i <= RECORD_DEGREE; i++)
+        combination_add(&row, weights[i] / total, record_value(record, i));
+    vector_combine(&row, 1, record->space->length);
 }
 
-/* ---- sampler.c ---- */
-/* Sums of phi functions on bases that are kept, and grow when a sum needs it. */
+/* ---- phi/pointwise.c ---- */
+/* The phi functions of a diagonal A, real or complex, which are scalar. */
+
+/* ---- phi/scalar.h ---- */
+/* The scalar phi functions of many arguments at once. epirk_phi is the same for one. */
+#ifndef EPIRK_SCALAR_H
+#define EPIRK_SCALAR_H
 
 
-#define TRAIL_MARGIN 2 /* of a trail's error over a product's, being the worst case */
-
-EPIRK_LOCAL krylov_sampler sampler_create(const krylov_state *k, arena *memory) {
-    krylov_sampler sampler = {0};
-    for (int i = 0; i < SAMPLE_VECTORS - SAMPLE_REMAINDER; i++)
-        sampler.spaces[i] = basis_create(k, memory);
-    sampler.terms = column_create(memory, SAMPLE_HIGHEST, 1, k->solver->plan.inverse_factorial);
-    return sampler;
-}
-
-static double last_coordinate(const krylov_state *k, const projection *p) {
-    return fabs(krylov_row(k, 0)[p->dim]);
-}
-
-/* The term along v_{m+1} gains an order unless A is stiff, when it would be far too large. */
-static int fit_polynomial(krylov_state *k, projection *p, int most) {
-    const basis *b = p->space;
-    dimension_hint hint = {.rate = 2};
-    p->measure = last_coordinate;
-    const bool cubic = k->small.cubic; /* which steers the next step */
-    const int status = krylov_search(k, p, &hint, b->dim > 0 ? b->dim : 1, most);
-    k->small.cubic = cubic;
-    EPIRK_TRY(status);
-    p->dim += !b->invariant && k->small.norm * p->terms->reach < 2 * (p->dim + 1);
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL void sampler_restart(krylov_sampler *sampler, krylov_state *k, space_fit fit) {
-    sampler->krylov = k;
-    sampler->fit = fit;
-    sampler->started = 0;
-}
-
-EPIRK_LOCAL void sampler_begin(krylov_sampler *sampler, krylov_state *k,
-                               const linear_trail *trail) {
-    basis_stack_after(k, &k->of_f);
-    sampler->trail_error = trail ? trail_error(trail, k->solver) : HUGE_VAL;
-    sampler->trail = sampler->trail_error <= TRAIL_MARGIN ? trail : NULL;
-    if (sampler->trail) { /* so the remainders can have the whole pool */
-        k->next_slot = 1;
-        k->solver->linearised = 0;
-    }
-    sampler_restart(sampler, k, fit_polynomial);
-}
-
-EPIRK_LOCAL int sampler_add(krylov_sampler *sampler, sample_sum *sum, int vector, basis *b,
-                            double keep, double *out) {
-    krylov_state *k = sampler->krylov;
-    epirk_solver *s = k->solver;
-    column_clear(&sampler->terms);
-    for (const term *t = sum->terms; t < sum->end; t++)
-        if (t->vector == vector)
-            column_add(&sampler->terms, t->w, t->k, t->g, 0);
-    projection p = {
-        .space = b, .terms = &sampler->terms, .scale = 1, .h = s->h, .tolerance = sum->tolerance};
-    const int most = basis_room(k, b);
-    if (most == 0)
-        return RETRY_KRYLOV;
-    if (sampler->terms.count > 0) /* all its weights may have underflowed */
-        EPIRK_TRY(sampler->fit(k, &p, most));
-    if (!(p.error <= p.tolerance))
-        return RETRY_KRYLOV;
-    sum->stiffness = larger(sum->stiffness, k->small.norm);
-    combination total = solver_combination(s, 0, out);
-    combination_add(&total, keep, out);
-    basis_expand(b, p.dim, &total, 1, krylov_row(k, 0));
-    vector_combine(&total, 1, s->length);
-    return EPIRK_OK;
-}
-
-/* Where A damps, phi functions do not enlarge a vector, and each remainder's shape is below 2. */
-static bool is_negligible(epirk_solver *s, const sample_sum *sum, int vector) {
-    return system_rms(s, sum->vectors[vector], s->weights.values) <= sum->tolerance;
-}
-
-EPIRK_LOCAL int sampler_add_remainders(krylov_sampler *sampler, sample_sum *sum, double *out) {
-    krylov_state *k = sampler->krylov;
-    for (int vector = SAMPLE_REMAINDER; vector < sum->count; vector++) {
-        basis *b = sampler->spaces + (vector - SAMPLE_REMAINDER);
-        if (vector == SAMPLE_REMAINDER + sampler->started) {
-            if (k->next_slot == k->slots)
-                return RETRY_KRYLOV;
-            EPIRK_TRY(basis_start(k, b, sum->vectors[vector], true));
-            sampler->started++;
-        }
-        if (b->dim > 0 || !is_negligible(k->solver, sum, vector))
-            EPIRK_TRY(sampler_add(sampler, sum, vector, b, 1, out));
-    }
-    return EPIRK_OK;
-}
-
-static int add_trail(const krylov_sampler *sampler, sample_sum *sum, double *out) {
-    epirk_solver *s = sampler->krylov->solver;
-    if (sampler->trail_error > TRAIL_MARGIN * sum->tolerance)
-        return RETRY_KRYLOV;
-    combination total = solver_combination(s, 0, out);
-    combination_add(&total, s->drifts, out);
-    trail_add(sampler->trail, s, sum->terms->g, &total);
-    vector_combine(&total, 1, s->length);
-    sum->stiffness = HUGE_VAL;
-    return EPIRK_OK;
-}
-
-/* With a drift the basis is that of A f + f_t, and of phi_1 hf only hf is left; see plan.h. */
-EPIRK_LOCAL int sampler_sum(krylov_sampler *sampler, sample_sum *sum, double *out) {
-    krylov_state *k = sampler->krylov;
-    epirk_solver *s = k->solver;
-    sum->stiffness = 0;
-    if (s->drifts)
-        vector_mix(out, sum->terms->w, s->f, 0, s->f, s->length);
-    EPIRK_TRY(sampler->trail ? add_trail(sampler, sum, out)
-                             : sampler_add(sampler, sum, s->drifts ? SAMPLE_DRIFT : SAMPLE_SLOPE,
-                                           &k->of_f, s->drifts, out));
-    return sampler_add_remainders(sampler, sum, out);
-}
-
-/* ---- pointwise.c ---- */
-/* Steps in which A is diagonal, so that the phi functions are scalar. */
-
-/* ---- scalar.h ---- */
-/* The scalar phi functions of many arguments at once. epirk_phi takes them one at a time. */
-#ifndef EPIRK_PHI_H
-#define EPIRK_PHI_H
-
-
-enum { PHI_CHUNK = 64 };
-
-/*
- * table[k PHI_CHUNK + i] = phi_k(g z[i]) for k <= max(top, 1) and i < size, a multiple of the grain
- * up to PHI_CHUNK. phi_0 is accurate relative to 1 at least, and the others relative to themselves.
- */
-EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
-                              const double *inverse_factorial);
-
-enum { PHI_BATCH = 32, PHI_SERIES = 47 };
+enum { PHI_BATCH = 32 };
 
 /*
  * values gets a batch of phi_k(g z) for each k <= top, each to a few units in the last place of its
  * modulus. A batch is PHI_BATCH doubles, or that many real parts and then as many imaginary ones.
- * inverse_factorial must reach top + PHI_SERIES.
  */
-EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top,
-                           const double *inverse_factorial);
+EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top);
 
 #endif
 
-#define SERIES_RADIUS 2 /* up to this |g h d| a Taylor series loses under a digit */
-
 typedef struct {
-    double *diagonal, *z; /* z = h diagonal */
-    double radius;        /* the largest |diagonal| */
-    bool uniform;         /* then A = scalar I */
-    double scalar;
-    int series_length;   /* Taylor terms that give full precision; 0 if h A is too large */
-    double *phi, *table; /* phi_k of one component, and of a chunk of them */
+    const linear_operator *matrix;
+    double *z;       /* h times the diagonal */
+    double *phi;     /* a batch of each phi_k */
+    double *weights; /* one for each vector */
+    combination room;
 } pointwise_state;
 
-static bool pointwise_serves(const epirk_system *system, epirk_matrix matrix) {
-    (void)system;
-    return matrix == EPIRK_DIAGONAL || matrix == EPIRK_IDENTITY || matrix == EPIRK_ZERO;
+static void *pointwise_create(const phi_setup *setup, arena *memory) {
+    pointwise_state state = {.matrix = setup->matrix};
+    if (setup->matrix->matrix == EPIRK_DIAGONAL)
+        state.z = space_take(setup->matrix->space, memory, 1);
+    state.phi = arena_doubles(memory, (size_t)2 * PHI_BATCH * (setup->highest + 1));
+    state.weights = arena_doubles(memory, setup->vectors);
+    state.room = combination_create(memory, setup->vectors + 1);
+    return arena_keep(memory, &state, sizeof state);
 }
 
-static const char *pointwise_check(const epirk_system *system, const epirk_options *options) {
-    if (options->matrix == EPIRK_DIAGONAL && !system->diagonal)
-        return "EPIRK_DIAGONAL needs system.diagonal";
-    return NULL;
-}
-
-static void *pointwise_reserve(epirk_solver *s, arena *memory) {
-    pointwise_state a = {.uniform = true};
-    a.phi = arena_doubles(memory, s->plan.highest + SAMPLE_HIGHEST + 1);
-    a.radius = a.scalar = s->plan.matrix == EPIRK_IDENTITY;
-    if (s->plan.matrix == EPIRK_DIAGONAL) {
-        a.diagonal = solver_take_vectors(s, memory, 1);
-        a.table = arena_doubles(memory, (size_t)PHI_CHUNK * (s->plan.highest + SAMPLE_HIGHEST + 1));
-        a.z = solver_take_vectors(s, memory, 1);
-    }
-    return arena_keep(memory, &a, sizeof a);
-}
-
-static int pointwise_linearise(epirk_solver *s) {
-    pointwise_state *a = s->state;
-    if (s->plan.matrix != EPIRK_DIAGONAL)
-        return EPIRK_OK;
-    const double *d = a->diagonal;
-    const int returned = s->system.diagonal(s->t, s->y, a->diagonal, s->system.user);
-    EPIRK_TRY(system_status(s, returned, a->diagonal));
-    if (!is_finite(system_rms(s, d, NULL)))
-        return RETRY_NOT_FINITE;
-    double low = d[0], high = d[0];
-    for (size_t i = 1; i < s->system.n; i++) {
-        low = smaller(low, d[i]);
-        high = larger(high, d[i]);
-    }
-    a->uniform = low == high;
-    a->scalar = low;
-    a->radius = larger(-low, high);
+static int pointwise_begin(void *opaque, phi_sum *sum) {
+    const pointwise_state *state = opaque;
+    const linear_operator *a = state->matrix;
+    sum->report.stiffness = fabs(sum->h) * a->radius;
+    sum->report.turn = fabs(sum->h) * a->spin;
+    if (state->z && a->diagonal)
+        vector_mix(state->z, sum->h, a->diagonal, 0, a->diagonal, a->space->length);
     return EPIRK_OK;
 }
 
-static int pointwise_begin(epirk_solver *s) {
-    pointwise_state *a = s->state;
-    double reach = 0;
-    for (int j = 0; j <= s->plan.drift; j++)
-        reach = larger(reach, s->plan.columns[j].reach);
-    const double spread = fabs(s->h) * a->radius * reach;
-    a->series_length = 0;
-    if (spread <= SERIES_RADIUS) {
-        for (double term_size = 1; term_size > DBL_EPSILON / 4;)
-            term_size *= spread / ++a->series_length;
-        for (int j = 0; j <= s->plan.drift; j++)
-            column_expand(s->plan.columns + j, a->series_length);
-    }
-    if (!a->uniform)
-        vector_mix(a->z, s->h, a->diagonal, 0, a->diagonal, s->length);
-    return EPIRK_OK;
+/* How many Taylor terms give a row to full precision, or 0 if Z is too large for that. */
+static int series_length(phi_sum *sum, int row) {
+    double spread = 0;
+    int length = 0;
+    for (const term *t = tableau_row(sum->tableau, row); t < tableau_row(sum->tableau, row + 1);
+         t++)
+        spread = larger(spread, fabs(t->g) * sum->report.stiffness);
+    for (double size = 1; spread <= SERIES_RADIUS && size > DBL_EPSILON / 4;)
+        size *= spread / ++length;
+    for (int j = 0; j < sum->known; j++)
+        column_expand(sum->tableau->columns + j, length);
+    return length;
 }
 
-/* The weight of each vector in a row, when A is a multiple of the identity. */
-static void uniform_weights(const epirk_solver *s, int row, double *weights) {
-    const plan *p = &s->plan;
-    const pointwise_state *a = s->state;
-    const double z = s->h * a->scalar;
-    for (int j = 0; j <= p->drift; j++) {
-        double weight = 0;
-        if (column_feeds(p->columns + j, row))
-            for (int i = a->series_length - 1; i >= 0; i--)
-                weight = weight * z + column_series(p->columns + j, row)[i];
-        weights[j] = weight;
+/* When A is a multiple of the identity, each vector has one weight. */
+static void add_uniformly(pointwise_state *state, phi_sum *sum, int row, combination *total) {
+    const phi_tableau *tableau = sum->tableau;
+    const double z = sum->h * state->matrix->scalar;
+    const int length = series_length(sum, row);
+    for (int j = 0; j < tableau->vectors; j++) {
+        state->weights[j] = 0;
+        for (int i = length - 1;
+             i >= 0 && j < sum->known && column_feeds(tableau->columns + j, row); i--)
+            state->weights[j] = state->weights[j] * z + column_series(tableau->columns + j, row)[i];
     }
-    for (const term *t = plan_row(p, row); a->series_length == 0 && t < plan_row(p, row + 1);) {
-        const term *end = plan_run_end(p, t);
-        epirk_phi(t->g * z, end[-1].k + 1, a->phi);
+    for (const term *t = tableau_row(tableau, row);
+         length == 0 && t < tableau_row(tableau, row + 1);) {
+        const term *end = tableau_run_end(tableau, t);
+        epirk_phi(t->g * z, end[-1].k + 1, state->phi);
         for (; t < end; t++)
-            weights[t->vector] += t->w * a->phi[t->k];
+            state->weights[t->vector] += t->w * state->phi[t->k];
     }
+    for (int j = 0; j < sum->known; j++)
+        if (sum->scales[j] != 0)
+            combination_add(total, state->weights[j] * sum->scales[j], sum->vectors[j]);
 }
 
-/* All terms on one vector make one polynomial in z, however many distinct g and k they have. */
-static void add_by_series(const epirk_solver *s, int row, double *out) {
-    const pointwise_state *a = s->state;
-    for (int j = 0; j <= s->plan.drift; j++)
-        if (column_feeds(s->plan.columns + j, row) && solver_scale(s, j) != 0)
-            vector_add_polynomial(out, solver_scale(s, j), solver_vector(s, j), a->z,
-                                  column_series(s->plan.columns + j, row), a->series_length,
-                                  s->length);
+/* out += w phi v on `size` doubles, given phi for each unknown among them. */
+static void add_batch(double *out, size_t size, double w, const double *phi, const double *v,
+                      bool pairs, bool is_complex) {
+    if (!pairs)
+        vector_add_product(out, w, phi, v, size);
+    for (size_t i = 0; pairs && i < size; i += 2, phi++) {
+        const double re = w * phi[0], im = is_complex ? w * phi[PHI_BATCH] : 0;
+        out[i] += re * v[i] - im * v[i + 1];
+        out[i + 1] += re * v[i + 1] + im * v[i];
+    }
 }
 
 /* Adds a run of terms that share g. */
-static void add_by_tables(const epirk_solver *s, const term *run, const term *end, double *out) {
-    const pointwise_state *a = s->state;
-    for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
-        const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
-        phi_tabulate(a->table, run->g, a->z + from, size, end[-1].k, s->plan.inverse_factorial);
+static void add_run(pointwise_state *state, const phi_sum *sum, const term *run, const term *end) {
+    const linear_operator *a = state->matrix;
+    const bool pairs = a->system->splits && a->system->given->complex_pairs;
+    const size_t width = 1 + pairs, parts = a->spin > 0 ? 2 : 1, batch = width * PHI_BATCH;
+    for (size_t from = 0; from < a->space->length; from += batch) {
+        const size_t size = a->space->length - from < batch ? a->space->length - from : batch;
+        double z[2 * PHI_BATCH] = {0};
+        for (size_t i = 0; i * width < size; i++)
+            for (size_t part = 0; part < parts; part++)
+                z[part * PHI_BATCH + i] = sum->h * a->diagonal[from + i * width + part];
+        phi_batch(state->phi, run->g, z, parts == 2, end[-1].k);
         for (const term *t = run; t < end; t++)
-            if (solver_scale(s, t->vector) != 0)
-                vector_add_product(out + from, t->w * solver_scale(s, t->vector),
-                                   a->table + t->k * PHI_CHUNK, solver_vector(s, t->vector) + from,
-                                   size);
+            if (sum->scales[t->vector] != 0)
+                add_batch(sum->outputs[t->row] + from, size, t->w * sum->scales[t->vector],
+                          state->phi + t->k * parts * PHI_BATCH, sum->vectors[t->vector] + from,
+                          pairs, parts == 2);
     }
 }
 
-static combination pointwise_row(epirk_solver *s, int row) {
-    const pointwise_state *a = s->state;
-    const plan *p = &s->plan;
-    combination sum = solver_combination(s, 0, solver_row_output(s, row));
-    if (a->uniform) {
-        double *weights = solver_combination(s, 1, NULL).weights;
-        uniform_weights(s, row, weights);
-        for (int j = 0; j <= p->drift; j++)
-            if (solver_scale(s, j) != 0)
-                combination_add(&sum, weights[j] * solver_scale(s, j), solver_vector(s, j));
-        return sum;
+/* Under a series all terms on one vector make one polynomial, however many g and k they have. */
+static int pointwise_form(void *opaque, phi_sum *sum, int row) {
+    pointwise_state *state = opaque;
+    const phi_tableau *tableau = sum->tableau;
+    const size_t n = state->matrix->space->length;
+    combination total = combination_in(state->room, sum->outputs[row]);
+    if (state->matrix->diagonal) {
+        const int length = state->z ? series_length(sum, row) : 0;
+        memset(total.out, 0, n * sizeof(double));
+        for (int j = 0; length > 0 && j < sum->known; j++)
+            if (column_feeds(tableau->columns + j, row) && sum->scales[j] != 0)
+                vector_add_polynomial(total.out, sum->scales[j], sum->vectors[j], state->z,
+                                      column_series(tableau->columns + j, row), length, n);
+        for (const term *t = tableau_row(tableau, row);
+             length == 0 && t < tableau_row(tableau, row + 1); t = tableau_run_end(tableau, t))
+            add_run(state, sum, t, tableau_run_end(tableau, t));
+        combination_add(&total, 1, total.out);
+    } else {
+        add_uniformly(state, sum, row, &total);
     }
-    memset(sum.out, 0, s->length * sizeof(double));
-    if (a->series_length > 0)
-        add_by_series(s, row, sum.out);
-    else
-        for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
-            add_by_tables(s, t, plan_run_end(p, t), sum.out);
-    combination_add(&sum, 1, sum.out);
-    return sum;
-}
-
-static int pointwise_form_rows(epirk_solver *s, int first, int end) {
-    for (int row = end - 1; row >= first; row--) {
-        combination sum = pointwise_row(s, row);
-        solver_end_row(s, &sum, row);
-        s->squares = vector_combine(&sum, 1, s->length);
-    }
+    sum_finish_row(sum, row, &total, n);
     return EPIRK_OK;
 }
 
-/* h r(Y) = h (f(Y) - f(y) - c h f_t) - z (Y - y) */
-static int pointwise_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    const pointwise_state *a = s->state;
-    combination sum = solver_combination(s, 0, solver_vector(s, j));
-    combination_add(&sum, s->h, f);
-    combination_add(&sum, -s->h, s->f);
-    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
-    if (a->radius > 0)
-        vector_mix(s->stage, 1, stage, -1, s->y, s->length);
-    if (a->uniform)
-        combination_add(&sum, -s->h * a->scalar, s->stage);
-    vector_combine(&sum, 1, s->length);
-    if (!a->uniform)
-        vector_add_product(sum.out, -1, a->z, s->stage, s->length);
-    return EPIRK_OK;
+EPIRK_LOCAL const phi_engine *pointwise_engine(void) {
+    static const phi_engine engine = {
+        .create = pointwise_create, .begin = pointwise_begin, .form = pointwise_form};
+    return &engine;
 }
 
-static int pointwise_apply(epirk_solver *s, const double *v, double *out) {
-    const pointwise_state *a = s->state;
-    vector_mix(out, a->uniform ? a->scalar : 0, v, 0, v, s->length);
-    if (!a->uniform)
-        vector_add_product(out, 1, a->diagonal, v, s->length);
-    return EPIRK_OK;
-}
-
-/* Only an entry, on any process, that acts within the whole interval can damp it. */
-static int pointwise_safeguard(epirk_solver *s, double *error) {
-    const pointwise_state *a = s->state;
-    if (s->plan.matrix == EPIRK_ZERO)
-        return EPIRK_OK;
-    double votes = a->radius > TRUSTED_DAMPING / s->control.span;
-    system_sum(s, &votes, 1);
-    return votes > 0 ? safeguard_damping(s, pointwise_apply, error) : EPIRK_OK;
-}
-
-static int pointwise_subtract(epirk_solver *s, const double *x, double *v) {
-    EPIRK_TRY(pointwise_apply(s, x, s->work));
-    vector_mix(v, 1, v, -s->h, s->work, s->length);
-    return EPIRK_OK;
-}
-
-static int pointwise_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    const pointwise_state *a = s->state;
-    const double gh = sum->terms->g * s->h;
-    const int top = sum->end[-1].k;
-    /* The sum over the processes is the same on all, and no less than the largest. */
-    sum->stiffness = fabs(s->h) * a->radius;
-    if (a->diagonal)
-        system_sum(s, &sum->stiffness, 1);
-    memset(out, 0, s->length * sizeof *out);
-    if (a->uniform) {
-        epirk_phi(gh * a->scalar, top + 1, a->phi);
-        for (const term *t = sum->terms; t < sum->end; t++)
-            vector_mix(out, 1, out, t->w * a->phi[t->k], sum->vectors[t->vector], s->length);
-        return EPIRK_OK;
-    }
-    for (size_t from = 0; from < s->length; from += PHI_CHUNK) {
-        const size_t size = s->length - from < PHI_CHUNK ? s->length - from : PHI_CHUNK;
-        phi_tabulate(a->table, gh, a->diagonal + from, size, top, s->plan.inverse_factorial);
-        for (const term *t = sum->terms; t < sum->end; t++)
-            vector_add_product(out + from, t->w, a->table + t->k * PHI_CHUNK,
-                               sum->vectors[t->vector] + from, size);
-    }
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL const engine *pointwise_engine(void) {
-    static const engine table = {
-        .serves = pointwise_serves,
-        .check = pointwise_check,
-        .reserve = pointwise_reserve,
-        .linearise = pointwise_linearise,
-        .begin = pointwise_begin,
-        .form_rows = pointwise_form_rows,
-        .remainder = pointwise_remainder,
-        .difference = solver_difference,
-        .safeguard = pointwise_safeguard,
-        .sample_subtract = pointwise_subtract,
-        .sample = pointwise_sample,
-    };
-    return &table;
-}
-
-/* ---- inverse.c ---- */
+/* ---- phi/rational/inverse.c ---- */
 /* Phi functions of A from a Krylov basis of (I - gamma A)^-1. */
 
-/* ---- inverse.h ---- */
+/* ---- phi/rational/inverse.h ---- */
 /*
  * Shift-and-invert Krylov approximations, after Moret and Novati, and van den Eshof and Hochbruck.
  * The bases are those of B = (I - gamma A)^-1, whose spectrum stays near [0, 1] however stiff A is.
@@ -3626,57 +3289,35 @@ typedef struct {
     double gamma;   /* of the latest factorisation, or 0 if that is of no use */
     double *matrix; /* H, then its inverse, then Z / h; by columns, dense.pitch apart */
     double *upper;  /* H during elimination */
+    double *trial;  /* a small vector */
+    column earlier; /* the terms at a fraction of the step */
 } shifted_inverse;
 
-/* Also makes the bases of k those of B. */
-EPIRK_LOCAL shifted_inverse inverse_create(krylov_state *k, arena *memory);
+typedef struct {
+    basis basis;
+    bool is_solved;            /* it was started on B v for terms on v */
+    int known_dim;             /* at which these were found: */
+    double next_size;          /* the weighted norm of its last vector, or 0 */
+    double frequency;          /* the fastest oscillation of A that it shows, or -1 */
+    double undamped_frequency; /* and the fastest that lasts for many waves */
+} inverse_basis;
 
-/* Has the user factorise at (s->t, s->y). */
-EPIRK_LOCAL int inverse_factor(shifted_inverse *inverse, epirk_solver *s, double gamma);
-
-/* x = B b */
-EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x);
+EPIRK_LOCAL shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory);
 
 /*
- * A space_fit for terms that all feed row 0, none with g = 0. They act on the vector v for which
- * p->space was started on B v if `is_solved`, and else on v. p->vector_size is 0, or that of the
- * basis's last vector, before and after.
+ * Extends the basis until p->error is within the tolerance, for terms that all feed row 0, none
+ * with g = 0. Leaves the result in krylov_row 0, and in p->dim the number of its coordinates.
  */
-EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
-                            bool is_solved, int most);
+EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p);
 
 #endif
 
 
-#define BEST_GAIN 100 /* the most by which one dimension is expected to cut the error */
-
-EPIRK_LOCAL int inverse_factor(shifted_inverse *inverse, epirk_solver *s, double gamma) {
-    inverse->gamma = 0;
-    s->stats.factor_evals++;
-    EPIRK_TRY(system_status(s, s->system.factor(s->t, s->y, gamma, s->system.user), s->work));
-    inverse->gamma = gamma;
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x) {
-    s->stats.solve_evals++;
-    return system_status(s, s->system.solve(b, x, s->system.user), x);
-}
-
-/* B - I has the same Krylov spaces, and spares slow modes the cancellation that needs two sweeps.
- */
-static int apply_less_identity(epirk_solver *s, const double *v, double *out) {
-    EPIRK_TRY(inverse_solve(s, v, out));
-    vector_mix(out, 1, out, -1, v, s->length);
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL shifted_inverse inverse_create(krylov_state *k, arena *memory) {
-    const size_t entries = (size_t)k->small.pitch * k->small.pitch;
-    shifted_inverse inverse = {0};
-    inverse.matrix = arena_doubles(memory, entries);
-    inverse.upper = arena_doubles(memory, entries);
-    k->apply = apply_less_identity;
+EPIRK_LOCAL shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory) {
+    shifted_inverse inverse = {.earlier = column_create(memory, setup->terms, 1)};
+    inverse.matrix = arena_doubles(memory, (size_t)pitch * pitch);
+    inverse.upper = arena_doubles(memory, (size_t)pitch * pitch);
+    inverse.trial = arena_doubles(memory, pitch);
     return inverse;
 }
 
@@ -3706,644 +3347,478 @@ static void solve_hessenberg(double *a, double *x, int pitch, int n) {
 }
 
 /*
- * B - I is C = [H 0; beta e_m' 0] on m + 1 vectors, and so sigma Z = (I + C)^-1 C. The last row of
- * a function of it is the leading coefficient of the error, as with polynomials.
+ * out = the terms on the small matrix, with C shrunk by the factor `keep`. B - I is
+ * C = [H 0; beta e_m' 0] on m + 1 vectors, and so sigma Z = (I + C)^-1 C. The last row of a
+ * function of it is the leading coefficient of the error, as with polynomials. False if that
+ * overflows.
  */
-static void set_small(shifted_inverse *inverse, krylov_state *k, const projection *p, double keep) {
+static bool apply_small(shifted_inverse *inverse, const inverse_basis *b, const projection *p,
+                        double keep, double *out) {
+    krylov_state *k = p->krylov;
     const int m = p->dim, pitch = k->small.pitch;
     for (int j = 0; j <= m; j++)
         for (int i = 0, at = j * pitch; i <= m; i++, at++) {
-            inverse->matrix[at] = j < m && i <= j + 1 ? keep * p->space->hessenberg[at] : 0;
+            inverse->matrix[at] = j < m && i <= j + 1 ? keep * b->basis.hessenberg[at] : 0;
             inverse->upper[at] = inverse->matrix[at] + (i == j);
         }
     solve_hessenberg(inverse->upper, inverse->matrix, pitch, m + 1);
     dense_set_full(&k->small, inverse->matrix, m + 1, p->h / inverse->gamma);
+    if (!(k->small.norm < 1e30))
+        return false;
+    for (int i = 0; i < k->small.length; i++) {
+        k->unit[i] =
+            i <= m ? p->scale * b->basis.norm * ((i == 0) - b->is_solved * inverse->matrix[i]) : 0;
+        out[i] = 0;
+    }
+    dense_apply(&k->small, out, p->terms, k->unit, krylov_negligible(k, p->sum));
+    return is_finite(diagonal_trace(out, k->small.length));
 }
 
-static void evaluate(shifted_inverse *inverse, krylov_state *k, projection *p, bool is_solved) {
-    epirk_solver *s = k->solver;
-    const basis *b = p->space;
-    const column *terms = p->terms;
-    const double start = p->scale * b->norm;
-    /*
-     * The rounding of Z moves slow modes by eps |Z|. Beyond 1 / sqrt(eps) it is better to keep the
-     * spectrum of B that far from 0, where the function is smooth.
-     */
-    set_small(inverse, k, p, 1);
-    if (!(k->small.norm < 1 / ROOT_EPSILON))
-        set_small(inverse, k, p, 1 - ROOT_EPSILON);
+/*
+ * The rounding of Z moves slow modes by eps |Z|. Beyond 1 / sqrt(eps) it is better to keep the
+ * spectrum of B that far from 0, where the function is smooth. But that would damp a fast
+ * oscillation, so it is done only where none is to be seen.
+ */
+static bool find_coordinates(shifted_inverse *inverse, const inverse_basis *b,
+                             const projection *p) {
+    double *out = krylov_row(p->krylov, 0);
+    const bool holds = apply_small(inverse, b, p, 1, out);
+    if (b->frequency * fabs(p->h) > 1 || (holds && p->krylov->small.norm < 1 / ROOT_EPSILON))
+        return holds;
+    return apply_small(inverse, b, p, 1 - ROOT_EPSILON, out);
+}
+
+/* An eigenvalue c of C stands for gamma lambda = c / (1 + c). Near c = -1 it is only rounding. */
+static void find_frequencies(inverse_basis *b, double gamma, complex_number *spectrum) {
+    const basis_pool *pool = b->basis.pool;
+    const int m = operator_is_symmetric(pool->matrix) ? 0 : b->basis.dim;
+    b->frequency = 0;
+    spectrum_find(spectrum, b->basis.hessenberg, m, pool->pitch, 1, 1);
+    for (const complex_number *c = spectrum; c < spectrum + m; c++) {
+        const complex_number z = complex_over(*c, (complex_number){1 + c->re, c->im});
+        const double frequency = fabs(c->im) > ROUNDINGS * DBL_EPSILON ? fabs(z.im / gamma) : 0;
+        if (fabs(z.im) > fabs(z.re))
+            b->frequency = larger(b->frequency, frequency);
+        if (NEGLIGIBLE_ERROR * fabs(z.im) > fabs(z.re))
+            b->undamped_frequency = larger(b->undamped_frequency, frequency);
+    }
+}
+
+/*
+ * A basis too short for an oscillation damps it, and its own error with it. It has not done so yet
+ * at earlier times, so there the coefficient of the error is taken as well, down to one radian.
+ */
+static double undamped_coefficient(shifted_inverse *inverse, const projection *p, double turn) {
+    krylov_state *k = p->krylov;
+    double largest = 0;
+    for (int halvings = 1; ldexp(turn, -halvings) > 0.5; halvings++) {
+        column_clear(&inverse->earlier);
+        for (const term *t = p->terms->terms; t < p->terms->terms + p->terms->count; t++)
+            column_add(&inverse->earlier, ldexp(t->w, -halvings * t->k), t->k,
+                       ldexp(t->g, -halvings), 0);
+        memset(inverse->trial, 0, k->small.length * sizeof(double));
+        dense_apply(&k->small, inverse->trial, &inverse->earlier, k->unit,
+                    krylov_negligible(k, p->sum));
+        largest = larger(largest, fabs(inverse->trial[p->dim]));
+    }
+    return largest;
+}
+
+static void evaluate(shifted_inverse *inverse, inverse_basis *b, projection *p) {
     p->error = HUGE_VAL;
-    if (!(k->small.norm < 1e30))
+    if (!find_coordinates(inverse, b, p))
         return;
-    for (int i = 0; i < k->small.length; i++)
-        k->unit[i] = i <= p->dim ? start * ((i == 0) - is_solved * inverse->matrix[i]) : 0;
-    memset(krylov_row(k, 0), 0, k->small.length * sizeof(double));
-    dense_apply(&k->small, k->coefficients, p->terms, k->unit, k->negligible);
-    const double coefficient = fabs(krylov_row(k, 0)[p->dim]);
-    if (!is_finite(coefficient))
-        return;
+    double coefficient = fabs(krylov_row(p->krylov, 0)[p->dim]);
+    if (!b->basis.invariant)
+        coefficient =
+            larger(coefficient, undamped_coefficient(inverse, p, b->frequency * fabs(p->h)));
     /* Below the rounding of the product itself, more dimensions gain nothing. */
     p->error = 0;
-    if (b->invariant || coefficient <= DBL_EPSILON * fabs(start) * terms->weight)
+    if (b->basis.invariant ||
+        coefficient <= DBL_EPSILON * fabs(p->scale * b->basis.norm) * p->terms->weight)
         return;
-    if (p->vector_size == 0)
-        p->vector_size = b->scales[p->dim] * system_rms(s, b->vectors[p->dim], s->weights.values);
+    if (b->next_size == 0)
+        b->next_size = krylov_next_size(p);
     /* A long basis means slow convergence, in which the later terms of the error add to the first.
      */
-    p->error = coefficient * p->vector_size * larger(1, p->dim / 5.0);
+    p->error = coefficient * b->next_size * larger(1, p->dim / BEST_RATE);
 }
 
-/* A solve costs far more than the small problem, so no dimension is skipped that could suffice. */
-EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
-                            bool is_solved, int most) {
-    basis *b = p->space;
-    if (b->norm == 0) {
-        p->error = p->dim = 0;
-        return EPIRK_OK;
-    }
-    for (;;) {
-        p->dim = b->dim;
-        evaluate(inverse, k, p, is_solved);
-        if (b->invariant)
+/*
+ * A solve costs far more than the small problem, so no dimension is skipped that could suffice. One
+ * dimension cannot tell a fast oscillation from a fast decay.
+ */
+EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p) {
+    const int most = basis_room(&b->basis);
+    p->error = p->dim = 0;
+    while (b->basis.norm != 0) {
+        p->dim = b->basis.dim;
+        if (b->known_dim != p->dim)
+            *b = (inverse_basis){b->basis, b->is_solved, p->dim, 0, -1, 0};
+        evaluate(inverse, b, p);
+        if (b->frequency < 0 && (p->error <= p->tolerance || b->basis.invariant)) {
+            find_frequencies(b, inverse->gamma, p->krylov->small.spectrum);
+            if (b->frequency * fabs(p->h) > 1)
+                evaluate(inverse, b, p);
+        }
+        if (b->basis.invariant)
             return is_finite(p->error) ? EPIRK_OK : RETRY_NOT_FINITE;
-        if (p->error <= p->tolerance || p->dim >= most)
+        const bool may_turn = p->dim == 1 && p->krylov->small.norm > LONGEST_TURN;
+        if (p->error <= p->tolerance && !may_turn) {
+            p->dim++;
             break;
-        const double lacking = log(p->error / p->tolerance) / log(BEST_GAIN);
-        const double more = lacking < 8 && p->dim > 1 ? larger(1, lacking) : 1 + p->dim / 4.0;
-        p->vector_size = 0;
-        EPIRK_TRY(basis_extend(k, b, clamp_int(p->dim + (int)more, 1, most)));
+        }
+        if (p->dim >= most)
+            return RETRY_KRYLOV;
+        const double lacking = log(p->error / p->tolerance) / BEST_RATE;
+        const double more =
+            lacking < FEW_VECTORS && p->dim > 1 ? larger(1, lacking) : 1 + p->dim / 4.0;
+        EPIRK_TRY(basis_extend(&b->basis, clamp_int(p->dim + (int)more, 1, most)));
     }
-    p->dim++;
     return EPIRK_OK;
 }
 
-/* ---- rational.c ---- */
-/* Steps in which the user solves with I - gamma A. One factorisation serves every g. */
-
-/* ---- spaces.h ---- */
+/* ---- phi/rational/rational.c ---- */
 /*
- * The vectors of a step, each with a shift-and-invert basis that lasts as long as the step, and the
- * rows that are formed from them.
+ * The phi functions of an A for which the user solves with I - gamma A. One factorisation serves
+ * every g, and each vector has a basis of B = (I - gamma A)^-1 that lasts as long as the sum.
  *
  * Remainders at different nodes are nearly parallel. So a basis is started only on what its vector
  * adds to the earlier ones, which is small and needs few solves, and the earlier bases take the
  * rest.
  */
-#ifndef EPIRK_SPACES_H
-#define EPIRK_SPACES_H
-
 
 typedef struct {
-    basis basis;
+    inverse_basis on;
     double *start;
-    double squares;   /* of start, as it first was */
-    double last_size; /* the weighted norm of the basis's last vector, or 0 if unknown */
-    double *shares;   /* shares[j] times that is part of vector j */
-    bool is_solved;   /* start has been multiplied by B */
-    bool was_stiff;   /* at the last step, so that it probably will be */
-} step_space;
+    double squares; /* of start, as it first was, under the weights */
+    double *shares; /* shares[j] times that is part of vector j */
+} vector_part;
 
 typedef struct {
     krylov_state krylov;
     shifted_inverse inverse;
-    step_space *of;      /* each vector of the plan */
-    bool solves_vectors; /* vector j holds B h r(Y_j) in this step, and not h r(Y_j) */
-    int kept_slots;      /* of the pool, up to the last that f and f_t have */
+    vector_part *parts; /* one for each vector */
+    int vectors;
+    bool is_solved; /* remainders are held as B h r, and not as h r */
+    double *work;
     column terms;
-} step_spaces;
-
-EPIRK_LOCAL void spaces_reserve(step_spaces *spaces, epirk_solver *s, arena *memory);
-
-/* Factorises and starts the bases of f and f_t, unless a like step has. Frees the other bases. */
-EPIRK_LOCAL int spaces_prepare(step_spaces *spaces);
-
-/* inverse_fit, for any basis in the pool. */
-EPIRK_LOCAL int spaces_fit(step_spaces *spaces, projection *p, bool is_solved, int most);
-
-/* An engine's form_rows. */
-EPIRK_LOCAL int spaces_form_rows(step_spaces *spaces, int first, int end);
-
-#endif
-
-#define RATIONAL_SHARE 0.05 /* of the tolerance, at most, for each product */
-
-/* Tolerances for a whole run. The estimate is that of the product before its last correction. */
-#define RATIONAL_BUDGET 3
-
-typedef struct {
-    step_spaces spaces;
-    krylov_sampler sampler;
+    combination room, other_room;
 } rational_state;
 
-static step_spaces *rational_spaces(const epirk_solver *s) {
-    return &((rational_state *)s->state)->spaces;
-}
-
-static bool rational_serves(const epirk_system *system, epirk_matrix matrix) {
-    return system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR);
-}
-
-/* Only the products differ from those of the operator engine. */
-static const char *rational_check(const epirk_system *system, const epirk_options *options) {
-    return operator_engine()->check(system, options);
-}
-
-static int rational_safeguard(epirk_solver *s, double *error) {
-    return operator_engine()->safeguard(s, error);
-}
-
-static void *rational_reserve(epirk_solver *s, arena *memory) {
-    rational_state state = {0};
-    spaces_reserve(&state.spaces, s, memory);
-    state.spaces.krylov.budget = RATIONAL_BUDGET;
-    state.sampler = sampler_create(&state.spaces.krylov, memory);
+static void *rational_create(const phi_setup *setup, arena *memory) {
+    const vector_space *space = setup->matrix->space;
+    rational_state state = {.krylov =
+                                krylov_create(setup, (setup->stages->vectors + 2) / 2, memory)};
+    state.krylov.pool.inverts = true;
+    state.inverse = inverse_create(setup, state.krylov.small.pitch, memory);
+    state.vectors = setup->vectors;
+    state.work = space_take(space, memory, 1);
+    state.terms = column_create(memory, setup->terms, 1);
+    state.room =
+        combination_create(memory, state.krylov.pool.slots + setup->vectors + setup->terms);
+    state.other_room = combination_create(memory, setup->vectors + setup->terms);
+    state.parts = arena_take(memory, setup->vectors, sizeof *state.parts);
+    for (int j = 0; j < setup->vectors; j++) {
+        vector_part part = {.on.basis = basis_create(&state.krylov.pool, memory)};
+        part.on.basis.is_kept = j < SUM_REMAINDER;
+        part.start = space_take(space, memory, 1);
+        part.shares = arena_doubles(memory, setup->vectors);
+        if (state.parts)
+            state.parts[j] = part;
+    }
     return arena_keep(memory, &state, sizeof state);
 }
 
-static int rational_linearise(epirk_solver *s) {
-    rational_spaces(s)->kept_slots = 0;
-    krylov_prepare(&rational_spaces(s)->krylov);
+static int rational_prepare(void *opaque, const error_weights *weights) {
+    rational_state *state = opaque;
+    pool_prepare(&state->krylov.pool, weights);
+    state->inverse.gamma = 0;
     return EPIRK_OK;
+}
+
+static int start_part(rational_state *state, int j, bool is_solved) {
+    vector_part *part = state->parts + j;
+    part->on.is_solved = is_solved;
+    part->on.known_dim = -1;
+    for (int i = 0; i < state->vectors; i++)
+        part->shares[i] = i == j;
+    return basis_start(&part->on.basis, &state->krylov.pool, part->start, true);
 }
 
 /*
  * A product with A saves a solve for each remainder. But the remainder has to be that of the very
- * matrix which was factorised, so the product must undo B on f, to within the step's share of the
- * tolerance. Differences cannot on a fine grid, nor can J if the factor only approximates it.
+ * matrix which was factorised, so the product must undo B on f, to within the tolerance.
+ * Differences cannot on a fine grid, nor can J if the factor only approximates it.
  */
-static int choose_remainders(epirk_solver *s) {
-    step_spaces *spaces = rational_spaces(s);
-    const double *solved = spaces->of[0].start, gamma = spaces->inverse.gamma;
-    spaces->solves_vectors = true;
-    if (system_uses_differences(s) || s->plan.estimate == ESTIMATE_NONE)
+static int choose_remainders(rational_state *state, const phi_sum *sum, double gamma) {
+    linear_operator *a = state->krylov.pool.matrix;
+    const vector_part *of_f = state->parts + SUM_F;
+    state->is_solved = true;
+    if (operator_is_differenced(a) || sum->is_fixed || of_f->on.basis.norm == 0)
         return EPIRK_OK;
-    EPIRK_TRY(system_apply(s, solved, s->work));
-    combination residual = solver_combination(s, 0, s->work);
-    combination_add(&residual, gamma, s->work);
-    combination_add(&residual, -1, solved);
-    combination_add(&residual, 1, s->f);
-    vector_combine(&residual, 1, s->length);
-    const double effect = fabs(s->h / gamma * s->h) * system_rms(s, s->work, s->weights.values);
-    spaces->solves_vectors = !(effect <= spaces->krylov.tolerance) || spaces->of[0].basis.norm == 0;
+    combination residual = SHORT_COMBINATION(state->work);
+    combination_add(&residual, -1, of_f->start);
+    combination_add(&residual, 1, a->at.f);
+    EPIRK_TRY(operator_subtract(a, -gamma, of_f->start, &residual));
+    const double effect =
+        fabs(sum->h / gamma * sum->h) * space_rms(a->space, state->work, sum->weights->values);
+    state->is_solved = !(effect <= sum->tolerance);
     return EPIRK_OK;
 }
 
-static int rational_begin(epirk_solver *s) {
-    krylov_begin(&rational_spaces(s)->krylov, RATIONAL_SHARE);
-    s->report.stiffness = 0;
-    EPIRK_TRY(spaces_prepare(rational_spaces(s)));
-    return choose_remainders(s);
-}
-
-static int rational_form_rows(epirk_solver *s, int first, int end) {
-    return spaces_form_rows(rational_spaces(s), first, end);
-}
-
-/* v = B (v - h A x) = B (v - x h / gamma) + x h / gamma, with no product by A. */
-static int rational_subtract(epirk_solver *s, const double *x, double *v) {
-    const double ratio = s->h / rational_spaces(s)->inverse.gamma;
-    vector_mix(s->work, 1, v, -ratio, x, s->length);
-    EPIRK_TRY(inverse_solve(s, s->work, v));
-    vector_mix(v, 1, v, ratio, x, s->length);
+/* Factorises and starts the bases of f and f_t, unless a sum with a like h has. */
+static int rational_begin(void *opaque, phi_sum *sum) {
+    rational_state *state = opaque;
+    basis_pool *pool = &state->krylov.pool;
+    const double gamma = SHIFT * sum->h, excess = state->inverse.gamma / gamma;
+    sum->absorbed = SUM_REMAINDER;
+    for (int j = 0; j < SUM_REMAINDER; j++)
+        state->parts[j].on.next_size = 0; /* which was under other weights */
+    if (!(excess > SHIFT && excess < 1 / SHIFT)) {
+        state->inverse.gamma = pool->next = pool->kept = 0;
+        EPIRK_TRY(operator_factor(pool->matrix, gamma));
+        for (int j = 0; j < SUM_REMAINDER && sum->scales[j] != 0; j++) {
+            EPIRK_TRY(operator_solve(pool->matrix, sum->vectors[j], state->parts[j].start));
+            EPIRK_TRY(start_part(state, j, true));
+        }
+        EPIRK_TRY(choose_remainders(state, sum, gamma));
+        state->inverse.gamma = gamma;
+    }
+    pool->next = pool->kept;
+    sum->report.is_solved = state->is_solved;
     return EPIRK_OK;
 }
 
-static int rational_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    if (!rational_spaces(s)->solves_vectors)
-        return system_remainder(s, j, stage, f);
-    double *v = solver_vector(s, j);
-    vector_mix(v, s->h, f, -s->h, s->f, s->length);
-    if (s->drifts)
-        vector_mix(v, 1, v, -solver_node(s, j) * s->h * s->h, s->f_t, s->length);
-    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
-    return rational_subtract(s, s->stage, v);
-}
-
-static int rational_fit(krylov_state *k, projection *p, int most) {
-    return spaces_fit(rational_spaces(k->solver), p, true, most);
-}
-
-static int rational_sample_begin(epirk_solver *s) {
-    rational_state *state = s->state;
-    sampler_restart(&state->sampler, &state->spaces.krylov, rational_fit);
-    return spaces_prepare(&state->spaces);
-}
-
-static int rational_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    rational_state *state = s->state;
-    step_space *of = state->spaces.of;
-    EPIRK_TRY(sampler_add(&state->sampler, sum, SAMPLE_SLOPE, &of[0].basis, 0, out));
-    if (s->drifts)
-        EPIRK_TRY(
-            sampler_add(&state->sampler, sum, SAMPLE_DRIFT, &of[s->plan.drift].basis, 1, out));
-    return sampler_add_remainders(&state->sampler, sum, out);
-}
-
-EPIRK_LOCAL const engine *rational_engine(void) {
-    static const engine table = {
-        .serves = rational_serves,
-        .check = rational_check,
-        .reserve = rational_reserve,
-        .linearise = rational_linearise,
-        .begin = rational_begin,
-        .form_rows = rational_form_rows,
-        .remainder = rational_remainder,
-        .difference = solver_difference,
-        .safeguard = rational_safeguard,
-        .sample_begin = rational_sample_begin,
-        .sample_subtract = rational_subtract,
-        .sample = rational_sample,
-    };
-    return &table;
-}
-
-/* ---- spaces.c ---- */
-/* Forming the rows of a step from shift-and-invert bases. */
-
-
-#define SHIFT 0.25         /* gamma / h */
-#define SHIFT_RANGE 4      /* the factor by which it may be off when a factorisation is kept */
-#define MILD_CHANGE 0.3    /* of a vector by B, up to which it is taken to have no stiff part */
-#define ESTIMATE_ERROR 0.1 /* in tolerances: the error row needs only a digit */
-
-EPIRK_LOCAL void spaces_reserve(step_spaces *spaces, epirk_solver *s, arena *memory) {
-    const plan *p = &s->plan;
-    krylov_state *k = &spaces->krylov;
-    krylov_reserve_stack(k, s, p->drift + 1, memory);
-    spaces->inverse = inverse_create(k, memory);
-    spaces->terms = column_create(memory, p->max_terms, 1, p->inverse_factorial);
-    spaces->of = arena_take(memory, p->drift + 1, sizeof *spaces->of);
-    for (int j = 0; j <= p->drift; j++) {
-        step_space space = {.basis = basis_create(k, memory)};
-        space.start = solver_take_vectors(s, memory, 1);
-        space.shares = arena_doubles(memory, p->drift + 1);
-        if (spaces->of)
-            spaces->of[j] = space;
-    }
-}
-
-static int start_linear(step_spaces *spaces, int j) {
-    epirk_solver *s = spaces->krylov.solver;
-    step_space *space = spaces->of + j;
-    space->is_solved = true;
-    for (int i = 0; i <= s->plan.drift; i++)
-        space->shares[i] = i == j;
-    EPIRK_TRY(inverse_solve(s, solver_vector(s, j), space->start));
-    return basis_start(&spaces->krylov, &space->basis, space->start, true);
-}
-
-EPIRK_LOCAL int spaces_prepare(step_spaces *spaces) {
-    krylov_state *k = &spaces->krylov;
-    epirk_solver *s = k->solver;
-    for (int j = 0; j <= s->plan.drift; j++)
-        spaces->of[j].last_size = 0;
-    const double excess = spaces->inverse.gamma / (SHIFT * s->h);
-    if (excess > 1.0 / SHIFT_RANGE && excess < SHIFT_RANGE && spaces->kept_slots > 0) {
-        k->next_slot = spaces->kept_slots;
-        return EPIRK_OK;
-    }
-    spaces->kept_slots = 0;
-    k->next_slot = 1;
-    EPIRK_TRY(inverse_factor(&spaces->inverse, s, SHIFT * s->h));
-    EPIRK_TRY(start_linear(spaces, 0));
-    if (s->drifts)
-        EPIRK_TRY(start_linear(spaces, s->plan.drift));
-    spaces->kept_slots = k->next_slot;
+/* B (v - h A x) = B (v - x h / gamma) + x h / gamma, with no product by A. */
+static int rational_subtract(void *opaque, phi_sum *sum, const double *x, combination *v) {
+    rational_state *state = opaque;
+    linear_operator *a = state->krylov.pool.matrix;
+    if (!state->is_solved)
+        return operator_subtract(a, sum->h, x, v);
+    const double ratio = x ? sum->h / state->inverse.gamma : 0;
+    double *out = v->out;
+    combination_add(v, -ratio, x);
+    v->out = state->work;
+    vector_combine(v, 1, a->space->length);
+    EPIRK_TRY(operator_solve(a, state->work, out));
+    if (x)
+        vector_mix(out, 1, out, ratio, x, a->space->length);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int spaces_fit(step_spaces *spaces, projection *p, bool is_solved, int most) {
-    krylov_state *k = &spaces->krylov;
-    const basis *b = p->space;
-    const bool is_linear =
-        b == &spaces->of[0].basis || b == &spaces->of[k->solver->plan.drift].basis;
-    const int before = b->dim;
-    const int status = inverse_fit(&spaces->inverse, k, p, is_solved, most);
-    if (is_linear && b->dim > before)
-        spaces->kept_slots = k->next_slot;
-    return status;
+static double row_tolerance(const phi_sum *sum, int row) {
+    return larger(sum->tolerance, row > sum->tableau->solution_row ? ONE_DIGIT : 0);
 }
 
-static double row_tolerance(const krylov_state *k, int row) {
-    const bool is_estimate = row > k->solver->plan.solution_row;
-    return is_estimate ? larger(k->tolerance, ESTIMATE_ERROR) : k->tolerance;
-}
-
-/* The inner product under the error weights, of s->work = weights^2 x with y. */
-static double dot_with_work(epirk_solver *s, const double *y) {
-    double dot;
-    vector_dots(&dot, s->work, &y, 1, s->length);
-    system_sum(s, &dot, 1);
-    return dot;
-}
-
-/* Sets the start of space j to vector j, less its parts along the starts before it. */
-static void split_vector(step_spaces *spaces, int j) {
-    epirk_solver *s = spaces->krylov.solver;
-    step_space *space = spaces->of + j;
-    combination rest = solver_combination(s, 0, space->start);
-    combination_add(&rest, 1, solver_vector(s, j));
-    if (j > 1)
-        vector_weigh_twice(s->work, solver_vector(s, j), s->weights.values, s->length);
-    for (int i = 1; i < j; i++) {
-        step_space *earlier = spaces->of + i;
-        const bool is_alike = earlier->is_solved == spaces->solves_vectors && earlier->squares > 0;
-        double share = is_alike ? dot_with_work(s, earlier->start) / earlier->squares : 0;
-        earlier->shares[j] = share = fabs(share) < 1e3 ? share : 0; /* else that was rounding */
-        combination_add(&rest, -share, earlier->start);
+/* Sets the start of part j to vector j, less its parts along the starts before it. */
+static void split_vector(rational_state *state, const phi_sum *sum, int j) {
+    vector_space *space = state->krylov.pool.space;
+    vector_part *part = state->parts + j;
+    combination rest = combination_in(state->other_room, part->start);
+    combination_add(&rest, 1, sum->vectors[j]);
+    if (j > SUM_REMAINDER)
+        vector_weigh_twice(state->work, sum->vectors[j], sum->weights->values, space->length);
+    for (vector_part *earlier = state->parts + SUM_REMAINDER; earlier < part; earlier++) {
+        double share = 0;
+        if (earlier->on.is_solved == state->is_solved && earlier->squares > 0) {
+            vector_dots(&share, state->work, (const double *[]){earlier->start}, 1, space->length);
+            share = space_total(space, share) / earlier->squares;
+        }
+        earlier->shares[j] = fabs(share) < LARGEST_SHARE ? share : 0;
+        combination_add(&rest, -earlier->shares[j], earlier->start);
     }
-    vector_combine(&rest, 1, s->length);
-    const double size = system_rms(s, space->start, s->weights.values);
-    space->squares = size * size * s->size;
-    for (int i = 0; i <= s->plan.drift; i++)
-        space->shares[i] = i == j;
+    vector_combine(&rest, 1, space->length);
+    const double size = space_rms(space, part->start, sum->weights->values);
+    part->squares = size * size * space->moving;
 }
 
 /* A basis on v has one power of B in hand over that on B v. It serves unless v is stiff. */
-static int start_remainder(step_spaces *spaces, int j) {
-    krylov_state *k = &spaces->krylov;
-    epirk_solver *s = k->solver;
-    step_space *space = spaces->of + j;
-    basis *b = &space->basis;
-    split_vector(spaces, j);
-    space->is_solved = spaces->solves_vectors;
-    if (k->slots - k->next_slot < 3)
-        return RETRY_KRYLOV;
-    EPIRK_TRY(basis_start(k, b, space->start, true));
-    const column *c = s->plan.columns + j;
-    const double effect = c->weight * sqrt(space->squares / s->size);
-    if (space->is_solved || b->invariant || c->reach == 0 ||
-        effect <= row_tolerance(k, c->first_row))
+static int start_remainder(rational_state *state, phi_sum *sum, int j) {
+    const basis_pool *pool = &state->krylov.pool;
+    vector_part *part = state->parts + j;
+    basis *b = &part->on.basis;
+    column *c = sum->tableau->columns + j;
+    split_vector(state, sum, j);
+    EPIRK_TRY(start_part(state, j, state->is_solved));
+    const double effect = c->weight * sqrt(part->squares / pool->space->moving);
+    if (state->is_solved || b->invariant || c->reach == 0 ||
+        effect <= row_tolerance(sum, c->first_row))
         return EPIRK_OK;
-    if (!space->was_stiff) {
-        EPIRK_TRY(basis_extend(k, b, 1));
+    if (!c->hint.was_stiff) {
+        EPIRK_TRY(basis_extend(b, 1));
         if (hypot(b->hessenberg[0], b->hessenberg[1]) <= MILD_CHANGE)
             return EPIRK_OK;
     }
-    memcpy(s->work, space->start, s->length * sizeof *s->work);
-    EPIRK_TRY(inverse_solve(s, s->work, space->start));
-    const double size = system_rms(s, s->work, k->metric);
-    vector_mix(s->work, 1, s->work, -1, space->start, s->length);
-    space->was_stiff = system_rms(s, s->work, k->metric) > MILD_CHANGE * size;
-    space->is_solved = true;
-    return basis_start(k, b, space->start, true);
+    memcpy(state->work, part->start, pool->space->length * sizeof(double));
+    EPIRK_TRY(operator_solve(pool->matrix, state->work, part->start));
+    const double size = space_rms(pool->space, state->work, pool->metric);
+    vector_mix(state->work, 1, state->work, -1, part->start, pool->space->length);
+    c->hint.was_stiff = space_rms(pool->space, state->work, pool->metric) > MILD_CHANGE * size;
+    return start_part(state, j, true);
 }
 
-/* Adds to `sum` what space i gives to a row. */
-static int add_space(step_spaces *spaces, int i, int row, combination *sum) {
-    krylov_state *k = &spaces->krylov;
-    epirk_solver *s = k->solver;
-    step_space *space = spaces->of + i;
-    basis *b = &space->basis;
-    column_clear(&spaces->terms);
-    for (const term *t = plan_row(&s->plan, row); t < plan_row(&s->plan, row + 1); t++)
-        if (t->g != 0)
-            column_add(&spaces->terms, space->shares[t->vector] * t->w, t->k, t->g, 0);
-    if (spaces->terms.count == 0)
+/* Where A oscillates the dimension grows as h does, and there are no substeps. */
+static void report_part(phi_report *report, const projection *p, const inverse_basis *on) {
+    const basis_pool *pool = on->basis.pool;
+    report->stiffness = larger(report->stiffness, p->krylov->small.norm);
+    report->turn = larger(report->turn, on->frequency * fabs(p->h));
+    if (on->undamped_frequency > 0)
+        report->growth =
+            smaller(report->growth, LONGEST_TURN / (on->undamped_frequency * fabs(p->h)));
+    if (pool->space->size > pool->capacity && on->basis.dim > 0)
+        report->growth =
+            smaller(report->growth, larger(1, pool->capacity / (CAUTIOUS_GROWTH * on->basis.dim)));
+}
+
+/* Adds to `total` what part i gives to a row. */
+static int add_vector_part(rational_state *state, phi_sum *sum, int i, int row,
+                           combination *total) {
+    vector_part *part = state->parts + i;
+    column_clear(&state->terms);
+    for (const term *t = tableau_row(sum->tableau, row); t < tableau_row(sum->tableau, row + 1);
+         t++)
+        if (t->g != 0 && sum->scales[i] != 0)
+            column_add(&state->terms, part->shares[t->vector] * t->w, t->k, t->g, 0);
+    if (state->terms.count == 0 || part->on.basis.norm == 0)
         return EPIRK_OK;
-    projection p = {.space = b,
-                    .terms = &spaces->terms,
-                    .scale = solver_scale(s, i),
-                    .h = s->h,
-                    .vector_size = space->last_size,
-                    .tolerance = row_tolerance(k, row)};
-    EPIRK_TRY(spaces_fit(spaces, &p, space->is_solved, basis_room(k, b)));
-    space->last_size = p.vector_size;
-    if (!(p.error <= p.tolerance))
-        return RETRY_KRYLOV;
-    basis_expand(b, p.dim, sum, 1, krylov_row(k, 0));
-    s->report.error += row == s->plan.solution_row ? p.error : 0;
-    s->report.stiffness = larger(s->report.stiffness, k->small.norm);
-    /* Where A oscillates the dimension grows as h does, and there are no substeps. */
-    if (s->size > k->capacity && b->dim > 0)
-        s->report.max_growth = smaller(s->report.max_growth, larger(1, 0.6 * k->capacity / b->dim));
-    return EPIRK_OK;
+    projection p = krylov_projection(&state->krylov, sum, &part->on.basis, &state->terms, i);
+    p.tolerance = row_tolerance(sum, row);
+    EPIRK_TRY(inverse_fit(&state->inverse, &part->on, &p));
+    basis_expand(p.basis, p.dim, krylov_row(&state->krylov, 0), total);
+    sum->report.error += row == sum->tableau->solution_row ? p.error : 0;
+    report_part(&sum->report, &p, &part->on);
+    return sum->report.growth < 0.5 && !sum->is_fixed ? RETRY_KRYLOV : EPIRK_OK;
 }
 
-/* Terms with g = 0 need h r itself, which is (I - gamma A) B h r. It is left in s->work. */
-static int add_plain_terms(step_spaces *spaces, int row, combination *sum) {
-    epirk_solver *s = spaces->krylov.solver;
-    combination remainders = solver_combination(s, 0, s->work);
-    for (const term *t = plan_row(&s->plan, row); t < plan_row(&s->plan, row + 1); t++) {
-        const double weight = t->g == 0 ? t->w * s->plan.inverse_factorial[t->k] : 0;
-        combination_add(t->vector > 0 && spaces->solves_vectors ? &remainders : sum,
-                        weight * solver_scale(s, t->vector), solver_vector(s, t->vector));
-    }
-    if (remainders.count == 0)
+/* Terms with g = 0 need h r itself, which is (I - gamma A) B h r. */
+static int add_plain_terms(rational_state *state, const phi_sum *sum, int row, combination *total) {
+    linear_operator *a = state->krylov.pool.matrix;
+    combination solved = combination_in(state->other_room, state->work);
+    for (const term *t = tableau_row(sum->tableau, row); t < tableau_row(sum->tableau, row + 1);
+         t++)
+        combination_add(t->vector >= SUM_REMAINDER && state->is_solved ? &solved : total,
+                        t->g == 0 ? t->w * inverse_factorial(t->k) * sum->scales[t->vector] : 0,
+                        sum->vectors[t->vector]);
+    if (solved.count == 0)
         return EPIRK_OK;
-    remainders.out = sum->out;
-    vector_combine(&remainders, 1, s->length);
-    EPIRK_TRY(system_apply(s, sum->out, s->work));
-    vector_mix(s->work, -spaces->inverse.gamma, s->work, 1, sum->out, s->length);
-    combination_add(sum, 1, s->work);
+    vector_combine(&solved, 1, a->space->length);
+    solved.count = 0;
+    combination_add(&solved, 1, state->work);
+    combination_add(total, 1, state->work);
+    return operator_subtract(a, state->inverse.gamma, state->work, &solved);
+}
+
+static int rational_form(void *opaque, phi_sum *sum, int row) {
+    rational_state *state = opaque;
+    for (; sum->absorbed < sum->known; sum->absorbed++)
+        EPIRK_TRY(start_remainder(state, sum, sum->absorbed));
+    combination total = combination_in(state->room, sum->outputs[row]);
+    for (int i = 0; i < sum->known; i++)
+        EPIRK_TRY(add_vector_part(state, sum, i, row, &total));
+    EPIRK_TRY(add_plain_terms(state, sum, row, &total));
+    sum_finish_row(sum, row, &total, state->krylov.pool.space->length);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int spaces_form_rows(step_spaces *spaces, int first, int end) {
-    krylov_state *k = &spaces->krylov;
-    epirk_solver *s = k->solver;
-    for (; k->absorbed <= first; k->absorbed++)
-        EPIRK_TRY(start_remainder(spaces, k->absorbed));
-    double squares = 0;
-    for (int row = first; row < end; row++) {
-        combination sum = solver_combination(s, 1, solver_row_output(s, row));
-        for (int i = 0; i <= first; i++)
-            EPIRK_TRY(add_space(spaces, i, row, &sum));
-        if (s->drifts)
-            EPIRK_TRY(add_space(spaces, s->plan.drift, row, &sum));
-        EPIRK_TRY(add_plain_terms(spaces, row, &sum));
-        solver_end_row(s, &sum, row);
-        const double of_row = vector_combine(&sum, 1, s->length);
-        squares = row == first ? of_row : squares;
-    }
-    s->squares = squares;
-    return EPIRK_OK;
+EPIRK_LOCAL const phi_engine *rational_engine(void) {
+    static const phi_engine engine = {rational_create,   rational_prepare, rational_begin,
+                                      rational_subtract, rational_form,    RATIONAL_BUDGET};
+    return &engine;
 }
 
-/* ---- scalar.c ---- */
-/* The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. */
+/* ---- phi/scalar.c ---- */
+/*
+ * The scalar phi functions: phi_0(z) = exp(z), phi_k(z) = sum of z^i / (i + k)!. The recurrence
+ * phi_{k-1} = 1 / (k-1)! + z phi_k is stable upward while k <= |z| and downward while k > |z|, so
+ * each direction is used on its own side. `parts` and `width` are constants in each caller.
+ */
 
 
 #define EXP_RANGE 700 /* beyond this e^z may overflow where phi_k(z) does not */
 #define NEAR_ZERO 0.5 /* up to this |z| the series gives e^z as well */
 
-/* k! phi_k(z) for |z| < k, where the terms only shrink. */
-static double scaled_phi_series(double z, int k) {
-    double sum = 0, next = 1;
-    for (int i = k + 1; fabs(next) > DBL_EPSILON / 8; i++) {
-        next *= z / i;
-        sum += next;
-    }
-    return 1 + sum;
-}
-
-/*
- * The recurrence phi_{k-1} = 1 / (k-1)! + z phi_k is stable upward while k <= |z| and downward
- * while k > |z|, so each direction is used on its own side. This is the last k to reach upward.
- */
-static int last_upward(double size, int top) {
-    return size < top ? (int)size : top;
-}
-
-/* e^x, or its root if that much has to be held back in *held until the end. */
-KERNEL double exp_in_range(double x, double *held) {
-    *held = x > EXP_RANGE ? exp(x / 2) : 1;
-    return x > EXP_RANGE ? *held : x < -750 ? 0 : x == 0 ? 1 : exp(x);
-}
-
-/* values[k pitch] = phi_k(z) for k <= last. Returns last!. */
-KERNEL double real_upward(double *values, size_t pitch, double z, int last) {
-    double held, phi = exp_in_range(z, &held), factorial = 1;
-    values[0] = phi * held;
-    for (int k = 1; k <= last; factorial *= k++) {
-        phi = (phi - 1 / (factorial * held)) / z;
-        values[k * pitch] = phi * held;
-    }
-    return factorial;
-}
-
-void epirk_phi(double z, int count, double *values) {
-    if (count < 1)
-        return;
-    const int top = count - 1, upward = last_upward(fabs(z), top);
-    double factorial = real_upward(values, 1, z, upward);
-    if (upward == top)
-        return;
-    values[top] = scaled_phi_series(z, top);
-    for (int k = top; k > upward + 1; k--) /* on k! phi_k, which stays near 1 */
-        values[k - 1] = 1 + values[k] * (z / k);
-    for (int k = upward + 1; k <= top; k++) {
-        factorial *= k;
-        values[k] /= factorial;
-    }
-}
-
-/* Likewise for z = x + iy. Where e^z is near 1, Re e^z - 1 = expm1(x) cos y - (1 - cos y). */
-static void complex_upward(double *values, double x, double y, int last,
-                           const double *inverse_factorial) {
-    double held;
-    const double modulus = exp_in_range(x, &held), sine = sin(y), cosine = cos(y);
+/* phi_k(x + iy) for k <= last. Where e^z is near 1, Re e^z - 1 = expm1(x) cos y - (1 - cos y). */
+KERNEL void recur_upward(double *values, size_t parts, size_t width, double x, double y, int last) {
+    const double held = x > EXP_RANGE ? exp(x / 2) : 1; /* a factor that is put in at the end */
+    const double modulus = x > EXP_RANGE ? held : x < -750 ? 0 : x == 0 ? 1 : exp(x);
+    const double sine = parts == 2 ? sin(y) : 0, cosine = parts == 2 ? cos(y) : 1;
     const double shrink = fabs(x) + fabs(y) > 1e150 ? 0x1p-600 : 1, a = x * shrink, b = y * shrink;
-    const double squared = a * a + b * b, over_re = a / squared * shrink;
-    const double over_im = -b / squared * shrink, unit = 1 / held;
-    double re = modulus * cosine, im = modulus * sine;
-    for (int k = 0; k <= last; k++, values += 2 * PHI_BATCH) {
-        values[0] = re * held;
-        values[PHI_BATCH] = im * held;
-        re -= inverse_factorial[k] * unit;
-        if (k == 0 && fabs(re) < 0.5 && cosine > 0)
+    const double over_re = a / (a * a + b * b) * shrink, over_im = -b / (a * a + b * b) * shrink;
+    double re = modulus * cosine, im = modulus * sine, factorial = held;
+    for (int k = 0;; factorial *= ++k) {
+        values[k * parts * width] = re * held;
+        if (parts == 2)
+            values[(2 * k + 1) * width] = im * held;
+        if (k == last)
+            return;
+        re -= 1 / factorial;
+        if (parts == 2 && k == 0 && fabs(re) < 0.5 && cosine > 0)
             re = (x == 0 ? 0 : expm1(x) * cosine) - sine * sine / (1 + cosine);
-        const double next = re * over_re - im * over_im;
+        const double next = parts == 2 ? re * over_re - im * over_im : re / x;
         im = re * over_im + im * over_re;
         re = next;
     }
 }
 
-/* Horner's rule passes through each phi_k on its way down. `parts` is a constant. */
-KERNEL void batch_downward(double *values, const double *z, size_t parts, double reach, int top,
-                           const double *inverse_factorial) {
-    double phi[2 * PHI_BATCH] = {0};
+/* Horner's rule on k! phi_k, which stays near 1, passes through each k on its way down. */
+KERNEL void recur_downward(double *restrict values, size_t parts, size_t width,
+                           const double *restrict z, double reach, int top) {
+    double re[PHI_BATCH], im[PHI_BATCH], factorial = 1;
     int k = top;
-    for (double next = 1; next > DBL_EPSILON / 8 && k < top + PHI_SERIES;)
+    for (double next = 1; next > DBL_EPSILON / 8;)
         next *= reach / ++k;
+    for (size_t i = 0; i < width; i++)
+        re[i] = im[i] = 0;
     for (; k >= 0; k--) {
-        for (size_t i = 0; i < PHI_BATCH; i += LANES) {
-            const pack x = pack_load(z + i), re = pack_load(phi + i);
-            pack product = re * x;
-            if (parts == 2) {
-                const pack y = pack_load(z + PHI_BATCH + i), im = pack_load(phi + PHI_BATCH + i);
-                product -= im * y;
-                pack_store(phi + PHI_BATCH + i, re * y + im * x);
-            }
-            pack_store(phi + i, product + inverse_factorial[k]);
+        const double inverse = 1.0 / (k + 1);
+        for (size_t i = 0; i < width; i++) {
+            const double x = z[i], y = parts == 2 ? z[width + i] : 0, was = re[i];
+            re[i] = 1 + (parts == 2 ? was * x - im[i] * y : was * x) * inverse;
+            if (parts == 2)
+                im[i] = (was * y + im[i] * x) * inverse;
         }
-        if (k <= top)
-            memcpy(values + k * parts * PHI_BATCH, phi, parts * PHI_BATCH * sizeof *phi);
+        for (size_t part = 0; k <= top && part < parts; part++)
+            memcpy(values + (k * parts + part) * width, part ? im : re, width * sizeof *re);
+    }
+    for (k = 2; k <= top; k++) {
+        const double inverse = 1 / (factorial *= k);
+        for (size_t i = 0; i < parts * width; i++)
+            values[k * parts * width + i] *= inverse;
     }
 }
 
-KERNEL void batch_of(double *values, double g, const double *z, size_t parts, int top,
-                     const double *inverse_factorial) {
+KERNEL void phi_of(double *values, size_t parts, size_t width, double g, const double *z, int top) {
     double sizes[PHI_BATCH], mild[2 * PHI_BATCH], reach = -1;
-    for (size_t i = 0; i < PHI_BATCH; i++) {
-        const double x = g * z[i], y = parts == 2 ? g * z[PHI_BATCH + i] : 0;
+    for (size_t i = 0; i < width; i++) {
+        const double x = g * z[i], y = parts == 2 ? g * z[width + i] : 0;
         sizes[i] = parts == 2 ? sqrt(x * x + y * y) : fabs(x);
         const bool is_mild = sizes[i] < top || sizes[i] < NEAR_ZERO;
         mild[i] = is_mild ? x : 0;
-        mild[PHI_BATCH + i] = is_mild ? y : 0;
+        mild[width + i] = is_mild ? y : 0;
         reach = is_mild ? larger(reach, sizes[i]) : reach;
     }
     if (reach >= 0)
-        batch_downward(values, mild, parts, reach, top, inverse_factorial);
-    for (size_t i = 0; i < PHI_BATCH; i++) {
-        const int last = last_upward(sizes[i], top);
-        if (sizes[i] < NEAR_ZERO)
-            continue;
-        if (parts == 2)
-            complex_upward(values + i, g * z[i], g * z[PHI_BATCH + i], last, inverse_factorial);
-        else
-            real_upward(values + i, PHI_BATCH, g * z[i], last);
-    }
+        recur_downward(values, parts, width, mild, reach, top);
+    for (size_t i = 0; i < width; i++)
+        if (!(sizes[i] < NEAR_ZERO))
+            recur_upward(values + i, parts, width, g * z[i], parts == 2 ? g * z[width + i] : 0,
+                         sizes[i] < top ? (int)sizes[i] : top);
 }
 
-EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top,
-                           const double *inverse_factorial) {
+EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top) {
     if (is_complex)
-        batch_of(values, g, z, 2, top, inverse_factorial);
+        phi_of(values, 2, PHI_BATCH, g, z, top);
     else
-        batch_of(values, g, z, 1, top, inverse_factorial);
+        phi_of(values, 1, PHI_BATCH, g, z, top);
 }
 
-enum { TABLE_SERIES = 14 }; /* terms, for arguments up to 1/2 */
-
-/* Fills the table for the small arguments `factor` z, with exp - 1 in place of phi_0. */
-static void tabulate_small(double *table, double factor, const double *z, size_t size, int top,
-                           const double *inverse_factorial) {
-    const pack zero = {0};
-    for (size_t i = 0; i < size; i += LANES) {
-        const pack x = factor * pack_load(z + i);
-        pack phi = zero;
-        for (int k = top + TABLE_SERIES - 1; k > top; k--)
-            phi = phi * x + inverse_factorial[k];
-        for (int k = top; k > 0; k--) {
-            phi = phi * x + inverse_factorial[k];
-            pack_store(table + k * PHI_CHUNK + i, phi);
-        }
-        pack_store(table + i, phi * x);
-    }
+void epirk_phi(double z, int count, double *values) {
+    if (count > 0)
+        phi_of(values, 1, 1, 1, &z, count - 1);
 }
 
-/* 2^k phi_k(2 x) = (exp(x) + 1) phi_k(x) + the sum over j = 1..k-1 of phi_j(x) / (k - j)! */
-static void double_arguments(double *table, size_t size, int top, const double *inverse_factorial) {
-    double scale = ldexp(1, -top);
-    for (int k = top; k >= 0; k--) {
-        for (size_t i = 0; i < size; i += LANES) {
-            pack sum = (2 + pack_load(table + i)) * pack_load(table + k * PHI_CHUNK + i);
-            for (int j = 1; j < k; j++)
-                sum += inverse_factorial[k - j] * pack_load(table + j * PHI_CHUNK + i);
-            pack_store(table + k * PHI_CHUNK + i, scale * sum);
-        }
-        scale *= 2;
-    }
-}
-
-EPIRK_LOCAL void phi_tabulate(double *table, double g, const double *z, size_t size, int top,
-                              const double *inverse_factorial) {
-    double largest = 0;
-    int exponent = 0;
-    for (size_t i = 0; i < size; i++)
-        largest = larger(largest, fabs(g * z[i]));
-    frexp(smaller(DBL_MAX, largest), &exponent);
-    const int halvings = exponent < 0 ? 0 : exponent + 1;
-    top = top > 0 ? top : 1;
-    tabulate_small(table, ldexp(g, -halvings), z, size, top, inverse_factorial);
-    for (int i = 0; i < halvings; i++)
-        double_arguments(table, size, top, inverse_factorial);
-    for (size_t i = 0; i < size; i++)
-        table[i] += 1;
-}
-
-/* ---- contour.c ---- */
+/* ---- phi/small/contour.c ---- */
 /* Cauchy integrals for phi functions of a tridiagonal matrix. */
 
 
@@ -4367,7 +3842,7 @@ EPIRK_LOCAL contour contour_create(arena *memory, int max_order, int max_k) {
     path.resolvents = arena_take(memory, max_order + 1, sizeof(at_nodes));
     for (int j = 0; path.nodes && path.rules && j < CONTOUR_NODES; j++) {
         const double u = SPACING * (j + 0.5), x = VERTEX * (1 - u * u), y = 2 * VERTEX * u;
-        double re = 2 * VERTEX * SPACING / 3.14159265358979323846, im = re * u; /* dz / (pi i) */
+        double re = 2 * VERTEX * SPACING / PI, im = re * u; /* dz / (pi i) */
         path.nodes->re[j] = x;
         path.nodes->im[j] = y;
         for (int k = 0; k <= max_k; k++) {
@@ -4513,18 +3988,18 @@ EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column
         top = apply_octave(path, t, c, top, start, rows, pitch);
     for (const term *one = c->terms; one < c->terms + c->count; one++)
         if (one->g == 0)
-            rows[one->row * pitch] += start * one->w * c->inverse_factorial[one->k];
+            rows[one->row * pitch] += start * one->w * inverse_factorial(one->k);
 }
 
-/* ---- dense.c ---- */
+/* ---- phi/small/dense.c ---- */
 /*
  * Phi functions of a small matrix: a Taylor series when it is mild, else a contour integral if
  * that suits it, else repeated doubling.
  */
 
 enum {
-    KEPT_RUNGS = 12,  /* rungs that later columns reuse; higher ones alternate in two more slots */
-    RUNG_SERIES = 12, /* Taylor terms on the lowest rung, where |tau Z| <= 1/4 */
+    KEPT_LEVELS = 12, /* levels that later columns reuse; higher ones alternate in two more slots */
+    LEVEL_SERIES = 12, /* Taylor terms on the lowest level, where |tau Z| <= 1/4 */
 };
 
 EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
@@ -4537,7 +4012,8 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
     d.states = arena_doubles(memory, pitch * max_terms);
     d.work = arena_doubles(memory, pitch);
     d.progress = arena_doubles(memory, 2 * (size_t)max_terms);
-    d.rungs = arena_take(memory, pitch * pitch, (KEPT_RUNGS + 2) * sizeof(double));
+    d.levels = arena_take(memory, pitch * pitch, (KEPT_LEVELS + 2) * sizeof(double));
+    d.spectrum = arena_take(memory, pitch * (pitch + 2), sizeof *d.spectrum);
     d.path = contour_create(memory, max_dim + 1, max_k);
     return d;
 }
@@ -4547,7 +4023,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
     d->length = (int)vector_padded(d->order);
     d->band = band;
     d->below = 1;
-    d->known_rungs = 0;
+    d->known_levels = 0;
     d->norm = 0;
     memset(d->z, 0, (size_t)d->length * d->order * sizeof(double));
     for (int j = 0; j < m; j++) {
@@ -4564,7 +4040,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
 EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
     d->order = d->band = d->below = n;
     d->length = (int)vector_padded(n);
-    d->known_rungs = 0;
+    d->known_levels = 0;
     d->norm = 0;
     for (int j = 0; j < n; j++) {
         double *entries = d->z + j * d->length, sum = 0;
@@ -4655,17 +4131,17 @@ static void apply_series(dense *d, double *rows, column *c, const double *v, dou
         small_combine(d, rows + row * d->pitch, 1, column_series(c, row), d->powers, count);
 }
 
-static double *rung_slot(const dense *d, int level) {
-    const int slot = level < KEPT_RUNGS ? level : KEPT_RUNGS + level % 2;
-    return d->rungs + (size_t)slot * d->length * d->order;
+static double *level_slot(const dense *d, int level) {
+    const int slot = level < KEPT_LEVELS ? level : KEPT_LEVELS + level % 2;
+    return d->levels + (size_t)slot * d->length * d->order;
 }
 
 /* exp(tau Z) - I by Horner's rule, a column at a time. */
-static void first_rung(const dense *d, double *rung, double tau) {
+static void first_level(const dense *d, double *power_less_one, double tau) {
     for (int j = 0; j < d->order; j++) {
-        double *from = rung + j * d->length, *to = d->work;
+        double *from = power_less_one + j * d->length, *to = d->work;
         memset(from, 0, d->length * sizeof *from);
-        for (int i = RUNG_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
+        for (int i = LEVEL_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
             from[j] += 1;
             scaled_multiply(d, to, tau / i, from);
             double *const result = to;
@@ -4676,25 +4152,25 @@ static void first_rung(const dense *d, double *rung, double tau) {
 }
 
 /* F = exp(2^level tau Z) - I. Squaring as 2 F + F^2 keeps slow modes that I + F would round off. */
-static const double *climb(dense *d, int level, double tau) {
-    double *rung = rung_slot(d, level);
-    if (d->known_rungs > 0 && d->rung_tau != tau)
-        d->known_rungs = 0;
-    if (level < d->known_rungs)
-        return rung;
+static const double *square_up(dense *d, int level, double tau) {
+    double *power_less_one = level_slot(d, level);
+    if (d->known_levels > 0 && d->level_tau != tau)
+        d->known_levels = 0;
+    if (level < d->known_levels)
+        return power_less_one;
     if (level == 0) {
-        first_rung(d, rung, tau);
+        first_level(d, power_less_one, tau);
     } else {
-        const double *below = rung_slot(d, level - 1);
+        const double *below = level_slot(d, level - 1);
         for (int j = 0; j < d->order; j++) {
-            full_multiply(d, rung + j * d->length, below, below + j * d->length);
-            small_add(d, rung + j * d->length, 2, below + j * d->length);
+            full_multiply(d, power_less_one + j * d->length, below, below + j * d->length);
+            small_add(d, power_less_one + j * d->length, 2, below + j * d->length);
         }
     }
-    d->rung_tau = tau;
-    if (level < KEPT_RUNGS)
-        d->known_rungs = level + 1;
-    return rung;
+    d->level_tau = tau;
+    if (level < KEPT_LEVELS)
+        d->known_levels = level + 1;
+    return power_less_one;
 }
 
 /*
@@ -4703,32 +4179,30 @@ static const double *climb(dense *d, int level, double tau) {
  *     x <- a^k (I + F) x + sum over j = 1..k of a^(k-j) b^j / (k-j)! phi_j(u Z) v.
  * x may be basis k itself.
  */
-static void lengthen(dense *d, double *x, int k, double a, double b, const double *rung,
-                     const double *inverse_factorial) {
-    double *const weights = d->powers; /* which the ladder needs only at its foot */
+static void lengthen(dense *d, double *x, int k, double a, double b, const double *power_less_one) {
+    double *const weights = d->powers; /* which the squarings need only at their start */
     double power = 1;
     for (int j = 0; j < k; j++)
         weights[j] = power *= b;
     power = 1;
     for (int j = k - 1; j >= 0; j--) {
-        weights[j] *= power * inverse_factorial[k - 1 - j];
+        weights[j] *= power * inverse_factorial(k - 1 - j);
         power *= a;
     }
-    full_multiply(d, d->work, rung, x);
+    full_multiply(d, d->work, power_less_one, x);
     small_add(d, d->work, 1, x);
     small_combine(d, d->work, power, weights, d->bases + d->length, k);
     memcpy(x, d->work, d->length * sizeof *x);
 }
 
 /* x = phi_k(fraction tau Z) v, from the powers of tau Z. */
-static void start_state(const dense *d, double *x, int k, double fraction,
-                        const double *inverse_factorial) {
-    double weights[RUNG_SERIES], power = 1;
-    for (int i = 0; i < RUNG_SERIES; i++) {
-        weights[i] = power * inverse_factorial[i + k];
+static void start_state(const dense *d, double *x, int k, double fraction) {
+    double weights[LEVEL_SERIES], power = 1;
+    for (int i = 0; i < LEVEL_SERIES; i++) {
+        weights[i] = power * inverse_factorial(i + k);
         power *= fraction;
     }
-    small_combine(d, x, 0, weights, d->powers, RUNG_SERIES);
+    small_combine(d, x, 0, weights, d->powers, LEVEL_SERIES);
 }
 
 static bool on_side(const term *t, double tau) {
@@ -4737,40 +4211,41 @@ static bool on_side(const term *t, double tau) {
 
 /*
  * For the terms whose g has the sign of tau. Each g is a fraction of tau plus a binary number of
- * taus, and takes the rung 2^l tau where that number has a one, so all g share the squarings.
+ * taus, and takes the level 2^l tau where that number has a one, so all g share the squarings.
  */
-static void apply_ladder(dense *d, double *rows, const column *c, const double *v, double tau) {
-    double *const done = d->progress, *const left = d->progress + c->count; /* in rungs */
-    bool climbing = false;
+static void apply_squarings(dense *d, double *rows, const column *c, const double *v, double tau) {
+    double *const done = d->progress, *const left =
+                                          d->progress + c->count; /* in units of the level */
+    bool unfinished = false;
     memcpy(d->powers, v, d->length * sizeof *v);
-    for (int i = 1; i < RUNG_SERIES; i++)
+    for (int i = 1; i < LEVEL_SERIES; i++)
         scaled_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
     for (int k = 1; k <= c->highest; k++)
-        start_state(d, d->bases + k * d->length, k, 1, c->inverse_factorial);
+        start_state(d, d->bases + k * d->length, k, 1);
     for (int i = 0; i < c->count; i++) {
         const double taus = on_side(c->terms + i, tau) ? c->terms[i].g / tau : 0;
         left[i] = floor(taus);
         done[i] = taus - left[i];
-        climbing |= left[i] > 0;
-        start_state(d, d->states + i * d->length, c->terms[i].k, done[i], c->inverse_factorial);
+        unfinished |= left[i] > 0;
+        start_state(d, d->states + i * d->length, c->terms[i].k, done[i]);
     }
-    for (int level = 0; climbing; level++) {
-        const double *rung = climb(d, level, tau);
-        climbing = false;
+    for (int level = 0; unfinished; level++) {
+        const double *power_less_one = square_up(d, level, tau);
+        unfinished = false;
         for (int i = 0; i < c->count; i++) {
             const double pairs = floor(left[i] / 2);
             if (left[i] > 2 * pairs) {
                 const double b = 1 / (done[i] + 1);
-                lengthen(d, d->states + i * d->length, c->terms[i].k, done[i] * b, b, rung,
-                         c->inverse_factorial);
+                lengthen(d, d->states + i * d->length, c->terms[i].k, done[i] * b, b,
+                         power_less_one);
                 done[i] += 1;
             }
             done[i] /= 2;
             left[i] = pairs;
-            climbing |= pairs > 0;
+            unfinished |= pairs > 0;
         }
-        for (int k = c->highest; climbing && k > 0; k--)
-            lengthen(d, d->bases + k * d->length, k, 0.5, 0.5, rung, c->inverse_factorial);
+        for (int k = c->highest; unfinished && k > 0; k--)
+            lengthen(d, d->bases + k * d->length, k, 0.5, 0.5, power_less_one);
     }
     for (int i = 0; i < c->count; i++)
         if (on_side(c->terms + i, tau))
@@ -4778,12 +4253,37 @@ static void apply_ladder(dense *d, double *rows, const column *c, const double *
                       d->states + i * d->length);
 }
 
+/*
+ * By Bendixson, the imaginary parts are within the norm of the skew part. A tridiagonal matrix is
+ * first scaled so that each pair of entries beside the diagonal is equal or opposite.
+ */
+EPIRK_LOCAL double dense_turn(const dense *d, bool exactly) {
+    const int m = d->order - (d->below == 1);
+    double turn = 0;
+    if (exactly && d->norm > 0 && is_finite(d->norm)) {
+        spectrum_find(d->spectrum, d->z, m, d->length, m, 1 / d->norm);
+        for (const complex_number *z = d->spectrum; z < d->spectrum + m; z++)
+            turn = larger(turn, fabs(z->im) * d->norm * exp(smaller(0, z->re * d->norm)));
+        return turn;
+    }
+    for (int j = 0; j < m; j++) {
+        double sum = 0;
+        for (int i = j > d->band ? j - d->band : 0; i < m && i <= j + d->band; i++) {
+            const double a = d->z[j * d->length + i], b = d->z[i * d->length + j];
+            sum += d->band > 1 ? fabs(a - b) / 2 : a * b < 0 ? sqrt(-a * b) : 0;
+        }
+        turn = larger(turn, sum);
+    }
+    return turn;
+}
+
 EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
                              double negligible) {
     /* The series loses up to exp(spread) roundings to cancellation. */
     const double rounding = DBL_EPSILON / 4 * c->weight * small_size(d, v);
     const double spread = d->norm * c->reach;
-    if (spread <= (negligible > 2e4 * rounding ? 10 : 3)) {
+    if (spread <= SERIES_RADIUS ||
+        (spread <= LOOSE_SERIES_RADIUS && negligible > exp(LOOSE_SERIES_RADIUS) * rounding)) {
         apply_series(d, rows, c, v, larger(negligible, rounding));
         return;
     }
@@ -4803,263 +4303,372 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
         backward |= on_side(c->terms + i, -tau);
     }
     if (forward)
-        apply_ladder(d, rows, c, v, tau);
+        apply_squarings(d, rows, c, v, tau);
     if (backward)
-        apply_ladder(d, rows, c, v, -tau);
+        apply_squarings(d, rows, c, v, -tau);
 }
 
-/* ---- whole.c ---- */
+/* ---- phi/small/spectrum.c ---- */
+/* The QR algorithm in complex arithmetic, with Wilkinson's shift. */
+
+enum { MOST_SWEEPS = 60 }; /* for one eigenvalue, which as a rule takes three */
+
+static complex_number complex_times(complex_number a, complex_number b) {
+    return (complex_number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static complex_number complex_add(complex_number a, double factor, complex_number b) {
+    return (complex_number){a.re + factor * b.re, a.im + factor * b.im};
+}
+
+static complex_number conjugate(complex_number a) {
+    return (complex_number){a.re, -a.im};
+}
+
+static double modulus(complex_number a) {
+    return sqrt(a.re * a.re + a.im * a.im);
+}
+
+/* The eigenvalue of [a b; c d] that is nearer to d, given bc. */
+static complex_number nearer_eigenvalue(complex_number a, complex_number bc, complex_number d) {
+    const complex_number half = {(a.re - d.re) / 2, (a.im - d.im) / 2};
+    const complex_number square = complex_add(complex_times(half, half), 1, bc);
+    const double size = sqrt(modulus(square)), angle = atan2(square.im, square.re) / 2;
+    const complex_number root = {size * cos(angle), size * sin(angle)};
+    const double sign = complex_times(half, conjugate(root)).re > 0 ? -1 : 1;
+    return complex_add(complex_add(d, 1, half), sign, root);
+}
+
+/* (x, y) = (c* x + s* y, c y - s x) */
+static void rotate(complex_number *x, complex_number *y, complex_number c, complex_number s) {
+    const complex_number was = *x;
+    *x = complex_add(complex_times(conjugate(c), was), 1, complex_times(conjugate(s), *y));
+    *y = complex_add(complex_times(c, *y), -1, complex_times(s, was));
+}
+
+/* The rotation that takes (x, y) to (r, 0). */
+static void find_rotation(complex_number *turn, complex_number x, complex_number y) {
+    const complex_number size = {hypot(modulus(x), modulus(y)), 0};
+    turn[0] = size.re > 1e-150 ? complex_over(x, size) : (complex_number){1, 0};
+    turn[1] = size.re > 1e-150 ? complex_over(y, size) : (complex_number){0, 0};
+}
+
+static void reduce_to_hessenberg(complex_number *a, int m, complex_number *turn) {
+    for (int j = 0; j < m; j++)
+        for (int i = j + 2; i < m; i++) {
+            const bool is_zero = a[j * m + i].re == 0;
+            find_rotation(turn, a[j * m + j + 1], a[j * m + i]);
+            for (int k = j; k < m && !is_zero; k++)
+                rotate(a + k * m + j + 1, a + k * m + i, turn[0], turn[1]);
+            for (int k = 0; k < m && !is_zero; k++)
+                rotate(a + (j + 1) * m + k, a + i * m + k, turn[0], turn[1]);
+        }
+}
+
+/* H - shift = Q R, then H = R Q + shift, on the leading n rows and columns. */
+static void qr_sweep(complex_number *h, int m, int n, complex_number shift, complex_number *turns) {
+    for (int j = 0; j < n; j++)
+        h[j * m + j] = complex_add(h[j * m + j], -1, shift);
+    for (int j = 0; j + 1 < n; j++) {
+        find_rotation(turns + 2 * j, h[j * m + j], h[j * m + j + 1]);
+        for (int k = j; k < n; k++)
+            rotate(h + k * m + j, h + k * m + j + 1, turns[2 * j], turns[2 * j + 1]);
+    }
+    for (int j = 0; j + 1 < n; j++)
+        for (int i = 0; i <= j + 1; i++)
+            rotate(h + j * m + i, h + (j + 1) * m + i, conjugate(turns[2 * j]),
+                   conjugate(turns[2 * j + 1]));
+    for (int j = 0; j < n; j++)
+        h[j * m + j] = complex_add(h[j * m + j], 1, shift);
+}
+
+EPIRK_LOCAL void spectrum_find(complex_number *work, const double *matrix, int m, int pitch,
+                               int below, double scale) {
+    for (int j = 0; j < m; j++)
+        for (int i = 0; i < m; i++)
+            work[j * m + i] =
+                (complex_number){i <= j + below ? scale * matrix[j * pitch + i] : 0, 0};
+    reduce_to_hessenberg(work, m, work + m * m);
+    for (int n = m; n > 1; n--) {
+        const complex_number *left = work + (n - 2) * (m + 1), *right = left + m;
+        for (int sweep = 1; sweep <= MOST_SWEEPS &&
+                            modulus(left[1]) > DBL_EPSILON * (modulus(left[0]) + modulus(right[1]));
+             sweep++) {
+            complex_number shift =
+                nearer_eigenvalue(left[0], complex_times(left[1], right[0]), right[1]);
+            shift.im += sweep % 10 == 0 ? modulus(left[1]) : 0; /* which breaks a cycle */
+            qr_sweep(work, m, n, shift, work + m * m);
+        }
+    }
+    for (int j = 1; j < m; j++)
+        work[j] = work[j * m + j];
+}
+
+/* ---- phi/small/whole.c ---- */
 /*
  * A small system needs no Krylov space. Its J is formed once a step, from n products, and the phi
  * functions are those of the whole matrix. The K-form on the whole space is the same thing.
  */
 
-#define REFINED_STIFFNESS 100 /* the |hJ| beyond which its rounding is made good */
-
 /* The small matrix and vectors are in units of each component's scale, a power of two. */
 typedef struct {
+    linear_operator *matrix;
     dense small;
+    double h;                 /* that `small` has been set for, or 0 */
     double *units, *jacobian; /* J by columns, small.pitch apart */
-    double *rows;             /* the sum so far of each row */
-    double *motions;          /* Y_j - y, while vector j is D_j = h r(Y_j) + Z (Y_j - y) */
-    double *input, *integral;
-    column terms;
-    int absorbed; /* vectors whose terms have been added to the rows */
+    double *input, *rows;
 } whole_state;
 
-static bool whole_serves(const epirk_system *system, epirk_matrix matrix) {
-    return (matrix == EPIRK_JACOBIAN || matrix == EPIRK_KRYLOV) && system->n <= SMALL_SYSTEM &&
-           !system->global_sum && !system->factor;
-}
-
-static bool whole_declines(const epirk_system *system, const epirk_options *options) {
-    return options->krylov_dim > 0 ||
-           (options->max_krylov_dim > 0 && (size_t)options->max_krylov_dim < system->n);
-}
-
-static void *whole_reserve(epirk_solver *s, arena *memory) {
-    const plan *p = &s->plan;
-    whole_state state = {0};
-    state.small = dense_create(memory, (int)s->system.n, p->max_terms + SAMPLE_HIGHEST,
-                               p->highest + SAMPLE_HIGHEST);
+static void *whole_create(const phi_setup *setup, arena *memory) {
+    const size_t n = setup->matrix->space->n;
+    whole_state state = {.matrix = setup->matrix};
+    state.small = dense_create(memory, (int)n, setup->terms, setup->highest);
     const size_t pitch = state.small.pitch;
     state.units = arena_doubles(memory, pitch);
-    state.jacobian = arena_doubles(memory, pitch * s->system.n);
-    state.rows = arena_doubles(memory, pitch * p->rows);
-    state.motions = arena_doubles(memory, pitch * p->drift);
+    state.jacobian = arena_doubles(memory, pitch * n);
     state.input = arena_doubles(memory, pitch);
-    state.integral = arena_doubles(memory, pitch);
-    state.terms = column_create(memory, p->max_terms + SAMPLE_HIGHEST, 1, p->inverse_factorial);
-    s->inverse_scales = solver_take_vectors(s, memory, 1);
+    state.rows = arena_doubles(memory, pitch * setup->stages->rows);
     return arena_keep(memory, &state, sizeof state);
 }
 
-static void in_plain_units(const epirk_solver *s, double *out, const double *small) {
-    const whole_state *state = s->state;
-    for (size_t i = 0; i < s->length; i++)
-        out[i] = i < s->system.n ? small[i] * state->units[i] : 0;
+static void in_own_units(const whole_state *state, double *small, double factor, const double *v) {
+    for (size_t i = 0; i < state->matrix->space->length; i++)
+        small[i] = factor * (v[i] / state->units[i]);
 }
 
-static void in_own_units(const epirk_solver *s, double *small, const double *v) {
-    const whole_state *state = s->state;
-    for (size_t i = 0; i < s->length; i++)
-        small[i] = i < s->system.n ? v[i] / state->units[i] : 0;
-}
-
-static int whole_linearise(epirk_solver *s) {
-    whole_state *state = s->state;
-    const int n = (int)s->system.n;
-    if (!system_uses_differences(s))
-        weights_find_scales(s);
-    for (int i = 0; i < n; i++) {
-        if (!(s->inverse_scales[i] > 0))
+static int whole_prepare(void *opaque, const error_weights *weights) {
+    whole_state *state = opaque;
+    vector_space *space = state->matrix->space;
+    const double *inverse_scales = operator_scales(state->matrix);
+    (void)weights;
+    state->h = 0;
+    for (size_t i = 0; i < space->length; i++) {
+        if (i < space->n && !(inverse_scales[i] > 0))
             return RETRY_NOT_FINITE;
-        state->units[i] = ldexp(1, -ilogb(s->inverse_scales[i]) - 1);
+        state->units[i] = i < space->n ? ldexp(1, -ilogb(inverse_scales[i]) - 1) : 1;
+        state->input[i] = 0;
     }
-    memset(state->input, 0, s->length * sizeof *state->input);
-    for (int j = 0; j < n; j++) {
+    for (size_t j = 0; j < space->n; j++) {
         double *entries = state->jacobian + j * state->small.pitch;
         state->input[j] = state->units[j];
-        EPIRK_TRY(system_apply(s, state->input, entries));
+        EPIRK_TRY(operator_apply(state->matrix, 0, state->input, entries));
         state->input[j] = 0;
-        in_own_units(s, entries, entries);
-        if (!is_finite(system_rms(s, entries, NULL))) /* or the next attempt would inherit it */
-            return RETRY_NOT_FINITE;
+        in_own_units(state, entries, 1, entries);
+        EPIRK_TRY(space_check(space, entries, vector_squares(entries, NULL, 1, space->length)));
     }
-    solver_count_dimensions(s, 0, n);
+    count_dimensions(state->matrix->system->counts, 0, (int)space->n);
     return EPIRK_OK;
 }
 
-static int whole_set_matrix(epirk_solver *s) {
-    whole_state *state = s->state;
-    dense_set_full(&state->small, state->jacobian, (int)s->system.n, s->h);
+static int whole_begin(void *opaque, phi_sum *sum) {
+    whole_state *state = opaque;
+    if (state->h != sum->h)
+        dense_set_full(&state->small, state->jacobian, (int)state->matrix->space->n, sum->h);
+    state->h = sum->h;
+    sum->report.stiffness = state->small.norm;
+    sum->report.turn =
+        operator_is_symmetric(state->matrix) ? 0 : dense_turn(&state->small, sum->needs_turn);
+    sum->report.rounds = state->small.norm > ROUNDED_STIFFNESS;
     return is_finite(state->small.norm) && state->small.norm < 1e280 ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-static int whole_begin(epirk_solver *s) {
-    whole_state *state = s->state;
-    EPIRK_TRY(whole_set_matrix(s));
-    s->report.stiffness = state->small.norm;
-    memset(state->rows, 0, (size_t)state->small.pitch * s->plan.rows * sizeof *state->rows);
-    state->absorbed = 0;
+static int whole_subtract(void *opaque, phi_sum *sum, const double *x, combination *v) {
+    whole_state *state = opaque;
+    const size_t length = state->matrix->space->length;
+    vector_combine(v, 1, length);
+    if (x) {
+        in_own_units(state, state->input, 1, x);
+        dense_multiply(&state->small, state->rows, state->input);
+        vector_add_product(v->out, -sum->h / state->h, state->units, state->rows, length);
+    }
     return EPIRK_OK;
 }
 
-static double *whole_motion(const epirk_solver *s, int j) {
-    const whole_state *state = s->state;
-    return state->motions + j * state->small.pitch;
-}
-
-static bool is_stage(const epirk_solver *s, int j) {
-    return j > 0 && j < s->plan.drift;
-}
-
-/* Adds the terms, applied to vector j of the plan, to their rows. */
-static void apply_terms(epirk_solver *s, double *rows, column *terms, int j) {
-    whole_state *state = s->state;
-    const double scale = solver_scale(s, j), *v = solver_vector(s, j);
-    if (terms->count == 0 || scale == 0)
+/* Adds the terms on vector j to all their rows. */
+static void whole_absorb(whole_state *state, phi_sum *sum, int j) {
+    const size_t length = state->matrix->space->length, pitch = state->small.pitch;
+    column *c = sum->tableau->columns + j;
+    if (c->count == 0 || sum->scales[j] == 0)
         return;
-    memset(state->input, 0, state->small.pitch * sizeof *state->input);
-    if (is_stage(s, j))
-        dense_multiply(&state->small, state->input, whole_motion(s, j));
-    for (size_t i = 0; i < s->system.n; i++)
-        state->input[i] = scale * (v[i] / state->units[i]) - state->input[i];
-    dense_apply(&state->small, rows, terms, state->input, 0);
-}
-
-/* The row's sum of w g phi_{k+1}(g Z) v, less the stages' motions times their weights at Z = 0. */
-static void find_integral(epirk_solver *s, int row) {
-    whole_state *state = s->state;
-    memset(state->integral, 0, state->small.pitch * sizeof *state->integral);
-    for (int j = 0; j <= s->plan.drift; j++) {
-        const column *c = s->plan.columns + j;
-        column_clear(&state->terms);
-        for (const term *t = c->terms; t < c->terms + c->count; t++)
-            if (t->row == row)
-                column_add(&state->terms, t->w * t->g, t->k + 1, t->g, 0);
-        apply_terms(s, state->integral, &state->terms, j);
-        for (size_t i = 0; is_stage(s, j) && j <= row && i < s->system.n; i++)
-            state->integral[i] -= column_at_zero(c, row) * whole_motion(s, j)[i];
+    in_own_units(state, state->input, sum->scales[j], sum->vectors[j]);
+    memset(state->rows, 0, c->end_row * pitch * sizeof(double));
+    dense_apply(&state->small, state->rows, c, state->input, 0);
+    for (int row = c->first_row; row < c->end_row; row++) {
+        double *out = sum->outputs[row];
+        for (size_t i = 0; i < length; i++)
+            out[i] =
+                (sum->started[row] ? out[i] : 0) + state->units[i] * state->rows[row * pitch + i];
+        sum->started[row] = true;
     }
 }
 
+static int whole_form(void *opaque, phi_sum *sum, int row) {
+    whole_state *state = opaque;
+    for (sum->absorbed *= !sum->is_open; sum->absorbed < sum->known; sum->absorbed++)
+        whole_absorb(state, sum, sum->absorbed);
+    combination total = sum_resume_row(sum, row, SHORT_COMBINATION(NULL));
+    sum_finish_row(sum, row, &total, state->matrix->space->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const phi_engine *whole_engine(void) {
+    static const phi_engine engine = {whole_create,   whole_prepare, whole_begin,
+                                      whole_subtract, whole_form,    0};
+    return &engine;
+}
+
+/* ---- phi/tables/folding.c ---- */
+/* Folding a method's terms into tables. */
+
+/* ---- phi/tables/folding.h ---- */
 /*
- * The rounding of Z = hJ moves u = ynew - y by eps |Z| |u|, even along a linear invariant of f,
- * where nothing ever damps it. But phi_k(g Z) = 1 / k! + Z g phi_{k+1}(g Z) gives u a second form:
- * a sum of values of f, and one product Z x that the system can make itself, so that it keeps the
- * invariant. That form is far off in the stiff modes, so u gains phi_1(Z) times the difference
- * between the two. Finite differences for Z x span tolerance^(1/4) of u, which truncates far below
- * the step's error.
+ * A method's rows for y' = L y + N, as sums of tables times y and each N_j.
+ *
+ * With z = h L, hf = z y + h N_0 and h r(Y_j) = h (N_j - N_0), a row is
+ *     E(z) y + h T_0(z) N_0 + h T_1(z) N_1 + ...
+ * so L y + N is never formed. A folding lists the phi functions that make up each such table.
  */
-static int refine_motion(epirk_solver *s, double *u) {
-    whole_state *state = s->state;
-    const int row = s->plan.solution_row;
-    const double size = sqrt(vector_squares(u, NULL, 1, s->length) / s->size);
-    const double share = s->plan.estimate == ESTIMATE_NONE ? 0 : pow(1 + s->weights.y_norm, -0.25);
-    find_integral(s, row);
-    in_plain_units(s, s->stage, state->integral);
-    if (!is_finite(system_rms(s, s->stage, NULL)))
-        return RETRY_NOT_FINITE;
-    EPIRK_TRY(system_apply_across(s, share * smaller(size, 1), s->stage, s->work));
-    combination defect = solver_combination(s, 0, s->work);
-    combination_add(&defect, s->h, s->work);
-    for (int j = 0; j <= s->plan.drift; j++)
-        combination_add(&defect, solver_scale(s, j) * column_at_zero(s->plan.columns + j, row),
-                        solver_vector(s, j));
-    vector_combine(&defect, 1, s->length);
-    in_own_units(s, state->input, s->work);
-    vector_mix(state->input, 1, state->input, -1, u, s->length);
-    column_clear(&state->terms);
-    column_add(&state->terms, 1, 1, 1, 0);
-    dense_apply(&state->small, u, &state->terms, state->input, 0);
-    return EPIRK_OK;
+#ifndef EPIRK_FOLDING_H
+#define EPIRK_FOLDING_H
+
+
+enum { SOURCE_Y = -1 }; /* source j >= 0 is N_j */
+
+/* w phi_k(g z), times h in the table of an N. */
+typedef struct {
+    double w, g;
+    int k, table;
+    bool times_z;
+} folded_term;
+
+typedef struct {
+    folded_term *terms; /* in order of g, then k */
+    int count;
+    int *first_table; /* of each row, and after the last row the number of tables */
+    int *sources;     /* what each table multiplies */
+} folding;
+
+/* A bound on the number of tables, known while measuring. */
+EPIRK_LOCAL int folding_most_tables(const phi_tableau *rows);
+
+/* Takes memory and, unless only measuring, folds the rows. Vectors of stages up to `differenced`
+ * are differences. */
+EPIRK_LOCAL folding folding_create(const phi_tableau *rows, int terms, int differenced,
+                                   arena *memory);
+
+#endif
+
+/* Row r may use y and N_0 to N_r. */
+EPIRK_LOCAL int folding_most_tables(const phi_tableau *rows) {
+    return rows->rows * (rows->rows + 3) / 2;
 }
 
-static int whole_form_rows(epirk_solver *s, int first, int end) {
-    whole_state *state = s->state;
-    plan *p = &s->plan;
-    if (state->absorbed == 0)
-        apply_terms(s, state->rows, p->columns + p->drift, p->drift);
-    for (; state->absorbed <= first; state->absorbed++)
-        apply_terms(s, state->rows, p->columns + state->absorbed, state->absorbed);
-    for (int row = end - 1; row >= first; row--) {
-        double *sum = state->rows + row * state->small.pitch, *out = solver_row_output(s, row);
-        if (row == p->solution_row && state->small.norm > REFINED_STIFFNESS)
-            EPIRK_TRY(refine_motion(s, sum));
-        in_plain_units(s, out, sum);
-        s->squares = vector_mix(out, 1, out, row <= p->solution_row, s->y, s->length);
+static int compare_folded(const void *left, const void *right) {
+    const folded_term *a = left, *b = right;
+    if (a->g != b->g)
+        return a->g < b->g ? -1 : 1;
+    if (a->k != b->k)
+        return a->k - b->k;
+    return a->table != b->table ? a->table - b->table : a->times_z - b->times_z;
+}
+
+/* Until its row is complete, a term's table is its source. */
+static void add_folded_term(folding *r, double w, const term *like, int source) {
+    r->terms[r->count++] = (folded_term){w, like->g, like->k, source, source == SOURCE_Y};
+}
+
+/* Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i over i = 0..j. */
+static void add_differences(folding *r, const term *t, int j) {
+    double weight = t->w;
+    for (int i = j; i >= 0; i--) {
+        add_folded_term(r, weight, t, i);
+        weight = -weight * i / (j - i + 1);
     }
-    return EPIRK_OK;
 }
 
-/* D_j = h (f(Y_j) - f(y) - c h f_t) */
-static int whole_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    double *d = solver_vector(s, j);
-    vector_mix(d, 1, f, -1, s->f, s->length);
-    vector_mix(d, s->h, d, -solver_node(s, j) * solver_scale(s, s->plan.drift),
-               s->drifts ? s->f_t : s->f, s->length);
-    vector_mix(whole_motion(s, j), 1, stage, -1, s->y, s->length);
-    in_own_units(s, whole_motion(s, j), whole_motion(s, j));
-    return EPIRK_OK;
-}
-
-static void whole_difference(epirk_solver *s, int j, const double *weights) {
-    double *motion = whole_motion(s, j);
-    solver_difference(s, j, weights);
-    for (int earlier = 1; earlier < j; earlier++)
-        vector_mix(motion, 1, motion, weights[earlier - 1], whole_motion(s, earlier), s->length);
-}
-
-static int whole_subtract(epirk_solver *s, const double *x, double *v) {
-    whole_state *state = s->state;
-    in_own_units(s, state->input, x);
-    dense_multiply(&state->small, state->integral, state->input);
-    in_plain_units(s, s->work, state->integral);
-    vector_mix(v, 1, v, -1, s->work, s->length);
-    return EPIRK_OK;
-}
-
-static int whole_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    whole_state *state = s->state;
-    memset(state->integral, 0, state->small.pitch * sizeof *state->integral);
-    for (int vector = 0; vector < sum->count; vector++) {
-        column_clear(&state->terms);
-        for (const term *t = sum->terms; t < sum->end; t++)
-            if (t->vector == vector)
-                column_add(&state->terms, t->w, t->k, t->g, 0);
-        if (state->terms.count == 0)
-            continue;
-        in_own_units(s, state->input, sum->vectors[vector]);
-        dense_apply(&state->small, state->integral, &state->terms, state->input, 0);
+/* y + g phi_1(g z) z y is taken as exp(g z) y, which keeps every digit of a mode that decays. */
+static void fold_row(folding *r, const phi_tableau *rows, int differenced, int row) {
+    folded_term identity = {.w = row <= rows->solution_row, .table = SOURCE_Y};
+    for (const term *t = tableau_row(rows, row); t < tableau_row(rows, row + 1); t++) {
+        const int j = t->vector - SUM_REMAINDER + 1;
+        if (t->vector == SUM_F) {
+            add_folded_term(r, t->w, t, 0);
+            if (t->k == 1 && t->w == t->g && identity.w == 1 && identity.g == 0)
+                identity.g = t->g;
+            else
+                add_folded_term(r, t->w, t, SOURCE_Y);
+        } else if (j > 0 && j <= differenced) {
+            add_differences(r, t, j);
+        } else if (j > 0) {
+            add_folded_term(r, t->w, t, j);
+            add_folded_term(r, -t->w, t, 0);
+        }
     }
-    in_plain_units(s, out, state->integral);
-    sum->stiffness = state->small.norm;
-    return EPIRK_OK;
+    r->terms[r->count++] = identity;
 }
 
-EPIRK_LOCAL const engine *whole_space_engine(void) {
-    static const engine table = {
-        .serves = whole_serves,
-        .declines = whole_declines,
-        .reserve = whole_reserve,
-        .linearise = whole_linearise,
-        .begin = whole_begin,
-        .form_rows = whole_form_rows,
-        .remainder = whole_remainder,
-        .difference = whole_difference,
-        .safeguard = safeguard_undamped_terms,
-        .sample_begin = whole_set_matrix,
-        .sample_subtract = whole_subtract,
-        .sample = whole_sample,
-    };
-    return &table;
+/* Merges like terms from `start` on, and drops those that cancel to rounding. */
+static void merge_terms(folding *r, int start) {
+    folded_term *const list = r->terms;
+    const int end = r->count;
+    qsort(list + start, end - start, sizeof *list, compare_folded);
+    r->count = start;
+    for (int i = start; i < end;) {
+        folded_term merged = list[i];
+        double size = fabs(merged.w);
+        for (i++; i < end && compare_folded(&merged, list + i) == 0; i++) {
+            merged.w += list[i].w;
+            size += fabs(list[i].w);
+        }
+        if (fabs(merged.w) > DBL_EPSILON * size)
+            list[r->count++] = merged;
+    }
 }
 
-/* ---- modes.c ---- */
+/* Gives a table to each source that the row uses. y comes last, so it is rounded to only once. */
+static void number_tables(folding *r, int row, int start) {
+    const int first = r->first_table[row];
+    int end = first;
+    for (int source = row; source >= SOURCE_Y; source--) {
+        int i = start;
+        while (i < r->count && r->terms[i].table != source)
+            i++;
+        if (i < r->count)
+            r->sources[end++] = source;
+    }
+    for (folded_term *each = r->terms + start; each < r->terms + r->count; each++) {
+        int table = first;
+        while (r->sources[table] != each->table)
+            table++;
+        each->table = table;
+    }
+    r->first_table[row + 1] = end;
+}
+
+EPIRK_LOCAL folding folding_create(const phi_tableau *rows, int terms, int differenced,
+                                   arena *memory) {
+    const size_t most = (size_t)terms * (differenced + 2) + rows->rows;
+    folding r = {0};
+    r.terms = arena_take(memory, most, sizeof *r.terms);
+    r.first_table = arena_take(memory, rows->rows + 1, sizeof *r.first_table);
+    r.sources = arena_take(memory, folding_most_tables(rows), sizeof *r.sources);
+    if (!r.terms || !r.first_table || !r.sources)
+        return r;
+    r.first_table[0] = 0;
+    for (int row = 0; row < rows->rows; row++) {
+        const int start = r.count;
+        fold_row(&r, rows, differenced, row);
+        merge_terms(&r, start);
+        number_tables(&r, row, start);
+    }
+    qsort(r.terms, r.count, sizeof *r.terms, compare_folded);
+    return r;
+}
+
+/* ---- phi/tables/modes.c ---- */
 /* Finding the distinct entries of L. */
 
-/* ---- modes.h ---- */
+/* ---- phi/tables/modes.h ---- */
 /*
  * The distinct entries of L. A Laplacian in two or three dimensions has few, which makes its tables
  * small and quick to fill. An element is one unknown, real or complex.
@@ -5078,10 +4687,10 @@ typedef struct {
 } mode_map;
 
 /* Takes memory, and sets the kind and the number of elements. */
-EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory);
+EPIRK_LOCAL mode_map modes_create(const ode_system *system, arena *memory);
 
 /* Numbers up to `most` modes as they appear. `scratch` has room for two vectors. */
-EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, void *scratch);
+EPIRK_LOCAL void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch);
 
 #endif
 
@@ -5097,9 +4706,9 @@ static entry_kind kind_of(const epirk_system *system) {
     return ENTRY_SHARED;
 }
 
-EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory) {
-    mode_map m = {.kind = kind_of(&s->system)};
-    m.elements = m.kind == ENTRY_REAL ? s->length : s->length / 2;
+EPIRK_LOCAL mode_map modes_create(const ode_system *system, arena *memory) {
+    mode_map m = {.kind = kind_of(system->given)};
+    m.elements = m.kind == ENTRY_REAL ? system->space->length : system->space->length / 2;
     m.indexed = m.elements < MOST_INDEXED ? m.elements : MOST_INDEXED;
     m.index = arena_take(memory, m.indexed, sizeof *m.index);
     m.first = arena_take(memory, m.indexed, sizeof *m.first);
@@ -5116,9 +4725,9 @@ static uint64_t hash_entry(const double *entry, size_t doubles) {
     return hash;
 }
 
-EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, void *scratch) {
+EPIRK_LOCAL void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch) {
     const size_t doubles = m->kind == ENTRY_REAL ? 1 : 2;
-    const double *linear = s->system.linear;
+    const double *linear = system->given->linear;
     int bits = 1;
     while ((size_t)1 << bits < 2 * m->indexed)
         bits++;
@@ -5144,160 +4753,14 @@ EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, voi
     }
 }
 
-/* ---- recipe.c ---- */
-/* Folding a method's terms into tables. */
-
-/* ---- recipe.h ---- */
-/*
- * A method's rows for y' = L y + N, as sums of tables times y and each N_j.
- *
- * With z = h L, hf = z y + h N_0 and h r(Y_j) = h (N_j - N_0), a row is
- *     E(z) y + h T_0(z) N_0 + h T_1(z) N_1 + ...
- * so L y + N is never formed. A recipe lists the phi functions that make up each such table.
- */
-#ifndef EPIRK_RECIPE_H
-#define EPIRK_RECIPE_H
-
-
-enum { SOURCE_Y = -1 }; /* source j >= 0 is N_j */
-
-/* w phi_k(g z), times h in the table of an N. */
-typedef struct {
-    double w, g;
-    int k, table;
-    bool times_z;
-} ingredient;
-
-typedef struct {
-    ingredient *ingredients; /* in order of g, then k */
-    int count;
-    int *first_table; /* of each row, and after the last row the number of tables */
-    int *sources;     /* what each table multiplies */
-} recipe;
-
-/* A bound on the number of tables, known while measuring. */
-EPIRK_LOCAL int recipe_most_tables(const plan *p);
-
-/* Takes memory and, unless only measuring, folds the plan's terms. */
-EPIRK_LOCAL recipe recipe_create(const plan *p, arena *memory);
-
-#endif
-
-/* Row r may use y and N_0 to N_r. */
-EPIRK_LOCAL int recipe_most_tables(const plan *p) {
-    return p->rows * (p->rows + 3) / 2;
-}
-
-static int compare_ingredients(const void *left, const void *right) {
-    const ingredient *a = left, *b = right;
-    if (a->g != b->g)
-        return a->g < b->g ? -1 : 1;
-    if (a->k != b->k)
-        return a->k - b->k;
-    return a->table != b->table ? a->table - b->table : a->times_z - b->times_z;
-}
-
-/* Until its row is complete, an ingredient's table is its source. */
-static void add_ingredient(recipe *r, double w, const term *like, int source) {
-    r->ingredients[r->count++] = (ingredient){w, like->g, like->k, source, source == SOURCE_Y};
-}
-
-/* Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i over i = 0..j. */
-static void add_differences(recipe *r, const term *t) {
-    double weight = t->w;
-    for (int i = t->vector; i >= 0; i--) {
-        add_ingredient(r, weight, t, i);
-        weight = -weight * i / (t->vector - i + 1);
-    }
-}
-
-/* y + g phi_1(g z) z y is taken as exp(g z) y, which keeps every digit of a mode that decays. */
-static void add_terms(recipe *r, const plan *p, int row) {
-    ingredient identity = {.w = row <= p->solution_row, .table = SOURCE_Y};
-    for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t++) {
-        if (t->vector == EPIRK_HF) {
-            add_ingredient(r, t->w, t, 0);
-            if (t->k == 1 && t->w == t->g && identity.w == 1 && identity.g == 0)
-                identity.g = t->g;
-            else
-                add_ingredient(r, t->w, t, SOURCE_Y);
-        } else if (t->vector <= p->differenced) {
-            add_differences(r, t);
-        } else if (t->vector != p->drift) {
-            add_ingredient(r, t->w, t, t->vector);
-            add_ingredient(r, -t->w, t, 0);
-        }
-    }
-    r->ingredients[r->count++] = identity;
-}
-
-/* Merges like ingredients from `start` on, and drops those that cancel to rounding. */
-static void merge_ingredients(recipe *r, int start) {
-    ingredient *const list = r->ingredients;
-    const int end = r->count;
-    qsort(list + start, end - start, sizeof *list, compare_ingredients);
-    r->count = start;
-    for (int i = start; i < end;) {
-        ingredient merged = list[i];
-        double size = fabs(merged.w);
-        for (i++; i < end && compare_ingredients(&merged, list + i) == 0; i++) {
-            merged.w += list[i].w;
-            size += fabs(list[i].w);
-        }
-        if (fabs(merged.w) > DBL_EPSILON * size)
-            list[r->count++] = merged;
-    }
-}
-
-/* Gives a table to each source that the row uses. y comes last, so it is rounded to only once. */
-static void number_tables(recipe *r, int row, int start) {
-    const int first = r->first_table[row];
-    int end = first;
-    for (int source = row; source >= SOURCE_Y; source--) {
-        int i = start;
-        while (i < r->count && r->ingredients[i].table != source)
-            i++;
-        if (i < r->count)
-            r->sources[end++] = source;
-    }
-    for (ingredient *each = r->ingredients + start; each < r->ingredients + r->count; each++) {
-        int table = first;
-        while (r->sources[table] != each->table)
-            table++;
-        each->table = table;
-    }
-    r->first_table[row + 1] = end;
-}
-
-EPIRK_LOCAL recipe recipe_create(const plan *p, arena *memory) {
-    const size_t most = (size_t)p->max_terms * (p->differenced + 2) + p->rows;
-    recipe r = {0};
-    r.ingredients = arena_take(memory, most, sizeof *r.ingredients);
-    r.first_table = arena_take(memory, p->rows + 1, sizeof *r.first_table);
-    r.sources = arena_take(memory, recipe_most_tables(p), sizeof *r.sources);
-    if (!r.ingredients || !r.first_table || !r.sources)
-        return r;
-    r.first_table[0] = 0;
-    for (int row = 0; row < p->rows; row++) {
-        const int start = r.count;
-        add_terms(&r, p, row);
-        merge_ingredients(&r, start);
-        number_tables(&r, row, start);
-    }
-    qsort(r.ingredients, r.count, sizeof *r.ingredients, compare_ingredients);
-    return r;
-}
-
-/* ---- tables.c ---- */
+/* ---- phi/tables/tables.c ---- */
 /* Filling tables, keeping them, and forming rows from them. */
 
-/* ---- tables.h ---- */
-/* The values of a recipe's tables, kept for the latest few step sizes. */
+/* ---- phi/tables/tables.h ---- */
+/* The values of a folding's tables, kept for the latest few step sizes. */
 #ifndef EPIRK_TABLES_H
 #define EPIRK_TABLES_H
 
-
-enum { TABLE_SETS = 4 };
 
 /* By row, then mode, then table, so that a pass over a row finds an element's entries together. */
 typedef struct {
@@ -5306,36 +4769,37 @@ typedef struct {
 } table_set;
 
 typedef struct {
-    recipe recipe;
+    const ode_system *system;
+    int rows;
+    folding folding;
     mode_map modes;
     table_set sets[TABLE_SETS]; /* the one in use first, then by age */
     int set_count;
-    double lag;         /* the time by which the steps have outrun their tables' h */
-    double *phi, *sums; /* for a batch of modes: each phi_k, and each table */
-    double *passing;    /* one row's entries for a batch of elements that have no mode */
-    uint32_t *in_order; /* 0, 1, 2, ... for such a batch */
-    const double *inverse_factorial;
+    double lag;             /* the time by which the steps have outrun their tables' h */
+    double *phi, *sums;     /* for a batch of modes: each phi_k, and each table */
+    double *passing;        /* one row's entries for a batch of elements that have no mode */
+    uint32_t *in_order;     /* 0, 1, 2, ... for such a batch */
     const double **vectors; /* a row's sources */
 } phi_tables;
 
-EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory);
+/* With room for `least_sets` step sizes at once. The rest is as for folding_create. */
+EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int terms,
+                                     int differenced, int highest, int least_sets, arena *memory);
 
-/* Makes sets[0] serve a step of s->h, filling a set only if none does. */
-EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s);
+/* Makes sets[0] serve a step of h from `time`, filling a set only if none does, if it can for
+ * `nominal`. */
+EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nominal);
 
-/* Writes a row to its output in one pass, and returns this process's total of its entries. */
-EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row);
+/* Forms a row in one pass from y and each N_j, in that order, and returns this process's total of
+ * its entries. */
+EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *vectors,
+                                   double *out);
 
 /* What filling a set costs this process, counted in products of an entry and a double. */
 EPIRK_LOCAL double tables_filling_work(const phi_tables *t);
 
 #endif
 
-
-/* The tables take what the solver leaves of MOST_VECTORS, but never less than the other two. */
-enum { MOST_VECTORS = 56, LEAST_VECTORS = 8, FREE_DOUBLES = 1 << 23 };
-
-enum { REAL_PHI_WORK = 150, COMPLEX_PHI_WORK = 350 }; /* of all phi_k at one argument */
 
 static size_t entry_doubles(const phi_tables *t) {
     return t->modes.kind == ENTRY_COMPLEX ? 2 : 1;
@@ -5345,41 +4809,37 @@ static size_t element_doubles(const phi_tables *t) {
     return t->modes.kind == ENTRY_REAL ? 1 : 2;
 }
 
-static size_t pool_doubles(const phi_tables *t, const epirk_solver *s, const arena *memory) {
-    const double taken = (double)memory->used / sizeof(double) / (double)s->length;
-    const double vectors = larger(floor(MOST_VECTORS - taken), LEAST_VECTORS);
-    const double entries = (double)t->modes.elements * (double)entry_doubles(t);
-    const double wanted = TABLE_SETS * entries * recipe_most_tables(&s->plan);
-    return (size_t)smaller(wanted, larger(vectors * (double)s->length, FREE_DOUBLES));
+static size_t pool_doubles(const phi_tables *t, int tables, const arena *memory) {
+    const double length = (double)t->system->space->length;
+    const double taken = (double)memory->used / sizeof(double) / length;
+    const double vectors = larger(floor(SOLVER_VECTORS - taken), SOLVER_VECTORS / 8.0);
+    const double wanted =
+        TABLE_SETS * (double)t->modes.elements * (double)entry_doubles(t) * tables;
+    return (size_t)smaller(wanted, larger(vectors * length, FREE_DOUBLES));
 }
 
-/* Step doubling alternates between two step sizes. Further sets get what room the modes leave. */
-static void divide_pool(phi_tables *t, const epirk_solver *s, double *pool, size_t doubles) {
-    const size_t for_mode = t->recipe.first_table[s->plan.rows] * entry_doubles(t);
-    const size_t least_sets = s->plan.estimate == ESTIMATE_DOUBLING ? 2 : 1;
-    modes_find(&t->modes, s, doubles / (least_sets * for_mode), pool);
-    const size_t for_set = for_mode * t->modes.count;
-    for (; t->set_count < TABLE_SETS && (t->set_count + 1) * for_set <= doubles; t->set_count++)
-        t->sets[t->set_count].entries = pool + t->set_count * for_set;
-}
-
-EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory) {
-    const plan *p = &s->plan;
-    phi_tables t = {.recipe = recipe_create(p, memory), .inverse_factorial = p->inverse_factorial};
-    t.modes = modes_create(s, memory);
+EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int terms,
+                                     int differenced, int highest, int least_sets, arena *memory) {
+    phi_tables t = {system, rows->rows,
+                    .folding = folding_create(rows, terms, differenced, memory)};
+    t.modes = modes_create(system, memory);
     const size_t batch = PHI_BATCH * entry_doubles(&t);
-    t.phi = arena_doubles(memory, batch * (p->highest + 1));
-    t.sums = arena_doubles(memory, batch * recipe_most_tables(p));
-    t.passing = arena_doubles(memory, batch * (p->rows + 1));
+    t.phi = arena_doubles(memory, batch * (highest + 1));
+    t.sums = arena_doubles(memory, batch * folding_most_tables(rows));
+    t.passing = arena_doubles(memory, batch * (t.rows + 1));
     t.in_order = arena_take(memory, PHI_BATCH, sizeof *t.in_order);
-    t.vectors = arena_take(memory, p->rows + 1, sizeof *t.vectors);
-    const size_t doubles = pool_doubles(&t, s, memory);
+    t.vectors = arena_take(memory, t.rows + 1, sizeof(const double *));
+    const size_t doubles = pool_doubles(&t, folding_most_tables(rows), memory);
     double *pool = arena_doubles(memory, doubles);
     if (!pool)
         return t;
     for (uint32_t i = 0; i < PHI_BATCH; i++)
         t.in_order[i] = i;
-    divide_pool(&t, s, pool, doubles);
+    const size_t for_mode = t.folding.first_table[t.rows] * entry_doubles(&t);
+    modes_find(&t.modes, system, doubles / (least_sets * for_mode), pool);
+    const size_t for_set = for_mode * t.modes.count;
+    for (; t.set_count < TABLE_SETS && (t.set_count + 1) * for_set <= doubles; t.set_count++)
+        t.sets[t.set_count].entries = pool + t.set_count * for_set;
     return t;
 }
 
@@ -5399,11 +4859,11 @@ static void load_batch(const phi_tables *t, mode_batch *c, const double *linear,
             c->z[part * PHI_BATCH + i] = c->h * linear[elements[i] * element_doubles(t) + part];
 }
 
-static void stir_in(phi_tables *t, const mode_batch *c, const ingredient *each) {
+static void add_to_table(phi_tables *t, const mode_batch *c, const folded_term *each) {
     const size_t size = PHI_BATCH * entry_doubles(t);
     const double *phi = t->phi + each->k * size;
     double *sum = t->sums + each->table * size;
-    const double w = t->recipe.sources[each->table] == SOURCE_Y ? each->w : c->h * each->w;
+    const double w = t->folding.sources[each->table] == SOURCE_Y ? each->w : c->h * each->w;
     if (!each->times_z) {
         for (size_t i = 0; i < size; i += LANES)
             pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
@@ -5417,36 +4877,35 @@ static void stir_in(phi_tables *t, const mode_batch *c, const ingredient *each) 
     }
 }
 
-static bool is_wanted(const mode_batch *c, const ingredient *each) {
+static bool is_wanted(const mode_batch *c, const folded_term *each) {
     return each->table >= c->first && each->table < c->end;
 }
 
-/* Leaves the batch's tables in t->sums. All ingredients with one g share its phi functions. */
+/* Leaves the batch's tables in t->sums. All terms with one g share its phi functions. */
 static void sum_tables(phi_tables *t, const mode_batch *c) {
     const size_t size = PHI_BATCH * entry_doubles(t);
-    const ingredient *const last = t->recipe.ingredients + t->recipe.count;
+    const folded_term *const last = t->folding.terms + t->folding.count;
     memset(t->sums + c->first * size, 0, (c->end - c->first) * size * sizeof(double));
-    for (const ingredient *run = t->recipe.ingredients, *end = run; run < last; run = end) {
+    for (const folded_term *run = t->folding.terms, *end = run; run < last; run = end) {
         int count = 0;
         for (; end < last && end->g == run->g; end++)
             count = is_wanted(c, end) ? end->k + 1 : count;
         if (count > 0)
-            phi_batch(t->phi, run->g, c->z, t->modes.kind == ENTRY_COMPLEX, count - 1,
-                      t->inverse_factorial);
-        for (const ingredient *each = run; each < end; each++)
+            phi_batch(t->phi, run->g, c->z, t->modes.kind == ENTRY_COMPLEX, count - 1);
+        for (const folded_term *each = run; each < end; each++)
             if (is_wanted(c, each))
-                stir_in(t, c, each);
+                add_to_table(t, c, each);
     }
 }
 
 static int row_tables(const phi_tables *t, int row) {
-    return t->recipe.first_table[row + 1] - t->recipe.first_table[row];
+    return t->folding.first_table[row + 1] - t->folding.first_table[row];
 }
 
 /* Copies a row's tables from t->sums, mode by mode. */
 static void store_row(const phi_tables *t, double *entries, int row, size_t modes) {
     const size_t parts = entry_doubles(t), width = row_tables(t, row) * parts;
-    const double *sum = t->sums + t->recipe.first_table[row] * parts * PHI_BATCH;
+    const double *sum = t->sums + t->folding.first_table[row] * parts * PHI_BATCH;
     for (size_t at = 0; at < width; at += parts, sum += parts * PHI_BATCH) {
         for (size_t part = 0; part < parts; part++)
             for (size_t i = 0; i < modes; i++)
@@ -5455,17 +4914,17 @@ static void store_row(const phi_tables *t, double *entries, int row, size_t mode
 }
 
 static double *row_entries(const phi_tables *t, int row, size_t mode) {
-    const size_t before = t->recipe.first_table[row] * t->modes.count + mode * row_tables(t, row);
+    const size_t before = t->folding.first_table[row] * t->modes.count + mode * row_tables(t, row);
     return t->sets[0].entries + before * entry_doubles(t);
 }
 
-static void fill_set(phi_tables *t, const epirk_solver *s) {
-    mode_batch c = {.h = t->sets[0].h, .end = t->recipe.first_table[s->plan.rows]};
+static void fill_set(phi_tables *t) {
+    mode_batch c = {.h = t->sets[0].h, .end = t->folding.first_table[t->rows]};
     for (size_t from = 0; from < t->modes.count; from += PHI_BATCH) {
         c.count = t->modes.count - from < PHI_BATCH ? t->modes.count - from : PHI_BATCH;
-        load_batch(t, &c, s->system.linear, t->modes.first + from);
+        load_batch(t, &c, t->system->given->linear, t->modes.first + from);
         sum_tables(t, &c);
-        for (int row = 0; row < s->plan.rows; row++)
+        for (int row = 0; row < t->rows; row++)
             store_row(t, row_entries(t, row, from), row, c.count);
     }
 }
@@ -5474,78 +4933,98 @@ static void fill_set(phi_tables *t, const epirk_solver *s) {
  * Equal steps differ by the rounding of t. Tables for another h serve while all such differences
  * together stay at that level.
  */
-static bool is_near(const phi_tables *t, const epirk_solver *s, double h) {
-    const double slack = smaller(4 * DBL_EPSILON * (fabs(s->t) + fabs(s->h)), 1e-9 * fabs(s->h));
-    const double gap = s->h - h;
+static bool is_near(const phi_tables *t, double time, double step, double h) {
+    const double slack =
+        smaller(4 * DBL_EPSILON * (fabs(time) + fabs(step)), SAME_STEP * fabs(step));
+    const double gap = step - h;
     return fabs(gap) <= slack && fabs(t->lag + gap) <= larger(slack, fabs(t->lag));
 }
 
-EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s) {
+EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nominal) {
     int at = 0;
-    while (at < t->set_count - 1 && t->sets[at].h != 0 && !is_near(t, s, t->sets[at].h))
+    while (at < t->set_count - 1 && t->sets[at].h != 0 && !is_near(t, time, h, t->sets[at].h))
         at++;
     const table_set chosen = t->sets[at];
     for (; at > 0; at--)
         t->sets[at] = t->sets[at - 1];
     t->sets[0] = chosen;
-    if (!is_near(t, s, chosen.h)) {
-        const double nominal = copysign(s->options.fixed_step, s->h);
-        t->sets[0].h = is_near(t, s, nominal) ? nominal : s->h;
-        fill_set(t, s);
+    if (!is_near(t, time, h, chosen.h)) {
+        t->sets[0].h = is_near(t, time, h, nominal) ? nominal : h;
+        fill_set(t);
     }
-    t->lag += s->h - t->sets[0].h;
+    t->lag += h - t->sets[0].h;
 }
 
 /* The elements whose modes found no room get their entries afresh, a batch at a time. */
-static double form_unindexed(phi_tables *t, const epirk_solver *s, int row, diagonal_sum sum) {
+static double form_unindexed(phi_tables *t, int row, diagonal_sum sum, double *out) {
     const size_t doubles = element_doubles(t), elements = t->modes.elements;
-    const int *tables = t->recipe.first_table + row;
+    const int *tables = t->folding.first_table + row;
     mode_batch c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
     double total = 0;
     sum.entries = t->passing;
     sum.index = t->in_order;
     for (size_t from = t->modes.indexed; from < elements; from += PHI_BATCH) {
         c.count = elements - from < PHI_BATCH ? elements - from : PHI_BATCH;
-        load_batch(t, &c, s->system.linear + from * doubles, t->in_order);
+        load_batch(t, &c, t->system->given->linear + from * doubles, t->in_order);
         sum_tables(t, &c);
         store_row(t, t->passing, row, c.count);
-        total += diagonal_combine(solver_row_output(s, row), &sum, from * doubles,
-                                  (from + c.count) * doubles);
+        total += diagonal_combine(out, &sum, from * doubles, (from + c.count) * doubles);
     }
     return total;
 }
 
-EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row) {
-    const int *sources = t->recipe.sources + t->recipe.first_table[row];
+EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *vectors,
+                                   double *out) {
+    const int *sources = t->folding.sources + t->folding.first_table[row];
     const diagonal_sum sum = {t->modes.kind, row_tables(t, row), t->vectors, row_entries(t, row, 0),
                               t->modes.index};
     for (int j = 0; j < sum.count; j++)
-        t->vectors[j] = sources[j] == SOURCE_Y         ? s->y
-                        : sources[j] == s->plan.stages ? s->f_new
-                                                       : solver_vector(s, sources[j]);
-    const double total =
-        diagonal_combine(solver_row_output(s, row), &sum, 0, t->modes.indexed * element_doubles(t));
-    return t->modes.indexed < t->modes.elements ? total + form_unindexed(t, s, row, sum) : total;
+        t->vectors[j] = vectors[sources[j] - SOURCE_Y];
+    const double total = diagonal_combine(out, &sum, 0, t->modes.indexed * element_doubles(t));
+    return t->modes.indexed < t->modes.elements ? total + form_unindexed(t, row, sum, out) : total;
 }
 
 EPIRK_LOCAL double tables_filling_work(const phi_tables *t) {
-    const ingredient *list = t->recipe.ingredients;
-    double work = 2.0 * t->recipe.count * (double)entry_doubles(t);
-    for (int i = 0; i < t->recipe.count; i++)
+    const folded_term *list = t->folding.terms;
+    double work = 2.0 * t->folding.count * (double)entry_doubles(t);
+    for (int i = 0; i < t->folding.count; i++)
         if (i == 0 || list[i].g != list[i - 1].g)
-            work += t->modes.kind == ENTRY_COMPLEX ? COMPLEX_PHI_WORK : REAL_PHI_WORK;
+            work += PHI_WORK * (double)entry_doubles(t);
     return work * (double)t->modes.count;
 }
 
-/* ---- terms.c ---- */
-/* Columns of terms and their Taylor series. */
+/* ---- phi/terms.c ---- */
+/* Columns of terms with their Taylor series, and tables. */
 
-EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows,
-                                 const double *inverse_factorial) {
-    column c = {0};
+EPIRK_LOCAL double inverse_factorial(int i) {
+    /* clang-format off */
+    static const double values[SERIES_LENGTH + HIGHEST_K] = {
+        1.0, 1.0, 0.5, 0.16666666666666666, 0.041666666666666664, 0.008333333333333333,
+        0.001388888888888889, 0.0001984126984126984, 2.48015873015873e-05, 2.7557319223985893e-06,
+        2.755731922398589e-07, 2.505210838544172e-08, 2.08767569878681e-09, 1.6059043836821613e-10,
+        1.1470745597729725e-11, 7.647163731819816e-13, 4.779477332387385e-14, 2.8114572543455206e-15,
+        1.5619206968586225e-16, 8.22063524662433e-18, 4.110317623312165e-19, 1.9572941063391263e-20,
+        8.896791392450574e-22, 3.868170170630684e-23, 1.6117375710961184e-24, 6.446950284384474e-26,
+        2.4795962632247976e-27, 9.183689863795546e-29, 3.279889237069838e-30, 1.1309962886447716e-31,
+        3.7699876288159054e-33, 1.216125041553518e-34, 3.8003907548547434e-36, 1.151633562077195e-37,
+        3.387157535521162e-39, 9.67759295863189e-41, 2.6882202662866363e-42, 7.265460179153071e-44,
+        1.911963205040282e-45, 4.902469756513544e-47, 1.2256174391283858e-48, 2.9893108271424046e-50,
+        7.117406731291439e-52, 1.6552108677421951e-53, 3.7618428812322616e-55, 8.359650847182804e-57,
+        1.817315401561479e-58, 3.866628513960594e-60, 8.055476070751236e-62, 1.643974708316579e-63,
+        3.287949416633158e-65, 6.446959640457172e-67, 1.2397999308571486e-68, 2.3392451525606576e-70,
+        4.331935467704922e-72, 7.876246304918039e-74, 1.4064725544496498e-75, 2.4674957095607893e-77,
+        4.254302947518602e-79, 7.2106829618959365e-81, 1.2017804936493226e-82, 1.9701319568021682e-84,
+        3.1776321883905942e-86, 5.043860616493007e-88, 7.881032213270323e-90, 1.2124664943492804e-91,
+        1.8370704459837581e-93, 2.74189618803546e-95, 4.0322002765227353e-97, 5.843768516699616e-99,
+        8.34824073814231e-101, 1.1758085546679308e-102};
+    /* clang-format on */
+    return values[i];
+}
+
+EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows) {
+    column c = {.hint.rate = 1};
     c.terms = arena_take(memory, capacity, sizeof(term));
     c.series = arena_doubles(memory, (size_t)rows * SERIES_LENGTH);
-    c.inverse_factorial = inverse_factorial;
     return c;
 }
 
@@ -5566,7 +5045,7 @@ EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
     if (k > c->highest)
         c->highest = k;
     c->reach = larger(c->reach, fabs(g));
-    c->weight += fabs(w) * c->inverse_factorial[k];
+    c->weight += fabs(w) * inverse_factorial(k);
     c->expanded = 0;
     for (term *t = c->terms; t < c->terms + c->count; t++) {
         if (t->row == row && t->k == k && t->g == g) {
@@ -5581,143 +5060,383 @@ EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
 EPIRK_LOCAL void column_expand(column *c, int length) {
     if (length <= c->expanded)
         return;
-    if (c->expanded > 0) /* a series that grows once tends to grow again */
-        length = clamp_int(length + 8, 1, SERIES_LENGTH);
     for (int row = c->first_row; row < c->end_row; row++)
         memset(c->series + row * SERIES_LENGTH, 0, length * sizeof(double));
     for (const term *t = c->terms; t < c->terms + c->count; t++) {
         double *series = c->series + t->row * SERIES_LENGTH, power = t->w;
         for (int i = 0; i < length; i++) {
-            series[i] += power * c->inverse_factorial[i + t->k];
+            series[i] += power * inverse_factorial(i + t->k);
             power *= t->g;
         }
     }
     c->expanded = length;
 }
 
-/* ---- user.c ---- */
-/* Steps in which the user's callback applies the phi functions, once for each row and g. */
+EPIRK_LOCAL phi_tableau tableau_create(arena *memory, int rows, int vectors, int terms) {
+    phi_tableau tableau = {.rows = rows, .vectors = vectors};
+    tableau.terms = arena_take(memory, terms, sizeof(term));
+    tableau.row_start = arena_take(memory, rows + 1, sizeof(int));
+    tableau.columns = arena_take(memory, vectors, sizeof(column));
+    for (int j = 0; j < vectors; j++) {
+        const column empty = column_create(memory, terms, rows);
+        if (tableau.columns)
+            tableau.columns[j] = empty;
+    }
+    if (tableau.row_start && tableau.columns)
+        tableau_clear(&tableau);
+    return tableau;
+}
+
+EPIRK_LOCAL void tableau_clear(phi_tableau *tableau) {
+    memset(tableau->row_start, 0, (tableau->rows + 1) * sizeof *tableau->row_start);
+    for (int j = 0; j < tableau->vectors; j++)
+        column_clear(tableau->columns + j);
+}
+
+EPIRK_LOCAL void tableau_add(phi_tableau *tableau, term added) {
+    term *at = tableau->terms + tableau->row_start[added.row + 1];
+    for (; at > tableau_row(tableau, added.row); at--) {
+        if (at[-1].g < added.g || (at[-1].g == added.g && at[-1].k <= added.k))
+            break;
+        *at = at[-1];
+    }
+    *at = added;
+    for (int row = added.row + 1; row <= tableau->rows; row++)
+        tableau->row_start[row]++;
+    column_add(tableau->columns + added.vector, added.w, added.k, added.g, added.row);
+    if (added.vector == SUM_F && added.g != 0)
+        tableau_add(tableau, (term){added.w * added.g, added.g, added.k + 1, SUM_DRIFT, added.row});
+}
+
+EPIRK_LOCAL const term *tableau_run_end(const phi_tableau *tableau, const term *first) {
+    const term *end = first, *const row_end = tableau_row(tableau, first->row + 1);
+    while (end < row_end && end->g == first->g)
+        end++;
+    return end;
+}
+
+/* ---- phi/user.c ---- */
+/* The user's callback applies the phi functions, once for each row and g. */
 
 typedef struct {
-    double *storage; /* for the callback's inputs */
+    const linear_operator *matrix;
+    double *storage, *result; /* for the callback's inputs and its output */
     const double **inputs;
-} user_phi_state;
+    combination room;
+} user_state;
 
-static bool user_phi_serves(const epirk_system *system, epirk_matrix matrix) {
-    (void)system;
-    return matrix == EPIRK_PHI;
-}
-
-static const char *user_phi_check(const epirk_system *system, const epirk_options *options) {
-    (void)options;
-    return system->apply && system->phi ? NULL : "EPIRK_PHI needs system.apply and system.phi";
-}
-
-static void *user_phi_reserve(epirk_solver *s, arena *memory) {
-    user_phi_state state;
-    const int count = (int)larger(s->plan.highest, SAMPLE_HIGHEST) + 1;
-    state.storage = solver_take_vectors(s, memory, count);
-    state.inputs = arena_take(memory, count, sizeof(const double *));
+static void *user_create(const phi_setup *setup, arena *memory) {
+    user_state state = {.matrix = setup->matrix};
+    state.storage = space_take(setup->matrix->space, memory, setup->highest + 1);
+    state.result = space_take(setup->matrix->space, memory, 1);
+    state.inputs = arena_take(memory, setup->highest + 1, sizeof(const double *));
+    state.room = combination_create(memory, setup->terms + 2);
     return arena_keep(memory, &state, sizeof state);
 }
 
+static int user_begin(void *opaque, phi_sum *sum) {
+    const user_state *state = opaque;
+    sum->report.stiffness = HUGE_VAL;
+    sum->report.turn = operator_is_symmetric(state->matrix) ? 0 : HUGE_VAL;
+    return EPIRK_OK;
+}
+
 /* Sets inputs[k] to the sum of what phi_k acts on in a run of terms, and returns how many k. */
-static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
-    const user_phi_state *state = s->state;
+static int gather_inputs(user_state *state, const phi_sum *sum, const term *t, const term *end) {
+    const vector_space *space = state->matrix->space;
     int count = 0;
     for (int k = 0; t < end; k++) {
-        combination sum = solver_combination(s, 1, state->storage + k * s->stride);
+        combination input = combination_in(state->room, state->storage + k * space->stride);
         for (; t < end && t->k == k; t++)
-            combination_add(&sum, t->w * solver_scale(s, t->vector), solver_vector(s, t->vector));
-        state->inputs[k] = sum.count > 0 ? sum.out : NULL;
-        if (sum.count > 0) {
-            vector_combine(&sum, 1, s->length);
+            combination_add(&input, t->w * sum->scales[t->vector], sum->vectors[t->vector]);
+        state->inputs[k] = input.count > 0 ? input.out : NULL;
+        if (input.count > 0) {
+            vector_combine(&input, 1, space->length);
             count = k + 1;
         }
     }
     return count;
 }
 
-static int call_phi(epirk_solver *s, double g, int count, double *out) {
-    const user_phi_state *state = s->state;
-    s->stats.phi_evals++;
-    return system_status(
-        s, s->system.phi(s->t, s->y, g * s->h, state->inputs, count, out, s->system.user), out);
-}
-
-/* Adds a run of terms that share g to `sum`, and forms it. */
-static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
-    const user_phi_state *state = s->state;
-    const double **inputs = state->inputs;
-    const int count = gather_inputs(s, run, end);
-    if (run->g == 0) {
-        for (int k = 0; k < count; k++)
-            if (inputs[k])
-                combination_add(sum, s->plan.inverse_factorial[k], inputs[k]);
-    } else if (count > 0) {
-        EPIRK_TRY(call_phi(s, run->g, count, s->work));
-        combination_add(sum, 1, s->work);
+static int user_form(void *opaque, phi_sum *sum, int row) {
+    user_state *state = opaque;
+    const linear_operator *a = state->matrix;
+    const epirk_system *given = a->system->given;
+    for (const term *run = tableau_row(sum->tableau, row), *end;
+         run < tableau_row(sum->tableau, row + 1); run = end) {
+        end = tableau_run_end(sum->tableau, run);
+        const int count = gather_inputs(state, sum, run, end);
+        combination total = sum_resume_row(sum, row, state->room);
+        for (int k = 0; run->g == 0 && k < count; k++)
+            combination_add(&total, state->inputs[k] ? inverse_factorial(k) : 0, state->inputs[k]);
+        if (run->g != 0 && count > 0) {
+            a->system->counts->phi_evals++;
+            const int returned = given->phi(a->at.t, a->at.y, run->g * sum->h, state->inputs, count,
+                                            state->result, given->user);
+            EPIRK_TRY(system_status(a->system, returned, state->result));
+            combination_add(&total, 1, state->result);
+        }
+        vector_combine(&total, 1, a->space->length);
     }
-    vector_combine(sum, 1, s->length);
-    sum->count = 0;
-    combination_add(sum, 1, sum->out);
+    combination total = sum_resume_row(sum, row, state->room);
+    sum_finish_row(sum, row, &total, a->space->length);
     return EPIRK_OK;
 }
 
-static int user_phi_form_rows(epirk_solver *s, int first, int end) {
-    const plan *p = &s->plan;
-    for (int row = end - 1; row >= first; row--) {
-        combination sum = solver_combination(s, 0, solver_row_output(s, row));
-        for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
-            EPIRK_TRY(add_run(s, &sum, t, plan_run_end(p, t)));
-        solver_end_row(s, &sum, row);
-        s->squares = vector_combine(&sum, 1, s->length);
-    }
-    return EPIRK_OK;
+EPIRK_LOCAL const phi_engine *user_engine(void) {
+    static const phi_engine engine = {
+        .create = user_create, .begin = user_begin, .form = user_form};
+    return &engine;
 }
 
-static int user_phi_safeguard(epirk_solver *s, double *error) {
-    return safeguard_damping(s, system_apply, error);
+/* ---- step/epirk.c ---- */
+/* The EPIRK step with any A: each stage is a row for the engine, and gives a remainder. */
+
+/* ---- step/invariants.h ---- */
+/*
+ * The rounding of Z = hJ moves u = ynew - y by eps |Z| |u|, even along a linear invariant of f,
+ * where nothing ever damps it. But phi_k(g Z) = 1 / k! + Z g phi_{k+1}(g Z) gives u a second form:
+ * a sum of values of f, and one product Z x that the system can make itself, so that it keeps the
+ * invariant. That form is far off in the stiff modes, so u gains phi_1(Z) times the difference
+ * between the two.
+ */
+#ifndef EPIRK_INVARIANTS_H
+#define EPIRK_INVARIANTS_H
+
+
+/* ---- step/step.h ---- */
+/*
+ * One step of a method, from one point to another. The emitted stepper calls epirk_step_project and
+ * the rest in turn, and each kind of step says what they do. The length is the caller's choice.
+ */
+#ifndef EPIRK_STEP_H
+#define EPIRK_STEP_H
+
+
+/* ---- step/plan.h ---- */
+/* A method arranged for one solver: its error estimate chosen, and its terms in a tableau. */
+#ifndef EPIRK_PLAN_H
+#define EPIRK_PLAN_H
+
+
+typedef enum {
+    ESTIMATE_NONE,     /* fixed steps */
+    ESTIMATE_EMBEDDED, /* ynew - yhat */
+    ESTIMATE_ENDPOINT, /* ynew - (y + phi1 hf + 2 phi3 h r(ynew)), of order 3 with J */
+    ESTIMATE_DOUBLING
+} estimate_kind;
+
+/*
+ * With s stages, rows 0 to s - 2 are the stages, row s - 1 is ynew, and row s, if any, is the
+ * error. Stage s is ynew. A last stage that equals ynew is not counted in s: its remainder is that
+ * of ynew, whose f the next step needs anyway.
+ */
+typedef struct {
+    epirk_matrix matrix;
+    bool is_jacobian; /* A is J or its K-form, as far as is known */
+    estimate_kind estimate;
+    int order;          /* of the solution */
+    double error_power; /* the estimate goes as h to this power */
+    bool undamped;      /* with J or its K-form, a term has g = 0 and no extrapolation follows */
+    bool has_explicit_stage;
+    bool is_flat; /* the estimate may vanish to first order in 1 / Z */
+    int stages, rows;
+    bool uses_end;      /* the error row needs the remainder of stage s */
+    int differenced;    /* the vectors of stages up to this one are differences of remainders */
+    int terms, highest; /* bounds on the number of terms and on k */
+    phi_tableau tableau;
+} plan;
+
+static inline int stage_vector(int j) {
+    return SUM_REMAINDER + j - 1;
 }
 
-static int user_phi_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    const user_phi_state *state = s->state;
-    int k = 0;
-    for (const term *t = sum->terms; t < sum->end; k++) {
-        combination input = solver_combination(s, 0, state->storage + k * s->stride);
-        for (; t < sum->end && t->k == k; t++)
-            combination_add(&input, t->w, sum->vectors[t->vector]);
-        state->inputs[k] = input.count > 0 ? input.out : NULL;
-        if (input.count > 0)
-            vector_combine(&input, 1, s->length);
-    }
-    return call_phi(s, sum->terms->g, k, out);
+/* The A that these arguments choose. */
+EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                                     const epirk_options *options);
+
+/* The arguments have passed epirk_check. */
+EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options, arena *memory);
+
+/* Falls back on the order and the estimate that hold with any A. */
+EPIRK_LOCAL void plan_forget_jacobian(plan *p, const epirk_method *method,
+                                      const epirk_options *options);
+
+/* Whether the embedded solution differs from the main one where A = 0. */
+EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method);
+
+/* weights[i - 1] = -binomial(j, i) for 0 < i < j, with which earlier differences make the jth. */
+EPIRK_LOCAL void plan_difference_weights(double *weights, int j);
+
+#endif
+
+typedef struct step step;
+
+typedef struct {
+    /* Optional: takes its memory and returns its state. It runs twice, first only to measure. */
+    void *(*create)(step *s, arena *memory);
+    /* A is prepared, and s->sum is new. RETRY_EARLY asks for h times the report's growth. */
+    int (*begin)(step *s);
+    /* Forms rows [first, end), with s->sum.squares for the first. */
+    int (*form_rows)(step *s, int first, int end);
+    /* Optional: makes step_remainder(s, j) from stage j and its f. Without it, that is f itself. */
+    int (*remainder)(step *s, int j, const point *stage);
+    /* Optional: adds weights[0] times remainder 1, and so on, to remainder j. */
+    void (*difference)(step *s, int j, const double *weights);
+    /* Optional: what a new h costs, in steps. */
+    double (*price)(step *s);
+} step_kind;
+
+EPIRK_LOCAL const step_kind *epirk_kind(void);      /* any A, through an engine */
+EPIRK_LOCAL const step_kind *kform_kind(void);      /* J on one Krylov space */
+EPIRK_LOCAL const step_kind *semilinear_kind(void); /* the constant diagonal L, through tables */
+
+enum { SPARE_VECTORS = 5 };
+
+/* It is the first member of an epirk_solver, which is how the emitted stepper reaches it. */
+struct step {
+    const epirk_method *method;
+    const epirk_options *options;
+    plan plan;
+    vector_space space;
+    ode_system system;
+    tolerances tolerances;
+    linear_operator matrix;
+    const phi_engine *engine;
+    void *engine_state;
+    const step_kind *kind, *usual_kind; /* `begin` may hand one attempt to another kind */
+    void *state;                        /* the usual kind's own */
+    struct invariants *invariants;
+
+    /* Once the step is accepted, these are read-only until the next begins. */
+    point from, to;
+    bool has_end_slope;                 /* to.f is known */
+    error_weights weights, new_weights; /* at the two ends */
+    phi_sum sum;                        /* the rows of the plan, with h and the engine's report */
+
+    double share;     /* this step's part of what products may spend in the whole run */
+    bool may_shorten; /* the attempt is a whole step, for which a shorter one may be asked */
+    bool is_sampled;  /* dense output is expected to follow it */
+
+    phi_tableau single; /* for step_filter */
+    phi_sum filter;
+
+    /* Scratch. After an attempt `error` holds the estimate, and the others are free. */
+    double *error, *stage, *work, *spare[SPARE_VECTORS], *remainders;
+    double *binomials; /* one for each stage */
+    combination room;
+};
+
+/* Lays the step out where it stands, with pointers to the arguments, which have passed epirk_check.
+ */
+EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options, epirk_stats *counts, arena *memory);
+
+/* Of a Krylov space. */
+EPIRK_LOCAL int step_largest_dimension(const step *s);
+
+/* Runs the emitted stepper from s->from to s->to.t. */
+EPIRK_LOCAL int step_attempt(step *s);
+
+/* Sets s->to.f, unless it is known. A state is accepted only once f has accepted it too. */
+EPIRK_LOCAL int step_evaluate_end(step *s);
+
+/* Makes the end of the step the start of the next. */
+EPIRK_LOCAL void step_move(step *s);
+
+/* Prepares A at a point for a step of h, unless that has been done. */
+EPIRK_LOCAL int step_prepare(step *s, const point *at, double h);
+
+/* Readies a sum for h, on the f and f_t of A's point. The engine's `begin` is still to come. */
+EPIRK_LOCAL void step_start_sum(step *s, phi_sum *sum, double h, double tolerance);
+
+/* For a product that may spend `budget` tolerances in the whole run, and `most` in this step. */
+EPIRK_LOCAL double step_tolerance(const step *s, double budget, double most);
+
+/* Forms v less h A x, as the engine holds a remainder. x may be NULL. */
+EPIRK_LOCAL int step_subtract(step *s, phi_sum *sum, const double *x, combination *v);
+
+/* out = h r(Y), likewise, given f(Y) and the motion Y - y over a part `node` of h. */
+EPIRK_LOCAL int step_make_remainder(step *s, phi_sum *sum, double node, const double *motion,
+                                    const double *f, double *out);
+
+/* out = phi_k(Z) (v - Z x), over the whole step. It overwrites v's output. x may be NULL. */
+EPIRK_LOCAL int step_filter(step *s, int k, const double *x, combination *v, double tolerance,
+                            double *out);
+
+/* out = ynew - y - h (y' + ynew') / 2, and returns its norm. It overwrites s->work. */
+EPIRK_LOCAL double step_defect(step *s, double *out);
+
+static inline double step_norm(step *s, const double *x) {
+    return space_rms(&s->space, x, s->new_weights.values);
 }
 
-EPIRK_LOCAL const engine *user_phi_engine(void) {
-    static const engine table = {
-        .serves = user_phi_serves,
-        .check = user_phi_check,
-        .reserve = user_phi_reserve,
-        .form_rows = user_phi_form_rows,
-        .remainder = system_remainder,
-        .difference = solver_difference,
-        .safeguard = user_phi_safeguard,
-        .sample_subtract = system_subtract,
-        .sample = user_phi_sample,
-    };
-    return &table;
+/* There are at least DENSE_REMAINDERS, from j = 1 on. */
+static inline double *step_remainder(const step *s, int j) {
+    return s->remainders + (j - 1) * s->space.stride;
 }
 
-/* ---- interpolant.c ---- */
-/* Building and evaluating the interpolant. It takes over the vectors of the step that has ended. */
+/* Stage j is at t + node h. */
+static inline double step_node(const step *s, int j) {
+    return j < s->plan.stages ? s->method->nodes[j - 1] : 1;
+}
 
-/* ---- interpolant.h ---- */
+/* The `difference` of a kind whose remainders are whole vectors. */
+EPIRK_LOCAL void step_difference(step *s, int j, const double *weights);
+
+#endif
+
+EPIRK_LOCAL struct invariants *invariants_create(step *s, arena *memory);
+
+/* Takes note of stage j, given its f, and its motion Y - y in s->stage. */
+EPIRK_LOCAL void invariants_add_stage(step *s, int j, const double *f);
+
+/* Turns u, in s->to.y, into the corrected ynew. */
+EPIRK_LOCAL int invariants_keep(step *s);
+
+#endif
+
+static int epirk_begin(step *s) {
+    return s->engine->begin(s->engine_state, &s->sum);
+}
+
+static int epirk_remainder(step *s, int j, const point *stage) {
+    vector_mix(s->stage, 1, stage->y, -1, s->from.y, s->space.length);
+    if (s->sum.report.rounds && j < s->plan.stages)
+        invariants_add_stage(s, j, stage->f);
+    return step_make_remainder(s, &s->sum, step_node(s, j), s->stage, stage->f,
+                               step_remainder(s, j));
+}
+
+static int epirk_form_rows(step *s, int first, int end) {
+    phi_sum *sum = &s->sum;
+    const bool rounds = sum->report.rounds && first == sum->tableau->solution_row;
+    sum->base = rounds ? NULL : s->from.y;
+    EPIRK_TRY(s->engine->form(s->engine_state, sum, first));
+    const double squares = sum->squares;
+    for (int row = first + 1; row < end; row++)
+        EPIRK_TRY(s->engine->form(s->engine_state, sum, row));
+    sum->squares = squares;
+    return rounds ? invariants_keep(s) : EPIRK_OK;
+}
+
+EPIRK_LOCAL const step_kind *epirk_kind(void) {
+    static const step_kind kind = {
+        NULL, epirk_begin, epirk_form_rows, epirk_remainder, step_difference, NULL};
+    return &kind;
+}
+
+/* ---- step/interpolant.c ---- */
+/* Building and evaluating the interpolant. */
+
+/* ---- step/interpolant.h ---- */
 /*
  * The solution within a step, by variation of constants. With Z = h A and R(x) = h r(u(x)),
  *     u(g) = y + g phi_1(g Z) hf + g^2 phi_2(g Z) h^2 f_t + the integral of exp((g - x) Z) R(x)
- * over [0, g], and the integral of x^k is k! g^(k+1) phi_{k+1}(g Z). So a linear problem is exact,
- * however stiff, and all that is interpolated is R, by a polynomial in Newton's form.
+ * over [0, g], and the integral of x^k is k! g^(k+1) phi_{k+1}(g Z). So a value is one more row for
+ * the engine, a linear problem is exact however stiff, and all that is interpolated is R, by a
+ * polynomial in Newton's form.
  *
  * R vanishes at 0, doubly if A = J, and R(1) comes from ynew. Further nodes are evaluated on the
  * interpolant itself, since the stages of a method may have any order. Each gains an order.
@@ -5729,78 +5448,46 @@ EPIRK_LOCAL const engine *user_phi_engine(void) {
 #define EPIRK_INTERPOLANT_H
 
 
-enum {
-    INTERPOLANT_REMAINDERS = SAMPLE_VECTORS - SAMPLE_REMAINDER,
-    INTERPOLANT_NODES = SAMPLE_HIGHEST - 2
-};
+enum { INTERPOLANT_NODES = DENSE_HIGHEST - 2 };
 
 /* Coefficients from the constant one up. */
 typedef struct {
-    double c[SAMPLE_HIGHEST + 2];
+    double c[DENSE_HIGHEST + 2];
 } polynomial;
 
+/* It works in the step's scratch vectors, and changes nothing that a later step depends on. */
 typedef struct {
-    epirk_solver *solver;
-    bool meets_end; /* the piece ends on s->y_new, and s->error holds the gap */
+    step *step;
+    phi_tableau tableau;
+    phi_sum sum;
+    error_weights weights;
+    point start;    /* of the whole step, or of a piece of it */
+    bool meets_end; /* it spans the whole step, and the step's `error` holds the gap */
     double gap;     /* its weighted norm */
     int nodes;      /* in use; node 0 is at 1 */
     int contact;    /* the multiplicity of the zero of R at 0 */
-    /* R is the sum of shapes[i] times remainder i. */
-    polynomial shapes[INTERPOLANT_REMAINDERS];
-    polynomial spread; /* of the gap */
-    sample_sum sum;
-    term terms[SAMPLE_VECTORS * SAMPLE_HIGHEST];
+    polynomial shapes[DENSE_REMAINDERS]; /* R is the sum of shapes[i] times remainder i */
+    polynomial spread;                   /* of the gap */
+    /*
+     * R was evaluated on an earlier u, so a change of u calls for a further one, smaller by this
+     * factor of about h |J - A|. It is carried from step to step.
+     */
+    double feedback;
 } interpolant;
 
-static inline int interpolant_remainders(const interpolant *u) {
-    return u->sum.count - SAMPLE_REMAINDER;
-}
-
-/* The weighted norm below which nothing can be told from rounding. */
-static inline double interpolant_rounding(const epirk_solver *s) {
-    return 64 * DBL_EPSILON * s->weights.y_norm;
-}
+/* Lays it out where it stands. */
+EPIRK_LOCAL void interpolant_create(interpolant *u, step *s, arena *memory);
 
 /*
- * Starts from (s->t, s->y) over s->h, with a tolerance for its products. If `meets_end` that is the
- * whole accepted step, which gives it node 0. Otherwise it is a piece, and has no node yet.
+ * Builds it from u->start over h, under u->weights: to the tolerance, or with fixed steps to the
+ * method's order. A positive status asks for a shorter piece.
  */
-EPIRK_LOCAL int interpolant_start(interpolant *u, epirk_solver *s, bool meets_end,
-                                  double tolerance);
+EPIRK_LOCAL int interpolant_build(interpolant *u, double h, bool meets_end);
 
-/*
- * Evaluates R at node i, which is new if i is u->nodes. That takes one of the remainders. If
- * `change` is given, it gets how far this has moved u, in the weighted norm.
- */
-EPIRK_LOCAL int interpolant_refine(interpolant *u, int i, double *change);
-
-/* Leaves u(g) in s->stage, for g in (0, 1]. */
+/* Leaves u(g) in the step's `stage`, for g in (0, 1]. */
 EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g);
 
 #endif
-
-
-/* ---- step.h ---- */
-/* One step of the method, from (s->t, s->y) to (s->t_new, s->y_new). */
-#ifndef EPIRK_STEP_H
-#define EPIRK_STEP_H
-
-
-/* Prepares A at (s->t, s->y) for a step of s->h, unless that has been done. */
-EPIRK_LOCAL int step_linearise(epirk_solver *s);
-
-/* Runs the generated stepper. The engine may bring s->t_new nearer, if s->may_shorten. */
-EPIRK_LOCAL int step_take(epirk_solver *s, double t_new);
-
-/* Sets s->f_new, unless it is known. A state is accepted only once f has accepted it too. */
-EPIRK_LOCAL int step_evaluate_end(epirk_solver *s);
-
-/* Makes the end of the step the current state. */
-EPIRK_LOCAL void step_move(epirk_solver *s);
-
-#endif
-
-#define USUAL_PEAK 2.5 /* of a weighted vector, over its RMS */
 
 /*
  * Every leading set of these keeps both the next shape and the spread below 2. Symmetric nodes
@@ -5811,14 +5498,14 @@ static const double interpolant_nodes[INTERPOLANT_NODES] = {1, 1.0 / 3, 7.0 / 12
 
 static double polynomial_at(const polynomial *p, double x) {
     double value = 0;
-    for (int k = SAMPLE_HIGHEST + 1; k >= 0; k--)
+    for (int k = DENSE_HIGHEST + 1; k >= 0; k--)
         value = value * x + p->c[k];
     return value;
 }
 
 static polynomial scaled_to_one(polynomial p, double x) {
     const double value = polynomial_at(&p, x);
-    for (int k = 0; k <= SAMPLE_HIGHEST + 1; k++)
+    for (int k = 0; k <= DENSE_HIGHEST + 1; k++)
         p.c[k] /= value;
     return p;
 }
@@ -5828,77 +5515,81 @@ static polynomial vanishing(const interpolant *u, int spared) {
     polynomial p = {{0}};
     p.c[u->contact] = 1;
     for (int i = 0; i < u->nodes; i++)
-        for (int k = SAMPLE_HIGHEST; k > 0 && i != spared; k--)
+        for (int k = DENSE_HIGHEST; k > 0 && i != spared; k--)
             p.c[k] = p.c[k - 1] - interpolant_nodes[i] * p.c[k];
     return p;
 }
 
 static polynomial integral(polynomial p) {
-    for (int k = SAMPLE_HIGHEST + 1; k > 0; k--)
+    for (int k = DENSE_HIGHEST + 1; k > 0; k--)
         p.c[k] = p.c[k - 1] / k;
     return p;
 }
 
-static double *spare_vector(const epirk_solver *s, int i) {
-    return s->vectors + i * s->stride;
+EPIRK_LOCAL void interpolant_create(interpolant *u, step *s, arena *memory) {
+    *u = (interpolant){.step = s, .feedback = 1};
+    u->tableau = tableau_create(memory, 1, SUM_REMAINDER + DENSE_REMAINDERS,
+                                2 + DENSE_REMAINDERS * DENSE_HIGHEST);
+    u->sum = sum_create(&u->tableau, memory);
+    u->sum.is_open = true;
+}
+
+static int remainders(const interpolant *u) {
+    return u->sum.known - SUM_REMAINDER;
 }
 
 /*
  * The weighted RMS, or more if a few components stand out. Errors in stiff modes gather at walls
  * and fronts, and an output shows them before they have died away.
  */
-static double error_norm(epirk_solver *s, const double *x) {
-    const double rms = system_rms(s, x, s->weights.values);
+static double peaked_norm(const interpolant *u, const double *x) {
+    vector_space *space = &u->step->space;
+    const double rms = space_rms(space, x, u->weights.values);
     double peak = 0;
     if (!(rms > 0) || !is_finite(rms))
         return rms;
-    for (size_t i = 0; i < s->system.n; i++)
-        peak = larger(peak, fabs(x[i] * s->weights.values[i]));
-    peak = pow(peak / rms, 16); /* whose sum over the processes is near the largest */
-    system_sum(s, &peak, 1);
+    for (size_t i = 0; i < space->n; i++)
+        peak = larger(peak, fabs(x[i] * u->weights.values[i]));
+    peak = space_total(space, pow(peak / rms, 16)); /* whose root is near the largest */
     return rms * larger(1, pow(peak, 1.0 / 16) / USUAL_PEAK);
 }
 
 /* out = u(g) - y, without the gap. */
-static int sum_terms(interpolant *u, double g, double *out) {
-    epirk_solver *s = u->solver;
-    const double gh = g * s->h;
-    term *t = u->terms;
+static int form_row(interpolant *u, double g, double *out) {
     double weight = g; /* (k-1)! g^k */
-    *t++ = (term){.w = gh, .g = g, .k = 1, .vector = SAMPLE_SLOPE};
-    if (s->drifts)
-        *t++ = (term){.w = gh * gh, .g = g, .k = 2, .vector = SAMPLE_DRIFT};
-    for (int k = 2; k <= SAMPLE_HIGHEST; k++) {
+    tableau_clear(&u->tableau);
+    tableau_add(&u->tableau, (term){g, g, 1, SUM_F, 0});
+    for (int k = 2; k <= DENSE_HIGHEST; k++) {
         weight *= (k - 1) * g;
-        for (int i = 0; i < interpolant_remainders(u); i++)
+        for (int i = 0; i < remainders(u); i++)
             if (u->shapes[i].c[k - 1] != 0)
-                *t++ = (term){weight * u->shapes[i].c[k - 1], g, k, SAMPLE_REMAINDER + i, 0};
+                tableau_add(&u->tableau,
+                            (term){weight * u->shapes[i].c[k - 1], g, k, SUM_REMAINDER + i, 0});
     }
-    u->sum.terms = u->terms;
-    u->sum.end = t;
-    u->sum.stiffness = HUGE_VAL;
-    return s->engine->sample(s, &u->sum, out);
+    u->sum.outputs[0] = out;
+    u->sum.started[0] = false;
+    u->sum.remainder_tolerance = u->sum.tolerance;
+    return u->step->engine->form(u->step->engine_state, &u->sum, 0);
 }
 
 /* out = u(g) - y */
 static int motion_at(interpolant *u, double g, double *out) {
-    epirk_solver *s = u->solver;
-    EPIRK_TRY(sum_terms(u, g, out));
+    EPIRK_TRY(form_row(u, g, out));
     if (u->meets_end)
-        vector_mix(out, 1, out, polynomial_at(&u->spread, g), s->error, s->length);
+        vector_mix(out, 1, out, polynomial_at(&u->spread, g), u->step->error,
+                   u->step->space.length);
     return EPIRK_OK;
 }
 
 /* No callback is ever shown a state that is not finite. */
-static int state_from_motion(epirk_solver *s, double *state, const double *motion) {
-    const double squares = vector_mix(state, 1, motion, 1, s->y, s->length);
-    return is_finite(system_norm(s, state, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
+static int state_from_motion(const interpolant *u, double *state, const double *motion) {
+    vector_space *space = &u->step->space;
+    return space_check(space, state, vector_mix(state, 1, motion, 1, u->start.y, space->length));
 }
 
 EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
-    epirk_solver *s = u->solver;
-    EPIRK_TRY(motion_at(u, g, s->stage));
-    return state_from_motion(s, s->stage, s->stage);
+    EPIRK_TRY(motion_at(u, g, u->step->stage));
+    return state_from_motion(u, u->step->stage, u->step->stage);
 }
 
 /*
@@ -5906,16 +5597,16 @@ EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
  * one, and the products are made again until they are well within it.
  */
 static int measure_gap(interpolant *u) {
-    epirk_solver *s = u->solver;
+    step *s = u->step;
     for (;;) {
-        EPIRK_TRY(sum_terms(u, 1, s->work));
-        vector_mix(s->error, 1, s->y_new, -1, s->y, s->length);
-        vector_mix(s->error, 1, s->error, -1, s->work, s->length);
-        u->gap = error_norm(s, s->error);
+        EPIRK_TRY(form_row(u, 1, s->work));
+        vector_mix(s->error, 1, s->to.y, -1, s->from.y, s->space.length);
+        vector_mix(s->error, 1, s->error, -1, s->work, s->space.length);
+        u->gap = peaked_norm(u, s->error);
         if (!is_finite(u->gap))
             return RETRY_NOT_FINITE;
-        const double wanted = larger(u->gap / 8, interpolant_rounding(s));
-        if (s->plan.estimate != ESTIMATE_NONE || u->sum.tolerance <= 2 * wanted)
+        const double wanted = larger(NEGLIGIBLE_ERROR * u->gap, weights_rounding(&u->weights));
+        if (!u->sum.is_fixed || u->sum.tolerance <= 2 * wanted)
             return EPIRK_OK;
         u->sum.tolerance = wanted;
     }
@@ -5923,20 +5614,17 @@ static int measure_gap(interpolant *u) {
 
 /* Makes the polynomial pass through R at node i, given u - y in s->stage and f there. */
 static int add_remainder(interpolant *u, int i, const double *f) {
-    epirk_solver *s = u->solver;
+    step *s = u->step;
     const double node = interpolant_nodes[i];
-    const int count = interpolant_remainders(u);
-    double *v = spare_vector(s, count);
-    vector_mix(v, s->h, f, -s->h, s->f, s->length);
-    if (s->drifts)
-        vector_mix(v, 1, v, -node * s->h * s->h, s->f_t, s->length);
-    if (s->engine->sample_subtract)
-        EPIRK_TRY(s->engine->sample_subtract(s, s->stage, v));
+    const int count = remainders(u);
+    double *v = step_remainder(s, count + 1);
+    EPIRK_TRY(step_make_remainder(s, &u->sum, node, s->stage, f, v));
     for (int j = 0; j < count; j++)
-        vector_mix(v, 1, v, -polynomial_at(u->shapes + j, node), spare_vector(s, j), s->length);
+        vector_mix(v, 1, v, -polynomial_at(u->shapes + j, node), step_remainder(s, j + 1),
+                   s->space.length);
     u->nodes += i == u->nodes;
     u->shapes[count] = scaled_to_one(vanishing(u, i), node);
-    u->sum.vectors[u->sum.count++] = v;
+    sum_append(&u->sum, v);
     if (!u->meets_end)
         return EPIRK_OK;
     u->spread = scaled_to_one(integral(vanishing(u, -1)), 1);
@@ -5945,108 +5633,245 @@ static int add_remainder(interpolant *u, int i, const double *f) {
 
 /* Raises *change to the weighted distance of u(g) - y from `before`. */
 static int measure_change(interpolant *u, double g, const double *before, double *change) {
-    epirk_solver *s = u->solver;
+    step *s = u->step;
     EPIRK_TRY(motion_at(u, g, s->work));
-    vector_mix(s->work, 1, s->work, -1, before, s->length);
-    *change = larger(*change, error_norm(s, s->work));
+    vector_mix(s->work, 1, s->work, -1, before, s->space.length);
+    *change = larger(*change, peaked_norm(u, s->work));
     return is_finite(*change) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-/* Stiff modes change most near the node itself. Others peak where R stays, at the other nodes. */
-EPIRK_LOCAL int interpolant_refine(interpolant *u, int i, double *change) {
-    epirk_solver *s = u->solver;
-    const double node = interpolant_nodes[i], t = s->t + node * s->h;
+/*
+ * Evaluates R at node i, which is new if i is u->nodes. `change`, if given, gets how far this has
+ * moved u. Stiff modes change most near the node itself, and others at the other nodes.
+ */
+static int refine(interpolant *u, int i, double *change) {
+    step *s = u->step;
+    const double node = interpolant_nodes[i], t = u->start.t + node * u->sum.h;
     const int other = i == 1 ? 2 : 1;
     const bool probes_other = change && other < u->nodes;
-    double *state = spare_vector(s, interpolant_remainders(u));
-    double *at_other = spare_vector(s, INTERPOLANT_REMAINDERS);
+    const point at = {(t - s->to.t) * u->sum.h > 0 ? s->to.t : t,
+                      step_remainder(s, remainders(u) + 1), s->work};
     if (probes_other)
-        EPIRK_TRY(motion_at(u, interpolant_nodes[other], at_other));
+        EPIRK_TRY(motion_at(u, interpolant_nodes[other], s->spare[3]));
     EPIRK_TRY(motion_at(u, node, s->stage));
-    EPIRK_TRY(state_from_motion(s, state, s->stage));
-    EPIRK_TRY(system_rhs(s, (t - s->t_new) * s->h > 0 ? s->t_new : t, state, s->work));
-    if (!is_finite(system_rms(s, s->work, NULL)))
-        return RETRY_NOT_FINITE;
-    EPIRK_TRY(add_remainder(u, i, s->work));
+    EPIRK_TRY(state_from_motion(u, at.y, s->stage));
+    EPIRK_TRY(system_evaluate(&s->system, &at));
+    EPIRK_TRY(add_remainder(u, i, at.f));
     if (!change)
         return EPIRK_OK;
     *change = 0;
     if (probes_other)
-        EPIRK_TRY(measure_change(u, interpolant_nodes[other], at_other, change));
+        EPIRK_TRY(measure_change(u, interpolant_nodes[other], s->spare[3], change));
     return measure_change(u, node, s->stage, change);
 }
 
-EPIRK_LOCAL int interpolant_start(interpolant *u, epirk_solver *s, bool meets_end,
-                                  double tolerance) {
-    const bool is_jacobian = s->plan.matrix == EPIRK_JACOBIAN || s->plan.matrix == EPIRK_KRYLOV;
-    u->solver = s;
-    u->meets_end = meets_end;
-    u->contact = is_jacobian ? 2 : 1;
-    u->nodes = 0;
-    EPIRK_TRY(step_linearise(s));
-    if (s->engine->sample_begin)
-        EPIRK_TRY(s->engine->sample_begin(s));
-    const double *slope = system_slope(s, s->y, s->f, spare_vector(s, INTERPOLANT_REMAINDERS + 1));
-    u->sum =
-        (sample_sum){.vectors = {slope, s->f_t}, .count = SAMPLE_REMAINDER, .tolerance = tolerance};
-    if (!meets_end)
-        return EPIRK_OK;
-    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-    return add_remainder(u, 0, s->f_new);
+/* The power of h in the error. Integration and the gap add two to the polynomial's unless stiff. */
+static int mild_power(const interpolant *u) {
+    return u->contact + u->nodes + 1 + u->meets_end;
 }
 
-/* ---- kform.c ---- */
+/* The error is to match the global one. The K-form has its order only where it is not stiff. */
+static int refine_to_order(interpolant *u) {
+    const plan *p = &u->step->plan;
+    const bool is_mild = u->sum.report.stiffness <= SERIES_RADIUS || p->matrix == EPIRK_KRYLOV;
+    while (mild_power(u) - (is_mild ? 0 : 2) < p->order && u->nodes < INTERPOLANT_NODES)
+        EPIRK_TRY(refine(u, u->nodes, NULL));
+    /* The first interpolant's error has the power contact + 3, and feedback adds `contact`. */
+    for (int i = 1; i < u->nodes && i <= p->order - (2 * u->contact + 3); i++)
+        if (remainders(u) < DENSE_REMAINDERS)
+            EPIRK_TRY(refine(u, i, NULL));
+    return EPIRK_OK;
+}
+
+/*
+ * What the polynomial misses moves u by at most about (1 + |Z|) / 4 times the gap that it leaves.
+ * A change can be small by chance. That does harm if the step is long for the interpolant's order,
+ * so the order must also reach that of the estimate which chose the step.
+ */
+static int refine_to_tolerance(interpolant *u, double allowed) {
+    const double stiffness = u->sum.report.stiffness;
+    double moved[INTERPOLANT_NODES] = {0}; /* u, since R was evaluated at each node */
+    double by_degree =
+        u->meets_end && stiffness < HUGE_VAL ? u->gap * (1 + stiffness) / 2 : HUGE_VAL;
+    u->feedback = smaller(1, u->feedback / SAFETY); /* so that it is measured again now and then */
+    for (double change = 0;;) {
+        int stalest = 0;
+        for (int i = 1; i < u->nodes; i++)
+            stalest = moved[i] > moved[stalest] ? i : stalest;
+        const bool repeats = u->feedback * moved[stalest] > larger(allowed, ONE_DIGIT * by_degree);
+        const bool lacks_order =
+            mild_power(u) < u->step->plan.error_power && u->nodes < INTERPOLANT_NODES;
+        if (!repeats && by_degree <= allowed && !lacks_order)
+            return EPIRK_OK;
+        const int i = repeats ? stalest : u->nodes;
+        if (i == INTERPOLANT_NODES || remainders(u) == DENSE_REMAINDERS)
+            return RETRY_KRYLOV;
+        EPIRK_TRY(refine(u, i, &change));
+        if (repeats)
+            u->feedback = larger(change / moved[i], ONE_DIGIT * NEGLIGIBLE_ERROR);
+        else
+            by_degree = change;
+        moved[i] = 0;
+        for (int j = u->meets_end; j < u->nodes; j++)
+            moved[j] += change;
+    }
+}
+
+/* The errors of pieces add up, so each gets a share of the tolerance. */
+EPIRK_LOCAL int interpolant_build(interpolant *u, double h, bool meets_end) {
+    step *s = u->step;
+    const bool is_fixed = s->plan.estimate == ESTIMATE_NONE;
+    const double share = meets_end ? 1 : ONE_DIGIT, rounding = weights_rounding(&u->weights);
+    u->meets_end = meets_end;
+    u->contact = 1 + s->plan.is_jacobian;
+    u->nodes = 0;
+    EPIRK_TRY(step_prepare(s, &u->start, h));
+    step_start_sum(s, &u->sum, h, is_fixed ? rounding : share);
+    u->sum.weights = &u->weights;
+    u->sum.vectors[SUM_F] = system_slope(&s->system, u->start.y, u->start.f, s->spare[4]);
+    EPIRK_TRY(s->engine->begin(s->engine_state, &u->sum));
+    if (meets_end) {
+        vector_mix(s->stage, 1, s->to.y, -1, s->from.y, s->space.length);
+        if (is_fixed)
+            u->sum.tolerance = NEGLIGIBLE_ERROR * space_rms(&s->space, s->stage, u->weights.values);
+        EPIRK_TRY(add_remainder(u, 0, s->to.f));
+    }
+    return is_fixed && meets_end ? refine_to_order(u)
+                                 : refine_to_tolerance(u, larger(share * ALLOWED_CHANGE, rounding));
+}
+
+/* ---- step/invariants.c ---- */
+/* Making good the rounding of a very stiff J. */
+
+struct invariants {
+    double *weights; /* b_j, that of h r(Y_j) in ynew at Z = 0 */
+    phi_tableau tableau;
+    phi_sum integral;
+};
+
+EPIRK_LOCAL struct invariants *invariants_create(step *s, arena *memory) {
+    phi_tableau *rows = &s->plan.tableau;
+    const int last = rows->solution_row;
+    struct invariants draft = {arena_doubles(memory, last + 1),
+                               tableau_create(memory, 1, rows->vectors, s->plan.terms),
+                               {0}};
+    draft.integral = sum_create(&draft.tableau, memory);
+    struct invariants *state = arena_keep(memory, &draft, sizeof draft);
+    if (!state)
+        return NULL;
+    state->integral.tableau = &state->tableau;
+    for (const term *t = tableau_row(rows, last); t < tableau_row(rows, last + 1); t++)
+        if (t->vector != SUM_DRIFT && t->g != 0)
+            tableau_add(&state->tableau, (term){t->w * t->g, t->g, t->k + 1, t->vector, 0});
+    for (int j = 1; j <= last; j++)
+        state->weights[j] = column_at_zero(rows->columns + stage_vector(j), last);
+    for (int j = last; j > 0 && s->plan.differenced > 0; j--) {
+        plan_difference_weights(s->binomials, j);
+        for (int i = 1; i < j; i++)
+            state->weights[i] += state->weights[j] * s->binomials[i - 1];
+    }
+    return state;
+}
+
+/* The sums of b_j h (f(Y_j) - f(y) - c_j h f_t) and of b_j (Y_j - y). */
+static double *slope_sum(const step *s) {
+    return s->spare[3];
+}
+
+static double *motion_sum(const step *s) {
+    return s->spare[4];
+}
+
+EPIRK_LOCAL void invariants_add_stage(step *s, int j, const double *f) {
+    const double b = s->invariants->weights[j];
+    combination slopes = combination_of(s->room, j > 1, slope_sum(s));
+    vector_mix(step_remainder(s, j), 1, f, -1, s->from.f, s->space.length);
+    combination_add(&slopes, b * s->sum.h, step_remainder(s, j));
+    combination_add(&slopes, -b * step_node(s, j) * s->sum.scales[SUM_DRIFT], s->matrix.f_t);
+    vector_combine(&slopes, 1, s->space.length);
+    combination motions = combination_of(s->room, j > 1, motion_sum(s));
+    combination_add(&motions, b, s->stage);
+    vector_combine(&motions, 1, s->space.length);
+}
+
+/* Finite differences for Z x span tolerance^(1/4) of u, which truncates far below the step's error.
+ */
+EPIRK_LOCAL int invariants_keep(step *s) {
+    phi_sum *x = &s->invariants->integral;
+    double *u = s->to.y;
+    column *columns = s->plan.tableau.columns;
+    const int row = s->plan.stages - 1;
+    const double rounding = DBL_EPSILON * s->weights.y_norm;
+    step_start_sum(s, x, s->sum.h, s->sum.tolerance);
+    x->outputs[0] = s->stage;
+    EPIRK_TRY(s->engine->begin(s->engine_state, x));
+    for (int j = 1; j <= row; j++)
+        sum_append(x, step_remainder(s, j));
+    EPIRK_TRY(s->engine->form(s->engine_state, x, 0));
+    EPIRK_TRY(space_check(&s->space, s->stage,
+                          vector_mix(s->stage, 1, s->stage, -(row > 0), row > 0 ? motion_sum(s) : u,
+                                     s->space.length)));
+    const double size = smaller(space_rms(&s->space, u, operator_scales(&s->matrix)), 1);
+    const double reach = x->is_fixed ? 0 : size * pow(1 + s->weights.y_norm, -0.25);
+    EPIRK_TRY(operator_apply(&s->matrix, reach, s->stage, s->work));
+    vector_mix(s->work, x->h, s->work, row > 0, row > 0 ? slope_sum(s) : u, s->space.length);
+    combination difference = SHORT_COMBINATION(s->work);
+    combination_add(&difference, 1, s->work);
+    for (int j = 0; j < SUM_REMAINDER; j++)
+        combination_add(&difference, x->scales[j] * column_at_zero(columns + j, row),
+                        x->vectors[j]);
+    combination_add(&difference, -1, u);
+    EPIRK_TRY(step_filter(s, 1, NULL, &difference, rounding, s->stage));
+    vector_mix(u, 1, u, 1, s->stage, s->space.length);
+    s->sum.squares = vector_mix(u, 1, u, 1, s->from.y, s->space.length);
+    return EPIRK_OK;
+}
+
+/* ---- step/kform.c ---- */
 /*
  * The K-form: Algorithm 2 of Narayanamurthi, Tranquilli, Sandu and Tokman, "EPIRK-W and EPIRK-K
  * time discretization methods". With A = V H V',
  *     phi_k(g h A) v = V phi_k(g h H) V' v + (v - V V' v) / k!.
- * Here lambda and the vectors are taken relative to y and f(y), which avoids cancellation.
+ * Here lambda and the vectors are taken relative to y and f(y), which avoids cancellation. V is the
+ * engine's basis of f. Sums other than the step's own, such as dense output, use J itself.
  */
 
-/* The share of the tolerance for the Krylov error, with M adaptive and with M fixed. */
-#define KFORM_SHARE 0.3
-#define KFORM_FIXED_SHARE 0.5
-
 typedef struct {
-    krylov_state krylov;
-    krylov_sampler sampler;
-    int dim;          /* M in this step */
-    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is vector j */
-    double *outside;  /* a number for each vector */
+    krylov_state *krylov;
+    basis *of_f;
+    int dim, limit;   /* M in this step, and the largest that it may be */
+    int shortfalls;   /* attempts for which that was too low */
+    double *eta, *mu; /* V' D_j and h H lambda_j, where D_j = h (f(Y_j) - f(y)) is remainder j */
+    double *outside;  /* a number for each stage */
+    combination rooms[2];
 } kform_state;
 
-static krylov_state *kform_krylov(const epirk_solver *s) {
-    return &((kform_state *)s->state)->krylov;
-}
-
-static bool kform_serves(const epirk_system *system, epirk_matrix matrix) {
-    (void)system;
-    return matrix == EPIRK_KRYLOV;
-}
-
-static void *kform_reserve(epirk_solver *s, arena *memory) {
-    kform_state state = {0};
-    krylov_reserve(&state.krylov, s, true, memory);
-    const size_t count = (size_t)state.krylov.small.pitch * s->plan.drift;
-    state.eta = arena_doubles(memory, count);
+static void *kform_create(step *s, arena *memory) {
+    const size_t dimension = step_largest_dimension(s);
+    const size_t count = vector_padded(dimension + 1) * (s->plan.stages + 1);
+    kform_state state = {.eta = arena_doubles(memory, count)};
     state.mu = arena_doubles(memory, count);
     state.outside = arena_doubles(memory, s->plan.rows + 1);
-    state.sampler = sampler_create(&state.krylov, memory);
+    for (int i = 0; i < 2; i++)
+        state.rooms[i] = combination_create(memory, dimension + s->plan.stages + 2);
+    if (s->engine_state) {
+        product_state *products = &((polynomial_state *)s->engine_state)->products;
+        state.krylov = &products->krylov;
+        state.of_f = &products->of_f;
+    }
     return arena_keep(memory, &state, sizeof state);
 }
 
-static int kform_linearise(epirk_solver *s) {
-    return krylov_linearise(kform_krylov(s), true);
+static double *kform_eta(const kform_state *state, int j) {
+    return state->eta + j * state->krylov->small.pitch;
 }
 
-static double *kform_eta(const epirk_solver *s, int j) {
-    kform_state *state = s->state;
-    return state->eta + j * state->krylov.small.pitch;
+static double *kform_mu(const kform_state *state, int j) {
+    return state->mu + j * state->krylov->small.pitch;
 }
 
-static double *kform_mu(const epirk_solver *s, int j) {
-    kform_state *state = s->state;
-    return state->mu + j * state->krylov.small.pitch;
+static double weight_at_zero(const step *s, int j, int row) {
+    return column_at_zero(s->plan.tableau.columns + stage_vector(j), row);
 }
 
 /*
@@ -6054,198 +5879,182 @@ static double *kform_mu(const epirk_solver *s, int j) {
  * stage leaks a residual along v_{M+1}. Later stages treat it explicitly, so each multiplies it by
  * about hJ. This follows that through the rows, with hJ as a negative number of the size of hH.
  */
-static double kform_measure(const krylov_state *k, const projection *p) {
-    const epirk_solver *s = k->solver;
-    const kform_state *state = s->state;
-    const dense *small = &k->small;
+static double kform_measure(const projection *p) {
+    const step *s = p->context;
+    const krylov_state *k = p->krylov;
     const int m = p->dim;
-    const double leak = small->z[(m - 1) * small->length + m], z = -0.7 * small->norm;
-    double *outside = state->outside, worst = 0;
+    const double leak = k->small.z[(m - 1) * k->small.length + m], z = -k->small.norm * sqrt(0.5);
+    double *outside = ((kform_state *)s->state)->outside, worst = 0;
     for (int row = 0; row < s->plan.rows; row++) {
         double sum = 0;
         for (int j = 1; j <= row; j++)
-            sum += column_at_zero(s->plan.columns + j, row) * outside[j];
-        if (row >= s->plan.solution_row)
+            sum += weight_at_zero(s, j, row) * outside[j];
+        if (row >= s->plan.stages - 1)
             worst += fabs(sum - krylov_row(k, row)[m]) + fabs(krylov_row(k, row)[m]);
         outside[row + 1] = leak * krylov_row(k, row)[m - 1] + z * sum;
-        if (row < s->plan.differenced)
-            plan_difference(outside, row + 1);
+        plan_difference_weights(s->binomials, row < s->plan.differenced ? row + 1 : 0);
+        for (int j = 1; j <= row && row < s->plan.differenced; j++)
+            outside[row + 1] += s->binomials[j - 1] * outside[j];
     }
     return worst;
 }
 
-static projection kform_projection(epirk_solver *s, double h, int dim) {
-    krylov_state *k = kform_krylov(s);
-    projection p = krylov_of_f(k, h);
+static projection kform_projection(step *s) {
+    projection p = polynomial_of_f(s->engine_state, &s->sum);
     p.measure = kform_measure;
-    p.dim = dim;
+    p.context = s;
     return p;
 }
 
-static int least_dimension(const epirk_solver *s) {
-    const krylov_state *k = kform_krylov(s);
-    return krylov_fills_space(k) ? k->limit : clamp_int(s->method->krylov_dim, 1, k->limit);
+/* Its dimensions are dear, so the limit starts low and rises as often as it proves too low. */
+static int choose_limit(const step *s, const kform_state *state) {
+    const int fixed = s->options->krylov_dim, capacity = state->krylov->pool.capacity;
+    const double most = smaller(capacity, s->space.size);
+    if (fixed > 0 || s->space.size <= capacity || s->plan.estimate == ESTIMATE_NONE)
+        return (int)(fixed > 0 ? smaller(fixed, most) : most);
+    return (int)smaller(larger(KFORM_DIMENSION + state->shortfalls, s->method->krylov_dim), most);
 }
 
-/* The work of a step, in passes over a vector, taking a callback as six. */
-static double step_work(const epirk_solver *s, int dim) {
-    krylov_state *k = kform_krylov(s);
+static int least_dimension(const step *s, const kform_state *state) {
+    const bool fills = s->space.moving <= SMALL_SYSTEM && state->limit >= s->space.moving;
+    return s->options->krylov_dim > 0
+               ? state->limit
+               : clamp_int(fills ? (int)s->space.moving : s->method->krylov_dim, 1, state->limit);
+}
+
+/* The work of a step, in passes over a vector. */
+static double kform_work(const step *s, const kform_state *state, int dim) {
     const double stages = s->plan.stages;
-    const double sweeps = k->of_f.short_recurrence ? 0 : dim * (dim + 1.0);
-    return 12 * stages + dim * (12 + 2 * stages) + sweeps;
+    const double sweeps = state->of_f->short_recurrence ? 0 : dim * (dim + 1.0);
+    return CALLBACK_PASSES * (stages + dim) + 2 * stages * dim + sweeps;
 }
 
 /*
  * Longer steps need more dimensions, whose cost grows faster than they do. If a step shorter by a
  * quarter would do with under three quarters of the work, the next one should be shorter.
  */
-static void weigh_dimension(epirk_solver *s, int dim) {
-    krylov_state *k = kform_krylov(s);
-    int cheaper = dim;
-    while (cheaper > 0 && step_work(s, cheaper) > 0.75 * step_work(s, dim))
-        cheaper--;
-    if (cheaper < 12 || cheaper < least_dimension(s))
+static void weigh_dimension(step *s, const kform_state *state) {
+    projection shorter = kform_projection(s);
+    shorter.dim = state->dim;
+    while (shorter.dim > 0 &&
+           kform_work(s, state, shorter.dim) > 0.75 * kform_work(s, state, state->dim))
+        shorter.dim--;
+    if (2 * shorter.dim < KFORM_DIMENSION || shorter.dim < least_dimension(s, state))
         return;
-    projection shorter = kform_projection(s, 0.75 * s->h, cheaper);
-    krylov_evaluate(k, &shorter);
-    s->report.max_growth =
-        smaller(s->report.max_growth, shorter.error <= shorter.tolerance ? 0.85 : 1.5);
+    shorter.h *= 0.75;
+    shorter.scale *= s->matrix.drifts ? 0.75 * 0.75 : 0.75;
+    krylov_evaluate(&shorter);
+    s->sum.report.growth = shorter.error <= shorter.tolerance ? SAFETY : CAUTIOUS_GROWTH;
 }
 
-/* Cuts the step until the dimension suffices. No stage has been computed, so that costs little. */
-static void shorten_step(epirk_solver *s, projection *p) {
-    krylov_state *k = kform_krylov(s);
-    const double shortest = larger(s->options.min_step, 16 * DBL_EPSILON * fabs(s->t));
-    k->shortfalls += p->error > p->tolerance;
-    for (int tries = 0; tries < 50 && p->error > p->tolerance; tries++) {
-        const double h = s->h * krylov_shortening(p);
-        if (fabs(h) <= shortest)
-            break;
-        s->t_new = s->t + h;
-        s->h = s->t_new - s->t;
-        s->report.max_growth = 1.25;
-        *p = kform_projection(s, s->h, p->dim);
-        krylov_evaluate(k, p);
-    }
-}
-
-/* Lines 3 to 5, and the terms in hf of every lambda_i on line 9. */
-static int kform_begin(epirk_solver *s) {
+/*
+ * Lines 3 to 5, and the terms in hf of every lambda_i on line 9. A fixed M that keeps the order
+ * leaves an error of that order, which needs no sharing among the steps. A few very stiff modes
+ * would be treated explicitly as soon as rounding took them out of the space, so they get J itself.
+ */
+static int kform_begin(step *s) {
     kform_state *state = s->state;
-    krylov_state *k = &state->krylov;
-    const bool fixed = s->options.krylov_dim > 0, controlled = s->plan.estimate != ESTIMATE_NONE;
-    const bool guarded = !fixed || (controlled && s->options.estimator != EPIRK_EMBEDDED);
-    krylov_begin(k, fixed ? KFORM_FIXED_SHARE : KFORM_SHARE);
-    projection p = kform_projection(s, s->h, 0);
-    EPIRK_TRY(krylov_search(k, &p, k->hints, fixed ? k->limit : least_dimension(s), k->limit));
-    if (guarded && s->may_shorten)
-        shorten_step(s, &p);
+    phi_sum *sum = &s->sum;
+    const epirk_options *o = s->options;
+    const bool fixed = o->krylov_dim > 0;
+    const bool guarded = !fixed || (!sum->is_fixed && o->estimator != EPIRK_EMBEDDED);
+    const bool is_unshared = fixed && !sum->is_fixed && o->krylov_tol == 0;
+    sum->tolerance = is_unshared ? KFORM_SHARE : step_tolerance(s, KFORM_BUDGET, KFORM_SHARE);
+    state->krylov->pool.next = state->krylov->pool.kept;
+    state->limit =
+        state->of_f->dim == 0 || state->limit == 0 ? choose_limit(s, state) : state->limit;
+    projection p = kform_projection(s);
+    EPIRK_TRY(krylov_search(&p, &p.terms->hint, least_dimension(s, state), state->limit));
+    if (!fixed && polynomial_rounds(&sum->report, p.dim) && p.error <= p.tolerance) {
+        sum->tolerance = sum->remainder_tolerance =
+            step_tolerance(s, PRODUCT_BUDGET, PRODUCT_SHARE);
+        s->kind = epirk_kind();
+        return s->kind->begin(s);
+    }
+    if (guarded && s->may_shorten && p.error > p.tolerance) {
+        state->shortfalls++;
+        sum->report.growth = krylov_shortening(&p);
+        return RETRY_EARLY;
+    }
     state->dim = p.dim;
-    s->report.error = guarded ? p.error : 0;
+    sum->absorbed = SUM_REMAINDER;
+    sum->report.error = guarded ? p.error : 0;
     if (!is_finite(p.error))
         return RETRY_NOT_FINITE;
-    return s->report.error > larger(1, p.tolerance) ? RETRY_KRYLOV : EPIRK_OK;
+    return sum->report.error > larger(1, p.tolerance) ? RETRY_KRYLOV : EPIRK_OK;
 }
 
 /* Line 12, and the terms in d_j = eta_j - h H lambda_j (line 7) of every later lambda_i. */
-static void absorb_vector(epirk_solver *s, int j) {
-    kform_state *state = s->state;
-    krylov_state *k = &state->krylov;
-    const int m = state->dim;
-    double *eta = kform_eta(s, j), *d = k->unit;
-    if (m == 0 || s->plan.columns[j].count == 0)
+static void absorb_remainder(step *s, const kform_state *state, int j) {
+    krylov_state *k = state->krylov;
+    column *terms = s->plan.tableau.columns + stage_vector(j);
+    double *eta = kform_eta(state, j), *d = k->unit;
+    if (state->dim == 0 || terms->count == 0)
         return;
-    basis_project(k, &k->of_f, m, eta, solver_vector(s, j));
+    basis_project(state->of_f, 0, state->dim, eta, step_remainder(s, j));
     for (int i = 0; i < k->small.length; i++)
-        d[i] = i < m ? eta[i] - kform_mu(s, j)[i] : 0;
-    dense_apply(&k->small, k->coefficients, s->plan.columns + j, d, k->negligible);
+        d[i] = i < state->dim ? eta[i] - kform_mu(state, j)[i] : 0;
+    dense_apply(&k->small, k->coordinates, terms, d, krylov_negligible(k, &s->sum));
 }
 
 /* Line 10: y + V lambda, plus the parts D_j - V eta_j outside the space (line 8) at A = 0. */
-static combination kform_row(epirk_solver *s, int row, int slot) {
-    kform_state *state = s->state;
-    krylov_state *k = &state->krylov;
+static combination kform_row(step *s, const kform_state *state, int row, combination room) {
     const int m = state->dim;
-    double *inside = k->unit;
-    combination sum = solver_combination(s, slot, solver_row_output(s, row));
-    memcpy(inside, krylov_row(k, row), m * sizeof *inside);
-    for (int j = 1; j <= row && m < s->size; j++) {
-        const double weight = column_at_zero(s->plan.columns + j, row), *eta = kform_eta(s, j);
-        combination_add(&sum, weight, solver_vector(s, j));
+    double *inside = state->krylov->unit;
+    combination sum = combination_in(room, s->sum.outputs[row]);
+    memcpy(inside, krylov_row(state->krylov, row), m * sizeof *inside);
+    for (int j = 1; j <= row && m < s->space.size; j++) {
+        const double weight = weight_at_zero(s, j, row), *eta = kform_eta(state, j);
+        combination_add(&sum, weight, step_remainder(s, j));
         for (int i = 0; weight != 0 && i < m; i++)
             inside[i] -= weight * eta[i];
     }
-    basis_expand(&k->of_f, m, &sum, 1, inside);
-    if (s->drifts)
-        combination_add(&sum, s->h * column_at_zero(s->plan.columns, row), s->f);
-    solver_end_row(s, &sum, row);
+    basis_expand(state->of_f, m, inside, &sum);
+    if (s->matrix.drifts)
+        combination_add(&sum, s->sum.h * column_at_zero(s->plan.tableau.columns + SUM_F, row),
+                        s->from.f);
+    sum_add_base(&s->sum, row, &sum);
     return sum;
 }
 
-static int kform_form_rows(epirk_solver *s, int first, int end) {
-    kform_state *state = s->state;
-    krylov_state *k = &state->krylov;
+static int kform_form_rows(step *s, int first, int end) {
+    const kform_state *state = s->state;
     combination sums[2];
-    for (; k->absorbed <= first; k->absorbed++)
-        absorb_vector(s, k->absorbed);
+    for (; s->sum.absorbed < s->sum.known; s->sum.absorbed++)
+        absorb_remainder(s, state, s->sum.absorbed - SUM_REMAINDER + 1);
     for (int row = first; row < end; row++)
-        sums[row - first] = kform_row(s, row, row - first);
-    s->squares = vector_combine(sums, end - first, s->length);
-    if (end == s->plan.rows && s->may_shorten && s->options.krylov_dim == 0)
-        weigh_dimension(s, state->dim); /* now that the small matrix is free */
+        sums[row - first] = kform_row(s, state, row, state->rooms[row - first]);
+    s->sum.squares = vector_combine(sums, end - first, s->space.length);
+    if (end == s->plan.rows && s->may_shorten && s->options->krylov_dim == 0)
+        weigh_dimension(s, state); /* now that the small matrix is free */
     return EPIRK_OK;
 }
 
 /* h r(Y_j) = D_j - V mu_j stays in these two parts, which saves a pass over V. */
-static int kform_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    krylov_state *k = kform_krylov(s);
-    (void)stage;
-    double *mu = kform_mu(s, j);
-    vector_mix(solver_vector(s, j), s->h, f, -s->h, s->f, s->length);
-    dense_multiply(&k->small, mu, krylov_row(k, j - 1));
-    if (s->drifts)
-        mu[0] += solver_node(s, j) * s->h * s->h * k->of_f.norm;
+static int kform_remainder(step *s, int j, const point *stage) {
+    const kform_state *state = s->state;
+    double *mu = kform_mu(state, j);
+    vector_mix(step_remainder(s, j), s->sum.h, stage->f, -s->sum.h, s->from.f, s->space.length);
+    dense_multiply(&state->krylov->small, mu, krylov_row(state->krylov, j - 1));
+    mu[0] += step_node(s, j) * s->sum.scales[SUM_DRIFT] * state->of_f->norm;
     return EPIRK_OK;
 }
 
-static void kform_difference(epirk_solver *s, int j, const double *weights) {
-    kform_state *state = s->state;
-    double *mu = kform_mu(s, j);
-    solver_difference(s, j, weights);
+static void kform_difference(step *s, int j, const double *weights) {
+    const kform_state *state = s->state;
+    step_difference(s, j, weights);
     for (int earlier = 1; earlier < j; earlier++)
         for (int i = 0; i < state->dim; i++)
-            mu[i] += weights[earlier - 1] * kform_mu(s, earlier)[i];
+            kform_mu(state, j)[i] += weights[earlier - 1] * kform_mu(state, earlier)[i];
 }
 
-static int kform_sample_begin(epirk_solver *s) {
-    kform_state *state = s->state;
-    sampler_begin(&state->sampler, &state->krylov, NULL);
-    return EPIRK_OK;
+EPIRK_LOCAL const step_kind *kform_kind(void) {
+    static const step_kind kind = {kform_create,    kform_begin,      kform_form_rows,
+                                   kform_remainder, kform_difference, NULL};
+    return &kind;
 }
 
-/* Dense output uses J itself, since the K-form would treat what lies outside explicitly. */
-static int kform_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    return sampler_sum(&((kform_state *)s->state)->sampler, sum, out);
-}
-
-EPIRK_LOCAL const engine *kform_engine(void) {
-    static const engine table = {
-        .serves = kform_serves,
-        .reserve = kform_reserve,
-        .linearise = kform_linearise,
-        .begin = kform_begin,
-        .form_rows = kform_form_rows,
-        .remainder = kform_remainder,
-        .difference = kform_difference,
-        .safeguard = safeguard_undamped_terms,
-        .sample_begin = kform_sample_begin,
-        .sample_subtract = system_subtract,
-        .sample = kform_sample,
-    };
-    return &table;
-}
-
-/* ---- plan.c ---- */
+/* ---- step/plan.c ---- */
 /* Choosing the error estimate, and arranging a method's terms. */
 
 
@@ -6267,7 +6076,7 @@ static bool pair_sees(const epirk_method *method, double (*value)(const epirk_me
         sum += part;
         size += fabs(part);
     }
-    return fabs(sum) > 1e-6 * size;
+    return fabs(sum) > 64 * ROOT_EPSILON * size;
 }
 
 static double only_vector(const epirk_method *method, int j, int chosen) {
@@ -6303,6 +6112,18 @@ static bool pair_sees_quadrature(const epirk_method *method) {
     return false;
 }
 
+/* For large Z, phi_k(g Z) tends to -1 / (g Z (k - 1)!). */
+static bool pair_differs_at_infinity(const epirk_method *method) {
+    const epirk_row *error = method->rows + method->stages;
+    double sum = 0, size = 0;
+    for (const epirk_term *t = error->terms; t < error->terms + error->count; t++) {
+        const double limit = t->g != 0 ? t->k * term_at_zero(t) / t->g : 0;
+        sum += limit * sqrt(1 + t->vector); /* which keeps the vectors from cancelling */
+        size += fabs(limit);
+    }
+    return fabs(sum) > 64 * ROOT_EPSILON * size;
+}
+
 static int order_with(const epirk_orders *orders, const epirk_method *method, epirk_matrix matrix,
                       int fixed_dim) {
     if (matrix == EPIRK_JACOBIAN)
@@ -6328,8 +6149,8 @@ static estimate_kind choose_estimate(const epirk_method *method, const epirk_opt
     if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
         return ESTIMATE_EMBEDDED;
     const bool near_jacobian =
-        p->matrix == EPIRK_JACOBIAN ||
-        (p->matrix == EPIRK_KRYLOV && (options->krylov_dim == 0 || options->krylov_dim >= 3));
+        p->is_jacobian &&
+        (p->matrix == EPIRK_JACOBIAN || options->krylov_dim == 0 || options->krylov_dim >= 3);
     return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
 }
 
@@ -6341,14 +6162,16 @@ static double error_power(const epirk_method *method, const plan *p, int embedde
         order = clamp_int(embedded_order, 0, order);
         with_jacobian = clamp_int(method->embedded_order.jacobian, 0, with_jacobian);
     }
-    /* Where A happens to be J, a power under half the true one would make the steps oscillate. */
-    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
+    /* Where A happens to be J, a power far under the true one would make the steps oscillate. */
+    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : (with_jacobian + 1) * sqrt(0.5));
 }
 
-static bool has_undamped_term(const epirk_method *method) {
-    for (int row = 0; row < method->stages; row++)
+/* Whether one of the first rows has a term with g = 0, on hf or on any vector. */
+static bool has_undamped_term(const epirk_method *method, int rows, bool on_f) {
+    for (int row = 0; row < rows; row++)
         for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].g == 0)
+            if (method->rows[row].terms[i].g == 0 &&
+                (!on_f || method->rows[row].terms[i].vector == EPIRK_HF))
                 return true;
     return false;
 }
@@ -6375,112 +6198,66 @@ EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_sys
     return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
 }
 
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options) {
-    plan p = {0};
-    p.matrix = plan_matrix(method, system, options);
-    p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
-    const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
-    p.estimate = choose_estimate(method, options, &p, embedded);
-    p.error_power = error_power(method, &p, embedded);
-    p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
-                 p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
+static void choose_orders(plan *p, const epirk_method *method, const epirk_options *options) {
+    const epirk_matrix like =
+        matrix_is_jacobian(p->matrix) && !p->is_jacobian ? EPIRK_OPERATOR : p->matrix;
+    const bool had_no_pair = p->rows > 0 && p->estimate != ESTIMATE_EMBEDDED;
+    const int embedded = order_with(&method->embedded_order, method, like, options->krylov_dim);
+    p->order = order_with(&method->order, method, like, options->krylov_dim);
+    p->estimate = had_no_pair ? ESTIMATE_DOUBLING : choose_estimate(method, options, p, embedded);
+    p->is_flat = p->estimate != ESTIMATE_EMBEDDED || !pair_differs_at_infinity(method);
+    p->error_power = error_power(method, p, embedded);
+    p->undamped = matrix_is_jacobian(p->matrix) && p->estimate != ESTIMATE_DOUBLING &&
+                  has_undamped_term(method, method->stages, false);
+    p->rows = p->stages + (p->estimate == ESTIMATE_EMBEDDED || p->estimate == ESTIMATE_ENDPOINT);
+    const bool pair_uses_end = p->estimate == ESTIMATE_EMBEDDED && p->stages < method->stages;
+    p->uses_end = pair_uses_end || p->estimate == ESTIMATE_ENDPOINT;
+    p->differenced = method->differences ? p->stages - 1 + pair_uses_end : 0;
+}
+
+EPIRK_LOCAL void plan_forget_jacobian(plan *p, const epirk_method *method,
+                                      const epirk_options *options) {
+    p->is_jacobian = false;
+    choose_orders(p, method, options);
+}
+
+static void add_row(phi_tableau *tableau, int row, const epirk_row *source) {
+    for (const epirk_term *t = source->terms; t < source->terms + source->count; t++)
+        tableau_add(tableau, (term){t->w, t->g, t->k,
+                                    t->vector == EPIRK_HF ? SUM_F : stage_vector(t->vector), row});
+}
+
+/* A term on hf brings one on the drift, and the end point's estimate repeats the solution's. */
+EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options, arena *memory) {
+    plan p = {.matrix = plan_matrix(method, system, options), .highest = 3, .terms = 4};
+    p.is_jacobian = matrix_is_jacobian(p.matrix);
     p.stages = method->stages - last_stage_is_solution(method);
-    p.solution_row = p.stages - 1;
-    p.drift = p.stages + 1;
-    p.rows = p.stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
-    const bool pair_uses_end = p.estimate == ESTIMATE_EMBEDDED && p.stages < method->stages;
-    p.uses_end = pair_uses_end || p.estimate == ESTIMATE_ENDPOINT;
-    p.differenced = method->differences ? p.solution_row + pair_uses_end : 0;
+    p.has_explicit_stage = has_undamped_term(method, p.stages - 1, true);
+    choose_orders(&p, method, options);
+    for (int row = 0; row < method->stages + method->has_embedded; row++)
+        for (const epirk_term *t = method->rows[row].terms;
+             t < method->rows[row].terms + method->rows[row].count; t++) {
+            p.terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == p.stages - 1));
+            p.highest = t->k < p.highest ? p.highest : t->k + 1;
+        }
+    p.tableau = tableau_create(memory, p.rows, stage_vector(p.stages) + 1, p.terms);
+    p.tableau.solution_row = p.stages - 1;
+    for (int row = 0; memory->block && row < p.rows; row++) {
+        const bool is_endpoint = row == p.stages && p.estimate == ESTIMATE_ENDPOINT;
+        add_row(&p.tableau, row,
+                method->rows + (row < p.stages ? row
+                                : is_endpoint  ? row - 1
+                                               : method->stages));
+        if (is_endpoint)
+            add_row(
+                &p.tableau, row,
+                &(epirk_row){(const epirk_term[]){{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, p.stages}}, 2});
+    }
     return p;
 }
 
-/* Keeps the row in order of g, then k. Without memory it only counts. */
-static void insert_term(plan *p, int *count, term added) {
-    int at = (*count)++;
-    if (added.k > p->highest)
-        p->highest = added.k;
-    if (!p->terms)
-        return;
-    for (; at > p->row_start[added.row]; at--) {
-        const term *before = p->terms + at - 1;
-        if (before->g < added.g || (before->g == added.g && before->k <= added.k))
-            break;
-        p->terms[at] = *before;
-    }
-    p->terms[at] = added;
-}
-
-static void insert_row(plan *p, int *count, int row, const epirk_row *source) {
-    for (int i = 0; i < source->count; i++) {
-        const epirk_term *t = source->terms + i;
-        insert_term(p, count, (term){t->w, t->g, t->k, t->vector, row});
-        if (t->vector == EPIRK_HF && t->g != 0)
-            insert_term(p, count, (term){t->w * t->g, t->g, t->k + 1, p->drift, row});
-    }
-}
-
-static int list_terms(plan *p, const epirk_method *method) {
-    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(p->stages)}};
-    int count = 0;
-    for (int row = 0; row < p->rows; row++) {
-        if (row > p->solution_row && p->estimate == ESTIMATE_ENDPOINT) {
-            insert_row(p, &count, row, method->rows + p->solution_row);
-            insert_row(p, &count, row, &(epirk_row){third_order, 2});
-        } else {
-            insert_row(p, &count, row, method->rows + (row < p->stages ? row : method->stages));
-        }
-        if (p->terms)
-            p->row_start[row + 1] = count;
-    }
-    return count;
-}
-
-/* The end point's estimate repeats the solution's terms, and adds one on hf and one on vector s. */
-static int column_bound(const plan *p, const epirk_method *method, int j) {
-    int count = 1;
-    for (int row = 0; row < method->stages + method->has_embedded; row++)
-        for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].vector == (j == p->drift ? EPIRK_HF : j))
-                count += 1 + (row == p->solution_row);
-    return count;
-}
-
-EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
-    p->terms = NULL;
-    const int count = list_terms(p, method),
-              factorials = p->highest + SAMPLE_HIGHEST + SERIES_LENGTH;
-    p->max_terms = count + p->rows * p->highest + 1;
-    p->terms = arena_take(memory, count, sizeof(term));
-    p->row_start = arena_take(memory, p->rows + 1, sizeof(int));
-    p->columns = arena_take(memory, p->drift + 1, sizeof(column));
-    p->inverse_factorial = arena_doubles(memory, factorials);
-    for (int j = 0; j <= p->drift; j++) {
-        const column empty =
-            column_create(memory, column_bound(p, method, j), p->rows, p->inverse_factorial);
-        if (p->columns)
-            p->columns[j] = empty;
-    }
-    if (!p->terms || !p->row_start || !p->columns || !p->inverse_factorial)
-        return;
-    double factorial = 1;
-    for (int i = 0; i < factorials; factorial *= ++i)
-        p->inverse_factorial[i] = 1 / factorial;
-    p->row_start[0] = 0;
-    list_terms(p, method);
-    for (const term *t = p->terms; t < p->terms + count; t++)
-        column_add(p->columns + t->vector, t->w, t->k, t->g, t->row);
-    for (int j = 0; j <= p->drift; j++)
-        column_expand(p->columns + j, 1);
-}
-
-EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first) {
-    const term *end = first, *const row_end = plan_row(p, first->row + 1);
-    while (end < row_end && end->g == first->g)
-        end++;
-    return end;
-}
-
+/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
 EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
     double binomial = j;
     for (int i = 1; i < j; i++) {
@@ -6489,123 +6266,370 @@ EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
     }
 }
 
-/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
-EPIRK_LOCAL void plan_difference(double *values, int j) {
-    double binomial = j;
-    for (int i = 1; i < j; i++) {
-        values[j] -= binomial * values[i];
-        binomial *= (double)(j - i) / (i + 1);
-    }
+/* ---- step/semilinear.c ---- */
+/* The step on y' = L y + N(t, y) with A = L, a constant diagonal whose rows are tabulated. */
+
+/* Step doubling alternates between two step sizes. */
+static void *semilinear_create(step *s, arena *memory) {
+    const plan *p = &s->plan;
+    const phi_tables tables =
+        tables_create(&s->system, &p->tableau, p->terms, p->differenced, p->highest,
+                      1 + (p->estimate == ESTIMATE_DOUBLING), memory);
+    return arena_keep(memory, &tables, sizeof tables);
 }
 
-/* ---- refinement.c ---- */
-/* Choosing the nodes at which an interpolant evaluates its remainder. */
-
-/* ---- refinement.h ---- */
-/* How far to refine an interpolant: to the tolerance, or with fixed steps to the method's order. */
-#ifndef EPIRK_REFINEMENT_H
-#define EPIRK_REFINEMENT_H
-
-
-/*
- * Starts and refines an interpolant. A positive status asks for a shorter piece.
- *
- * R was evaluated on an earlier u, so a change of u calls for a further one, smaller by a factor of
- * about h |J - A|. *feedback carries that factor from step to step, and starts at 1.
- */
-EPIRK_LOCAL int refinement_build(interpolant *u, epirk_solver *s, bool meets_end, double *feedback);
-
-#endif
-
-
-/*
- * In tolerances, for a whole step. A change measures the interpolant before it, so the error is
- * well below it. The errors of pieces add up, and they get a share.
- */
-#define ALLOWED_CHANGE 4.0
-#define PRODUCT_ERROR 1.0
-#define PIECE_SHARE 0.1
-#define MILD_STIFFNESS 4   /* the |Z| up to which a remainder acts as it does at Z = 0 */
-#define FEEDBACK_AGING 1.2 /* with each step, so that it is measured again now and then */
-
-/* The power of h in the error. Integration and the gap add two to the polynomial's unless stiff. */
-static int mild_power(const interpolant *u) {
-    return u->contact + u->nodes + 1 + u->meets_end;
+/* The tables act on y, N(y) and each N(Y_j), for which the sum's vectors have just the room. */
+static int semilinear_begin(step *s) {
+    phi_sum *sum = &s->sum;
+    tables_select(s->state, s->from.t, sum->h, copysign(s->options->fixed_step, sum->h));
+    sum->vectors[0] = s->from.y;
+    sum->vectors[1] = s->from.f;
+    return s->engine->begin(s->engine_state, sum);
 }
 
-/* The error is to match the global one. The K-form has its order only where it is not stiff. */
-static int refine_to_order(interpolant *u) {
-    const int order = u->solver->plan.order;
-    const bool is_mild =
-        u->sum.stiffness <= MILD_STIFFNESS || u->solver->plan.matrix == EPIRK_KRYLOV;
-    while (mild_power(u) - (is_mild ? 0 : 2) < order && u->nodes < INTERPOLANT_NODES)
-        EPIRK_TRY(interpolant_refine(u, u->nodes, NULL));
-    /* The first interpolant's error has the power contact + 3, and feedback adds `contact`. */
-    for (int i = 1; i < u->nodes && i <= order - (2 * u->contact + 3); i++)
-        if (interpolant_remainders(u) < INTERPOLANT_REMAINDERS)
-            EPIRK_TRY(interpolant_refine(u, i, NULL));
+static int semilinear_form_rows(step *s, int first, int end) {
+    for (int row = end - 1; row >= first; row--)
+        s->sum.squares = tables_form_row(s->state, row, s->sum.vectors, s->sum.outputs[row]);
     return EPIRK_OK;
 }
 
-/* What the polynomial misses moves u by at most about (1 + |Z|) / 4 times the gap that it leaves.
- */
-static double change_from_gap(const interpolant *u) {
-    return u->meets_end && u->sum.stiffness < HUGE_VAL ? u->gap * (1 + u->sum.stiffness) / 2
-                                                       : HUGE_VAL;
+/* It is counted and not timed, so that runs repeat and all processes take the same steps. */
+static double semilinear_price(step *s) {
+    return space_total(&s->space, tables_filling_work(s->state)) /
+           (STAGE_WORK * s->plan.stages * s->space.size);
+}
+
+EPIRK_LOCAL const step_kind *semilinear_kind(void) {
+    static const step_kind kind = {
+        semilinear_create, semilinear_begin, semilinear_form_rows, NULL, NULL, semilinear_price};
+    return &kind;
+}
+
+/* ---- step/step.c ---- */
+/* What all kinds of step share, and the operations from which an emitted stepper builds one. */
+
+
+/* A solver for I - gamma A is of no use to the K-form. */
+static const phi_engine *choose_engine(const epirk_system *system, const epirk_options *o,
+                                       epirk_matrix matrix) {
+    const bool is_small = system->n <= SMALL_SYSTEM && !system->global_sum && o->krylov_dim == 0 &&
+                          (o->max_krylov_dim == 0 || (size_t)o->max_krylov_dim >= system->n);
+    if (system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR))
+        return rational_engine();
+    if (matrix_is_jacobian(matrix) && is_small)
+        return whole_engine();
+    if (matrix_is_jacobian(matrix) || matrix == EPIRK_OPERATOR)
+        return polynomial_engine();
+    return matrix == EPIRK_PHI ? user_engine() : pointwise_engine();
+}
+
+/* A fixed M leaves room for the other products of a step, such as those of dense output. */
+EPIRK_LOCAL int step_largest_dimension(const step *s) {
+    const epirk_options *o = s->options;
+    double dimension = o->max_krylov_dim > 0 ? o->max_krylov_dim : DEFAULT_DIMENSION;
+    if (s->plan.matrix == EPIRK_KRYLOV)
+        dimension = o->krylov_dim > 0 ? larger(o->krylov_dim, SMALL_SYSTEM)
+                                      : larger(dimension, s->method->krylov_dim);
+    return (int)smaller(dimension, s->space.global_sum ? LARGEST_DIMENSION : (double)s->space.n);
+}
+
+static void take_vectors(step *s, arena *memory) {
+    double **const vectors[] = {&s->from.y, &s->from.f,         &s->to.y,
+                                &s->to.f,   &s->weights.values, &s->new_weights.values,
+                                &s->error,  &s->stage,          &s->work};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = space_take(&s->space, memory, 1);
+    s->remainders = space_take(&s->space, memory, (int)larger(s->plan.stages, DENSE_REMAINDERS));
+    for (int i = 0; i < SPARE_VECTORS; i++)
+        s->spare[i] = space_take(&s->space, memory, 1);
+    s->room = combination_create(memory, s->plan.stages + 2);
+    s->binomials = arena_doubles(memory, s->plan.stages + 1);
+}
+
+EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options, epirk_stats *counts, arena *memory) {
+    *s = (step){method, options, .plan = plan_create(method, system, options, memory)};
+    const plan *p = &s->plan;
+    const size_t length = vector_padded(system->n > 0 ? system->n : 1);
+    /* Vectors a power of two apart would compete for the same cache sets. */
+    const size_t stride = length < 256 ? length : (length / 8 | 1) * 8 + 16;
+    s->space =
+        (vector_space){system->n, length, stride, .moving = 1, system->global_sum, system->user};
+    s->system = (ode_system){system, &s->space, counts, p->matrix == EPIRK_LINEAR};
+    s->tolerances = tolerances_create(&s->space, options, system->complex_pairs, memory);
+    s->matrix = operator_create(&s->system, &s->tolerances, p->matrix, memory);
+    take_vectors(s, memory);
+    s->sum = sum_create(&s->plan.tableau, memory);
+    s->single = tableau_create(memory, 1, SUM_REMAINDER + 1, 1);
+    s->filter = sum_create(&s->single, memory);
+
+    /* A substep splits each term into one for every lower k. */
+    const int highest = (int)larger(p->highest + 1, DENSE_HIGHEST);
+    const phi_setup setup = {.matrix = &s->matrix,
+                             .stages = &p->tableau,
+                             .vectors =
+                                 (int)larger(p->tableau.vectors, SUM_REMAINDER + DENSE_REMAINDERS),
+                             .terms = p->terms + (p->rows + DENSE_REMAINDERS) * highest,
+                             .highest = highest,
+                             .dimension = step_largest_dimension(s),
+                             .orthogonal = p->matrix == EPIRK_KRYLOV};
+    s->engine = choose_engine(system, options, p->matrix);
+    s->engine_state = s->engine->create(&setup, memory);
+    const bool is_kform = p->matrix == EPIRK_KRYLOV && s->engine == polynomial_engine();
+    s->kind = s->usual_kind = s->system.splits ? semilinear_kind()
+                              : is_kform       ? kform_kind()
+                                               : epirk_kind();
+    s->state = s->kind->create ? s->kind->create(s, memory) : NULL;
+    s->invariants = s->system.splits ? NULL : invariants_create(s, memory);
+}
+
+/* With M and h fixed, nothing may depend on atol. */
+EPIRK_LOCAL int step_prepare(step *s, const point *at, double h) {
+    if (operator_serves(&s->matrix, at, h))
+        return EPIRK_OK;
+    const bool is_plain =
+        s->plan.matrix == EPIRK_KRYLOV && s->options->krylov_dim > 0 && s->options->fixed_step > 0;
+    int status = operator_prepare(&s->matrix, at, h, s->sum.report.stiffness);
+    if (status == EPIRK_OK && s->engine->prepare)
+        status = s->engine->prepare(s->engine_state, is_plain ? NULL : &s->weights);
+    s->matrix.h *= status == EPIRK_OK;
+    return status;
 }
 
 /*
- * A change can be small by chance. That does harm if the step is long for the interpolant's order,
- * so the order must also reach that of the estimate which chose the step.
+ * Truncation errs the same way in each product, so with fixed steps it stays below rounding. So it
+ * does in a small system, whose bases can fill the space.
  */
-static bool needs_node(const interpolant *u, double change, double allowed) {
-    return change > allowed ||
-           (mild_power(u) < u->solver->plan.error_power && u->nodes < INTERPOLANT_NODES);
+EPIRK_LOCAL double step_tolerance(const step *s, double budget, double most) {
+    const epirk_options *o = s->options;
+    const bool fills = s->space.moving <= SMALL_SYSTEM &&
+                       (o->max_krylov_dim == 0 || o->max_krylov_dim >= s->space.moving);
+    const double least = (o->fixed_step > 0 ? 0.125 : 2) * DBL_EPSILON * s->weights.y_norm;
+    return o->krylov_tol > 0 ? o->krylov_tol
+                             : smaller(most, larger(fills ? 0 : budget * s->share, least));
 }
 
-static int refine_to_tolerance(interpolant *u, double allowed, double *feedback) {
-    double moved[INTERPOLANT_NODES] = {0}; /* u, since R was evaluated at each node */
-    double by_degree = change_from_gap(u), change = 0;
-    *feedback = smaller(1, FEEDBACK_AGING * *feedback);
-    for (;;) {
-        int stalest = 0;
-        for (int i = 1; i < u->nodes; i++)
-            stalest = moved[i] > moved[stalest] ? i : stalest;
-        const double by_feedback = *feedback * moved[stalest];
-        const bool repeats = by_feedback > larger(allowed, by_degree / 8);
-        if (!repeats && !needs_node(u, by_degree, allowed))
-            return EPIRK_OK;
-        const int i = repeats ? stalest : u->nodes;
-        if (i == INTERPOLANT_NODES || interpolant_remainders(u) == INTERPOLANT_REMAINDERS)
-            return RETRY_KRYLOV;
-        EPIRK_TRY(interpolant_refine(u, i, &change));
-        if (repeats)
-            *feedback = larger(change / moved[i], 1e-3);
-        else
-            by_degree = change;
-        moved[i] = 0;
-        for (int j = u->meets_end; j < u->nodes; j++)
-            moved[j] += change;
+EPIRK_LOCAL void step_start_sum(step *s, phi_sum *sum, double h, double tolerance) {
+    sum->vectors[SUM_F] = s->matrix.at.f;
+    sum->vectors[SUM_DRIFT] = s->matrix.f_t;
+    sum->scales[SUM_F] = h;
+    sum->scales[SUM_DRIFT] = s->matrix.drifts ? h * h : 0;
+    sum->known = SUM_REMAINDER;
+    sum->absorbed = 0;
+    memset(sum->started, 0, sum->tableau->rows * sizeof *sum->started);
+    sum->h = h;
+    sum->weights = &s->weights;
+    sum->tolerance = sum->remainder_tolerance = tolerance;
+    sum->is_fixed = s->options->fixed_step > 0;
+    sum->report = (phi_report){.growth = HUGE_VAL};
+}
+
+EPIRK_LOCAL int step_subtract(step *s, phi_sum *sum, const double *x, combination *v) {
+    return s->engine->subtract ? s->engine->subtract(s->engine_state, sum, x, v)
+                               : operator_subtract(&s->matrix, sum->h, x, v);
+}
+
+/* h r(Y) = h (f(Y) - f(y) - c h f_t - A (Y - y)). Where f is N alone, A has been taken out. */
+EPIRK_LOCAL int step_make_remainder(step *s, phi_sum *sum, double node, const double *motion,
+                                    const double *f, double *out) {
+    combination v = SHORT_COMBINATION(out);
+    combination_add(&v, sum->h, f);
+    combination_add(&v, -sum->h, s->matrix.at.f);
+    combination_add(&v, -node * sum->scales[SUM_DRIFT], s->matrix.f_t);
+    return step_subtract(s, sum, s->system.splits ? NULL : motion, &v);
+}
+
+EPIRK_LOCAL int step_filter(step *s, int k, const double *x, combination *v, double tolerance,
+                            double *out) {
+    phi_sum *sum = &s->filter;
+    tableau_clear(sum->tableau);
+    tableau_add(sum->tableau, (term){1, 1, k, SUM_REMAINDER, 0});
+    step_start_sum(s, sum, s->to.t - s->from.t, tolerance);
+    sum->outputs[0] = out;
+    sum->needs_turn = k == 0;
+    EPIRK_TRY(s->engine->begin(s->engine_state, sum));
+    sum_append(sum, v->out);
+    EPIRK_TRY(step_subtract(s, sum, x, v));
+    if (!(sum->report.is_solved && k == 0) &&
+        space_rms(&s->space, v->out, sum->weights->values) <= tolerance) {
+        memcpy(out, v->out, s->space.length * sizeof *out);
+        return EPIRK_OK;
     }
+    EPIRK_TRY(s->engine->form(s->engine_state, sum, 0));
+    return space_check(&s->space, out, sum->squares);
 }
 
-EPIRK_LOCAL int refinement_build(interpolant *u, epirk_solver *s, bool meets_end,
-                                 double *feedback) {
-    const bool is_fixed = s->plan.estimate == ESTIMATE_NONE;
-    const double share = meets_end ? 1 : PIECE_SHARE, rounding = interpolant_rounding(s);
-    if (is_fixed && meets_end) {
-        vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-        EPIRK_TRY(interpolant_start(u, s, true, system_rms(s, s->stage, s->weights.values) / 64));
-        return refine_to_order(u);
+EPIRK_LOCAL double step_defect(step *s, double *out) {
+    const double half = (s->to.t - s->from.t) / 2;
+    combination defect = SHORT_COMBINATION(out);
+    combination_add(&defect, -half, system_slope(&s->system, s->from.y, s->from.f, out));
+    combination_add(&defect, -half, system_slope(&s->system, s->to.y, s->to.f, s->work));
+    combination_add(&defect, -1, s->from.y);
+    combination_add(&defect, 1, s->to.y);
+    vector_combine(&defect, 1, s->space.length);
+    return step_norm(s, out);
+}
+
+EPIRK_LOCAL void step_difference(step *s, int j, const double *weights) {
+    combination sum = combination_in(s->room, step_remainder(s, j));
+    combination_add(&sum, 1, sum.out);
+    for (int earlier = 1; earlier < j; earlier++)
+        combination_add(&sum, weights[earlier - 1], step_remainder(s, earlier));
+    vector_combine(&sum, 1, s->space.length);
+}
+
+/* A stage builds up in the vector that its remainder will take, unless f itself is that. */
+int epirk_step_project(epirk_solver *solver) {
+    step *s = (step *)solver;
+    phi_sum *sum = &s->sum;
+    const double h = s->to.t - s->from.t;
+    EPIRK_TRY(step_prepare(s, &s->from, h));
+    step_start_sum(s, sum, h, step_tolerance(s, s->engine->budget, PRODUCT_SHARE));
+    sum->remainder_tolerance *= s->options->krylov_tol > 0 ? 1 : ROUGH_ALLOWANCE;
+    s->kind = s->usual_kind;
+    sum->base = s->from.y;
+    sum->is_sampled = s->is_sampled;
+    sum->spans_step = s->may_shorten || s->plan.estimate != ESTIMATE_DOUBLING;
+    for (int j = 1; j <= sum->tableau->rows; j++)
+        sum->outputs[j - 1] = j > s->plan.stages    ? s->error
+                              : j == s->plan.stages ? s->to.y
+                              : s->kind->remainder  ? step_remainder(s, j)
+                                                    : s->stage;
+    return s->kind->begin(s);
+}
+
+/* No callback is ever shown a state that is not finite. */
+static int form_state(step *s, int first, int end) {
+    EPIRK_TRY(s->kind->form_rows(s, first, end));
+    return space_check(&s->space, s->sum.outputs[first], s->sum.squares);
+}
+
+/* A last stage that equals ynew is left to epirk_step_finish. */
+int epirk_step_stage(epirk_solver *solver, int j) {
+    step *s = (step *)solver;
+    return j == s->plan.stages ? EPIRK_OK : form_state(s, j - 1, j);
+}
+
+int epirk_step_remainder(epirk_solver *solver, int j) {
+    step *s = (step *)solver;
+    if (j == s->plan.stages)
+        return EPIRK_OK;
+    const double node = step_node(s, j), t = node == 1 ? s->to.t : s->from.t + node * s->sum.h;
+    const point stage = {t, s->sum.outputs[j - 1],
+                         s->kind->remainder ? s->work : step_remainder(s, j)};
+    EPIRK_TRY(system_rhs(&s->system, t, stage.y, stage.f));
+    sum_append(&s->sum, step_remainder(s, j));
+    return s->kind->remainder ? s->kind->remainder(s, j, &stage) : EPIRK_OK;
+}
+
+void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
+    step *s = (step *)solver;
+    if (j != s->plan.stages && s->kind->difference)
+        s->kind->difference(s, j, weights);
+}
+
+int epirk_step_finish(epirk_solver *solver) {
+    step *s = (step *)solver;
+    const plan *p = &s->plan;
+    if (!p->uses_end)
+        return form_state(s, p->stages - 1, p->rows);
+    EPIRK_TRY(form_state(s, p->stages - 1, p->stages));
+    EPIRK_TRY(step_evaluate_end(s));
+    sum_append(&s->sum, s->kind->remainder ? step_remainder(s, p->stages) : s->to.f);
+    if (s->kind->remainder)
+        EPIRK_TRY(s->kind->remainder(s, p->stages, &s->to));
+    if (s->kind->difference && p->differenced == p->stages) {
+        plan_difference_weights(s->binomials, p->stages);
+        s->kind->difference(s, p->stages, s->binomials);
     }
-    EPIRK_TRY(interpolant_start(u, s, meets_end, is_fixed ? rounding : share * PRODUCT_ERROR));
-    return refine_to_tolerance(u, larger(share * ALLOWED_CHANGE, rounding), feedback);
+    return s->kind->form_rows(s, p->stages, p->rows);
 }
 
-/* ---- semilinear.c ---- */
-/* Steps on y' = L y + N(t, y) with A = L, a constant diagonal whose phi functions are tabulated. */
+EPIRK_LOCAL int step_attempt(step *s) {
+    s->has_end_slope = false;
+    return s->method->step((epirk_solver *)s);
+}
 
-/* ---- ladder.h ---- */
+EPIRK_LOCAL int step_evaluate_end(step *s) {
+    if (!s->has_end_slope)
+        EPIRK_TRY(system_evaluate(&s->system, &s->to));
+    s->has_end_slope = true;
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL void step_move(step *s) {
+    const point start = s->from;
+    const error_weights weights = s->weights;
+    s->from = s->to;
+    s->to = start;
+    s->weights = s->new_weights;
+    s->new_weights = weights;
+    s->matrix.h = 0;
+}
+
+/* ---- control/control.c ---- */
+/* The step size. */
+
+/* ---- control/control.h ---- */
+/* Choosing step sizes, and accepting or rejecting steps. */
+#ifndef EPIRK_CONTROL_H
+#define EPIRK_CONTROL_H
+
+
+/* ---- control/credit.h ---- */
+/*
+ * The rule: an estimate takes credit for damping only where f is known to damp, and never for
+ * oscillation.
+ *
+ * The estimate e has passed through the same phi functions of Z = h A as the step, which shrink
+ * the defect behind it by about 1 + |Z|. That is right where f damps. Where A only turns, or damps
+ * what f does not, the step has lost motion and e does not show it. Such a loss is as large as
+ * measured and alike from step to step, so the steps over which it adds up share the tolerance.
+ */
+#ifndef EPIRK_CREDIT_H
+#define EPIRK_CREDIT_H
+
+
+enum { LOST_TO_TURNING, LOST_TO_DAMPING, LOSSES };
+
+/* A test takes several calls of f, so its result stands for a while, in proportion to the defect.
+ */
+typedef struct {
+    double defect;         /* times the share, at the last test; 0 before the first */
+    double losses[LOSSES]; /* over the defect */
+    double lifetime;       /* in which the state changed by its own size, or 0 if unknown */
+    int age;               /* of the test, in attempts */
+    long held[LOSSES];     /* steps on which each loss was far above the estimate */
+} credit;
+
+/*
+ * Raises the *error of a passing step, number `steps` of a run over `span`, by what it has lost.
+ * `trapezoid` is its step_defect. If A proves not to be the J that the plan relies on, it changes
+ * the plan and returns RETRY_EARLY.
+ */
+EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
+                              double *error);
+
+#endif
+
+/* ---- control/jump.h ---- */
+/* Noticing a jump or a kink of f inside a step, which can fall between a method's nodes. */
+#ifndef EPIRK_JUMP_H
+#define EPIRK_JUMP_H
+
+
+/* The last accepted |h|, and the defect of the trapezoidal rule on it. */
+typedef struct {
+    double h, defect;
+} jump_history;
+
+/* Raises *error above 1 if a jump may have cost a passing step more than the tolerance. `defect` is
+ * its step_defect. */
+EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error);
+
+#endif
+
+/* ---- control/ladder.h ---- */
 /* Step sizes that stay the same for long stretches, since each new one needs new tables. */
 #ifndef EPIRK_LADDER_H
 #define EPIRK_LADDER_H
@@ -6623,614 +6647,606 @@ EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool a
 
 #endif
 
-enum { STAGE_WORK = 25 }; /* for each double, with an N of two Fourier transforms */
-
-enum { TRUSTED_RUN = 32 }; /* steps of one size that go unexamined after one that passed */
-
+/* It starts as all zero. */
 typedef struct {
-    phi_tables tables;
+    double next;         /* the next |h|, or 0 if there is none yet */
+    double log_error;    /* of the last accepted step */
+    double caution;      /* divides the gain; raised by rejections, and 0 before the first step */
+    double origin, span; /* where the step size was first chosen, and from there to t_end */
+    long steps;          /* accepted since then */
+    double grid_start;   /* fixed steps end at multiples of h from here */
+    long grid_steps;     /* and have come so far; 0 starts a new grid */
     ladder ladder;
-    double trusted_step; /* the |h| at which L was last found to damp no more than J */
-    int trusted_count;   /* how many more steps that holds for */
-} semilinear_state;
-
-static bool semilinear_serves(const epirk_system *system, epirk_matrix matrix) {
-    (void)system;
-    return matrix == EPIRK_LINEAR;
-}
-
-static const char *semilinear_check(const epirk_system *system, const epirk_options *options) {
-    (void)options;
-    return system->nonlinear ? NULL : "EPIRK_LINEAR needs system.nonlinear and system.linear";
-}
-
-static void *semilinear_reserve(epirk_solver *s, arena *memory) {
-    const semilinear_state state = {.tables = tables_create(s, memory)};
-    return arena_keep(memory, &state, sizeof state);
-}
-
-static int semilinear_begin(epirk_solver *s) {
-    semilinear_state *state = s->state;
-    tables_select(&state->tables, s);
-    return EPIRK_OK;
-}
-
-static int semilinear_form_rows(epirk_solver *s, int first, int end) {
-    semilinear_state *state = s->state;
-    for (int row = end - 1; row >= first; row--)
-        s->squares = tables_form_row(&state->tables, s, row);
-    return EPIRK_OK;
-}
-
-/* The price is counted and not timed, so that runs repeat and all processes take the same steps. */
-static double semilinear_adjust_step(epirk_solver *s, double proposed, double left,
-                                     bool after_rejection) {
-    semilinear_state *state = s->state;
-    if (state->ladder.held == 0) {
-        double work = tables_filling_work(&state->tables);
-        system_sum(s, &work, 1);
-        state->ladder = (ladder){.price = work / (STAGE_WORK * s->plan.stages * s->size),
-                                 .top = s->options.max_step};
-    }
-    if (proposed == s->options.first_step)
-        return state->ladder.held = proposed;
-    return ladder_choose(&state->ladder, proposed, left, after_rejection);
-}
-
-static int apply_linear(epirk_solver *s, const double *v, double *out) {
-    memset(out, 0, s->length * sizeof *out);
-    system_slope(s, v, out, out);
-    return EPIRK_OK;
-}
-
-/* N may cancel L's damping. That is rare and changes slowly, and to look costs as much as a stage.
- */
-static int semilinear_safeguard(epirk_solver *s, double *error) {
-    semilinear_state *state = s->state;
-    if (fabs(s->t_new - s->t) <= 1.01 * state->trusted_step && state->trusted_count-- > 0)
-        return EPIRK_OK;
-    const double estimate = *error;
-    EPIRK_TRY(safeguard_damping(s, apply_linear, error));
-    state->trusted_step = fabs(s->t_new - s->t);
-    state->trusted_count = *error == estimate ? TRUSTED_RUN : 0;
-    return EPIRK_OK;
-}
-
-/* Adds a term to doubles [from, end), given its phi function for each element among them. */
-static void add_batch(const epirk_solver *s, double *out, size_t from, size_t end, double w,
-                      const double *phi, const double *v) {
-    const entry_kind kind = ((semilinear_state *)s->state)->tables.modes.kind;
-    for (size_t i = from; kind == ENTRY_REAL && i < end; i++)
-        out[i] += w * phi[i - from] * v[i];
-    for (size_t i = from; kind != ENTRY_REAL && i < end; i += 2, phi++) {
-        const double re = w * phi[0], im = kind == ENTRY_COMPLEX ? w * phi[PHI_BATCH] : 0;
-        out[i] += re * v[i] - im * v[i + 1];
-        out[i + 1] += re * v[i + 1] + im * v[i];
-    }
-}
-
-/* Each output has a g of its own, so no table would be used twice. */
-static int semilinear_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    const entry_kind kind = ((semilinear_state *)s->state)->tables.modes.kind;
-    const size_t width = kind == ENTRY_REAL ? 1 : 2, parts = kind == ENTRY_COMPLEX ? 2 : 1;
-    const size_t n = s->system.n, batch = width * PHI_BATCH;
-    double phi[2 * PHI_BATCH * (SAMPLE_HIGHEST + 1)];
-    memset(out, 0, s->length * sizeof *out);
-    for (size_t from = 0; from < n; from += batch) {
-        const size_t end = from + batch < n ? from + batch : n;
-        double z[2 * PHI_BATCH] = {0};
-        for (size_t i = from; i < end; i += width)
-            for (size_t part = 0; part < parts; part++)
-                z[part * PHI_BATCH + (i - from) / width] = s->h * s->system.linear[i + part];
-        phi_batch(phi, sum->terms->g, z, parts == 2, sum->end[-1].k, s->plan.inverse_factorial);
-        for (const term *t = sum->terms; t < sum->end; t++)
-            add_batch(s, out, from, end, t->w, phi + t->k * parts * PHI_BATCH,
-                      sum->vectors[t->vector]);
-    }
-    return EPIRK_OK;
-}
-
-EPIRK_LOCAL const engine *semilinear_engine(void) {
-    static const engine table = {
-        .serves = semilinear_serves,
-        .check = semilinear_check,
-        .reserve = semilinear_reserve,
-        .begin = semilinear_begin,
-        .form_rows = semilinear_form_rows,
-        .adjust_step = semilinear_adjust_step,
-        .safeguard = semilinear_safeguard,
-        .sample = semilinear_sample,
-        .splits = true,
-    };
-    return &table;
-}
-
-/* ---- step.c ---- */
-/* The operations from which a generated stepper builds its step. */
-
-
-/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
-static bool is_linearised(const epirk_solver *s) {
-    const bool looked_ahead = s->drifts && !s->system.dfdt;
-    return s->linearised > 0 && !(looked_ahead && fabs(s->h) < s->linearised / 64);
-}
-
-EPIRK_LOCAL int step_linearise(epirk_solver *s) {
-    if (is_linearised(s))
-        return EPIRK_OK;
-    s->linearised = 0;
-    EPIRK_TRY(system_linearise(s));
-    if (s->engine->linearise)
-        EPIRK_TRY(s->engine->linearise(s));
-    s->linearised = fabs(s->h);
-    return EPIRK_OK;
-}
-
-int epirk_step_project(epirk_solver *solver) {
-    EPIRK_TRY(step_linearise(solver));
-    return solver->engine->begin ? solver->engine->begin(solver) : EPIRK_OK;
-}
-
-/* No callback is ever shown a state that is not finite. */
-static int form_state(epirk_solver *s, int first, int end) {
-    EPIRK_TRY(s->engine->form_rows(s, first, end));
-    return system_is_finite(s, solver_row_output(s, first), s->squares) ? EPIRK_OK
-                                                                        : RETRY_NOT_FINITE;
-}
-
-/* A last stage that equals ynew is left to epirk_step_finish. */
-static bool is_solution(const epirk_solver *s, int j) {
-    return j == s->plan.stages;
-}
-
-int epirk_step_stage(epirk_solver *solver, int j) {
-    return is_solution(solver, j) ? EPIRK_OK : form_state(solver, j - 1, j);
-}
-
-int epirk_step_remainder(epirk_solver *solver, int j) {
-    if (is_solution(solver, j))
-        return EPIRK_OK;
-    const double node = solver_node(solver, j);
-    const double t = node == 1 ? solver->t_new : solver->t + node * solver->h;
-    if (solver->engine->splits)
-        return system_rhs(solver, t, solver->stage, solver_vector(solver, j));
-    EPIRK_TRY(system_rhs(solver, t, solver->stage, solver->work));
-    return solver->engine->remainder(solver, j, solver->stage, solver->work);
-}
-
-void epirk_step_difference(epirk_solver *solver, int j, const double *weights) {
-    if (!is_solution(solver, j) && !solver->engine->splits)
-        solver->engine->difference(solver, j, weights);
-}
-
-static int make_end_vector(epirk_solver *s) {
-    const int j = s->plan.stages;
-    EPIRK_TRY(s->engine->remainder(s, j, s->y_new, s->f_new));
-    if (s->plan.differenced == j) {
-        double *weights = solver_combination(s, 1, NULL).weights;
-        plan_difference_weights(weights, j);
-        s->engine->difference(s, j, weights);
-    }
-    return EPIRK_OK;
-}
-
-int epirk_step_finish(epirk_solver *solver) {
-    const plan *p = &solver->plan;
-    if (!p->uses_end)
-        return form_state(solver, p->solution_row, p->rows);
-    EPIRK_TRY(form_state(solver, p->solution_row, p->stages));
-    EPIRK_TRY(step_evaluate_end(solver));
-    if (!solver->engine->splits)
-        EPIRK_TRY(make_end_vector(solver));
-    return solver->engine->form_rows(solver, p->stages, p->rows);
-}
-
-EPIRK_LOCAL int step_take(epirk_solver *s, double t_new) {
-    s->t_new = t_new;
-    s->h = t_new - s->t;
-    s->has_f_new = false;
-    return s->method->step(s);
-}
-
-EPIRK_LOCAL int step_evaluate_end(epirk_solver *s) {
-    if (s->has_f_new)
-        return EPIRK_OK;
-    EPIRK_TRY(system_rhs(s, s->t_new, s->y_new, s->f_new));
-    s->has_f_new = system_is_finite(s, s->f_new, diagonal_trace(s->f_new, s->length));
-    return s->has_f_new ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-EPIRK_LOCAL void step_move(epirk_solver *s) {
-    s->t = s->t_new;
-    swap_vectors(&s->y, &s->y_new);
-    swap_vectors(&s->f, &s->f_new);
-    s->linearised = 0;
-}
-
-/* ---- control.c ---- */
-/* Error control. */
-
-/* ---- control.h ---- */
-/* Error control: choosing step sizes, and accepting or rejecting steps. */
-#ifndef EPIRK_CONTROL_H
-#define EPIRK_CONTROL_H
-
+    credit credit;
+    jump_history jumps;
+} controller;
 
 /*
- * Finds one acceptable step towards t_end, and leaves its end in s->t_new, s->y_new, s->f_new and
- * s->new_weights. If there is none, returns the last obstacle, which may be a RETRY code.
+ * Finds one acceptable step from s->from towards t_end, and leaves its end in s->to. If there is
+ * none, returns the last obstacle, which may be a RETRY code.
  */
-EPIRK_LOCAL int control_step(epirk_solver *s, double t_end);
+EPIRK_LOCAL int control_step(controller *c, step *s, double t_end);
+
+/* NULL, or the sentence of epirk_advice. */
+EPIRK_LOCAL const char *control_advice(const controller *c, const step *s);
 
 #endif
 
 
-/* ---- estimate.h ---- */
+/* ---- control/estimate.h ---- */
 /* Taking a step together with an estimate of its error. */
 #ifndef EPIRK_ESTIMATE_H
 #define EPIRK_ESTIMATE_H
 
 
-/*
- * Steps to t_new, or to a nearer s->t_new if the engine cuts it, and sets *error in units of the
- * tolerance. If that is at most 1, then s->y_new, s->f_new and s->new_weights are ready.
+/* Steps to s->to.t. Leaves the estimate in s->error, and its norm under s->new_weights in *error.
  */
-EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error);
+EPIRK_LOCAL int estimate_step(step *s, double *error);
 
 #endif
 
-#define SAFETY 0.85
-#define MAX_GROWTH 10
-#define MAX_SHRINK 0.1
-#define RETRY_SHRINK 0.25
-#define MAX_CAUTION 4
-#define CAUTION_DECAY 0.95 /* with each accepted step */
-#define CAUTION_MARGIN 0.05
-#define MEMORY 0.2 /* the proportional part of the controller, over the error's power */
+static double shortest_step(const step *s) {
+    return larger(larger(s->options->min_step, 1e-300), 4 * DBL_EPSILON * fabs(s->from.t));
+}
 
-enum { MAX_ATTEMPTS = 100 }; /* at one step */
-
-static double shortest_step(const epirk_solver *s) {
-    return larger(larger(s->options.min_step, 1e-300), 4 * DBL_EPSILON * fabs(s->t));
+static double within_limits(const step *s, double h) {
+    h = larger(h, shortest_step(s));
+    return s->options->max_step > 0 ? smaller(h, s->options->max_step) : h;
 }
 
 /* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
-static int choose_first_step(epirk_solver *s, double span) {
+static int choose_first_step(controller *c, step *s, double span) {
     const double *weights = s->weights.values;
-    const double *f = system_slope(s, s->y, s->f, s->error);
-    const double size = s->weights.y_norm, slope = system_rms(s, f, weights);
-    double h = size > 1e-5 && slope > 1e-5 / fabs(span) ? 0.01 * size / slope : 1e-6 * fabs(span);
-    h = smaller(larger(h, shortest_step(s)), fabs(span));
-    if (s->options.max_step > 0)
-        h = smaller(h, s->options.max_step);
-    vector_mix(s->stage, 1, s->y, copysign(h, span), f, s->length);
-    const int status = system_rhs(s, s->t + copysign(h, span), s->stage, s->work);
-    s->control.step = h;
+    const double *f = system_slope(&s->system, s->from.y, s->from.f, s->error);
+    const double size = s->weights.y_norm, slope = space_rms(&s->space, f, weights);
+    double h = ONE_DIGIT * FAR_BELOW * fabs(span);
+    if (size > FAR_BELOW && slope * fabs(span) > FAR_BELOW)
+        h = FIRST_CHANGE * size / slope;
+    else if (s->options->atol > 0) /* from 0, by the size at which atol gives way to rtol */
+        h = smaller(h, FIRST_CHANGE / (larger(s->options->rtol, ROOT_EPSILON) * slope));
+    h = smaller(within_limits(s, h), fabs(span));
+    vector_mix(s->stage, 1, s->from.y, copysign(h, span), f, s->space.length);
+    const int status = system_rhs(&s->system, s->from.t + copysign(h, span), s->stage, s->work);
+    c->next = h;
     if (status != EPIRK_OK)
         return status < 0 ? status : EPIRK_OK;
-    vector_mix(s->work, 1, system_slope(s, s->stage, s->work, s->work), -1, f, s->length);
-    const double change = system_rms(s, s->work, weights);
+    vector_mix(s->work, 1, system_slope(&s->system, s->stage, s->work, s->work), -1, f,
+               s->space.length);
+    const double change = space_rms(&s->space, s->work, weights);
     if (!is_finite(change))
         return EPIRK_OK;
     /* If f changes by its own size in a time T, the error is about slope T (h / T)^power. */
-    const double moving = larger(slope, change);
-    const double time = change > 1e-3 * moving ? h * moving / change : 1e3 * h;
-    const double wanted = time * pow(larger(moving * time, 1), -1 / s->plan.error_power);
-    s->control.step = smaller(100 * h, 0.5 * wanted);
+    const double moving = larger(slope, change), longest = h / FIRST_CHANGE;
+    const double time =
+        change * MOST_GROWTH * longest > h * moving ? h * moving / change : MOST_GROWTH * longest;
+    c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) / 2);
     return EPIRK_OK;
 }
 
-static double within_limits(const epirk_solver *s, double h) {
-    h = larger(h, shortest_step(s));
-    return s->options.max_step > 0 ? smaller(h, s->options.max_step) : h;
-}
-
-/* The |h| to try: the controller's, as the engine would have it. */
-static double adjusted_step(epirk_solver *s, double t_end, bool after_rejection) {
-    const double proposed = within_limits(s, s->control.step);
-    if (!s->engine->adjust_step)
+/* The |h| to try: the controller's, or one near it if a new h has a price. */
+static double affordable_step(controller *c, step *s, double t_end, bool after_rejection) {
+    const double proposed = within_limits(s, c->next);
+    if (!s->kind->price)
         return proposed;
-    const double h =
-        within_limits(s, s->engine->adjust_step(s, proposed, fabs(t_end - s->t), after_rejection));
+    if (c->ladder.held == 0)
+        c->ladder = (ladder){.price = s->kind->price(s), .top = s->options->max_step};
+    if (proposed == s->options->first_step)
+        return c->ladder.held = proposed;
+    const double h = within_limits(
+        s, ladder_choose(&c->ladder, proposed, fabs(t_end - s->from.t), after_rejection));
     return after_rejection ? smaller(h, proposed) : h;
 }
 
 /* Where a step of about |h| ends: at t_end if that is in reach, and never a sliver short of it. */
-static double aim(const epirk_solver *s, double h, double t_end) {
-    const double left = t_end - s->t, longest = s->options.max_step;
-    if (fabs(left) <= (longest > 0 ? smaller(1.05 * h, longest) : 1.05 * h))
+static double aim(const step *s, double h, double t_end) {
+    const double t = s->from.t, left = t_end - t, longest = s->options->max_step;
+    if (fabs(left) <= (longest > 0 ? smaller(STRETCH * h, longest) : STRETCH * h))
         return t_end;
-    if (fabs(left) < 2 * h && fabs(left) >= 2 * shortest_step(s))
-        return s->t + left / 2;
-    return s->t + copysign(h, left);
+    return fabs(left) < 2 * h && fabs(left) >= 2 * shortest_step(s) ? t + left / 2
+                                                                    : t + copysign(h, left);
 }
 
 /*
  * A proportional-integral controller, after Gustafsson. Near a stability limit the error is far
  * steeper in h than its order says, so each rejection lowers the gain and the target for a while.
  */
-static void plan_next_step(epirk_solver *s, double error, double wanted, double aimed) {
-    control_state *c = &s->control;
+static void plan_next_step(controller *c, const step *s, double error, double wanted,
+                           double most_growth) {
     c->caution = larger(1, c->caution);
-    const double log_error = log(larger(error, 1e-30)), h = fabs(s->t_new - s->t);
+    const double log_error = log(larger(error, 1e-30)), h = fabs(s->to.t - s->from.t);
     const double exponent = MEMORY * c->log_error - (1 - 0.75 * MEMORY) * log_error;
     const double margin = log(SAFETY) - CAUTION_MARGIN * (c->caution - 1);
-    const double factor = exp((exponent / s->plan.error_power + margin) / c->caution);
-    c->caution = larger(1, CAUTION_DECAY * c->caution);
-    c->step = h * smaller(factor, s->report.max_growth);
-    if (s->t_new == aimed && h < 0.99 * wanted && smaller(factor, s->report.max_growth) >= 1)
-        c->step = larger(c->step, wanted); /* an output time cut this step, so it tells nothing */
+    const double factor = smaller(exp((exponent / s->plan.error_power + margin) / c->caution),
+                                  smaller(most_growth, s->sum.report.growth));
+    c->caution = larger(1, (1 - CAUTION_MARGIN) * c->caution);
+    c->next = h * factor;
+    if (STRETCH * h < wanted && factor >= 1)
+        c->next = larger(c->next, wanted); /* an output time cut this step, so it tells nothing */
     else
-        c->log_error = larger(log_error, -4);
-}
-
-EPIRK_LOCAL int control_step(epirk_solver *s, double t_end) {
-    control_state *c = &s->control;
-    if (c->step == 0) {
-        c->step = s->options.first_step;
-        c->log_error = -1;
-        c->caution = c->defect = 0;
-        c->origin = s->t;
-        c->steps = 0;
-    }
-    c->span = larger(fabs(t_end - c->origin), fabs(t_end - s->t));
-    if (c->step == 0)
-        EPIRK_TRY(choose_first_step(s, t_end - s->t));
-    for (int attempts = 1;; attempts++) {
-        const double shortest = shortest_step(s);
-        double h = adjusted_step(s, t_end, attempts > 1), error = 0;
-        const double aimed = aim(s, h, t_end);
-        if (aimed == s->t)
-            return EPIRK_STEP_TOO_SMALL;
-        s->report.max_growth = attempts == 1 ? MAX_GROWTH : 1;
-        const int status = estimate_step(s, aimed, &error);
-        if (status == EPIRK_OK && error <= 1) {
-            plan_next_step(s, error, h, aimed);
-            c->steps++;
-            return EPIRK_OK;
-        }
-        if (status < 0 || s->sum_failed)
-            return status;
-        s->stats.rejected++;
-        if (attempts == 1)
-            c->caution = smaller(MAX_CAUTION, 2 * c->caution);
-        h = smaller(h, fabs((status == EPIRK_OK ? s->t_new : aimed) - s->t));
-        if (h <= shortest || attempts == MAX_ATTEMPTS)
-            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
-        c->step = h * (status != EPIRK_OK
-                           ? RETRY_SHRINK
-                           : larger(MAX_SHRINK, SAFETY * pow(error, -1 / s->plan.error_power)));
-    }
-}
-
-/* ---- credit.c ---- */
-/* What an error estimate cannot see with some kinds of A. */
-
-
-#define TRUSTED_STEPS 20      /* how many errors of the size of the tolerance may add up */
-#define TRUSTED_STIFFNESS 1e3 /* the |h J| up to which terms with g = 0 do no harm */
-
-/* The inner product under the error weights. */
-static double weighted_dot(epirk_solver *s, const double *x, const double *y) {
-    double dot;
-    vector_weigh_twice(s->work, x, s->new_weights.values, s->length);
-    vector_dots(&dot, s->work, &y, 1, s->length);
-    system_sum(s, &dot, 1);
-    return dot;
-}
-
-/* 1 - h mu, for the Rayleigh quotient mu of a matrix that takes the step's motion to s->error. */
-static double damping(epirk_solver *s, double motion_squared) {
-    return 1 + larger(0, -(s->t_new - s->t) * weighted_dot(s, s->stage, s->error) / motion_squared);
-}
-
-/* How many steps like this one add their errors: until the state has changed, or to the end. */
-static double steps_alike(const epirk_solver *s, double motion) {
-    return smaller(s->new_weights.y_norm / motion, s->control.span / fabs(s->t_new - s->t));
-}
-
-static bool has_explicit_stage(const plan *p) {
-    for (const term *t = p->terms; t < plan_row(p, p->solution_row); t++)
-        if (t->g == 0 && t->vector == EPIRK_HF)
-            return true;
-    return false;
+        c->log_error = larger(log_error, log(NEGLIGIBLE_ERROR));
 }
 
 /*
- * A term with g = 0 is not damped by stiffness. In a very stiff step the solution is then no better
- * than the estimate says, and errs the same way each time, so the steps share the tolerance. An
- * explicit stage allows no margin, since it multiplies that error by hJ, and f at that stage does
- * so again.
+ * A method's estimate is an order above its true error, so its errors add up to about one
+ * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
+ * have to share a budget: by length, but step n gets at least a tenth of 1 / n. Over N steps the
+ * shares come to at most 1 + (1 + ln N) / 10.
  */
-EPIRK_LOCAL int safeguard_undamped_terms(epirk_solver *s, double *error) {
-    const double excess = s->report.stiffness / TRUSTED_STIFFNESS;
-    if (!s->plan.undamped || !(excess > 1))
-        return EPIRK_OK;
-    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-    const double motion = system_rms(s, s->stage, s->new_weights.values);
-    const double trusted = has_explicit_stage(&s->plan) ? 1 : TRUSTED_STEPS;
-    const double share = smaller(steps_alike(s, motion) / trusted, excess * excess);
-    const double rounding = 100 * DBL_EPSILON * s->new_weights.y_norm;
-    if (*error > rounding)
-        *error *= larger(1, share);
-    return EPIRK_OK;
-}
-
-/*
- * An A that is very negative where J is not, as the diagonal of a Laplacian is on smooth modes,
- * damps the step and its estimate alike, so the solution may freeze unnoticed. Then the motion that
- * was lost counts as error. Even short of that, the solution is no longer much better than the
- * estimate says, so the steps over which such errors add up have to share the tolerance.
- */
-EPIRK_LOCAL int safeguard_damping(epirk_solver *s, matrix_product apply, double *error) {
-    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-    const double squared = weighted_dot(s, s->stage, s->stage), motion = sqrt(squared / s->size);
-    if (squared == 0 || !is_finite(squared))
-        return EPIRK_OK;
-    EPIRK_TRY(apply(s, s->stage, s->error));
-    const double by_a = damping(s, squared);
-    const double steps = steps_alike(s, motion);
-    if (by_a <= TRUSTED_DAMPING && smaller(1, by_a - 1) * steps <= TRUSTED_STEPS)
-        return EPIRK_OK;
-    if (!s->system.autonomous)
-        EPIRK_TRY(system_rhs(s, s->t, s->y_new, s->error));
-    vector_mix(s->error, 1, s->system.autonomous ? s->f_new : s->error, -1, s->f, s->length);
-    system_slope(s, s->stage, s->error, s->error); /* adds L times the motion to a change of N */
-    const double ratio = by_a / damping(s, squared);
-    *error = larger(*error, (ratio - TRUSTED_DAMPING) * motion);
-    *error *= larger(1, smaller(1, ratio - 1) * steps / TRUSTED_STEPS);
-    return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/* ---- estimate.c ---- */
-/* Error estimates. */
-
-
-/* ---- jump.h ---- */
-/* Noticing a jump or a kink of f inside a step, which can fall between a method's nodes. */
-#ifndef EPIRK_JUMP_H
-#define EPIRK_JUMP_H
-
-
-/*
- * Raises *error above 1 if a jump may have cost a passing step more than the tolerance. Needs
- * s->f_new and s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's
- * vector.
- */
-EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
-
-#endif
-
-/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
-static void swap_start(epirk_solver *s) {
-    swap_vectors(&s->y, &s->control.start_y);
-    swap_vectors(&s->f, &s->control.start_f);
-}
-
-/* One step against two half steps, whose result is then extrapolated. The first two share A. */
-static int take_doubled(epirk_solver *s, double t_new) {
-    const double start = s->t;
-    EPIRK_TRY(step_take(s, t_new));
-    t_new = s->t_new;
-    s->may_shorten = false;
-    s->report.error = 0;
-    swap_vectors(&s->y_new, &s->control.coarse);
-    const double middle = start + s->h / 2;
-    if (middle == start || middle == t_new) { /* the step is one rounding of t */
-        swap_vectors(&s->y_new, &s->control.coarse);
-        memset(s->error, 0, s->length * sizeof(double));
-        return EPIRK_OK;
-    }
-    EPIRK_TRY(step_take(s, middle));
-    EPIRK_TRY(step_evaluate_end(s));
-    swap_start(s);
-    step_move(s);
-    const int status = step_take(s, t_new);
-    swap_start(s);
-    s->t = start;
-    s->linearised = 0;
-    EPIRK_TRY(status);
-    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
-    if (s->plan.order > 0)
-        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
-    return EPIRK_OK;
-}
-
-/*
- * The error under the new state's weights, with two safeguards. A state that has exploded does not
- * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
- * state, so they count as well if the solution has fallen by orders of magnitude.
- */
-static double measure_error(epirk_solver *s) {
-    const error_weights *before = &s->weights, *after = &s->new_weights;
-    weights_set(s, &s->new_weights, s->y_new);
-    double error = system_rms(s, s->error, after->values);
-    if (before->y_norm > 0 && after->scale > 2 * before->scale)
-        error *= after->scale / (2 * before->scale);
-    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
-    if (!(fall > 4))
-        return error;
-    return larger(fall / 4 * (s->report.error + 4 * DBL_EPSILON * before->y_norm), error);
-}
-
-EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
-    s->may_shorten = true;
-    s->report.error = 0;
-    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
-    *error = measure_error(s);
-    if (!is_finite(*error))
-        return RETRY_NOT_FINITE;
+static int judge_step(controller *c, step *s, double *error) {
+    s->share = larger(fabs(s->to.t - s->from.t) / c->span, ONE_DIGIT / (double)(c->steps + 1));
+    EPIRK_TRY(estimate_step(s, error));
     if (*error > 1)
         return EPIRK_OK;
     EPIRK_TRY(step_evaluate_end(s));
-    if (s->options.estimator == EPIRK_EMBEDDED)
+    if (s->options->estimator == EPIRK_EMBEDDED)
         return EPIRK_OK;
-    if (s->engine->safeguard)
-        EPIRK_TRY(s->engine->safeguard(s, error));
-    return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
+    const double defect = step_defect(s, s->stage);
+    EPIRK_TRY(credit_charge(&c->credit, s, c->steps, c->span, defect, error));
+    return *error > 1 ? EPIRK_OK : jump_allow_for(&c->jumps, s, defect, error);
 }
 
-/* ---- jump.c ---- */
+static int take_controlled_step(controller *c, step *s, double t_end) {
+    const double shortest = shortest_step(s);
+    double most_growth = MOST_GROWTH;
+    for (int attempts = 1;; attempts++) {
+        double h = affordable_step(c, s, t_end, attempts > 1), error = 0;
+        s->to.t = aim(s, h, t_end);
+        s->may_shorten = h > shortest;
+        if (s->to.t == s->from.t)
+            return EPIRK_STEP_TOO_SMALL;
+        const int status = judge_step(c, s, &error);
+        if (status < 0 || s->space.sum_failed)
+            return status < 0 ? status : EPIRK_CALLBACK_FAILED;
+        if (status == EPIRK_OK && error <= 1) {
+            plan_next_step(c, s, error, h, most_growth);
+            return EPIRK_OK;
+        }
+        h = smaller(h, fabs(s->to.t - s->from.t));
+        if (attempts == MOST_ATTEMPTS || (h <= shortest && status != RETRY_EARLY))
+            return status == EPIRK_OK || status >= RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
+        if (status == RETRY_EARLY) {
+            most_growth = smaller(most_growth, 1 / SAFETY);
+            c->next = h * s->sum.report.growth;
+            continue;
+        }
+        s->system.counts->rejected++;
+        c->caution = most_growth > 1 ? smaller(MOST_CAUTION, 2 * c->caution) : c->caution;
+        most_growth = 1;
+        c->next = h * (status != EPIRK_OK ? RETRY_SHRINK
+                                          : larger(1.0 / MOST_GROWTH,
+                                                   SAFETY * pow(error, -1 / s->plan.error_power)));
+    }
+}
+
+/* Times are multiples of h, so that rounding does not build up. */
+static int take_fixed_step(controller *c, step *s, double t_end) {
+    c->grid_start = c->grid_steps++ == 0 ? s->from.t : c->grid_start;
+    const double start = c->grid_start, h = c->next = s->options->fixed_step;
+    const double slack =
+        smaller(h / 2, SAME_STEP * h + 4 * DBL_EPSILON * (fabs(start) + fabs(t_end)));
+    const double distance = (double)c->grid_steps * h;
+    s->to.t =
+        distance >= fabs(t_end - start) - slack ? t_end : start + copysign(distance, t_end - start);
+    if (s->to.t == s->from.t)
+        return EPIRK_STEP_TOO_SMALL;
+    EPIRK_TRY(step_attempt(s));
+    if (!s->system.splits)
+        weights_set(&s->new_weights, &s->tolerances, s->to.y);
+    return step_evaluate_end(s);
+}
+
+/* Components that start to move are counted at ever longer intervals. Until then the norm is
+ * stricter. */
+EPIRK_LOCAL int control_step(controller *c, step *s, double t_end) {
+    const double t = s->from.t;
+    if ((c->steps & (c->steps - 1)) == 0 && s->space.moving < s->space.size) {
+        space_count_moving(&s->space, system_slope(&s->system, s->from.y, s->from.f, s->work),
+                           s->tolerances.pairs);
+        weights_set(&s->weights, &s->tolerances, s->from.y);
+    }
+    if (c->next == 0) {
+        c->next = s->options->first_step;
+        c->log_error = -1;
+        c->origin = t;
+    }
+    c->span = larger(fabs(t_end - c->origin), fabs(t_end - t));
+    if (c->next == 0 && s->plan.estimate != ESTIMATE_NONE)
+        EPIRK_TRY(choose_first_step(c, s, t_end - t));
+    EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(c, s, t_end)
+                                                : take_controlled_step(c, s, t_end));
+    c->steps++;
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL const char *control_advice(const controller *c, const step *s) {
+    const epirk_orders *order = &s->method->order;
+    if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
+        return order->any < order->jacobian
+                   ? "the matrix of jvp or factor is not the Jacobian of f, so this method has "
+                     "lost "
+                     "order; correct it, or use a W method such as epirkw54"
+                   : "the matrix of jvp or factor is not the Jacobian of f, which a W method "
+                     "allows";
+    if (2 * c->credit.held[LOST_TO_DAMPING] > c->steps)
+        return "the matrix A damps a motion that f does not damp, so the steps have to resolve "
+               "that "
+               "damping; bring A, or the L of the split, nearer to the Jacobian";
+    if (2 * c->credit.held[LOST_TO_TURNING] > c->steps)
+        return "the rest of f acts on an oscillation of the matrix A, so the steps have to resolve "
+               "that oscillation; move that part of f into A or L, or change to a rotating frame";
+    if (!s->plan.is_jacobian && s->plan.order < order->jacobian)
+        return "this method has its order only with the Jacobian; with any other matrix, or a "
+               "semilinear system, use a W method such as epirkw54";
+    return NULL;
+}
+
+/* ---- control/credit.c ---- */
+/* Finding the motion that a step has lost. The step's remainders serve as scratch. */
+
+/* How many times the tolerance is divided among steps that add their errors over `time`. */
+static double share_over(const step *s, double time, double trusted) {
+    const double steps = time / fabs(s->to.t - s->from.t);
+    return larger(1, smaller(steps / trusted, 1 / weights_rounding(&s->new_weights)));
+}
+
+/* Leaves ynew - y in s->stage, and returns its norm. */
+static double find_motion(step *s) {
+    vector_mix(s->stage, 1, s->to.y, -1, s->from.y, s->space.length);
+    return step_norm(s, s->stage);
+}
+
+/* The time in which the state would change by its own size. */
+static double plain_lifetime(step *s) {
+    return fabs(s->to.t - s->from.t) * larger(s->new_weights.y_norm, 1) / find_motion(s);
+}
+
+/* s->work = h (ynew' - y'), and s->stage = ynew - y. Less Z times that, it is h r(ynew). */
+static double find_changes(step *s) {
+    const double h = s->to.t - s->from.t;
+    const double *from = system_slope(&s->system, s->from.y, s->from.f, s->stage);
+    vector_mix(s->work, h, system_slope(&s->system, s->to.y, s->to.f, s->work), -h, from,
+               s->space.length);
+    return plain_lifetime(s);
+}
+
+/*
+ * The lifetime under the part of f that A does not account for, since an exact rotation changes
+ * nothing of what is lost. With A = J that part starts from 0 in each step, and so seems smaller by
+ * the angle turned. A state near 0 has the size at which atol gives way to rtol.
+ */
+static int find_lifetime(step *s, double *lifetime) {
+    const double inverse_rtol =
+        space_total(&s->space, (double)s->space.n / s->tolerances.rtol) / s->space.size;
+    *lifetime = find_changes(s) * larger(1, inverse_rtol / larger(s->new_weights.y_norm, 1));
+    double change = step_norm(s, s->work);
+    change *= s->plan.is_jacobian ? smaller(1, change / step_norm(s, s->stage)) : 1;
+    combination rest = combination_of(s->room, 1, s->work);
+    EPIRK_TRY(step_subtract(s, &s->sum, s->stage, &rest));
+    const double unexplained = step_norm(s, s->work);
+    *lifetime *= change > unexplained ? change / unexplained : 1;
+    return EPIRK_OK;
+}
+
+/* out = phi_1(Z) h (J - A) x, with J x from f itself. *rate is |h J x|. */
+static int feedback(step *s, const double *x, double reach, bool central, double tolerance,
+                    double *out, double *rate) {
+    const double h = s->to.t - s->from.t;
+    combination v = combination_of(s->room, h, s->work);
+    EPIRK_TRY(operator_difference(&s->matrix, reach, central, x, s->work));
+    *rate = fabs(h) * step_norm(s, s->work);
+    return step_filter(s, 1, x, &v, tolerance, out);
+}
+
+/*
+ * With an A that is not J, a method may lose orders that its estimate does not lose. The first
+ * term of that error is the feedback on hf. A difference of f may give noise in its place, but not
+ * the same noise over two reaches.
+ */
+static int check_jacobian(step *s, double span) {
+    const double share = share_over(s, span, TRUSTED_STEPS);
+    double *const x = step_remainder(s, 1), *const results[] = {step_remainder(s, 2),
+                                                                step_remainder(s, 3)};
+    double rate, size = 0;
+    vector_mix(x, s->to.t - s->from.t, s->matrix.at.f, 0, s->matrix.at.f, s->space.length);
+    const double harmless = smaller(
+        1 / share, larger(NEGLIGIBLE_ERROR * step_norm(s, x), weights_rounding(&s->new_weights)));
+    for (int i = 0; i < 2; i++) {
+        EPIRK_TRY(feedback(s, x, PROBE_REACH * (1 + 2 * i), true,
+                           ONE_DIGIT * larger(harmless, size), results[i], &rate));
+        size = step_norm(s, results[i]);
+        if (size <= harmless)
+            return EPIRK_OK;
+    }
+    vector_mix(x, 1, results[0], -1, results[1], s->space.length);
+    if (SUDDEN_RISE * step_norm(s, x) > size)
+        return EPIRK_OK;
+    plan_forget_jacobian(&s->plan, s->method, s->options);
+    s->sum.report.growth = 1;
+    return RETRY_EARLY;
+}
+
+/* An estimate that is flat for large Z has shrunk by about this much more. */
+static double second_power(const step *s, double turn) {
+    return s->plan.is_flat ? larger(1, ONE_DIGIT * smaller(turn, 1 / ROOT_EPSILON)) : 1;
+}
+
+/*
+ * Z e undoes the shrinking, and exp(Z) removes from that what A damps but keeps what it turns.
+ */
+static int lost_to_turning(step *s, bool is_first, double share, double estimate, double *loss) {
+    double turn = 0;
+    const double *x = s->error;
+    *loss = 0;
+    for (int power = 1; power <= 1 + s->plan.is_flat; power++) {
+        double *out = step_remainder(s, 1 + power);
+        EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work), ONE_DIGIT / share, out));
+        *loss = larger(*loss, step_norm(s, out) * (power == 1 ? 1 : ONE_DIGIT));
+        turn = larger(turn, s->filter.report.turn);
+        x = out;
+    }
+    *loss = smaller(*loss, estimate * turn * second_power(s, turn));
+    if (is_first && s->options->first_step > 0 && s->sum.report.turn > PI) {
+        combination change = combination_of(s->room, 1, s->work);
+        find_changes(s);
+        EPIRK_TRY(step_filter(s, 0, s->stage, &change, ONE_DIGIT / share, step_remainder(s, 2)));
+        *loss =
+            larger(*loss, smaller(step_norm(s, step_remainder(s, 2)), step_defect(s, s->stage)));
+    }
+    return EPIRK_OK;
+}
+
+/*
+ * If a step spans whole waves between all its nodes, they show it no oscillation at all. So where
+ * the part x of hf that A keeps outruns the motion, its amplitude x / Z meets the rest of f
+ * directly.
+ */
+static int lost_between_nodes(step *s, double *loss) {
+    const double h = s->to.t - s->from.t, motion = find_motion(s);
+    double *x = step_remainder(s, 2);
+    combination v = combination_in(s->room, s->work);
+    combination_add(&v, h, system_slope(&s->system, s->matrix.at.y, s->matrix.at.f, s->work));
+    EPIRK_TRY(step_filter(s, 0, NULL, &v, motion, x));
+    const double size = step_norm(s, x);
+    if (!(size > PI * motion))
+        return EPIRK_OK;
+    EPIRK_TRY(step_subtract(s, &s->filter, x, &SHORT_COMBINATION(s->work)));
+    const double turned = step_norm(s, s->work);
+    EPIRK_TRY(operator_difference(&s->matrix, PROBE_REACH, true, x, s->work));
+    v = combination_of(s->room, h, s->work);
+    EPIRK_TRY(step_subtract(s, &s->filter, x, &v));
+    const double noise = ROUNDINGS * DBL_EPSILON / (s->system.splits ? 1 : PROBE_REACH);
+    const double share = step_norm(s, s->work) / turned - noise;
+    *loss = share * size > *loss && turned > 0 ? share * size : *loss;
+    return EPIRK_OK;
+}
+
+/*
+ * Where A damps and f does not, the feedback of a vector is that vector, and elsewhere it is small.
+ * So a few rounds on the defect x leave only such a part, however small it was among the rest. The
+ * share of it that comes back, and that A itself filters, is the share of motion held back. Up to a
+ * half that is the ratio of the true error to the estimate; beyond, x itself is lost.
+ */
+static int lost_to_damping(step *s, double *x, double share, double estimate, double *loss) {
+    double *next = step_remainder(s, 2), size = step_norm(s, x), held = 0, rate = 0;
+    *loss = 0;
+    for (int round = 1; size > 0; round++) {
+        EPIRK_TRY(
+            feedback(s, x, PROBE_REACH, false, ONE_DIGIT * smaller(size, 1 / share), next, &rate));
+        vector_mix(s->work, 1, x, -1, next, s->space.length);
+        held = 1 - step_norm(s, s->work) / size;
+        const double left = step_norm(s, next);
+        if (held > 0.5 || left * share <= 1 || round == MOST_ROUNDS)
+            break;
+        swap_vectors(&x, &next);
+        size = left;
+    }
+    if (held * share <= 1 && held <= 0.5)
+        return EPIRK_OK;
+    combination v = SHORT_COMBINATION(s->work);
+    combination_add(&v, 1, x);
+    EPIRK_TRY(step_filter(s, 1, NULL, &v, ONE_DIGIT * held * size, next));
+    vector_mix(next, 1, x, -1, next, s->space.length);
+    held = smaller(held, 2 * step_norm(s, next) / size);
+    *loss = (held * estimate + larger(0, 2 * held - 1) * size) / (1 + rate / size);
+    return EPIRK_OK;
+}
+
+/* Z e, or where there is no product with A, the defect of the trapezoidal rule. */
+static int find_defect(step *s, double estimate, double *out, double *size) {
+    if (s->sum.report.is_solved) {
+        *size = step_defect(s, out) +
+                estimate * s->sum.report.turn * second_power(s, s->sum.report.turn);
+        return EPIRK_OK;
+    }
+    EPIRK_TRY(step_subtract(s, &s->sum, s->error, &SHORT_COMBINATION(out)));
+    *size = step_norm(s, out) * second_power(s, s->sum.report.turn);
+    return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* A product shows whether the matrix of a solver is J, but there may have been none. */
+static bool may_lose_to_damping(const step *s, double share) {
+    return (!s->plan.is_jacobian || s->sum.report.is_solved) && s->sum.report.stiffness * share > 1;
+}
+
+/* A first step may be so long that even Z e has nothing of what is lost. */
+static int test_step(credit *c, step *s, bool is_first, double span, double estimate, double defect,
+                     double *losses) {
+    EPIRK_TRY(find_lifetime(s, &c->lifetime));
+    const double share = share_over(s, smaller(span, c->lifetime), TRUSTED_STEPS);
+    double *x = step_remainder(s, 1);
+    c->age = 0;
+    if (!is_first && defect * share <= SAFETY && losses[0] + losses[1] == 0)
+        return EPIRK_OK;
+    losses[LOST_TO_TURNING] = losses[LOST_TO_DAMPING] = 0;
+    if (is_first)
+        step_defect(s, x);
+    if (may_lose_to_damping(s, share))
+        EPIRK_TRY(lost_to_damping(s, x, share, estimate, losses + LOST_TO_DAMPING));
+    if (s->sum.report.turn * share > 1)
+        EPIRK_TRY(lost_to_turning(s, is_first, share, estimate, losses + LOST_TO_TURNING));
+    for (int i = 0; i < LOSSES; i++)
+        c->losses[i] = defect > 0 && !is_first ? smaller(losses[i] / defect, 1) : 0;
+    c->defect = !is_first ? defect * share : 0;
+    return EPIRK_OK;
+}
+
+/* No loss exceeds the defect, so a step with a small one needs no test. */
+static int charge_losses(credit *c, step *s, long steps, double span, double trapezoid,
+                         double *error) {
+    if (++c->age > LONGEST_TRUST)
+        c->lifetime = c->defect = 0;
+    double share =
+        share_over(s, c->lifetime > 0 ? smaller(span, c->lifetime) : span, TRUSTED_STEPS);
+    double defect;
+    if (!may_lose_to_damping(s, share) && !(s->sum.report.turn * share > 1))
+        return EPIRK_OK;
+    EPIRK_TRY(find_defect(s, *error, step_remainder(s, 1), &defect));
+    double losses[] = {c->losses[0] * defect, c->losses[1] * defect};
+    const bool matters = (losses[0] + losses[1]) * share > *error;
+    const bool has_risen = defect * share > larger(matters ? 0 : SAFETY, SUDDEN_RISE * c->defect);
+    const bool has_fallen = matters && SUDDEN_RISE * defect * share < c->defect;
+    if (has_risen || has_fallen || (steps == 0 && s->sum.report.stiffness > 1)) {
+        EPIRK_TRY(test_step(c, s, steps == 0, span, *error, defect, losses));
+        share = share_over(s, smaller(span, c->lifetime), TRUSTED_STEPS);
+    }
+    if (!s->plan.is_jacobian && s->sum.report.turn > PI && trapezoid * share > 1 &&
+        trapezoid > PI * find_motion(s))
+        EPIRK_TRY(lost_between_nodes(s, losses + LOST_TO_TURNING));
+    const double loss = larger(losses[0], losses[1]) * share;
+    if (loss <= 1 && ONE_DIGIT * loss > larger(*error, NEGLIGIBLE_ERROR))
+        c->held[losses[LOST_TO_DAMPING] > losses[LOST_TO_TURNING]]++;
+    *error = larger(*error, loss);
+    return EPIRK_OK;
+}
+
+/*
+ * A term with g = 0 is not damped at all. In a very stiff step the solution is then no better than
+ * the estimate says. An explicit stage allows no margin, since it multiplies that error by hJ.
+ */
+static void charge_undamped_terms(step *s, double span, double *error) {
+    const double excess = s->sum.report.stiffness / TRUSTED_STIFFNESS;
+    if (s->plan.undamped && excess > 1) {
+        const double trusted = s->plan.has_explicit_stage ? 1 : 2 * TRUSTED_STEPS;
+        *error *=
+            smaller(share_over(s, smaller(span, plain_lifetime(s)), trusted), excess * excess);
+    }
+}
+
+/* The user's J is checked at steps 0, 1, 4 and 16, and then at intervals. */
+EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
+                              double *error) {
+    const bool is_given = s->system.given->jvp || s->sum.report.is_solved;
+    const bool is_due = steps % LONGEST_TRUST == 0 || steps == 1 || steps == 4 || steps == 16;
+    if (s->plan.is_jacobian && is_given && is_due)
+        EPIRK_TRY(check_jacobian(s, span));
+    EPIRK_TRY(charge_losses(c, s, steps, span, trapezoid, error));
+    charge_undamped_terms(s, span, error);
+    return EPIRK_OK;
+}
+
+/* ---- control/estimate.c ---- */
+/* Error estimates. */
+
+static int attempt_between(step *s, point from, point to, phi_report *total) {
+    s->from = from;
+    s->to = to;
+    const int status = step_attempt(s);
+    s->may_shorten = false;
+    total->error += s->sum.report.error;
+    total->growth = smaller(total->growth, s->sum.report.growth);
+    return status;
+}
+
+/* One step against two half steps, whose result is then extrapolated. The first two share A. */
+static int attempt_doubled(step *s, const point from, const point to) {
+    const point coarse = {to.t, s->spare[0], s->spare[2]};
+    const point middle = {from.t + (to.t - from.t) / 2, s->spare[1], s->spare[2]};
+    phi_report total = {.growth = HUGE_VAL};
+    if (middle.t == from.t || middle.t == to.t) { /* the step is one rounding of t */
+        EPIRK_TRY(step_attempt(s));
+        memset(s->error, 0, s->space.length * sizeof(double));
+        return EPIRK_OK;
+    }
+    EPIRK_TRY(attempt_between(s, from, coarse, &total));
+    total = s->sum.report;
+    total.error = 0;
+    EPIRK_TRY(attempt_between(s, from, middle, &total));
+    EPIRK_TRY(step_evaluate_end(s));
+    EPIRK_TRY(attempt_between(s, middle, to, &total));
+    s->sum.report = total;
+    s->sum.h = to.t - from.t;
+    vector_mix(s->error, 1, to.y, -1, coarse.y, s->space.length);
+    if (s->plan.order > 0)
+        vector_mix(to.y, 1, to.y, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->space.length);
+    return EPIRK_OK;
+}
+
+/*
+ * A state that has exploded does not get to loosen its own tolerance. And rounding and Krylov
+ * errors were in proportion to the old state, so they count as well if the state has fallen far.
+ */
+static double measure_error(step *s) {
+    const error_weights *before = &s->weights, *after = &s->new_weights;
+    weights_set(&s->new_weights, &s->tolerances, s->to.y);
+    double error = step_norm(s, s->error);
+    if ((before->y_norm > 0 || s->options->atol > 0) && after->scale > 2 * before->scale)
+        error *= after->scale / (2 * before->scale);
+    const double fall = step_norm(s, s->from.y) / larger(before->y_norm, 1) / SUDDEN_RISE;
+    return fall > 1 ? larger(fall * (s->sum.report.error + 4 * DBL_EPSILON * before->y_norm), error)
+                    : error;
+}
+
+EPIRK_LOCAL int estimate_step(step *s, double *error) {
+    const point from = s->from, to = s->to;
+    const int status =
+        s->plan.estimate == ESTIMATE_DOUBLING ? attempt_doubled(s, from, to) : step_attempt(s);
+    s->from = from;
+    s->to = to;
+    EPIRK_TRY(status);
+    *error = measure_error(s);
+    return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
+/* ---- control/jump.c ---- */
 /* Jumps and kinks of f. */
 
-
-#define SUDDEN_BEND 4 /* how many times y''' may grow from one step to the next unexamined */
-#define FAR_BELOW 1e-5
-
-/* The weighted norm of a sum of vectors, which is left in s->stage. */
-static double norm_of_sum(epirk_solver *s, const double *const *vectors, const double *weights,
-                          int count) {
-    combination sum = solver_combination(s, 0, s->stage);
+/* The weighted norm of a difference of values of f, which is left in s->stage. */
+static double norm_of_difference(step *s, double *const *f, const double *weights, int count) {
+    combination sum = SHORT_COMBINATION(s->stage);
     for (int i = 0; i < count; i++)
-        combination_add(&sum, weights[i], vectors[i]);
-    vector_combine(&sum, 1, s->length);
-    return system_rms(s, s->stage, s->new_weights.values);
-}
-
-/* f at a fraction of the way along the straight line from (t, y) to (t_new, y_new). */
-static int rhs_on_chord(epirk_solver *s, double fraction, double *f) {
-    vector_mix(s->stage, 1 - fraction, s->y, fraction, s->y_new, s->length);
-    return system_rhs(s, s->t + fraction * (s->t_new - s->t), s->stage, f);
-}
-
-/* Divides the norm *size of s->stage by 1 + |hJ| along it, since stiffness damps such an error. */
-static int discount_stiffness(epirk_solver *s, double *size) {
-    const double probe = larger(0.01, 1e3 * DBL_EPSILON * s->new_weights.y_norm);
-    vector_mix(s->stage, 1, s->y_new, probe / *size, s->stage, s->length);
-    EPIRK_TRY(system_rhs(s, s->t_new, s->stage, s->work));
-    vector_mix(s->work, 1, system_slope(s, s->stage, s->work, s->work), -1,
-               system_slope(s, s->y_new, s->f_new, s->error), s->length);
-    const double change = system_rms(s, s->work, s->new_weights.values);
-    *size /= 1 + fabs(s->t_new - s->t) * change / probe;
-    return is_finite(change) ? EPIRK_OK : RETRY_NOT_FINITE;
+        combination_add(&sum, weights[i], f[i]);
+    vector_combine(&sum, 1, s->space.length);
+    return step_norm(s, s->stage);
 }
 
 /*
  * Along the chord the linear part of f has no second differences, however stiff it is. The third
  * differences over five points are far below the second ones if f is smooth, and at least half as
- * large wherever a jump or a kink falls.
+ * large wherever a jump or a kink falls. Stiffness then damps the error, by 1 + |hJ| along it.
  */
-static int examine_chord(epirk_solver *s, double *error) {
-    double *const f[] = {s->f, s->work, s->error, solver_vector(s, 1), s->f_new};
-    const double *const *values = (const double *const *)f;
-    const double d = (s->t_new - s->t) / 4;
+static int examine_chord(step *s, double *error) {
+    double *const f[] = {s->from.f, step_remainder(s, 1), step_remainder(s, 2),
+                         step_remainder(s, 3), s->to.f};
+    const double h = s->to.t - s->from.t, d = h / 4;
     const double second[] = {d, -2 * d, d}, third[] = {-d, 3 * d, -3 * d, d};
     double bend = 0;
-    for (int i = 1; i < 4; i++)
-        EPIRK_TRY(rhs_on_chord(s, i / 4.0, f[i]));
+    for (int i = 1; i < 4; i++) {
+        vector_mix(s->stage, 1 - i / 4.0, s->from.y, i / 4.0, s->to.y, s->space.length);
+        EPIRK_TRY(system_rhs(&s->system, s->from.t + i * d, s->stage, f[i]));
+    }
     for (int i = 0; i < 3; i++)
-        bend = larger(bend, norm_of_sum(s, values + i, second, 3));
-    const double early = norm_of_sum(s, values, third, 4);
-    double rough = norm_of_sum(s, values + 1, third, 4);
+        bend = larger(bend, norm_of_difference(s, f + i, second, 3));
+    const double early = norm_of_difference(s, f, third, 4);
+    double rough = norm_of_difference(s, f + 1, third, 4);
     if (!is_finite(early + rough))
         return RETRY_NOT_FINITE;
     if (early > rough)
-        rough = norm_of_sum(s, values, third, 4);
-    if (rough <= 1 || rough < 0.45 * bend)
+        rough = norm_of_difference(s, f, third, 4);
+    if (rough <= 1 || 2 * rough < SAFETY * bend)
         return EPIRK_OK;
-    EPIRK_TRY(discount_stiffness(s, &rough));
-    if (rough > 1)
-        *error = rough;
+    EPIRK_TRY(operator_difference(&s->matrix, ROOT_EPSILON, false, s->stage, s->work));
+    rough /= 1 + fabs(h) * step_norm(s, s->work) / rough;
+    *error = rough > 1 ? rough : *error;
     return EPIRK_OK;
 }
 
@@ -7238,36 +7254,20 @@ static int examine_chord(epirk_solver *s, double *error) {
  * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
  * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
  */
-EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error) {
-    control_state *c = &s->control;
-    const double h = s->t_new - s->t;
-    const double *const y[] = {s->y, s->y_new};
-    const double *const f[] = {system_slope(s, s->y, s->f, s->stage),
-                               system_slope(s, s->y_new, s->f_new, s->work)};
-    double squares = vector_trapezoid_squares(y, f, h, s->new_weights.values, s->length);
-    system_sum(s, &squares, 1);
-    if (s->sum_failed)
-        return EPIRK_CALLBACK_FAILED;
-    const double defect = sqrt(squares / s->size);
-    const double growth = c->defect > 0 ? fabs(h) / s->stats.last_step : 0;
-    const bool sudden = defect > SUDDEN_BEND * c->defect * growth * growth * growth;
+EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
+    const double h = fabs(s->to.t - s->from.t);
+    const double growth = last->defect > 0 ? h / last->h : 0;
+    const bool sudden = defect > SUDDEN_RISE * last->defect * growth * growth * growth;
     const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;
     if (defect > 1 && (sudden || outruns))
         EPIRK_TRY(examine_chord(s, error));
     if (*error <= 1)
-        c->defect = defect;
+        *last = (jump_history){h, defect};
     return EPIRK_OK;
 }
 
-/* ---- ladder.c ---- */
+/* ---- control/ladder.c ---- */
 /* Moving the step size on a ladder. */
-
-#define OVERREACH                                                                                  \
-    1.05 /* a held step may exceed the proposal by part of the controller's margin                 \
-          */
-
-enum { RUNGS = 8 };      /* in a factor of 2 */
-enum { LAST_STEPS = 8 }; /* before an output time, which are made equal */
 
 /* The highest rung up to h. Rungs have few bits, so that t + h is exact and the next h the same. */
 static double rung_below(double h) {
@@ -7277,7 +7277,7 @@ static double rung_below(double h) {
 }
 
 static bool divides(double h, double left) {
-    return fabs(left - round(left / h) * h) <= 1e-6 * h;
+    return fabs(left - round(left / h) * h) <= sqrt(SAME_STEP) * h;
 }
 
 /*
@@ -7286,8 +7286,8 @@ static bool divides(double h, double left) {
  * of the way there, so that evenly spaced outputs share their tables.
  */
 EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
-    const bool is_top = proposed == l->top, is_near = left < LAST_STEPS * proposed;
-    const double longest = after_rejection || is_top ? proposed : OVERREACH * proposed;
+    const bool is_top = proposed == l->top, is_near = left < RUNGS * proposed;
+    const double longest = after_rejection || is_top ? proposed : STRETCH * proposed;
     if (left <= longest)
         return larger(left, proposed);
     const double rung = is_near  ? left / ceil(left / proposed)
@@ -7305,252 +7305,607 @@ EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool a
     return l->held;
 }
 
-/* ---- advance.c ---- */
-/* The driver: from one output time to the next. */
+/* ---- control/pieces.c ---- */
+/* Choosing the pieces. Each starts from the end of the one before, so going back starts afresh. */
 
-/* ---- outputs.h ---- */
-/* Showing the user the solution at the times that a step has passed. */
-#ifndef EPIRK_OUTPUTS_H
-#define EPIRK_OUTPUTS_H
+/* ---- control/pieces.h ---- */
+/* Dense output at any time of the accepted step, in pieces where one interpolant cannot span it. */
+#ifndef EPIRK_PIECES_H
+#define EPIRK_PIECES_H
 
 
 typedef struct {
-    const double *next, *end; /* the times not yet shown */
-    int (*visit)(double t, const double *y, void *user);
-    double feedback; /* for refinement_build */
-    bool stopped;    /* by the visitor */
-} outputs;
+    interpolant u;
+    bool is_started;   /* on this step; the driver clears it */
+    bool is_built;     /* u serves from its start up to `end` */
+    double end, first; /* and the end of the first piece */
+} pieces;
 
-/* Whether the times are finite and lead away from t in one direction. */
-EPIRK_LOCAL bool outputs_in_order(const outputs *o, double t);
+/* Points *y to the solution at t, which lies within the step. It lasts until the next call. */
+EPIRK_LOCAL int pieces_evaluate(pieces *p, double t, const double **y);
 
-/* Shows y at each next time that equals t. A visitor that stops leaves them in s->t and s->y. */
-EPIRK_LOCAL int outputs_show(outputs *o, epirk_solver *s, double t, const double *y);
+#endif
 
-/*
- * Shows those before the end of the accepted step. The start of the step is used up: on failure
- * s->t and s->y hold the solution at a time no later than the next output.
- */
-EPIRK_LOCAL int outputs_show_within(outputs *o, epirk_solver *s);
+/* The stricter of the weights at both ends, except that a component may start at 0. */
+static void weigh_both_ends(interpolant *u) {
+    step *s = u->step;
+    error_weights *w = &u->weights, after = {.values = s->work};
+    w->values = s->spare[0];
+    weights_set(w, &s->tolerances, s->from.y);
+    weights_set(&after, &s->tolerances, s->to.y);
+    for (size_t i = 0; i < s->space.length; i++)
+        w->values[i] =
+            larger(after.values[i], smaller(w->values[i], SUDDEN_RISE * after.values[i]));
+    w->y_norm = larger(space_rms(&s->space, s->from.y, w->values), after.y_norm);
+}
+
+/* Makes the end of the piece the start of the next. */
+static int leave_piece(pieces *p) {
+    step *s = p->u.step;
+    EPIRK_TRY(interpolant_evaluate(&p->u, 1));
+    EPIRK_TRY(system_evaluate(&s->system, &(point){p->end, s->stage, s->work}));
+    p->u.start = (point){p->end, s->spare[1], s->spare[2]};
+    memcpy(p->u.start.y, s->stage, s->space.length * sizeof(double));
+    memcpy(p->u.start.f, s->work, s->space.length * sizeof(double));
+    s->matrix.h = 0;
+    p->is_built = false;
+    return EPIRK_OK;
+}
+
+/* Evaluates at t, or leaves the piece if t lies beyond it. */
+static int use_piece(pieces *p, double t) {
+    interpolant *u = &p->u;
+    const step *s = u->step;
+    const double h = p->end - u->start.t;
+    if (!p->is_built)
+        EPIRK_TRY(interpolant_build(u, h, u->start.t == s->from.t && p->end == s->to.t));
+    p->is_built = true;
+    p->first = u->start.t == s->from.t ? p->end : p->first;
+    return (h > 0 ? t > p->end : t < p->end) ? leave_piece(p)
+                                             : interpolant_evaluate(u, (t - u->start.t) / h);
+}
+
+EPIRK_LOCAL int pieces_evaluate(pieces *p, double t, const double **y) {
+    interpolant *u = &p->u;
+    step *s = u->step;
+    const double whole = s->to.t - s->from.t;
+    *y = t == s->from.t ? s->from.y : t == s->to.t ? s->to.y : s->stage;
+    if (*y != s->stage)
+        return EPIRK_OK;
+    if (!p->is_started) {
+        weigh_both_ends(u);
+        p->first = s->to.t;
+    }
+    if (!p->is_started || !p->is_built || (whole > 0 ? t <= u->start.t : t >= u->start.t)) {
+        u->start = s->from;
+        p->end = p->first;
+        p->is_built = false;
+    }
+    p->is_started = true;
+    for (;;) {
+        const double was = p->end, length = was - u->start.t;
+        const int status = use_piece(p, t);
+        if (status == EPIRK_OK && p->is_built)
+            return EPIRK_OK;
+        const double h = status == EPIRK_OK ? length / SAFETY : length / 2;
+        p->is_built = false;
+        p->end = fabs(h) < fabs(s->to.t - u->start.t) ? u->start.t + h : s->to.t;
+        if (status < 0 || s->space.sum_failed)
+            return status;
+        if (p->end == u->start.t || p->end == was || h / whole < SAME_STEP)
+            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
+    }
+}
+
+/* ---- driver/advance.c ---- */
+/* The driver: one step at a time, and on that the calls that go further. */
+
+/* ---- driver/solver.h ---- */
+/* A solver: what it was given, which lasts, and the parts that a reset lays out afresh. */
+#ifndef EPIRK_SOLVER_H
+#define EPIRK_SOLVER_H
+
+
+/* ---- driver/events.h ---- */
+/* Finding the first event within an accepted step, on its interpolant. */
+#ifndef EPIRK_EVENTS_H
+#define EPIRK_EVENTS_H
+
+
+/* The functions at one time. */
+typedef struct {
+    double t, *g;
+} event_values;
+
+typedef struct {
+    const epirk_extension *given;
+    pieces *solution;
+    event_values before, last, next, trial; /* the search has come to `last` */
+    bool has_before;
+    double spacing; /* at which the functions have been nearly straight */
+    double *noise;  /* for a function that has just had its event: what counts as its zero */
+    int *found;
+} event_search;
+
+/* It leaves `found` and `noise` as they are, so that the last event outlasts a reset. */
+EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution,
+                                       arena *memory);
+
+/* Takes up the search at the start of the step, whose state the caller has given. */
+EPIRK_LOCAL int events_start(event_search *e);
+
+/* EPIRK_EVENT if the step has one. It then lies at e->last.t. */
+EPIRK_LOCAL int events_find(event_search *e);
+
+#endif
+
+typedef struct {
+    const epirk_method *method;
+    epirk_system system;
+    epirk_options options;
+    epirk_extension extension;
+    void *allocation;
+    epirk_stats counts;
+    const char *advice; /* as it was at the last failure */
+} solver_settings;
+
+struct epirk_solver {
+    step step;
+    controller control;
+    pieces dense;
+    event_search events;
+    bool holds_step; /* the step is an accepted one */
+    bool resumes;    /* and the caller was last given its end */
+    double reached;  /* its end, or the time of an event within it */
+    double t_end;    /* that it was taken towards */
+    solver_settings given;
+};
 
 #endif
 
 #define DEFAULT_MAX_STEPS 1000000L
 
-static int load_state(epirk_solver *s, const double *y, double span) {
-    s->sum_failed = false;
-    s->size = (double)s->system.n;
-    system_sum(s, &s->size, 1);
-    if (s->sum_failed || s->size < 1)
+/* Makes (t, y) the start of the next step. */
+static int load_state(epirk_solver *solver, double t, const double *y, double t_end) {
+    step *s = &solver->step;
+    vector_space *space = &s->space;
+    solver->holds_step = solver->resumes = false;
+    solver->control.grid_steps = 0;
+    s->matrix.h = 0;
+    s->from.t = t;
+    space->size = space_total(space, (double)space->n);
+    if (space->sum_failed || space->size < 1)
         return EPIRK_INVALID;
-    s->linearised = 0;
-    memset(s->y, 0, s->length * sizeof *y);
+    space_clear_padding(space, s->from.y);
     if (y)
-        memcpy(s->y, y, s->system.n * sizeof *y);
-    const double size = system_rms(s, s->y, NULL);
+        memcpy(s->from.y, y, space->n * sizeof *y);
+    const double size = space_rms(space, s->from.y, NULL);
     if (!is_finite(size))
         return EPIRK_NOT_FINITE;
-    EPIRK_TRY(system_rhs(s, s->t, s->y, s->f));
-    const double slope = system_rms(s, system_slope(s, s->y, s->f, s->work), NULL);
+    EPIRK_TRY(system_rhs(&s->system, t, s->from.y, s->from.f));
+    const double slope =
+        space_rms(space, system_slope(&s->system, s->from.y, s->from.f, s->work), NULL);
     if (!is_finite(slope))
         return EPIRK_NOT_FINITE;
-    weights_set_least_atol(s, size > 0 ? size : slope > 0 ? slope * span : 1);
-    weights_set(s, &s->weights, s->y);
+    tolerances_set_least(&s->tolerances, s->from.y,
+                         size > 0    ? size
+                         : slope > 0 ? slope * fabs(t_end - t)
+                                     : 1);
+    weights_set(&s->weights, &s->tolerances, s->from.y);
+    return solver->given.extension.events ? events_start(&solver->events) : EPIRK_OK;
+}
+
+/* Takes the next step, and looks for an event in it. */
+static int take_step(epirk_solver *solver, double t_end, bool has_outputs) {
+    step *s = &solver->step;
+    s->is_sampled = has_outputs || solver->dense.is_started;
+    if (solver->holds_step)
+        step_move(s);
+    solver->holds_step = solver->dense.is_started = false;
+    EPIRK_TRY(control_step(&solver->control, s, t_end));
+    s->system.counts->steps++;
+    s->system.counts->last_step = fabs(s->to.t - s->from.t);
+    solver->holds_step = true;
+    solver->t_end = t_end;
+    const int status = solver->given.extension.events ? events_find(&solver->events) : EPIRK_OK;
+    solver->reached = status == EPIRK_EVENT ? solver->events.last.t : s->to.t;
+    return status;
+}
+
+static int public_status(const epirk_solver *solver, int status) {
+    if (solver->step.space.sum_failed || status == RETRY_CALLBACK)
+        return EPIRK_CALLBACK_FAILED;
+    return status == RETRY_NOT_FINITE ? EPIRK_NOT_FINITE
+           : status == RETRY_KRYLOV   ? EPIRK_KRYLOV_FAILED
+                                      : status;
+}
+
+static void copy_state(const epirk_solver *solver, double *y, const double *state) {
+    if (y)
+        memcpy(y, state, solver->step.space.n * sizeof *y);
+}
+
+/*
+ * Gives the caller the state reached, or after a failure the start of the step. The step size that
+ * a failure drove down says nothing of the next call.
+ */
+static int hand_over(epirk_solver *solver, int status, double *t, double *y) {
+    const step *s = &solver->step;
+    const double *state = s->from.y;
+    status = public_status(solver, status);
+    bool has_failed = status < 0 && status != EPIRK_TOO_MANY_STEPS;
+    if (!has_failed && solver->holds_step) {
+        const int found =
+            public_status(solver, pieces_evaluate(&solver->dense, solver->reached, &state));
+        has_failed = found != EPIRK_OK;
+        status = has_failed ? found : status;
+    }
+    solver->resumes = !has_failed && solver->holds_step && status != EPIRK_EVENT;
+    if (t) {
+        *t = has_failed || !solver->holds_step ? s->from.t : solver->reached;
+        copy_state(solver, y, has_failed ? s->from.y : state);
+    }
+    const char *advice = has_failed ? control_advice(&solver->control, s) : NULL;
+    if (has_failed)
+        epirk_reset(solver);
+    solver->given.advice = advice;
+    return status;
+}
+
+/* The times not yet shown, and where a visitor has stopped. */
+typedef struct {
+    const double *next, *end;
+    int (*visit)(double t, const double *y, void *user);
+    const double *stopped_at;
+} outputs;
+
+static int show_outputs(epirk_solver *solver, outputs *due, double until, bool forward) {
+    for (; due->next != due->end && (forward ? *due->next <= until : *due->next >= until);
+         due->next++) {
+        const double *y = solver->step.from.y;
+        if (solver->holds_step)
+            EPIRK_TRY(pieces_evaluate(&solver->dense, *due->next, &y));
+        const int returned = due->visit(*due->next, y, solver->given.system.user);
+        due->stopped_at = system_status(&solver->step.system, -(returned != 0), NULL) ? y : NULL;
+        if (due->stopped_at)
+            return EPIRK_CALLBACK_FAILED;
+    }
     return EPIRK_OK;
 }
 
-/* Step `number` from `start`. Times are multiples of h, so that rounding does not build up. */
-static int take_fixed_step(epirk_solver *s, double start, long number, double t_end) {
-    const double span = t_end - start, h = s->options.fixed_step;
-    const double slack = smaller(h / 2, 1e-9 * h + 4 * DBL_EPSILON * (fabs(start) + fabs(t_end)));
-    const double distance = (double)number * h;
-    const double t_new = distance >= fabs(span) - slack ? t_end : start + copysign(distance, span);
-    if (t_new == s->t)
-        return EPIRK_STEP_TOO_SMALL;
-    s->control.step = h;
-    EPIRK_TRY(step_take(s, t_new));
-    if (!s->engine->splits)
-        weights_set(s, &s->new_weights, s->y_new);
-    return step_evaluate_end(s);
-}
-
-static int run_steps(epirk_solver *s, double t_end, outputs *due) {
-    const long most = s->options.max_steps > 0 ? s->options.max_steps : DEFAULT_MAX_STEPS;
-    const double start = s->t;
-    EPIRK_TRY(outputs_show(due, s, s->t, s->y));
-    for (long taken = 0; s->t != t_end; taken++) {
+static int run_steps(epirk_solver *solver, double t, double t_end, outputs *due) {
+    const long given = solver->given.options.max_steps,
+               most = given > 0 ? given : DEFAULT_MAX_STEPS;
+    const bool forward = t_end > t;
+    int status = show_outputs(solver, due, t, forward);
+    for (long taken = 0; status == EPIRK_OK && t != t_end; taken++, t = solver->reached) {
         if (taken == most)
             return EPIRK_TOO_MANY_STEPS;
-        s->sampling = due->next != due->end && *due->next != t_end;
-        EPIRK_TRY(s->plan.estimate == ESTIMATE_NONE ? take_fixed_step(s, start, taken + 1, t_end)
-                                                    : control_step(s, t_end));
-        s->stats.steps++;
-        s->stats.last_step = fabs(s->t_new - s->t);
-        EPIRK_TRY(outputs_show_within(due, s));
-        const error_weights old = s->weights;
-        s->weights = s->new_weights;
-        s->new_weights = old;
-        step_move(s);
-        EPIRK_TRY(outputs_show(due, s, s->t, s->y));
+        status = take_step(solver, t_end, due->next != due->end && *due->next != t_end);
+        if (status == EPIRK_OK || status == EPIRK_EVENT)
+            EPIRK_TRY(show_outputs(solver, due, solver->reached, forward));
     }
-    return EPIRK_OK;
+    return status;
 }
 
-static int public_status(const epirk_solver *s, int status) {
-    if (s->sum_failed || status == RETRY_CALLBACK)
-        return EPIRK_CALLBACK_FAILED;
-    if (status == RETRY_NOT_FINITE)
-        return EPIRK_NOT_FINITE;
-    return status == RETRY_KRYLOV ? EPIRK_KRYLOV_FAILED : status;
+static int integrate(epirk_solver *solver, double *t, double t_end, double *y, outputs *due) {
+    int status = load_state(solver, *t, y, t_end);
+    if (status != EPIRK_OK)
+        return hand_over(solver, status, NULL, NULL);
+    status = run_steps(solver, *t, t_end, due);
+    if (!due->stopped_at || solver->step.space.sum_failed)
+        return hand_over(solver, status, t, y);
+    *t = *due->next;
+    copy_state(solver, y, due->stopped_at);
+    return status;
 }
 
-static int integrate(epirk_solver *s, double *t, double t_end, double *y, outputs *due) {
-    s->t = *t;
-    int status = load_state(s, y, fabs(t_end - *t));
-    if (status == EPIRK_OK) {
-        status = run_steps(s, t_end, due);
-        *t = s->t;
-        if (y)
-            memcpy(y, s->y, s->system.n * sizeof *y);
-    }
-    if (status != EPIRK_OK && status != EPIRK_TOO_MANY_STEPS && !due->stopped)
-        epirk_reset(s); /* the step that failure drove down says nothing of the next call */
-    return public_status(s, status);
-}
-
-static bool holds_state(const epirk_solver *s, const double *t, const double *y) {
-    return s && t && (y || s->system.n == 0);
+static bool holds_state(const epirk_solver *solver, const double *t, const double *y) {
+    return solver && t && (y || solver->step.space.n == 0);
 }
 
 int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y) {
     if (!holds_state(solver, t, y) || !is_finite(t_end - *t))
         return EPIRK_INVALID;
-    outputs none = {0};
-    return *t == t_end ? EPIRK_OK : integrate(solver, t, t_end, y, &none);
+    return *t == t_end ? EPIRK_OK : integrate(solver, t, t_end, y, &(outputs){0});
 }
 
 int epirk_sample(epirk_solver *solver, double *t, double *y, const double *times, size_t count,
                  int (*visit)(double t, const double *y, void *user)) {
     if (!holds_state(solver, t, y) || !visit || (!times && count > 0))
         return EPIRK_INVALID;
-    if (count == 0)
-        return EPIRK_OK;
-    outputs due = {.next = times, .end = times + count, .visit = visit, .feedback = 1};
-    if (!is_finite(times[count - 1] - *t) || !outputs_in_order(&due, *t))
+    for (size_t i = 0; i < count; i++) {
+        const double before = i > 0 ? times[i - 1] : *t;
+        if (!is_finite(times[i] - *t) ||
+            (times[count - 1] >= *t ? times[i] < before : times[i] > before))
+            return EPIRK_INVALID;
+    }
+    return count == 0 ? EPIRK_OK
+                      : integrate(solver, t, times[count - 1], y,
+                                  &(outputs){times, times + count, visit, NULL});
+}
+
+int epirk_take_step(epirk_solver *solver, double *t, double t_end, double *y) {
+    if (!holds_state(solver, t, y) || !is_finite(t_end - *t))
         return EPIRK_INVALID;
-    return integrate(solver, t, times[count - 1], y, &due);
+    if (*t == t_end)
+        return EPIRK_OK;
+    step *s = &solver->step;
+    const bool goes_on = solver->resumes && *t == s->to.t;
+    const long grid_steps = goes_on && t_end == solver->t_end ? solver->control.grid_steps : 0;
+    const bool is_changed = !goes_on || (y && memcmp(y, s->to.y, s->space.n * sizeof *y) != 0);
+    const int status =
+        space_total(&s->space, is_changed) == 0 ? EPIRK_OK : load_state(solver, *t, y, t_end);
+    if (status != EPIRK_OK)
+        return hand_over(solver, status, NULL, NULL);
+    solver->control.grid_steps = grid_steps;
+    return hand_over(solver, take_step(solver, t_end, false), t, y);
 }
 
-void epirk_reset(epirk_solver *solver) {
-    if (solver)
-        solver->control.step = 0;
+int epirk_interpolate(epirk_solver *solver, double t, double *y) {
+    if (!holds_state(solver, &t, y) || !solver->holds_step || !is_finite(t))
+        return EPIRK_INVALID;
+    const double start = solver->step.from.t, *state;
+    if (t < smaller(start, solver->reached) || t > larger(start, solver->reached))
+        return EPIRK_INVALID;
+    EPIRK_TRY(public_status(solver, pieces_evaluate(&solver->dense, t, &state)));
+    copy_state(solver, y, state);
+    return EPIRK_OK;
 }
 
-/* ---- create.c ---- */
-/* A solver's memory: laid out once, in one block. */
+/* ---- driver/create.c ---- */
+/* A solver's memory: one block, laid out at its creation and again at each reset. */
 
-static const double *keep_copy(const epirk_solver *s, arena *memory, const double *values) {
-    double *copy = values ? arena_doubles(memory, s->length) : NULL;
+/* A copy in the block, padded with zeros. A second layout finds it in place. */
+static const void *keep_copy(arena *memory, const void *values, size_t count, size_t size) {
+    if (!values)
+        return NULL;
+    char *copy = arena_take(memory, count + GRAIN, size);
     if (!copy)
         return values;
-    solver_clear_padding(s, copy);
-    return memcpy(copy, values, s->system.n * sizeof *copy);
+    memset(copy + count * size, 0, GRAIN * size);
+    return memmove(copy, values, count * size);
 }
 
-static void lay_out(epirk_solver *s, arena *memory) {
-    double **const vectors[] = {&s->y,
-                                &s->f,
-                                &s->y_new,
-                                &s->f_new,
-                                &s->stage,
-                                &s->error,
-                                &s->work,
-                                &s->weights.values,
-                                &s->new_weights.values};
-    plan_build(&s->plan, s->method, memory);
-    s->sum_capacity = 2 * s->plan.drift + s->plan.highest + SAMPLE_VECTORS;
-    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
-        *vectors[i] = solver_take_vectors(s, memory, 1);
-    /* Dense output takes these over, and two of them for other uses than its remainders. */
-    s->vectors = solver_take_vectors(s, memory, (int)larger(s->plan.stages, SAMPLE_VECTORS));
-    if (s->plan.estimate == ESTIMATE_DOUBLING) {
-        s->control.coarse = solver_take_vectors(s, memory, 1);
-        s->control.start_y = solver_take_vectors(s, memory, 1);
-        s->control.start_f = solver_take_vectors(s, memory, 1);
-    }
-    s->options.rtol_vector = keep_copy(s, memory, s->options.rtol_vector);
-    s->options.atol_vector = keep_copy(s, memory, s->options.atol_vector);
-    static const double none = 0; /* a process with no unknowns need not give an L */
-    if (s->system.nonlinear)
-        s->system.linear = keep_copy(s, memory, s->system.n > 0 ? s->system.linear : &none);
-    weights_reserve(s, memory);
-    system_reserve(s, memory);
-    s->state = s->engine->reserve(s, memory);
-    const size_t room = (size_t)s->sum_capacity * (s->plan.rows + 1);
-    s->sum_vectors = arena_take(memory, room, sizeof(const double *));
-    s->sum_weights = arena_doubles(memory, room);
+static void lay_out(epirk_solver *solver, arena *memory) {
+    const double last_event = solver->events.last.t;
+    *solver = (epirk_solver){.given = solver->given};
+    solver_settings *given = &solver->given;
+    epirk_options *options = &given->options;
+    const size_t n = given->system.n;
+    arena_take(memory, 1, sizeof *solver);
+    options->rtol_vector = keep_copy(memory, options->rtol_vector, n, sizeof(double));
+    options->atol_vector = keep_copy(memory, options->atol_vector, n, sizeof(double));
+    given->system.linear = keep_copy(memory, given->system.linear, n, sizeof(double));
+    given->extension.directions =
+        keep_copy(memory, given->extension.directions, given->extension.event_count, sizeof(int));
+    solver->events = events_create(&given->extension, &solver->dense, memory);
+    solver->events.last.t = last_event;
+    interpolant_create(&solver->dense.u, &solver->step, memory);
+    step_create(&solver->step, given->method, &given->system, options, &given->counts, memory);
 }
 
 int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_system *system,
                  const epirk_options *options) {
+    static const double none = 0; /* a process with no unknowns need not give an L */
     if (solver)
         *solver = NULL;
     if (!solver || epirk_check(method, system, options))
         return EPIRK_INVALID;
-    if (system->n > SIZE_MAX / 64)
+    epirk_solver draft = {.given = {.method = method,
+                                    .system = *system,
+                                    .options = options ? *options : epirk_defaults()}};
+    if (system->extension)
+        draft.given.extension = *system->extension;
+    if (system->nonlinear && system->n == 0)
+        draft.given.system.linear = &none;
+    if (system->n > SIZE_MAX / 64 || draft.given.extension.event_count > SIZE_MAX / 64)
         return EPIRK_NO_MEMORY;
-    epirk_solver draft = {.method = method, .system = *system};
-    draft.options = options ? *options : epirk_defaults();
-    draft.plan = plan_choose(method, system, &draft.options);
-    draft.engine = engine_for(system, &draft.options, draft.plan.matrix);
-    draft.length = vector_padded(system->n > 0 ? system->n : 1);
-    /* Vectors a power of two apart would compete for the same cache sets. */
-    draft.stride = draft.length < 256 ? draft.length : (draft.length / 8 | 1) * 8 + 16;
-
     arena memory = {NULL, 0};
-    arena_take(&memory, 1, sizeof draft);
-    const size_t header = memory.used;
     lay_out(&draft, &memory);
     if (memory.used == SIZE_MAX)
         return EPIRK_NO_MEMORY;
-    const size_t bytes = memory.used + CACHE_LINE;
+    const size_t bytes = draft.given.counts.bytes = memory.used + CACHE_LINE;
     char *block =
-        draft.options.allocate ? draft.options.allocate(bytes, system->user) : malloc(bytes);
+        options && options->allocate ? options->allocate(bytes, system->user) : malloc(bytes);
     if (!block)
         return EPIRK_NO_MEMORY;
-
-    memory = (arena){block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, header};
-    draft.allocation = block;
-    draft.stats.bytes = bytes;
-    *solver = memcpy(memory.block, &draft, sizeof draft);
-    lay_out(*solver, &memory);
+    draft.given.allocation = block;
+    *solver = memcpy(block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, &draft, sizeof draft);
+    epirk_reset(*solver);
+    memset((*solver)->events.found, 0, draft.given.extension.event_count * sizeof(int));
     return EPIRK_OK;
 }
 
-epirk_stats epirk_get_stats(const epirk_solver *solver) {
-    epirk_stats stats = {0};
+void epirk_reset(epirk_solver *solver) {
     if (!solver)
-        return stats;
-    stats = solver->stats;
-    stats.next_step = solver->control.step;
-    if (stats.projections > 0) {
-        stats.krylov_mean = solver->dimension_sum / (double)stats.projections;
-        stats.krylov_rms = sqrt(solver->dimension_squares / (double)stats.projections);
-    }
+        return;
+    solver->given.advice = NULL;
+    lay_out(solver, &(arena){(char *)solver, 0});
+}
+
+epirk_stats epirk_get_stats(const epirk_solver *solver) {
+    if (!solver)
+        return (epirk_stats){0};
+    epirk_stats stats = solver->given.counts;
+    const double bases = larger((double)stats.projections, 1);
+    stats.next_step = solver->control.next;
+    stats.krylov_mean /= bases;
+    stats.krylov_rms = sqrt(stats.krylov_rms / bases);
     return stats;
 }
 
-void epirk_free(epirk_solver *solver) {
-    if (solver && solver->options.release)
-        solver->options.release(solver->allocation, solver->system.user);
-    else if (solver)
-        free(solver->allocation);
+const int *epirk_get_events(const epirk_solver *solver) {
+    return solver ? solver->events.found : NULL;
 }
 
-/* ---- options.c ---- */
+const char *epirk_advice(const epirk_solver *solver) {
+    if (!solver)
+        return NULL;
+    return solver->given.advice ? solver->given.advice
+                                : control_advice(&solver->control, &solver->step);
+}
+
+void epirk_free(epirk_solver *solver) {
+    if (solver && solver->given.options.release)
+        solver->given.options.release(solver->given.allocation, solver->given.system.user);
+    else if (solver)
+        free(solver->given.allocation);
+}
+
+/* ---- driver/events.c ---- */
+/*
+ * An exponential step can span many waves, so the signs at its ends say little. The search moves
+ * along the solution at a spacing of its own, over which every function is nearly straight. Where
+ * that spacing exceeds the step, no interpolant is needed.
+ */
+
+EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution,
+                                       arena *memory) {
+    event_search e = {.given = given, .solution = solution, .spacing = HUGE_VAL};
+    double **const arrays[] = {&e.before.g, &e.last.g, &e.next.g, &e.trial.g, &e.noise};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        *arrays[i] = arena_doubles(memory, given->event_count);
+    e.found = arena_take(memory, given->event_count, sizeof *e.found);
+    return e;
+}
+
+static int evaluate_events(event_search *e, event_values *at, double t) {
+    step *s = e->solution->u.step;
+    const double *y;
+    at->t = t;
+    EPIRK_TRY(pieces_evaluate(e->solution, t, &y));
+    const int returned = e->given->events(t, y, at->g, s->system.given->user);
+    EPIRK_TRY(system_status(&s->system, -(returned != 0), NULL));
+    for (size_t i = 0; i < e->given->event_count; i++)
+        if (!is_finite(at->g[i]))
+            return EPIRK_NOT_FINITE;
+    return EPIRK_OK;
+}
+
+static void swap_values(event_values *a, event_values *b) {
+    const event_values kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* An event is reported just past its zero. If the caller turns the motion round, that is no other.
+ */
+EPIRK_LOCAL int events_start(event_search *e) {
+    const double t = e->solution->u.step->from.t;
+    const bool goes_on = t == e->last.t;
+    EPIRK_TRY(evaluate_events(e, &e->trial, t));
+    for (size_t i = 0; i < e->given->event_count; i++) {
+        if (goes_on && e->found[i] && fabs(e->trial.g[i]) <= e->noise[i])
+            e->trial.g[i] = 0;
+        e->has_before &= goes_on && !e->found[i] && e->trial.g[i] == e->last.g[i];
+    }
+    swap_values(&e->last, &e->trial);
+    return EPIRK_OK;
+}
+
+/* 1 or -1 if function i has had an event on its way from `last` to here, and else 0. */
+static int crossing(const event_search *e, const event_values *here, size_t i) {
+    const double from = e->last.g[i], to = here->g[i];
+    const int sense = from < 0 && to >= 0 ? 1 : from > 0 && to <= 0 ? -1 : 0;
+    return e->given->directions && e->given->directions[i] == -sense ? 0 : sense;
+}
+
+/* The part of the way from `last` to here at which the first chord crosses, or else 2. */
+static double first_crossing(const event_search *e, const event_values *here, double weight) {
+    double part = 2;
+    for (size_t i = 0; i < e->given->event_count; i++)
+        if (crossing(e, here, i))
+            part = smaller(part, 1 / (1 - weight * (here->g[i] / e->last.g[i])));
+    return part;
+}
+
+/* The Illinois method between `last` and `next`, with a bisection in every fourth round. */
+static int locate(event_search *e) {
+    const double resolution =
+        4 * DBL_EPSILON * larger(fabs(e->next.t), fabs(e->next.t - e->last.t));
+    double weight = 1, width;
+    for (int round = 1, side = 0; fabs(width = e->next.t - e->last.t) > larger(resolution, DBL_MIN);
+         round++) {
+        const double least = resolution / 2 / fabs(width);
+        const double part = round % 4 == 0 ? 0.5 : first_crossing(e, &e->next, weight);
+        EPIRK_TRY(evaluate_events(e, &e->trial,
+                                  e->last.t + width * larger(least, smaller(part, 1 - least))));
+        const int moved = first_crossing(e, &e->trial, 1) <= 1 ? 1 : -1;
+        weight = moved != side ? 1 : moved > 0 ? 2 * weight : weight / 2;
+        side = moved;
+        swap_values(moved > 0 ? &e->next : &e->last, &e->trial);
+    }
+    for (size_t i = 0; i < e->given->event_count; i++) {
+        e->found[i] = crossing(e, &e->next, i);
+        e->noise[i] = 2 * fabs(e->next.g[i] - e->last.g[i]);
+    }
+    swap_values(&e->last, &e->next);
+    return EPIRK_EVENT;
+}
+
+/*
+ * How far `next` is from the line through the two before it, over what could hide no zero: half
+ * the distance from 0, or a quarter of the change.
+ */
+static double crookedness(const event_search *e) {
+    const double width = e->next.t - e->last.t, ratio = width / (e->last.t - e->before.t);
+    double worst = 0;
+    for (size_t i = 0; i < e->given->event_count; i++) {
+        const double from = e->last.g[i], to = e->next.g[i];
+        const double miss =
+            fabs(to - from - ratio * (from - e->before.g[i])) * 2 * ratio / (1 + ratio);
+        if (miss > 0)
+            worst = larger(worst, miss / (smaller(fabs(from), fabs(to)) / 2 + fabs(to - from) / 4));
+    }
+    return worst;
+}
+
+/* Sets `next`. If halving the spacing does not straighten the functions, they jump or are noise.
+ * One may be undefined beyond an event, so a NaN halves it too. */
+static int look_ahead(event_search *e, double end) {
+    const double left = end - e->last.t, least = 4 * DBL_EPSILON * fabs(e->last.t);
+    const double wanted =
+        e->has_before ? e->spacing : FIRST_SPACING * smaller(e->spacing, fabs(left));
+    for (double spacing = wanted;; spacing /= 2) {
+        const double width = larger(spacing, least);
+        const bool reaches = STRETCH * width >= fabs(left) || e->last.t + width == e->last.t;
+        const int status =
+            evaluate_events(e, &e->next, reaches ? end : e->last.t + copysign(width, left));
+        const bool is_rough = spacing <= wanted * FIRST_SPACING;
+        if (status != EPIRK_OK && (status != EPIRK_NOT_FINITE || is_rough))
+            return status;
+        const double crooked = status != EPIRK_OK ? HUGE_VAL : e->has_before ? crookedness(e) : 0;
+        spacing = smaller(width, fabs(left));
+        if (crooked <= 1 || is_rough) {
+            e->spacing = is_rough         ? 2 * wanted
+                         : crooked > 0.25 ? spacing
+                                          : larger(spacing * (crooked > 1.0 / 64 ? 2 : 8), width);
+            return EPIRK_OK;
+        }
+        spacing = spacing <= least ? 0 : spacing;
+    }
+}
+
+EPIRK_LOCAL int events_find(event_search *e) {
+    const step *s = e->solution->u.step;
+    memset(e->found, 0, e->given->event_count * sizeof *e->found);
+    e->has_before &= (e->last.t > e->before.t) == (s->to.t > s->from.t);
+    while (e->last.t != s->to.t) {
+        EPIRK_TRY(look_ahead(e, s->to.t));
+        if (first_crossing(e, &e->next, 1) <= 1)
+            return locate(e);
+        swap_values(&e->before, &e->last);
+        swap_values(&e->last, &e->next);
+        e->has_before = true;
+    }
+    return EPIRK_OK;
+}
+
+/* ---- driver/options.c ---- */
 /* Defaults, the checking of arguments, and the words for each status. */
 
-enum { MIN_PRODUCT_DIM = 4, MAX_DIM = 4096 };
+enum { MIN_PRODUCT_DIM = 4 };
 
 epirk_options epirk_defaults(void) {
     const epirk_options options = {.rtol = 1e-6, .atol = 1e-6};
@@ -7587,6 +7942,20 @@ static const char *check_semilinear(const epirk_system *system) {
     return NULL;
 }
 
+static const char *check_extension(const epirk_extension *extension) {
+    if (extension->size < sizeof *extension)
+        return "extension.size must be sizeof(epirk_extension)";
+    for (size_t i = sizeof *extension; i < extension->size; i++)
+        if (((const char *)extension)[i] != 0)
+            return "the extension has members that this runtime lacks; link a newer one";
+    if (!extension->events != (extension->event_count == 0))
+        return "extension.events and extension.event_count must be given together";
+    for (size_t i = 0; extension->directions && i < extension->event_count; i++)
+        if (extension->directions[i] < -1 || extension->directions[i] > 1)
+            return "each of extension.directions must be -1, 0 or 1";
+    return NULL;
+}
+
 static const char *check_system(const epirk_system *system) {
     if (!is_unused(system->reserved, sizeof system->reserved))
         return "system.reserved must be zero; start from an initialiser, or link a newer runtime";
@@ -7596,7 +7965,8 @@ static const char *check_system(const epirk_system *system) {
         return "system.n must be at least 1";
     if (!system->factor != !system->solve)
         return "system.factor and system.solve must be given together";
-    return check_semilinear(system);
+    const char *fault = system->extension ? check_extension(system->extension) : NULL;
+    return fault ? fault : check_semilinear(system);
 }
 
 static const char *check_tolerances(const epirk_options *o, size_t n) {
@@ -7611,13 +7981,15 @@ static const char *check_tolerances(const epirk_options *o, size_t n) {
     }
     if (!is_magnitude(o->krylov_tol) || o->krylov_tol > 1)
         return "krylov_tol must lie between 0 and 1";
+    if (o->norm > EPIRK_WHOLE_STATE)
+        return "options.norm must be EPIRK_EACH_COMPONENT or EPIRK_WHOLE_STATE";
     return NULL;
 }
 
 static const char *check_steps(const epirk_options *o) {
     if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
         return "fixed_step, first_step and min_step must be finite and not negative";
-    if (!is_magnitude(o->max_step) && !is_plus_infinity(o->max_step))
+    if (!is_magnitude(o->max_step) && bits_of(o->max_step) != bits_of(HUGE_VAL))
         return "max_step must be a number that is not negative";
     if (o->max_step > 0 && o->min_step > o->max_step)
         return "min_step exceeds max_step";
@@ -7626,18 +7998,26 @@ static const char *check_steps(const epirk_options *o) {
 
 static const char *check_matrix(const epirk_method *method, const epirk_system *system,
                                 const epirk_options *o) {
-    const engine *chosen = engine_for(system, o, plan_matrix(method, system, o));
-    if (!chosen)
-        return "options.matrix is not an epirk_matrix";
-    return chosen->check ? chosen->check(system, o) : NULL;
+    switch (plan_matrix(method, system, o)) {
+    case EPIRK_DIAGONAL:
+        return system->diagonal ? NULL : "EPIRK_DIAGONAL needs system.diagonal";
+    case EPIRK_OPERATOR:
+        return system->apply ? NULL : "EPIRK_OPERATOR needs system.apply";
+    case EPIRK_PHI:
+        return system->apply && system->phi ? NULL : "EPIRK_PHI needs system.apply and system.phi";
+    case EPIRK_LINEAR:
+        return system->nonlinear ? NULL : "EPIRK_LINEAR needs system.nonlinear and system.linear";
+    default:
+        return (unsigned)o->matrix > EPIRK_LINEAR ? "options.matrix is not an epirk_matrix" : NULL;
+    }
 }
 
 static const char *check_dimensions(const epirk_system *system, const epirk_options *o) {
-    if (o->krylov_dim < 0 || (o->krylov_dim > MAX_DIM && system->n > MAX_DIM))
+    if (o->krylov_dim < 0 || (o->krylov_dim > LARGEST_DIMENSION && system->n > LARGEST_DIMENSION))
         return "krylov_dim must lie between 0 and 4096";
     if (o->max_krylov_dim != 0 && o->max_krylov_dim < MIN_PRODUCT_DIM)
         return "max_krylov_dim must be 0 or at least 4";
-    if (o->max_krylov_dim > MAX_DIM && system->n > MAX_DIM)
+    if (o->max_krylov_dim > LARGEST_DIMENSION && system->n > LARGEST_DIMENSION)
         return "max_krylov_dim must be at most 4096";
     return NULL;
 }
@@ -7666,6 +8046,10 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
     if (!is_unused(o->reserved, sizeof o->reserved))
         return "options.reserved must be zero; start from epirk_defaults(), or link a newer "
                "runtime";
+    for (int row = 0; row < method->stages + method->has_embedded; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].k > HIGHEST_K - 2)
+                return "the stepper has a phi function of an index above 22";
     const char *fault = check_system(system);
     fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);
@@ -7678,9 +8062,11 @@ const char *epirk_strerror(int status) {
     switch (status) {
     case EPIRK_OK:
         return "success";
+    case EPIRK_EVENT:
+        return "stopped at an event";
     case EPIRK_INVALID:
-        return "invalid argument or option, or output times out of order (epirk_check names a "
-               "fault in the options)";
+        return "invalid argument or option, output times out of order, or a time outside the last "
+               "step (epirk_check names a fault in the options)";
     case EPIRK_NO_MEMORY:
         return "out of memory";
     case EPIRK_CALLBACK_FAILED:
@@ -7688,111 +8074,12 @@ const char *epirk_strerror(int status) {
     case EPIRK_NOT_FINITE:
         return "the state, a callback or the step gave an infinity or NaN";
     case EPIRK_STEP_TOO_SMALL:
-        return "the step size became too small; the solution may blow up here";
+        return "the step size became too small; the solution may blow up here, or see epirk_advice";
     case EPIRK_TOO_MANY_STEPS:
-        return "max_steps were taken before the end of the interval";
+        return "max_steps were taken before the end of the interval; epirk_advice may say why";
     case EPIRK_KRYLOV_FAILED:
         return "the fixed step is too long for the largest Krylov dimension";
     default:
         return "unknown status";
     }
-}
-
-/* ---- outputs.c ---- */
-/* Dense output. A step that one interpolant cannot span is covered in pieces. */
-
-
-#define PIECE_GROWTH 1.25
-#define SHORTEST_PIECE 1e-9 /* of the step */
-#define MOST_STRICTNESS 4   /* of an error weight within the step, over that at its end */
-
-EPIRK_LOCAL bool outputs_in_order(const outputs *o, double t) {
-    const bool forward = o->end[-1] >= t;
-    for (const double *next = o->next; next < o->end; t = *next++)
-        if (!is_finite(*next) || (forward ? *next < t : *next > t))
-            return false;
-    return true;
-}
-
-EPIRK_LOCAL int outputs_show(outputs *o, epirk_solver *s, double t, const double *y) {
-    for (; o->next != o->end && *o->next == t; o->next++) {
-        double votes = o->visit(t, y, s->system.user) != 0;
-        system_sum(s, &votes, 1);
-        if (s->sum_failed || votes > 0) {
-            o->stopped = true;
-            s->t = t;
-            memmove(s->y, y, s->length * sizeof *y);
-            return EPIRK_CALLBACK_FAILED;
-        }
-    }
-    return EPIRK_OK;
-}
-
-static bool is_due_before(const outputs *o, const epirk_solver *s, double t) {
-    return o->next != o->end && (s->t_new > s->t ? *o->next < t : *o->next > t);
-}
-
-/* The stricter of the weights at both ends, except that a component may start at 0. */
-static void weigh_both_ends(epirk_solver *s) {
-    error_weights *w = &s->weights;
-    if (s->plan.estimate == ESTIMATE_NONE) { /* where an engine may have needed none */
-        weights_set(s, w, s->y);
-        weights_set(s, &s->new_weights, s->y_new);
-    }
-    const double *after = s->new_weights.values;
-    for (size_t i = 0; i < s->length; i++)
-        w->values[i] = larger(after[i], smaller(w->values[i], MOST_STRICTNESS * after[i]));
-    w->y_norm = larger(system_rms(s, s->y, w->values), s->new_weights.y_norm);
-}
-
-/* Makes the end of the piece the start of the next. */
-static int leave_piece(interpolant *u, double t) {
-    epirk_solver *s = u->solver;
-    EPIRK_TRY(interpolant_evaluate(u, 1));
-    EPIRK_TRY(system_rhs(s, t, s->stage, s->work));
-    if (!is_finite(system_rms(s, s->work, NULL)))
-        return RETRY_NOT_FINITE;
-    s->t = t;
-    s->linearised = 0;
-    swap_vectors(&s->y, &s->stage);
-    swap_vectors(&s->f, &s->work);
-    return EPIRK_OK;
-}
-
-static int show_piece(outputs *o, epirk_solver *s, double end, bool is_whole) {
-    interpolant u;
-    s->h = end - s->t;
-    EPIRK_TRY(refinement_build(&u, s, is_whole, &o->feedback));
-    while (is_due_before(o, s, end)) {
-        EPIRK_TRY(interpolant_evaluate(&u, (*o->next - s->t) / s->h));
-        EPIRK_TRY(outputs_show(o, s, *o->next, s->stage));
-    }
-    if (!is_due_before(o, s, s->t_new))
-        return EPIRK_OK;
-    EPIRK_TRY(leave_piece(&u, end));
-    return outputs_show(o, s, s->t, s->y);
-}
-
-static int show_pieces(outputs *o, epirk_solver *s) {
-    const double step = s->t_new - s->t;
-    int status = show_piece(o, s, s->t_new, true);
-    for (double h = step; status >= 0 && is_due_before(o, s, s->t_new);) {
-        h = status == EPIRK_OK ? PIECE_GROWTH * h : s->h / 2;
-        const double end = fabs(h) < fabs(s->t_new - s->t) ? s->t + h : s->t_new;
-        const bool is_stuck = end == s->t || (status > 0 && end - s->t == s->h);
-        if (is_stuck || h / step < SHORTEST_PIECE || s->sum_failed)
-            return status == EPIRK_OK || status == RETRY_KRYLOV ? EPIRK_STEP_TOO_SMALL : status;
-        status = show_piece(o, s, end, false);
-    }
-    return status;
-}
-
-EPIRK_LOCAL int outputs_show_within(outputs *o, epirk_solver *s) {
-    if (!is_due_before(o, s, s->t_new))
-        return EPIRK_OK;
-    const engine_report of_step = s->report;
-    weigh_both_ends(s);
-    const int status = show_pieces(o, s);
-    s->report = of_step;
-    return status;
 }

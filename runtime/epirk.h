@@ -34,6 +34,7 @@ typedef struct epirk_solver epirk_solver;
 
 enum {
     EPIRK_OK = 0,
+    EPIRK_EVENT = 1,            /* not a failure: the call has stopped at an event */
     EPIRK_INVALID = -1,         /* an argument or option is wrong; epirk_check says which */
     EPIRK_NO_MEMORY = -2,       /* the allocation failed */
     EPIRK_CALLBACK_FAILED = -3, /* a callback said stop, or a smaller step did not satisfy it */
@@ -42,6 +43,20 @@ enum {
     EPIRK_TOO_MANY_STEPS = -6,  /* max_steps were taken; calling again continues */
     EPIRK_KRYLOV_FAILED = -7    /* the fixed step is too long for max_krylov_dim */
 };
+
+/* More of a problem than epirk_system has room for. Later releases add members at the end. */
+typedef struct {
+    size_t size; /* sizeof(epirk_extension) */
+    /*
+     * An event is a time at which one of the functions g[i] of (t, y), for i < event_count, reaches
+     * or crosses zero. A function that is zero where a call starts has no event there. Any nonzero
+     * return stops. With global_sum, every process must give the same values.
+     */
+    size_t event_count;
+    int (*events)(double t, const double *y, double *g, void *user);
+    /* For each function: 1 if only rising counts, -1 if only falling, else 0. NULL is all 0. */
+    const int *directions;
+} epirk_extension;
 
 /*
  * The problem. It needs n, and rhs or else nonlinear and linear. A callback returns 0, a positive
@@ -83,7 +98,8 @@ typedef struct {
     int (*factor)(double t, const double *y, double gamma, void *user);
     /* x = (I - gamma A)^-1 b, for the latest `factor`. */
     int (*solve)(const double *b, double *x, void *user);
-    void *reserved[3];
+    const epirk_extension *extension; /* or NULL; copied by epirk_create, with its directions */
+    void *reserved[2];
 } epirk_system;
 
 /* The matrix A in the phi functions. Every method runs with each, at the order that it has there.
@@ -106,7 +122,16 @@ typedef enum {
     EPIRK_DOUBLING           /* one step against two half steps */
 } epirk_estimator;
 
-/* A step is accepted when the RMS of error_i / (atol_i + rtol_i |y_i|) is at most 1. */
+/* What rtol is relative to. */
+enum {
+    EPIRK_EACH_COMPONENT, /* |y_i| */
+    EPIRK_WHOLE_STATE     /* the RMS of y. With atol = 0, the steps do not depend on its units */
+};
+
+/*
+ * A step is accepted when the RMS of error_i / (atol_i + rtol_i |y_i|) is at most 1. Components
+ * that stand exactly still do not count in the mean.
+ */
 typedef struct {
     double rtol, atol;         /* default 1e-6 each */
     const double *rtol_vector; /* n values that replace rtol, or NULL; copied by epirk_create */
@@ -127,7 +152,8 @@ typedef struct {
     /* Both or neither, in place of malloc and free. They receive system.user. */
     void *(*allocate)(size_t bytes, void *user);
     void (*release)(void *memory, void *user);
-    void *reserved[8];
+    size_t norm; /* EPIRK_EACH_COMPONENT, the default, or EPIRK_WHOLE_STATE */
+    void *reserved[7];
 } epirk_options;
 
 /* Counts since epirk_create. */
@@ -160,6 +186,9 @@ EPIRK_API int epirk_create(epirk_solver **solver, const epirk_method *method,
  * Integrates y from *t to exactly t_end, forward or backward. The next call starts with the step
  * size that this one reached, and may be given any t and y. On failure *t and y hold the last
  * accepted state. y is written only on return.
+ *
+ * This call, epirk_sample and epirk_take_step stop at the first event. They then return
+ * EPIRK_EVENT with its time and state, and calling again continues.
  */
 EPIRK_API int epirk_advance(epirk_solver *solver, double *t, double t_end, double *y);
 
@@ -175,7 +204,29 @@ EPIRK_API int epirk_advance(epirk_solver *solver, double *t, double t_end, doubl
 EPIRK_API int epirk_sample(epirk_solver *solver, double *t, double *y, const double *times,
                            size_t count, int (*visit)(double t, const double *y, void *user));
 
-/* Forgets the step size, as after a discontinuity. The counts go on. */
+/*
+ * One accepted step towards t_end, the same that epirk_advance would take. The caller may change *t
+ * and y before the next. If neither has changed, f there is not evaluated again, so call
+ * epirk_reset after a change to f itself.
+ */
+EPIRK_API int epirk_take_step(epirk_solver *solver, double *t, double t_end, double *y);
+
+/*
+ * The solution at any t within the step last taken, its ends included. It changes no later step.
+ * EPIRK_INVALID if t lies outside, or there has been no step since a failure or a reset.
+ */
+EPIRK_API int epirk_interpolate(epirk_solver *solver, double t, double *y);
+
+/* After EPIRK_EVENT, for each function: 1 if it has risen to zero, -1 if it has fallen, else 0. */
+EPIRK_API const int *epirk_get_events(const epirk_solver *solver);
+
+/* NULL, or a sentence on how the method, the matrix or the split has been holding the steps back.
+ */
+EPIRK_API const char *epirk_advice(const epirk_solver *solver);
+
+/* Forgets all but the counts and the last event, as after a discontinuity. The solver then repeats
+ * a new one's bits.
+ */
 EPIRK_API void epirk_reset(epirk_solver *solver);
 
 EPIRK_API epirk_stats epirk_get_stats(const epirk_solver *solver);

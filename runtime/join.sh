@@ -22,7 +22,7 @@ END
 ROOT=$root awk '
     function copy(path,    line, name) {
         name = path
-        sub(/.*\//, "", name)
+        sub(/.*runtime\//, "", name)
         if (seen[name]++)
             return
         printf "\n/* ---- %s ---- */\n", name

@@ -11,8 +11,9 @@ typedef struct {
     long steps, calls;
 } stiff_result;
 
-/* Options other than the tolerances are as given. */
-stiff_result stiff_run(const stiff_problem *p, const epirk_method *method, epirk_options options,
-                       double rtol, bool has_jvp);
+/* Zeros pad it to `least_n` unknowns, at most STIFF_LARGEST. Options other than the tolerances are
+ * as given. */
+stiff_result stiff_run(const stiff_problem *p, size_t least_n, const epirk_method *method,
+                       epirk_options options, double rtol, bool has_jvp);
 
 #endif

@@ -71,17 +71,20 @@ static stiff_result cvode_run(const stiff_problem *p, double rtol, bool has_jvp,
 }
 
 int main(int argc, char **argv) {
-    const epirk_method *method = argc == 3 ? epirk_find(argv[1]) : NULL;
+    const epirk_method *method = argc == 4 ? epirk_find(argv[1]) : NULL;
     epirk_options options = epirk_defaults();
-    options.max_steps = argc == 3 ? strtol(argv[2], NULL, 10) : 0;
-    if (options.max_steps <= 0 || (!method && strcmp(argv[1], "cvode") != 0))
-        errx(2, "usage: sweep STEPPER|cvode MOST_STEPS_TO_AN_OUTPUT");
+    options.max_steps = argc == 4 ? strtol(argv[2], NULL, 10) : 0;
+    const size_t least_n = argc == 4 ? strtoul(argv[3], NULL, 10) : 0;
+    if (options.max_steps <= 0 || least_n > STIFF_LARGEST ||
+        (!method && strcmp(argv[1], "cvode") != 0))
+        errx(2, "usage: sweep STEPPER|cvode MOST_STEPS_TO_AN_OUTPUT LEAST_UNKNOWNS");
     for (const stiff_problem *const *p = stiff_set; *p; p++) {
-        for (int run = 2 * LOOSEST; run < 2 * (TIGHTEST + 1); run++) {
+        for (int run = 2 * LOOSEST; (least_n == 0 || (*p)->n < least_n) && run < 2 * (TIGHTEST + 1);
+             run++) {
             const int digits = run / 2;
             const bool has_jvp = run % 2 == 0;
             const double rtol = pow(10, -digits);
-            const stiff_result r = method ? stiff_run(*p, method, options, rtol, has_jvp)
+            const stiff_result r = method ? stiff_run(*p, least_n, method, options, rtol, has_jvp)
                                           : cvode_run(*p, rtol, has_jvp, options.max_steps);
             printf("{\"problem\": \"%s\", \"rtol\": %g, \"jvp\": %d, \"finished\": %d, "
                    "\"off\": %.4g, \"steps\": %ld, \"calls\": %ld}\n",

@@ -1,76 +1,62 @@
 /* Error estimates. */
 #include "runtime/control/estimate.h"
 
-#include "runtime/control/jump.h"
-#include "runtime/operator/system.h"
-#include "runtime/step/step.h"
-#include "runtime/vector/weights.h"
-
-/* Trades the current state for the spare one, so that the start of a doubled step is kept. */
-static void swap_start(epirk_solver *s) {
-    swap_vectors(&s->y, &s->control.start_y);
-    swap_vectors(&s->f, &s->control.start_f);
+static int attempt_between(step *s, point from, point to, phi_report *total) {
+    s->from = from;
+    s->to = to;
+    const int status = step_attempt(s);
+    s->may_shorten = false;
+    total->error += s->sum.report.error;
+    total->growth = smaller(total->growth, s->sum.report.growth);
+    return status;
 }
 
 /* One step against two half steps, whose result is then extrapolated. The first two share A. */
-static int take_doubled(epirk_solver *s, double t_new) {
-    const double start = s->t;
-    EPIRK_TRY(step_take(s, t_new));
-    t_new = s->t_new;
-    s->may_shorten = false;
-    s->report.error = 0;
-    swap_vectors(&s->y_new, &s->control.coarse);
-    const double middle = start + s->h / 2;
-    if (middle == start || middle == t_new) { /* the step is one rounding of t */
-        swap_vectors(&s->y_new, &s->control.coarse);
-        memset(s->error, 0, s->length * sizeof(double));
+static int attempt_doubled(step *s, const point from, const point to) {
+    const point coarse = {to.t, s->spare[0], s->spare[2]};
+    const point middle = {from.t + (to.t - from.t) / 2, s->spare[1], s->spare[2]};
+    phi_report total = {.growth = HUGE_VAL};
+    if (middle.t == from.t || middle.t == to.t) { /* the step is one rounding of t */
+        EPIRK_TRY(step_attempt(s));
+        memset(s->error, 0, s->space.length * sizeof(double));
         return EPIRK_OK;
     }
-    EPIRK_TRY(step_take(s, middle));
+    EPIRK_TRY(attempt_between(s, from, coarse, &total));
+    total = s->sum.report;
+    total.error = 0;
+    EPIRK_TRY(attempt_between(s, from, middle, &total));
     EPIRK_TRY(step_evaluate_end(s));
-    swap_start(s);
-    step_move(s);
-    const int status = step_take(s, t_new);
-    swap_start(s);
-    s->t = start;
-    s->linearised = 0;
-    EPIRK_TRY(status);
-    vector_mix(s->error, 1, s->y_new, -1, s->control.coarse, s->length);
+    EPIRK_TRY(attempt_between(s, middle, to, &total));
+    s->sum.report = total;
+    s->sum.h = to.t - from.t;
+    vector_mix(s->error, 1, to.y, -1, coarse.y, s->space.length);
     if (s->plan.order > 0)
-        vector_mix(s->y_new, 1, s->y_new, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->length);
+        vector_mix(to.y, 1, to.y, 1 / (ldexp(1, s->plan.order) - 1), s->error, s->space.length);
     return EPIRK_OK;
 }
 
 /*
- * The error under the new state's weights, with two safeguards. A state that has exploded does not
- * get to loosen its own tolerance. And rounding and Krylov errors were in proportion to the old
- * state, so they count as well if the solution has fallen by orders of magnitude.
+ * A state that has exploded does not get to loosen its own tolerance. And rounding and Krylov
+ * errors were in proportion to the old state, so they count as well if the state has fallen far.
  */
-static double measure_error(epirk_solver *s) {
+static double measure_error(step *s) {
     const error_weights *before = &s->weights, *after = &s->new_weights;
-    weights_set(s, &s->new_weights, s->y_new);
-    double error = system_rms(s, s->error, after->values);
-    if (before->y_norm > 0 && after->scale > 2 * before->scale)
+    weights_set(&s->new_weights, &s->tolerances, s->to.y);
+    double error = step_norm(s, s->error);
+    if ((before->y_norm > 0 || s->options->atol > 0) && after->scale > 2 * before->scale)
         error *= after->scale / (2 * before->scale);
-    const double fall = system_rms(s, s->y, after->values) / larger(before->y_norm, 1);
-    if (!(fall > 4))
-        return error;
-    return larger(fall / 4 * (s->report.error + 4 * DBL_EPSILON * before->y_norm), error);
+    const double fall = step_norm(s, s->from.y) / larger(before->y_norm, 1) / SUDDEN_RISE;
+    return fall > 1 ? larger(fall * (s->sum.report.error + 4 * DBL_EPSILON * before->y_norm), error)
+                    : error;
 }
 
-EPIRK_LOCAL int estimate_step(epirk_solver *s, double t_new, double *error) {
-    s->may_shorten = true;
-    s->report.error = 0;
-    EPIRK_TRY(s->plan.estimate == ESTIMATE_DOUBLING ? take_doubled(s, t_new) : step_take(s, t_new));
+EPIRK_LOCAL int estimate_step(step *s, double *error) {
+    const point from = s->from, to = s->to;
+    const int status =
+        s->plan.estimate == ESTIMATE_DOUBLING ? attempt_doubled(s, from, to) : step_attempt(s);
+    s->from = from;
+    s->to = to;
+    EPIRK_TRY(status);
     *error = measure_error(s);
-    if (!is_finite(*error))
-        return RETRY_NOT_FINITE;
-    if (*error > 1)
-        return EPIRK_OK;
-    EPIRK_TRY(step_evaluate_end(s));
-    if (s->options.estimator == EPIRK_EMBEDDED)
-        return EPIRK_OK;
-    if (s->engine->safeguard)
-        EPIRK_TRY(s->engine->safeguard(s, error));
-    return *error > 1 ? EPIRK_OK : jump_allow_for(s, error);
+    return is_finite(*error) ? EPIRK_OK : RETRY_NOT_FINITE;
 }

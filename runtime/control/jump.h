@@ -2,13 +2,15 @@
 #ifndef EPIRK_JUMP_H
 #define EPIRK_JUMP_H
 
-#include "runtime/driver/solver.h"
+#include "runtime/step/step.h"
 
-/*
- * Raises *error above 1 if a jump may have cost a passing step more than the tolerance. Needs
- * s->f_new and s->new_weights, and overwrites s->stage, s->work, s->error and the first stage's
- * vector.
- */
-EPIRK_LOCAL int jump_allow_for(epirk_solver *s, double *error);
+/* The last accepted |h|, and the defect of the trapezoidal rule on it. */
+typedef struct {
+    double h, defect;
+} jump_history;
+
+/* Raises *error above 1 if a jump may have cost a passing step more than the tolerance. `defect` is
+ * its step_defect. */
+EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error);
 
 #endif

@@ -1,13 +1,6 @@
 /* Moving the step size on a ladder. */
 #include "runtime/control/ladder.h"
 
-#define OVERREACH                                                                                  \
-    1.05 /* a held step may exceed the proposal by part of the controller's margin                 \
-          */
-
-enum { RUNGS = 8 };      /* in a factor of 2 */
-enum { LAST_STEPS = 8 }; /* before an output time, which are made equal */
-
 /* The highest rung up to h. Rungs have few bits, so that t + h is exact and the next h the same. */
 static double rung_below(double h) {
     int exponent;
@@ -16,7 +9,7 @@ static double rung_below(double h) {
 }
 
 static bool divides(double h, double left) {
-    return fabs(left - round(left / h) * h) <= 1e-6 * h;
+    return fabs(left - round(left / h) * h) <= sqrt(SAME_STEP) * h;
 }
 
 /*
@@ -25,8 +18,8 @@ static bool divides(double h, double left) {
  * of the way there, so that evenly spaced outputs share their tables.
  */
 EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
-    const bool is_top = proposed == l->top, is_near = left < LAST_STEPS * proposed;
-    const double longest = after_rejection || is_top ? proposed : OVERREACH * proposed;
+    const bool is_top = proposed == l->top, is_near = left < RUNGS * proposed;
+    const double longest = after_rejection || is_top ? proposed : STRETCH * proposed;
     if (left <= longest)
         return larger(left, proposed);
     const double rung = is_near  ? left / ceil(left / proposed)

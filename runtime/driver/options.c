@@ -1,8 +1,7 @@
 /* Defaults, the checking of arguments, and the words for each status. */
-#include "runtime/phi/engines.h"
 #include "runtime/step/plan.h"
 
-enum { MIN_PRODUCT_DIM = 4, MAX_DIM = 4096 };
+enum { MIN_PRODUCT_DIM = 4 };
 
 epirk_options epirk_defaults(void) {
     const epirk_options options = {.rtol = 1e-6, .atol = 1e-6};
@@ -39,6 +38,20 @@ static const char *check_semilinear(const epirk_system *system) {
     return NULL;
 }
 
+static const char *check_extension(const epirk_extension *extension) {
+    if (extension->size < sizeof *extension)
+        return "extension.size must be sizeof(epirk_extension)";
+    for (size_t i = sizeof *extension; i < extension->size; i++)
+        if (((const char *)extension)[i] != 0)
+            return "the extension has members that this runtime lacks; link a newer one";
+    if (!extension->events != (extension->event_count == 0))
+        return "extension.events and extension.event_count must be given together";
+    for (size_t i = 0; extension->directions && i < extension->event_count; i++)
+        if (extension->directions[i] < -1 || extension->directions[i] > 1)
+            return "each of extension.directions must be -1, 0 or 1";
+    return NULL;
+}
+
 static const char *check_system(const epirk_system *system) {
     if (!is_unused(system->reserved, sizeof system->reserved))
         return "system.reserved must be zero; start from an initialiser, or link a newer runtime";
@@ -48,7 +61,8 @@ static const char *check_system(const epirk_system *system) {
         return "system.n must be at least 1";
     if (!system->factor != !system->solve)
         return "system.factor and system.solve must be given together";
-    return check_semilinear(system);
+    const char *fault = system->extension ? check_extension(system->extension) : NULL;
+    return fault ? fault : check_semilinear(system);
 }
 
 static const char *check_tolerances(const epirk_options *o, size_t n) {
@@ -63,13 +77,15 @@ static const char *check_tolerances(const epirk_options *o, size_t n) {
     }
     if (!is_magnitude(o->krylov_tol) || o->krylov_tol > 1)
         return "krylov_tol must lie between 0 and 1";
+    if (o->norm > EPIRK_WHOLE_STATE)
+        return "options.norm must be EPIRK_EACH_COMPONENT or EPIRK_WHOLE_STATE";
     return NULL;
 }
 
 static const char *check_steps(const epirk_options *o) {
     if (!is_magnitude(o->fixed_step) || !is_magnitude(o->first_step) || !is_magnitude(o->min_step))
         return "fixed_step, first_step and min_step must be finite and not negative";
-    if (!is_magnitude(o->max_step) && !is_plus_infinity(o->max_step))
+    if (!is_magnitude(o->max_step) && bits_of(o->max_step) != bits_of(HUGE_VAL))
         return "max_step must be a number that is not negative";
     if (o->max_step > 0 && o->min_step > o->max_step)
         return "min_step exceeds max_step";
@@ -78,18 +94,26 @@ static const char *check_steps(const epirk_options *o) {
 
 static const char *check_matrix(const epirk_method *method, const epirk_system *system,
                                 const epirk_options *o) {
-    const engine *chosen = engine_for(system, o, plan_matrix(method, system, o));
-    if (!chosen)
-        return "options.matrix is not an epirk_matrix";
-    return chosen->check ? chosen->check(system, o) : NULL;
+    switch (plan_matrix(method, system, o)) {
+    case EPIRK_DIAGONAL:
+        return system->diagonal ? NULL : "EPIRK_DIAGONAL needs system.diagonal";
+    case EPIRK_OPERATOR:
+        return system->apply ? NULL : "EPIRK_OPERATOR needs system.apply";
+    case EPIRK_PHI:
+        return system->apply && system->phi ? NULL : "EPIRK_PHI needs system.apply and system.phi";
+    case EPIRK_LINEAR:
+        return system->nonlinear ? NULL : "EPIRK_LINEAR needs system.nonlinear and system.linear";
+    default:
+        return (unsigned)o->matrix > EPIRK_LINEAR ? "options.matrix is not an epirk_matrix" : NULL;
+    }
 }
 
 static const char *check_dimensions(const epirk_system *system, const epirk_options *o) {
-    if (o->krylov_dim < 0 || (o->krylov_dim > MAX_DIM && system->n > MAX_DIM))
+    if (o->krylov_dim < 0 || (o->krylov_dim > LARGEST_DIMENSION && system->n > LARGEST_DIMENSION))
         return "krylov_dim must lie between 0 and 4096";
     if (o->max_krylov_dim != 0 && o->max_krylov_dim < MIN_PRODUCT_DIM)
         return "max_krylov_dim must be 0 or at least 4";
-    if (o->max_krylov_dim > MAX_DIM && system->n > MAX_DIM)
+    if (o->max_krylov_dim > LARGEST_DIMENSION && system->n > LARGEST_DIMENSION)
         return "max_krylov_dim must be at most 4096";
     return NULL;
 }
@@ -118,6 +142,10 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
     if (!is_unused(o->reserved, sizeof o->reserved))
         return "options.reserved must be zero; start from epirk_defaults(), or link a newer "
                "runtime";
+    for (int row = 0; row < method->stages + method->has_embedded; row++)
+        for (int i = 0; i < method->rows[row].count; i++)
+            if (method->rows[row].terms[i].k > HIGHEST_K - 2)
+                return "the stepper has a phi function of an index above 22";
     const char *fault = check_system(system);
     fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);
@@ -130,9 +158,11 @@ const char *epirk_strerror(int status) {
     switch (status) {
     case EPIRK_OK:
         return "success";
+    case EPIRK_EVENT:
+        return "stopped at an event";
     case EPIRK_INVALID:
-        return "invalid argument or option, or output times out of order (epirk_check names a "
-               "fault in the options)";
+        return "invalid argument or option, output times out of order, or a time outside the last "
+               "step (epirk_check names a fault in the options)";
     case EPIRK_NO_MEMORY:
         return "out of memory";
     case EPIRK_CALLBACK_FAILED:
@@ -140,9 +170,9 @@ const char *epirk_strerror(int status) {
     case EPIRK_NOT_FINITE:
         return "the state, a callback or the step gave an infinity or NaN";
     case EPIRK_STEP_TOO_SMALL:
-        return "the step size became too small; the solution may blow up here";
+        return "the step size became too small; the solution may blow up here, or see epirk_advice";
     case EPIRK_TOO_MANY_STEPS:
-        return "max_steps were taken before the end of the interval";
+        return "max_steps were taken before the end of the interval; epirk_advice may say why";
     case EPIRK_KRYLOV_FAILED:
         return "the fixed step is too long for the largest Krylov dimension";
     default:

@@ -1,147 +1,182 @@
-/* Derivatives of f, from the user or by finite differences. */
+/* Products and solves with A, and df/dt. Finite differences stand in for missing callbacks. */
 #include "runtime/operator/operator.h"
 
-#include "runtime/operator/system.h"
-#include "runtime/vector/weights.h"
+#include "runtime/vector/diagonal.h"
 
-#define CENTRAL_STIFFNESS 1e4 /* the |h J| beyond which differences are central */
-
-static bool uses_jacobian(const epirk_solver *s) {
-    return s->plan.matrix == EPIRK_KRYLOV || s->plan.matrix == EPIRK_JACOBIAN;
-}
-
-EPIRK_LOCAL bool system_uses_differences(const epirk_solver *s) {
-    return uses_jacobian(s) && !s->system.jvp;
-}
-
-EPIRK_LOCAL bool system_is_symmetric(const epirk_solver *s) {
-    return uses_jacobian(s) ? s->system.symmetric && s->system.jvp : s->system.apply_symmetric;
-}
-
-/* The identity, zero and L stand for no part of df/dt, so they get no column for t. */
-static bool uses_time(const epirk_solver *s) {
-    return !s->system.autonomous && !s->engine->splits && s->plan.matrix != EPIRK_IDENTITY &&
-           s->plan.matrix != EPIRK_ZERO;
-}
-
-EPIRK_LOCAL void system_reserve(epirk_solver *s, arena *memory) {
-    if (uses_time(s))
-        s->f_t = solver_take_vectors(s, memory, 1);
-    if (system_uses_differences(s)) {
-        s->perturbed = solver_take_vectors(s, memory, 1);
-        s->f_perturbed = solver_take_vectors(s, memory, 1);
-    }
+EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tolerances *t,
+                                            epirk_matrix matrix, arena *memory) {
+    linear_operator a = {system, system->space, t, matrix, .scalar = matrix == EPIRK_IDENTITY};
+    a.radius = a.scalar;
+    /* The identity, zero and L stand for no part of df/dt. */
+    if (!system->given->autonomous && !system->splits && matrix != EPIRK_IDENTITY &&
+        matrix != EPIRK_ZERO)
+        a.f_t = space_take(a.space, memory, 1);
+    if (matrix == EPIRK_DIAGONAL)
+        a.entries = space_take(a.space, memory, 1);
+    a.inverse_scales = space_take(a.space, memory, 1);
+    a.perturbed = space_take(a.space, memory, 1);
+    a.f_perturbed = space_take(a.space, memory, 1);
+    a.work = space_take(a.space, memory, 1);
+    return a;
 }
 
 /*
  * f_t to second order, from two points a little way into the step, so that f is never asked about
  * the far side of an output time. If the first gives f again, then f_t = 0.
  */
-static int difference_in_time(epirk_solver *s) {
-    const double wanted = larger(fabs(s->h) / 2048, 2 * DBL_EPSILON * fabs(s->t));
-    const double near = s->t + copysign(wanted, s->h), far = s->t + copysign(2 * wanted, s->h);
-    const double a = near - s->t, b = far - s->t;
-    EPIRK_TRY(system_rhs(s, near, s->y, s->f_t));
-    const double squares = vector_mix(s->f_t, 1, s->f_t, -1, s->f, s->length);
-    if (system_norm(s, s->f_t, squares) == 0)
+static int difference_in_time(linear_operator *a, double h) {
+    const point *p = &a->at;
+    const size_t length = a->space->length;
+    const double wanted = copysign(larger(TIME_REACH * fabs(h), 2 * DBL_EPSILON * fabs(p->t)), h);
+    const double near = (p->t + wanted) - p->t, far = (p->t + 2 * wanted) - p->t;
+    EPIRK_TRY(system_rhs(a->system, p->t + wanted, p->y, a->f_t));
+    if (space_norm(a->space, a->f_t, vector_mix(a->f_t, 1, a->f_t, -1, p->f, length)) == 0)
         return EPIRK_OK;
-    EPIRK_TRY(system_rhs(s, far, s->y, s->work));
-    vector_mix(s->work, 1, s->work, -1, s->f, s->length);
-    vector_mix(s->f_t, b / a / (b - a), s->f_t, -a / b / (b - a), s->work, s->length);
+    EPIRK_TRY(system_rhs(a->system, p->t + 2 * wanted, p->y, a->work));
+    vector_mix(a->work, 1, a->work, -1, p->f, length);
+    vector_mix(a->f_t, far / near / (far - near), a->f_t, -near / far / (far - near), a->work,
+               length);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int system_linearise(epirk_solver *s) {
-    s->central = s->report.stiffness > CENTRAL_STIFFNESS;
-    if (system_uses_differences(s))
-        weights_find_scales(s);
-    if (!uses_time(s))
-        return EPIRK_OK;
-    EPIRK_TRY(s->system.dfdt
-                  ? system_status(s, s->system.dfdt(s->t, s->y, s->f_t, s->system.user), s->f_t)
-                  : difference_in_time(s));
-    const double size = system_rms(s, s->f_t, NULL);
-    s->drifts = size != 0;
+static int find_drift(linear_operator *a, double h) {
+    const epirk_system *given = a->system->given;
+    if (given->dfdt)
+        EPIRK_TRY(
+            system_status(a->system, given->dfdt(a->at.t, a->at.y, a->f_t, given->user), a->f_t));
+    else
+        EPIRK_TRY(difference_in_time(a, h));
+    const double size = space_rms(a->space, a->f_t, NULL);
+    a->drifts = size != 0;
     return is_finite(size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-/* out = (f(s->perturbed) - base) / sigma */
-static int difference_quotient(epirk_solver *s, const double *base, double sigma, double *out) {
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, out));
-    const double squares = vector_mix(out, 1 / sigma, out, -1 / sigma, base, s->length);
-    return is_finite(system_norm(s, out, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
-}
-
-/* One-sided differences are wrong by 1e-8 |J|, which in a very stiff step hides the slow modes. */
-static int difference_straight(epirk_solver *s, double sigma, bool central, const double *v,
-                               double *out) {
-    if (central) {
-        vector_mix(s->perturbed, 1, s->y, -sigma, v, s->length);
-        EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
+/* The sum of the processes' bounds is the same on all, and is a bound too. */
+static void take_diagonal(linear_operator *a, const double *d, bool pairs) {
+    double bounds[] = {0, 0};
+    bool is_uniform = !a->system->splits;
+    for (size_t i = 0; i < a->space->n; i++) {
+        bounds[pairs & i] = larger(bounds[pairs & i], fabs(d[i]));
+        is_uniform &= d[i] == d[0];
     }
-    vector_mix(s->perturbed, 1, s->y, sigma, v, s->length);
-    return central ? difference_quotient(s, s->f_perturbed, 2 * sigma, out)
-                   : difference_quotient(s, s->f, sigma, out);
+    space_sum(a->space, bounds, 2);
+    a->diagonal = is_uniform ? NULL : d;
+    a->scalar = d[0];
+    a->radius = bounds[0] + bounds[1];
+    a->spin = bounds[1];
 }
 
-/* s->perturbed = y + sigma v in the components that this moves away from 0, and y in the rest. */
-static void perturb_outward(epirk_solver *s, double sigma, const double *v) {
-    for (size_t i = 0; i < s->length; i++)
-        s->perturbed[i] = s->y[i] + ((sigma * v[i] < 0) == (s->y[i] < 0) ? sigma * v[i] : 0);
+/* The differences for f_t look a little way into the step, so a much shorter one renews them. */
+EPIRK_LOCAL bool operator_serves(const linear_operator *a, const point *at, double h) {
+    const bool looked_ahead = a->drifts && !a->system->given->dfdt;
+    return a->h != 0 && a->at.y == at->y && a->at.t == at->t &&
+           !(looked_ahead && fabs(h) < sqrt(TIME_REACH) * fabs(a->h));
 }
 
-/* A quotient with no component changing sign, for an f that is defined on one side of 0. */
-static int difference_outward(epirk_solver *s, double sigma, const double *v, double *out) {
-    perturb_outward(s, -sigma, v);
-    EPIRK_TRY(system_rhs(s, s->t, s->perturbed, s->f_perturbed));
-    perturb_outward(s, sigma, v);
-    return difference_quotient(s, s->f_perturbed, sigma, out);
+EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, double stiffness) {
+    const epirk_system *given = a->system->given;
+    a->at = *at;
+    a->h = h;
+    a->has_scales = false;
+    a->stiffness = stiffness;
+    if (a->f_t)
+        EPIRK_TRY(find_drift(a, h));
+    if (a->system->splits && !a->diagonal)
+        take_diagonal(a, given->linear, given->complex_pairs);
+    if (!a->entries)
+        return EPIRK_OK;
+    const int returned = given->diagonal(at->t, at->y, a->entries, given->user);
+    EPIRK_TRY(system_status(a->system, returned, a->entries));
+    EPIRK_TRY(space_check(a->space, a->entries, diagonal_trace(a->entries, a->space->length)));
+    take_diagonal(a, a->entries, false);
+    return EPIRK_OK;
 }
 
-/* J v = (f(y + sigma v) - f(y)) / sigma, with sigma v at `reach` times y's scale. */
-static int difference_along(epirk_solver *s, double reach, const double *v, double *out) {
-    const double size = system_rms(s, v, s->inverse_scales);
+EPIRK_LOCAL const double *operator_scales(linear_operator *a) {
+    if (!a->has_scales)
+        weights_find_scales(a->inverse_scales, a->tolerances, a->at.y, a->system->splits ? 0 : a->h,
+                            a->at.f);
+    a->has_scales = true;
+    return a->inverse_scales;
+}
+
+/* f(y + sigma v). If `outward`, only the components that this takes away from 0 are moved. */
+static int rhs_beside(linear_operator *a, double sigma, const double *v, bool outward, double *f) {
+    const double *y = a->at.y;
+    if (!outward)
+        vector_mix(a->perturbed, 1, y, sigma, v, a->space->length);
+    for (size_t i = 0; outward && i < a->space->length; i++)
+        a->perturbed[i] = y[i] + ((sigma * v[i] < 0) == (y[i] < 0) ? sigma * v[i] : 0);
+    return system_rhs(a->system, a->at.t, a->perturbed, f);
+}
+
+static int difference_quotient(linear_operator *a, double sigma, bool central, bool outward,
+                               const double *v, double *out) {
+    if (central)
+        EPIRK_TRY(rhs_beside(a, -sigma, v, outward, a->f_perturbed));
+    EPIRK_TRY(rhs_beside(a, sigma, v, outward, out));
+    const double inverse = (central && !outward ? 0.5 : 1) / sigma;
+    const double *base = central ? a->f_perturbed : a->at.f;
+    return space_check(a->space, out,
+                       vector_mix(out, inverse, out, -inverse, base, a->space->length));
+}
+
+/* If f is defined on one side of 0 only, a second quotient lets no component change its sign. */
+EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
+                                    double *out) {
+    const double size = space_rms(a->space, v, operator_scales(a));
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
     if (size < 1e-300) {
-        memset(out, 0, s->length * sizeof *out);
+        memset(out, 0, a->space->length * sizeof *out);
         return EPIRK_OK;
     }
-    const double sigma = reach / size;
-    const int status = difference_straight(s, sigma, s->central || reach > ROOT_EPSILON, v, out);
-    return status > 0 ? difference_outward(s, ROOT_EPSILON / size, v, out) : status;
+    int status = difference_quotient(a, reach / size, central, false, v, out);
+    if (status > 0)
+        status = difference_quotient(a, ROOT_EPSILON / size, true, true, v, out);
+    system_slope(a->system, v, out, out);
+    return status;
 }
 
-EPIRK_LOCAL int system_apply_across(epirk_solver *s, double reach, const double *v, double *out) {
-    if (!uses_jacobian(s)) {
-        s->stats.apply_evals++;
-        return system_status(s, s->system.apply(s->t, s->y, v, out, s->system.user), out);
+EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v, double *out) {
+    const epirk_system *given = a->system->given;
+    const point *p = &a->at;
+    if (matrix_is_jacobian(a->matrix)) {
+        a->system->counts->jvp_evals++;
+        if (given->jvp)
+            return system_status(a->system, given->jvp(p->t, p->y, v, out, given->user), out);
+        return operator_difference(a, larger(reach, ROOT_EPSILON),
+                                   a->stiffness > CENTRAL_STIFFNESS || reach > ROOT_EPSILON, v,
+                                   out);
     }
-    s->stats.jvp_evals++;
-    if (!s->system.jvp)
-        return difference_along(s, larger(reach, ROOT_EPSILON), v, out);
-    return system_status(s, s->system.jvp(s->t, s->y, v, out, s->system.user), out);
-}
-
-EPIRK_LOCAL int system_subtract(epirk_solver *s, const double *x, double *v) {
-    EPIRK_TRY(system_apply(s, x, s->work));
-    vector_mix(v, 1, v, -s->h, s->work, s->length);
+    if (a->matrix == EPIRK_OPERATOR || a->matrix == EPIRK_PHI) {
+        a->system->counts->apply_evals++;
+        return system_status(a->system, given->apply(p->t, p->y, v, out, given->user), out);
+    }
+    if (a->diagonal)
+        diagonal_add(out, NULL, a->diagonal, v, a->system->splits && given->complex_pairs,
+                     a->space->length);
+    else
+        vector_mix(out, a->scalar, v, 0, v, a->space->length);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int system_apply(epirk_solver *s, const double *v, double *out) {
-    return system_apply_across(s, 0, v, out);
+EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x, combination *v) {
+    if (x && a->matrix != EPIRK_ZERO) {
+        EPIRK_TRY(operator_apply(a, 0, x, a->work));
+        combination_add(v, -h, a->work);
+    }
+    vector_combine(v, 1, a->space->length);
+    return EPIRK_OK;
 }
 
-/* h r(Y) = h (f(Y) - f(y) - A (Y - y) - c h f_t) */
-EPIRK_LOCAL int system_remainder(epirk_solver *s, int j, const double *stage, const double *f) {
-    combination sum = solver_combination(s, 0, solver_vector(s, j));
-    vector_mix(s->stage, 1, stage, -1, s->y, s->length);
-    EPIRK_TRY(system_apply(s, s->stage, sum.out));
-    combination_add(&sum, -s->h, sum.out);
-    combination_add(&sum, s->h, f);
-    combination_add(&sum, -s->h, s->f);
-    combination_add(&sum, -solver_node(s, j) * solver_scale(s, s->plan.drift), s->f_t);
-    vector_combine(&sum, 1, s->length);
-    return EPIRK_OK;
+EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma) {
+    const epirk_system *given = a->system->given;
+    a->system->counts->factor_evals++;
+    return system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL);
+}
+
+EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x) {
+    a->system->counts->solve_evals++;
+    return system_status(a->system, a->system->given->solve(b, x, a->system->given->user), x);
 }

@@ -1,32 +1,41 @@
-/*
- * The user's system: counted callbacks, and norms.
- * Statuses and norms are the same on every process, so all of them take the same branches.
- */
+/* The user's system, with its callbacks counted and their statuses agreed among the processes. */
 #ifndef EPIRK_SYSTEM_H
 #define EPIRK_SYSTEM_H
 
-#include "runtime/driver/solver.h"
+#include "runtime/vector/space.h"
 
-/* Sums over all processes. After a failure the values are NaN and s->sum_failed is set. */
-EPIRK_LOCAL void system_sum(epirk_solver *s, double *values, int count);
+/* A state, with what system_rhs makes of it. */
+typedef struct {
+    double t, *y, *f;
+} point;
 
-/* The status for what a callback returned. Also clears the padding of its output. */
-EPIRK_LOCAL int system_status(epirk_solver *s, int returned, double *output);
+/* Until they are asked for, krylov_mean and krylov_rms hold the sums that they come from. */
+typedef struct {
+    const epirk_system *given;
+    vector_space *space;
+    epirk_stats *counts;
+    bool splits; /* A = L, and every f that the solver holds is N alone */
+} ode_system;
 
-/* The 2-norm, free of overflow and underflow, given this process's plain sum of squares. */
-EPIRK_LOCAL double system_norm(epirk_solver *s, const double *x, double squares);
+/* Counts a Krylov basis that has grown from `before` dimensions to `dim`. */
+static inline void count_dimensions(epirk_stats *counts, int before, int dim) {
+    counts->projections += before == 0;
+    counts->krylov_mean += dim - before;
+    counts->krylov_rms += dim * dim - before * before;
+    counts->krylov_max = dim > counts->krylov_max ? dim : counts->krylov_max;
+}
 
-/* Whether x is finite, given this process's total of its entries or of their squares. */
-EPIRK_LOCAL bool system_is_finite(epirk_solver *s, const double *x, double total);
+/* The status for what a callback returned. Also clears the padding of its output, if any. */
+EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *output);
 
-/* The RMS of weights_i x_i, likewise. NULL weights are all 1. */
-EPIRK_LOCAL double system_rms(epirk_solver *s, const double *x, const double *weights);
+/* f(t, y), or N(t, y) alone if the system splits. */
+EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, double *f);
 
-/* f(t, y), or N(t, y) alone for an engine that splits. */
-EPIRK_LOCAL int system_rhs(epirk_solver *s, double t, const double *y, double *f);
+/* Sets p->f, and makes sure that it is finite. */
+EPIRK_LOCAL int system_evaluate(const ode_system *system, const point *p);
 
 /* y', given what system_rhs made of y: that f itself, or L y + N in `room`, which may be f. */
-EPIRK_LOCAL const double *system_slope(const epirk_solver *s, const double *y, const double *f,
+EPIRK_LOCAL const double *system_slope(const ode_system *system, const double *y, const double *f,
                                        double *room);
 
 #endif

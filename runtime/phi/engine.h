@@ -1,70 +1,104 @@
 /*
- * An engine applies the phi functions of one kind of A. It keeps its own state in s->state, and the
- * driver knows it only through this table and s->report. Members marked optional may be NULL.
+ * An engine applies the phi functions of one kind of A. It is given an operator, a tableau of
+ * terms, their vectors and a tolerance. It writes only to its own memory and to the rows' outputs.
  */
 #ifndef EPIRK_ENGINE_H
 #define EPIRK_ENGINE_H
 
-#include "runtime/phi/sample.h"
+#include "runtime/operator/operator.h"
+#include "runtime/phi/terms.h"
+
+/* What an engine has found out on the way. */
+typedef struct {
+    double error;           /* of its products, in the weighted norm */
+    double stiffness, turn; /* |Z|, and a bound on the imaginary parts of its spectrum, if known */
+    double growth;          /* of h, beyond which its cost for each unit of time would rise */
+    bool is_solved;         /* `subtract` gives (I - gamma A)^-1 times its result */
+    bool rounds;            /* the rounding of Z may wear away a linear invariant of f */
+} phi_report;
+
+/* The rows of a tableau for one h. Vector j of the tableau is scales[j] vectors[j]. */
+typedef struct {
+    phi_tableau *tableau;
+    const double **vectors;
+    double *scales;
+    int known, absorbed; /* vectors that are ready, and whose terms an engine has added to rows */
+    const double *base;  /* is added to each row but an estimate, unless NULL */
+    double **outputs;    /* a different vector for each row, in which it may build up early */
+    bool *started;       /* whether it has begun to */
+    double squares;      /* of the row last formed, on this process; its total does as well */
+
+    double h;
+    const error_weights *weights;
+    double tolerance, remainder_tolerance; /* for each product on f, and on a remainder */
+    bool is_fixed;   /* no shorter h will be tried, and no error is estimated */
+    bool is_open;    /* its one row is rewritten many times, so the work on each vector is kept */
+    bool spans_step; /* an open sum over the same h may follow, */
+    bool is_sampled; /* and is expected to */
+    bool needs_turn; /* the report is to have it from the eigenvalues, and not a cheap bound */
+    phi_report report;
+} phi_sum;
+
+/* What an engine must make room for. */
+typedef struct {
+    linear_operator *matrix;
+    const phi_tableau *stages;   /* the tableau of most sums, which has the most rows */
+    int vectors, terms, highest; /* in any tableau, in a column of one, and k */
+    int dimension;               /* of a Krylov space */
+    bool orthogonal;             /* the basis of f must be */
+} phi_setup;
 
 typedef struct {
-    /* Whether it is the engine for this system and A, which is never EPIRK_DEFAULT_MATRIX. */
-    bool (*serves)(const epirk_system *system, epirk_matrix matrix);
-    /* Optional: whether the options leave such a problem to a later engine. */
-    bool (*declines)(const epirk_system *system, const epirk_options *options);
-    /* Optional: a sentence on what it lacks, or NULL. */
-    const char *(*check)(const epirk_system *system, const epirk_options *options);
     /* Takes its memory and returns its state. It runs twice, first only to measure. */
-    void *(*reserve)(epirk_solver *s, arena *memory);
+    void *(*create)(const phi_setup *setup, arena *memory);
+    /* Optional: work on a newly prepared A that does not depend on h. */
+    int (*prepare)(void *state, const error_weights *weights);
+    /* Optional: begins a sum, whose f and drift are known. */
+    int (*begin)(void *state, phi_sum *sum);
+    /* Optional, in place of operator_subtract. Every remainder goes through it, even with no x. */
+    int (*subtract)(void *state, phi_sum *sum, const double *x, combination *v);
+    /* Completes a row. RETRY_KRYLOV asks for a shorter h. */
+    int (*form)(void *state, phi_sum *sum, int row);
+    double budget; /* the tolerances that its products may spend in a whole run */
+} phi_engine;
 
-    /* Optional: work that depends on (t, y) but not on h, and so survives a rejected step. */
-    int (*linearise)(epirk_solver *s);
-    /* Optional: begins a step of length s->h. If s->may_shorten, it may cut s->h and s->t_new. */
-    int (*begin)(epirk_solver *s);
-    /* Writes rows [first, end) to their outputs, and s->squares for the first. */
-    int (*form_rows)(epirk_solver *s, int first, int end);
-    /* Vector j = h r(Y), given stage j's Y and f(Y). */
-    int (*remainder)(epirk_solver *s, int j, const double *stage, const double *f);
-    /* Vector j += weights[0] vector 1 + ... + weights[j - 2] vector (j - 1). */
-    void (*difference)(epirk_solver *s, int j, const double *weights);
+EPIRK_LOCAL const phi_engine *pointwise_engine(void);  /* a diagonal, the identity or zero */
+EPIRK_LOCAL const phi_engine *whole_engine(void);      /* J as a matrix, for a small system */
+EPIRK_LOCAL const phi_engine *polynomial_engine(void); /* Krylov spaces of A */
+EPIRK_LOCAL const phi_engine *rational_engine(void);   /* those of (I - gamma A)^-1 */
+EPIRK_LOCAL const phi_engine *user_engine(void);       /* the user's callback */
 
-    /*
-     * Optional: the |h| to try in place of the controller's, with `left` to go, both magnitudes.
-     * The driver then keeps it within the step limits, and after a rejection at most `proposed`.
-     */
-    double (*adjust_step)(epirk_solver *s, double proposed, double left, bool after_rejection);
-    /*
-     * Optional: raises the *error of a step that has passed, for what the estimate cannot see with
-     * this A. It has s->f_new and s->new_weights, and may overwrite s->stage, s->work and s->error.
-     */
-    int (*safeguard)(epirk_solver *s, double *error);
+static inline phi_sum sum_create(phi_tableau *tableau, arena *memory) {
+    phi_sum sum = {.tableau = tableau};
+    sum.vectors = arena_take(memory, tableau->vectors, sizeof(const double *));
+    sum.scales = arena_doubles(memory, tableau->vectors);
+    sum.outputs = arena_take(memory, tableau->rows, sizeof(double *));
+    sum.started = arena_take(memory, tableau->rows, sizeof(bool));
+    return sum;
+}
 
-    /*
-     * Dense output, after a step is accepted and with A prepared at (t, y). None of these may touch
-     * s->stage, s->error or the vectors j >= 1, nor change what later steps do.
-     */
-    /* Optional: begins an interpolant over s->h, which need not be the step that `begin` saw. */
-    int (*sample_begin)(epirk_solver *s);
-    /*
-     * v -= h A x, with s->work to spare. The result may be left in any linear form that `sample`
-     * knows. An engine that splits has none.
-     */
-    int (*sample_subtract)(epirk_solver *s, const double *x, double *v);
-    /* Writes the sum to out, which may be s->work. RETRY_KRYLOV asks for a shorter s->h. */
-    int (*sample)(epirk_solver *s, sample_sum *sum, double *out);
+/* Makes the next remainder known. */
+static inline void sum_append(phi_sum *sum, const double *remainder) {
+    sum->vectors[sum->known] = remainder;
+    sum->scales[sum->known++] = 1;
+}
 
-    /*
-     * It takes y' = L y + N apart. Each f that the solver holds is then N alone (see system_slope),
-     * vector j is N(Y_j), and it needs no `remainder`, `difference` or weights of its own.
-     */
-    bool splits;
-} engine;
+/* The row so far, ready for more to be added. */
+static inline combination sum_resume_row(phi_sum *sum, int row, combination room) {
+    combination so_far = combination_in(room, sum->outputs[row]);
+    combination_add(&so_far, sum->started[row], so_far.out);
+    sum->started[row] = true;
+    return so_far;
+}
 
-/* What an engine has found out in a step, for the driver. */
-typedef struct {
-    double error;      /* of its products, in the weighted norm; the driver clears it */
-    double stiffness;  /* |h A| as last measured, or 0 */
-    double max_growth; /* of the next step over this one; the driver sets it before each attempt */
-} engine_report;
+/* Adding the base last rounds at its size only once. */
+static inline void sum_add_base(const phi_sum *sum, int row, combination *rest) {
+    combination_add(rest, sum->base && row <= sum->tableau->solution_row, sum->base);
+}
+
+static inline void sum_finish_row(phi_sum *sum, int row, combination *rest, size_t length) {
+    sum_add_base(sum, row, rest);
+    sum->squares = vector_combine(rest, 1, length);
+}
 
 #endif

@@ -1,116 +1,73 @@
-/* Steps in which the user's callback applies the phi functions, once for each row and g. */
-#include "runtime/control/credit.h"
-#include "runtime/operator/operator.h"
-#include "runtime/operator/system.h"
-#include "runtime/phi/engines.h"
+/* The user's callback applies the phi functions, once for each row and g. */
+#include "runtime/phi/engine.h"
 
 typedef struct {
-    double *storage; /* for the callback's inputs */
+    const linear_operator *matrix;
+    double *storage, *result; /* for the callback's inputs and its output */
     const double **inputs;
-} user_phi_state;
+    combination room;
+} user_state;
 
-static bool user_phi_serves(const epirk_system *system, epirk_matrix matrix) {
-    (void)system;
-    return matrix == EPIRK_PHI;
-}
-
-static const char *user_phi_check(const epirk_system *system, const epirk_options *options) {
-    (void)options;
-    return system->apply && system->phi ? NULL : "EPIRK_PHI needs system.apply and system.phi";
-}
-
-static void *user_phi_reserve(epirk_solver *s, arena *memory) {
-    user_phi_state state;
-    const int count = (int)larger(s->plan.highest, SAMPLE_HIGHEST) + 1;
-    state.storage = solver_take_vectors(s, memory, count);
-    state.inputs = arena_take(memory, count, sizeof(const double *));
+static void *user_create(const phi_setup *setup, arena *memory) {
+    user_state state = {.matrix = setup->matrix};
+    state.storage = space_take(setup->matrix->space, memory, setup->highest + 1);
+    state.result = space_take(setup->matrix->space, memory, 1);
+    state.inputs = arena_take(memory, setup->highest + 1, sizeof(const double *));
+    state.room = combination_create(memory, setup->terms + 2);
     return arena_keep(memory, &state, sizeof state);
 }
 
+static int user_begin(void *opaque, phi_sum *sum) {
+    const user_state *state = opaque;
+    sum->report.stiffness = HUGE_VAL;
+    sum->report.turn = operator_is_symmetric(state->matrix) ? 0 : HUGE_VAL;
+    return EPIRK_OK;
+}
+
 /* Sets inputs[k] to the sum of what phi_k acts on in a run of terms, and returns how many k. */
-static int gather_inputs(epirk_solver *s, const term *t, const term *end) {
-    const user_phi_state *state = s->state;
+static int gather_inputs(user_state *state, const phi_sum *sum, const term *t, const term *end) {
+    const vector_space *space = state->matrix->space;
     int count = 0;
     for (int k = 0; t < end; k++) {
-        combination sum = solver_combination(s, 1, state->storage + k * s->stride);
+        combination input = combination_in(state->room, state->storage + k * space->stride);
         for (; t < end && t->k == k; t++)
-            combination_add(&sum, t->w * solver_scale(s, t->vector), solver_vector(s, t->vector));
-        state->inputs[k] = sum.count > 0 ? sum.out : NULL;
-        if (sum.count > 0) {
-            vector_combine(&sum, 1, s->length);
+            combination_add(&input, t->w * sum->scales[t->vector], sum->vectors[t->vector]);
+        state->inputs[k] = input.count > 0 ? input.out : NULL;
+        if (input.count > 0) {
+            vector_combine(&input, 1, space->length);
             count = k + 1;
         }
     }
     return count;
 }
 
-static int call_phi(epirk_solver *s, double g, int count, double *out) {
-    const user_phi_state *state = s->state;
-    s->stats.phi_evals++;
-    return system_status(
-        s, s->system.phi(s->t, s->y, g * s->h, state->inputs, count, out, s->system.user), out);
-}
-
-/* Adds a run of terms that share g to `sum`, and forms it. */
-static int add_run(epirk_solver *s, combination *sum, const term *run, const term *end) {
-    const user_phi_state *state = s->state;
-    const double **inputs = state->inputs;
-    const int count = gather_inputs(s, run, end);
-    if (run->g == 0) {
-        for (int k = 0; k < count; k++)
-            if (inputs[k])
-                combination_add(sum, s->plan.inverse_factorial[k], inputs[k]);
-    } else if (count > 0) {
-        EPIRK_TRY(call_phi(s, run->g, count, s->work));
-        combination_add(sum, 1, s->work);
+static int user_form(void *opaque, phi_sum *sum, int row) {
+    user_state *state = opaque;
+    const linear_operator *a = state->matrix;
+    const epirk_system *given = a->system->given;
+    for (const term *run = tableau_row(sum->tableau, row), *end;
+         run < tableau_row(sum->tableau, row + 1); run = end) {
+        end = tableau_run_end(sum->tableau, run);
+        const int count = gather_inputs(state, sum, run, end);
+        combination total = sum_resume_row(sum, row, state->room);
+        for (int k = 0; run->g == 0 && k < count; k++)
+            combination_add(&total, state->inputs[k] ? inverse_factorial(k) : 0, state->inputs[k]);
+        if (run->g != 0 && count > 0) {
+            a->system->counts->phi_evals++;
+            const int returned = given->phi(a->at.t, a->at.y, run->g * sum->h, state->inputs, count,
+                                            state->result, given->user);
+            EPIRK_TRY(system_status(a->system, returned, state->result));
+            combination_add(&total, 1, state->result);
+        }
+        vector_combine(&total, 1, a->space->length);
     }
-    vector_combine(sum, 1, s->length);
-    sum->count = 0;
-    combination_add(sum, 1, sum->out);
+    combination total = sum_resume_row(sum, row, state->room);
+    sum_finish_row(sum, row, &total, a->space->length);
     return EPIRK_OK;
 }
 
-static int user_phi_form_rows(epirk_solver *s, int first, int end) {
-    const plan *p = &s->plan;
-    for (int row = end - 1; row >= first; row--) {
-        combination sum = solver_combination(s, 0, solver_row_output(s, row));
-        for (const term *t = plan_row(p, row); t < plan_row(p, row + 1); t = plan_run_end(p, t))
-            EPIRK_TRY(add_run(s, &sum, t, plan_run_end(p, t)));
-        solver_end_row(s, &sum, row);
-        s->squares = vector_combine(&sum, 1, s->length);
-    }
-    return EPIRK_OK;
-}
-
-static int user_phi_safeguard(epirk_solver *s, double *error) {
-    return safeguard_damping(s, system_apply, error);
-}
-
-static int user_phi_sample(epirk_solver *s, sample_sum *sum, double *out) {
-    const user_phi_state *state = s->state;
-    int k = 0;
-    for (const term *t = sum->terms; t < sum->end; k++) {
-        combination input = solver_combination(s, 0, state->storage + k * s->stride);
-        for (; t < sum->end && t->k == k; t++)
-            combination_add(&input, t->w, sum->vectors[t->vector]);
-        state->inputs[k] = input.count > 0 ? input.out : NULL;
-        if (input.count > 0)
-            vector_combine(&input, 1, s->length);
-    }
-    return call_phi(s, sum->terms->g, k, out);
-}
-
-EPIRK_LOCAL const engine *user_phi_engine(void) {
-    static const engine table = {
-        .serves = user_phi_serves,
-        .check = user_phi_check,
-        .reserve = user_phi_reserve,
-        .form_rows = user_phi_form_rows,
-        .remainder = system_remainder,
-        .difference = solver_difference,
-        .safeguard = user_phi_safeguard,
-        .sample_subtract = system_subtract,
-        .sample = user_phi_sample,
-    };
-    return &table;
+EPIRK_LOCAL const phi_engine *user_engine(void) {
+    static const phi_engine engine = {
+        .create = user_create, .begin = user_begin, .form = user_form};
+    return &engine;
 }

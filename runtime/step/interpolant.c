@@ -1,10 +1,5 @@
-/* Building and evaluating the interpolant. It takes over the vectors of the step that has ended. */
+/* Building and evaluating the interpolant. */
 #include "runtime/step/interpolant.h"
-
-#include "runtime/operator/system.h"
-#include "runtime/step/step.h"
-
-#define USUAL_PEAK 2.5 /* of a weighted vector, over its RMS */
 
 /*
  * Every leading set of these keeps both the next shape and the spread below 2. Symmetric nodes
@@ -15,14 +10,14 @@ static const double interpolant_nodes[INTERPOLANT_NODES] = {1, 1.0 / 3, 7.0 / 12
 
 static double polynomial_at(const polynomial *p, double x) {
     double value = 0;
-    for (int k = SAMPLE_HIGHEST + 1; k >= 0; k--)
+    for (int k = DENSE_HIGHEST + 1; k >= 0; k--)
         value = value * x + p->c[k];
     return value;
 }
 
 static polynomial scaled_to_one(polynomial p, double x) {
     const double value = polynomial_at(&p, x);
-    for (int k = 0; k <= SAMPLE_HIGHEST + 1; k++)
+    for (int k = 0; k <= DENSE_HIGHEST + 1; k++)
         p.c[k] /= value;
     return p;
 }
@@ -32,77 +27,81 @@ static polynomial vanishing(const interpolant *u, int spared) {
     polynomial p = {{0}};
     p.c[u->contact] = 1;
     for (int i = 0; i < u->nodes; i++)
-        for (int k = SAMPLE_HIGHEST; k > 0 && i != spared; k--)
+        for (int k = DENSE_HIGHEST; k > 0 && i != spared; k--)
             p.c[k] = p.c[k - 1] - interpolant_nodes[i] * p.c[k];
     return p;
 }
 
 static polynomial integral(polynomial p) {
-    for (int k = SAMPLE_HIGHEST + 1; k > 0; k--)
+    for (int k = DENSE_HIGHEST + 1; k > 0; k--)
         p.c[k] = p.c[k - 1] / k;
     return p;
 }
 
-static double *spare_vector(const epirk_solver *s, int i) {
-    return s->vectors + i * s->stride;
+EPIRK_LOCAL void interpolant_create(interpolant *u, step *s, arena *memory) {
+    *u = (interpolant){.step = s, .feedback = 1};
+    u->tableau = tableau_create(memory, 1, SUM_REMAINDER + DENSE_REMAINDERS,
+                                2 + DENSE_REMAINDERS * DENSE_HIGHEST);
+    u->sum = sum_create(&u->tableau, memory);
+    u->sum.is_open = true;
+}
+
+static int remainders(const interpolant *u) {
+    return u->sum.known - SUM_REMAINDER;
 }
 
 /*
  * The weighted RMS, or more if a few components stand out. Errors in stiff modes gather at walls
  * and fronts, and an output shows them before they have died away.
  */
-static double error_norm(epirk_solver *s, const double *x) {
-    const double rms = system_rms(s, x, s->weights.values);
+static double peaked_norm(const interpolant *u, const double *x) {
+    vector_space *space = &u->step->space;
+    const double rms = space_rms(space, x, u->weights.values);
     double peak = 0;
     if (!(rms > 0) || !is_finite(rms))
         return rms;
-    for (size_t i = 0; i < s->system.n; i++)
-        peak = larger(peak, fabs(x[i] * s->weights.values[i]));
-    peak = pow(peak / rms, 16); /* whose sum over the processes is near the largest */
-    system_sum(s, &peak, 1);
+    for (size_t i = 0; i < space->n; i++)
+        peak = larger(peak, fabs(x[i] * u->weights.values[i]));
+    peak = space_total(space, pow(peak / rms, 16)); /* whose root is near the largest */
     return rms * larger(1, pow(peak, 1.0 / 16) / USUAL_PEAK);
 }
 
 /* out = u(g) - y, without the gap. */
-static int sum_terms(interpolant *u, double g, double *out) {
-    epirk_solver *s = u->solver;
-    const double gh = g * s->h;
-    term *t = u->terms;
+static int form_row(interpolant *u, double g, double *out) {
     double weight = g; /* (k-1)! g^k */
-    *t++ = (term){.w = gh, .g = g, .k = 1, .vector = SAMPLE_SLOPE};
-    if (s->drifts)
-        *t++ = (term){.w = gh * gh, .g = g, .k = 2, .vector = SAMPLE_DRIFT};
-    for (int k = 2; k <= SAMPLE_HIGHEST; k++) {
+    tableau_clear(&u->tableau);
+    tableau_add(&u->tableau, (term){g, g, 1, SUM_F, 0});
+    for (int k = 2; k <= DENSE_HIGHEST; k++) {
         weight *= (k - 1) * g;
-        for (int i = 0; i < interpolant_remainders(u); i++)
+        for (int i = 0; i < remainders(u); i++)
             if (u->shapes[i].c[k - 1] != 0)
-                *t++ = (term){weight * u->shapes[i].c[k - 1], g, k, SAMPLE_REMAINDER + i, 0};
+                tableau_add(&u->tableau,
+                            (term){weight * u->shapes[i].c[k - 1], g, k, SUM_REMAINDER + i, 0});
     }
-    u->sum.terms = u->terms;
-    u->sum.end = t;
-    u->sum.stiffness = HUGE_VAL;
-    return s->engine->sample(s, &u->sum, out);
+    u->sum.outputs[0] = out;
+    u->sum.started[0] = false;
+    u->sum.remainder_tolerance = u->sum.tolerance;
+    return u->step->engine->form(u->step->engine_state, &u->sum, 0);
 }
 
 /* out = u(g) - y */
 static int motion_at(interpolant *u, double g, double *out) {
-    epirk_solver *s = u->solver;
-    EPIRK_TRY(sum_terms(u, g, out));
+    EPIRK_TRY(form_row(u, g, out));
     if (u->meets_end)
-        vector_mix(out, 1, out, polynomial_at(&u->spread, g), s->error, s->length);
+        vector_mix(out, 1, out, polynomial_at(&u->spread, g), u->step->error,
+                   u->step->space.length);
     return EPIRK_OK;
 }
 
 /* No callback is ever shown a state that is not finite. */
-static int state_from_motion(epirk_solver *s, double *state, const double *motion) {
-    const double squares = vector_mix(state, 1, motion, 1, s->y, s->length);
-    return is_finite(system_norm(s, state, squares)) ? EPIRK_OK : RETRY_NOT_FINITE;
+static int state_from_motion(const interpolant *u, double *state, const double *motion) {
+    vector_space *space = &u->step->space;
+    return space_check(space, state, vector_mix(state, 1, motion, 1, u->start.y, space->length));
 }
 
 EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
-    epirk_solver *s = u->solver;
-    EPIRK_TRY(motion_at(u, g, s->stage));
-    return state_from_motion(s, s->stage, s->stage);
+    EPIRK_TRY(motion_at(u, g, u->step->stage));
+    return state_from_motion(u, u->step->stage, u->step->stage);
 }
 
 /*
@@ -110,16 +109,16 @@ EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
  * one, and the products are made again until they are well within it.
  */
 static int measure_gap(interpolant *u) {
-    epirk_solver *s = u->solver;
+    step *s = u->step;
     for (;;) {
-        EPIRK_TRY(sum_terms(u, 1, s->work));
-        vector_mix(s->error, 1, s->y_new, -1, s->y, s->length);
-        vector_mix(s->error, 1, s->error, -1, s->work, s->length);
-        u->gap = error_norm(s, s->error);
+        EPIRK_TRY(form_row(u, 1, s->work));
+        vector_mix(s->error, 1, s->to.y, -1, s->from.y, s->space.length);
+        vector_mix(s->error, 1, s->error, -1, s->work, s->space.length);
+        u->gap = peaked_norm(u, s->error);
         if (!is_finite(u->gap))
             return RETRY_NOT_FINITE;
-        const double wanted = larger(u->gap / 8, interpolant_rounding(s));
-        if (s->plan.estimate != ESTIMATE_NONE || u->sum.tolerance <= 2 * wanted)
+        const double wanted = larger(NEGLIGIBLE_ERROR * u->gap, weights_rounding(&u->weights));
+        if (!u->sum.is_fixed || u->sum.tolerance <= 2 * wanted)
             return EPIRK_OK;
         u->sum.tolerance = wanted;
     }
@@ -127,20 +126,17 @@ static int measure_gap(interpolant *u) {
 
 /* Makes the polynomial pass through R at node i, given u - y in s->stage and f there. */
 static int add_remainder(interpolant *u, int i, const double *f) {
-    epirk_solver *s = u->solver;
+    step *s = u->step;
     const double node = interpolant_nodes[i];
-    const int count = interpolant_remainders(u);
-    double *v = spare_vector(s, count);
-    vector_mix(v, s->h, f, -s->h, s->f, s->length);
-    if (s->drifts)
-        vector_mix(v, 1, v, -node * s->h * s->h, s->f_t, s->length);
-    if (s->engine->sample_subtract)
-        EPIRK_TRY(s->engine->sample_subtract(s, s->stage, v));
+    const int count = remainders(u);
+    double *v = step_remainder(s, count + 1);
+    EPIRK_TRY(step_make_remainder(s, &u->sum, node, s->stage, f, v));
     for (int j = 0; j < count; j++)
-        vector_mix(v, 1, v, -polynomial_at(u->shapes + j, node), spare_vector(s, j), s->length);
+        vector_mix(v, 1, v, -polynomial_at(u->shapes + j, node), step_remainder(s, j + 1),
+                   s->space.length);
     u->nodes += i == u->nodes;
     u->shapes[count] = scaled_to_one(vanishing(u, i), node);
-    u->sum.vectors[u->sum.count++] = v;
+    sum_append(&u->sum, v);
     if (!u->meets_end)
         return EPIRK_OK;
     u->spread = scaled_to_one(integral(vanishing(u, -1)), 1);
@@ -149,52 +145,109 @@ static int add_remainder(interpolant *u, int i, const double *f) {
 
 /* Raises *change to the weighted distance of u(g) - y from `before`. */
 static int measure_change(interpolant *u, double g, const double *before, double *change) {
-    epirk_solver *s = u->solver;
+    step *s = u->step;
     EPIRK_TRY(motion_at(u, g, s->work));
-    vector_mix(s->work, 1, s->work, -1, before, s->length);
-    *change = larger(*change, error_norm(s, s->work));
+    vector_mix(s->work, 1, s->work, -1, before, s->space.length);
+    *change = larger(*change, peaked_norm(u, s->work));
     return is_finite(*change) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-/* Stiff modes change most near the node itself. Others peak where R stays, at the other nodes. */
-EPIRK_LOCAL int interpolant_refine(interpolant *u, int i, double *change) {
-    epirk_solver *s = u->solver;
-    const double node = interpolant_nodes[i], t = s->t + node * s->h;
+/*
+ * Evaluates R at node i, which is new if i is u->nodes. `change`, if given, gets how far this has
+ * moved u. Stiff modes change most near the node itself, and others at the other nodes.
+ */
+static int refine(interpolant *u, int i, double *change) {
+    step *s = u->step;
+    const double node = interpolant_nodes[i], t = u->start.t + node * u->sum.h;
     const int other = i == 1 ? 2 : 1;
     const bool probes_other = change && other < u->nodes;
-    double *state = spare_vector(s, interpolant_remainders(u));
-    double *at_other = spare_vector(s, INTERPOLANT_REMAINDERS);
+    const point at = {(t - s->to.t) * u->sum.h > 0 ? s->to.t : t,
+                      step_remainder(s, remainders(u) + 1), s->work};
     if (probes_other)
-        EPIRK_TRY(motion_at(u, interpolant_nodes[other], at_other));
+        EPIRK_TRY(motion_at(u, interpolant_nodes[other], s->spare[3]));
     EPIRK_TRY(motion_at(u, node, s->stage));
-    EPIRK_TRY(state_from_motion(s, state, s->stage));
-    EPIRK_TRY(system_rhs(s, (t - s->t_new) * s->h > 0 ? s->t_new : t, state, s->work));
-    if (!is_finite(system_rms(s, s->work, NULL)))
-        return RETRY_NOT_FINITE;
-    EPIRK_TRY(add_remainder(u, i, s->work));
+    EPIRK_TRY(state_from_motion(u, at.y, s->stage));
+    EPIRK_TRY(system_evaluate(&s->system, &at));
+    EPIRK_TRY(add_remainder(u, i, at.f));
     if (!change)
         return EPIRK_OK;
     *change = 0;
     if (probes_other)
-        EPIRK_TRY(measure_change(u, interpolant_nodes[other], at_other, change));
+        EPIRK_TRY(measure_change(u, interpolant_nodes[other], s->spare[3], change));
     return measure_change(u, node, s->stage, change);
 }
 
-EPIRK_LOCAL int interpolant_start(interpolant *u, epirk_solver *s, bool meets_end,
-                                  double tolerance) {
-    const bool is_jacobian = s->plan.matrix == EPIRK_JACOBIAN || s->plan.matrix == EPIRK_KRYLOV;
-    u->solver = s;
+/* The power of h in the error. Integration and the gap add two to the polynomial's unless stiff. */
+static int mild_power(const interpolant *u) {
+    return u->contact + u->nodes + 1 + u->meets_end;
+}
+
+/* The error is to match the global one. The K-form has its order only where it is not stiff. */
+static int refine_to_order(interpolant *u) {
+    const plan *p = &u->step->plan;
+    const bool is_mild = u->sum.report.stiffness <= SERIES_RADIUS || p->matrix == EPIRK_KRYLOV;
+    while (mild_power(u) - (is_mild ? 0 : 2) < p->order && u->nodes < INTERPOLANT_NODES)
+        EPIRK_TRY(refine(u, u->nodes, NULL));
+    /* The first interpolant's error has the power contact + 3, and feedback adds `contact`. */
+    for (int i = 1; i < u->nodes && i <= p->order - (2 * u->contact + 3); i++)
+        if (remainders(u) < DENSE_REMAINDERS)
+            EPIRK_TRY(refine(u, i, NULL));
+    return EPIRK_OK;
+}
+
+/*
+ * What the polynomial misses moves u by at most about (1 + |Z|) / 4 times the gap that it leaves.
+ * A change can be small by chance. That does harm if the step is long for the interpolant's order,
+ * so the order must also reach that of the estimate which chose the step.
+ */
+static int refine_to_tolerance(interpolant *u, double allowed) {
+    const double stiffness = u->sum.report.stiffness;
+    double moved[INTERPOLANT_NODES] = {0}; /* u, since R was evaluated at each node */
+    double by_degree =
+        u->meets_end && stiffness < HUGE_VAL ? u->gap * (1 + stiffness) / 2 : HUGE_VAL;
+    u->feedback = smaller(1, u->feedback / SAFETY); /* so that it is measured again now and then */
+    for (double change = 0;;) {
+        int stalest = 0;
+        for (int i = 1; i < u->nodes; i++)
+            stalest = moved[i] > moved[stalest] ? i : stalest;
+        const bool repeats = u->feedback * moved[stalest] > larger(allowed, ONE_DIGIT * by_degree);
+        const bool lacks_order =
+            mild_power(u) < u->step->plan.error_power && u->nodes < INTERPOLANT_NODES;
+        if (!repeats && by_degree <= allowed && !lacks_order)
+            return EPIRK_OK;
+        const int i = repeats ? stalest : u->nodes;
+        if (i == INTERPOLANT_NODES || remainders(u) == DENSE_REMAINDERS)
+            return RETRY_KRYLOV;
+        EPIRK_TRY(refine(u, i, &change));
+        if (repeats)
+            u->feedback = larger(change / moved[i], ONE_DIGIT * NEGLIGIBLE_ERROR);
+        else
+            by_degree = change;
+        moved[i] = 0;
+        for (int j = u->meets_end; j < u->nodes; j++)
+            moved[j] += change;
+    }
+}
+
+/* The errors of pieces add up, so each gets a share of the tolerance. */
+EPIRK_LOCAL int interpolant_build(interpolant *u, double h, bool meets_end) {
+    step *s = u->step;
+    const bool is_fixed = s->plan.estimate == ESTIMATE_NONE;
+    const double share = meets_end ? 1 : ONE_DIGIT, rounding = weights_rounding(&u->weights);
     u->meets_end = meets_end;
-    u->contact = is_jacobian ? 2 : 1;
+    u->contact = 1 + s->plan.is_jacobian;
     u->nodes = 0;
-    EPIRK_TRY(step_linearise(s));
-    if (s->engine->sample_begin)
-        EPIRK_TRY(s->engine->sample_begin(s));
-    const double *slope = system_slope(s, s->y, s->f, spare_vector(s, INTERPOLANT_REMAINDERS + 1));
-    u->sum =
-        (sample_sum){.vectors = {slope, s->f_t}, .count = SAMPLE_REMAINDER, .tolerance = tolerance};
-    if (!meets_end)
-        return EPIRK_OK;
-    vector_mix(s->stage, 1, s->y_new, -1, s->y, s->length);
-    return add_remainder(u, 0, s->f_new);
+    EPIRK_TRY(step_prepare(s, &u->start, h));
+    step_start_sum(s, &u->sum, h, is_fixed ? rounding : share);
+    u->sum.weights = &u->weights;
+    u->sum.vectors[SUM_F] = system_slope(&s->system, u->start.y, u->start.f, s->spare[4]);
+    EPIRK_TRY(s->engine->begin(s->engine_state, &u->sum));
+    if (meets_end) {
+        vector_mix(s->stage, 1, s->to.y, -1, s->from.y, s->space.length);
+        if (is_fixed)
+            u->sum.tolerance = NEGLIGIBLE_ERROR * space_rms(&s->space, s->stage, u->weights.values);
+        EPIRK_TRY(add_remainder(u, 0, s->to.f));
+    }
+    return is_fixed && meets_end ? refine_to_order(u)
+                                 : refine_to_tolerance(u, larger(share * ALLOWED_CHANGE, rounding));
 }

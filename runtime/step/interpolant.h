@@ -1,8 +1,9 @@
 /*
  * The solution within a step, by variation of constants. With Z = h A and R(x) = h r(u(x)),
  *     u(g) = y + g phi_1(g Z) hf + g^2 phi_2(g Z) h^2 f_t + the integral of exp((g - x) Z) R(x)
- * over [0, g], and the integral of x^k is k! g^(k+1) phi_{k+1}(g Z). So a linear problem is exact,
- * however stiff, and all that is interpolated is R, by a polynomial in Newton's form.
+ * over [0, g], and the integral of x^k is k! g^(k+1) phi_{k+1}(g Z). So a value is one more row for
+ * the engine, a linear problem is exact however stiff, and all that is interpolated is R, by a
+ * polynomial in Newton's form.
  *
  * R vanishes at 0, doubly if A = J, and R(1) comes from ynew. Further nodes are evaluated on the
  * interpolant itself, since the stages of a method may have any order. Each gains an order.
@@ -13,54 +14,45 @@
 #ifndef EPIRK_INTERPOLANT_H
 #define EPIRK_INTERPOLANT_H
 
-#include "runtime/driver/solver.h"
+#include "runtime/step/step.h"
 
-enum {
-    INTERPOLANT_REMAINDERS = SAMPLE_VECTORS - SAMPLE_REMAINDER,
-    INTERPOLANT_NODES = SAMPLE_HIGHEST - 2
-};
+enum { INTERPOLANT_NODES = DENSE_HIGHEST - 2 };
 
 /* Coefficients from the constant one up. */
 typedef struct {
-    double c[SAMPLE_HIGHEST + 2];
+    double c[DENSE_HIGHEST + 2];
 } polynomial;
 
+/* It works in the step's scratch vectors, and changes nothing that a later step depends on. */
 typedef struct {
-    epirk_solver *solver;
-    bool meets_end; /* the piece ends on s->y_new, and s->error holds the gap */
+    step *step;
+    phi_tableau tableau;
+    phi_sum sum;
+    error_weights weights;
+    point start;    /* of the whole step, or of a piece of it */
+    bool meets_end; /* it spans the whole step, and the step's `error` holds the gap */
     double gap;     /* its weighted norm */
     int nodes;      /* in use; node 0 is at 1 */
     int contact;    /* the multiplicity of the zero of R at 0 */
-    /* R is the sum of shapes[i] times remainder i. */
-    polynomial shapes[INTERPOLANT_REMAINDERS];
-    polynomial spread; /* of the gap */
-    sample_sum sum;
-    term terms[SAMPLE_VECTORS * SAMPLE_HIGHEST];
+    polynomial shapes[DENSE_REMAINDERS]; /* R is the sum of shapes[i] times remainder i */
+    polynomial spread;                   /* of the gap */
+    /*
+     * R was evaluated on an earlier u, so a change of u calls for a further one, smaller by this
+     * factor of about h |J - A|. It is carried from step to step.
+     */
+    double feedback;
 } interpolant;
 
-static inline int interpolant_remainders(const interpolant *u) {
-    return u->sum.count - SAMPLE_REMAINDER;
-}
-
-/* The weighted norm below which nothing can be told from rounding. */
-static inline double interpolant_rounding(const epirk_solver *s) {
-    return 64 * DBL_EPSILON * s->weights.y_norm;
-}
+/* Lays it out where it stands. */
+EPIRK_LOCAL void interpolant_create(interpolant *u, step *s, arena *memory);
 
 /*
- * Starts from (s->t, s->y) over s->h, with a tolerance for its products. If `meets_end` that is the
- * whole accepted step, which gives it node 0. Otherwise it is a piece, and has no node yet.
+ * Builds it from u->start over h, under u->weights: to the tolerance, or with fixed steps to the
+ * method's order. A positive status asks for a shorter piece.
  */
-EPIRK_LOCAL int interpolant_start(interpolant *u, epirk_solver *s, bool meets_end,
-                                  double tolerance);
+EPIRK_LOCAL int interpolant_build(interpolant *u, double h, bool meets_end);
 
-/*
- * Evaluates R at node i, which is new if i is u->nodes. That takes one of the remainders. If
- * `change` is given, it gets how far this has moved u, in the weighted norm.
- */
-EPIRK_LOCAL int interpolant_refine(interpolant *u, int i, double *change);
-
-/* Leaves u(g) in s->stage, for g in (0, 1]. */
+/* Leaves u(g) in the step's `stage`, for g in (0, 1]. */
 EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g);
 
 #endif

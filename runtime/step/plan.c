@@ -1,7 +1,7 @@
 /* Choosing the error estimate, and arranging a method's terms. */
 #include "runtime/step/plan.h"
 
-#include "runtime/phi/sample.h"
+#include "runtime/operator/operator.h"
 
 static double term_at_zero(const epirk_term *t) {
     double value = t->w;
@@ -21,7 +21,7 @@ static bool pair_sees(const epirk_method *method, double (*value)(const epirk_me
         sum += part;
         size += fabs(part);
     }
-    return fabs(sum) > 1e-6 * size;
+    return fabs(sum) > 64 * ROOT_EPSILON * size;
 }
 
 static double only_vector(const epirk_method *method, int j, int chosen) {
@@ -57,6 +57,18 @@ static bool pair_sees_quadrature(const epirk_method *method) {
     return false;
 }
 
+/* For large Z, phi_k(g Z) tends to -1 / (g Z (k - 1)!). */
+static bool pair_differs_at_infinity(const epirk_method *method) {
+    const epirk_row *error = method->rows + method->stages;
+    double sum = 0, size = 0;
+    for (const epirk_term *t = error->terms; t < error->terms + error->count; t++) {
+        const double limit = t->g != 0 ? t->k * term_at_zero(t) / t->g : 0;
+        sum += limit * sqrt(1 + t->vector); /* which keeps the vectors from cancelling */
+        size += fabs(limit);
+    }
+    return fabs(sum) > 64 * ROOT_EPSILON * size;
+}
+
 static int order_with(const epirk_orders *orders, const epirk_method *method, epirk_matrix matrix,
                       int fixed_dim) {
     if (matrix == EPIRK_JACOBIAN)
@@ -82,8 +94,8 @@ static estimate_kind choose_estimate(const epirk_method *method, const epirk_opt
     if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
         return ESTIMATE_EMBEDDED;
     const bool near_jacobian =
-        p->matrix == EPIRK_JACOBIAN ||
-        (p->matrix == EPIRK_KRYLOV && (options->krylov_dim == 0 || options->krylov_dim >= 3));
+        p->is_jacobian &&
+        (p->matrix == EPIRK_JACOBIAN || options->krylov_dim == 0 || options->krylov_dim >= 3);
     return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
 }
 
@@ -95,14 +107,16 @@ static double error_power(const epirk_method *method, const plan *p, int embedde
         order = clamp_int(embedded_order, 0, order);
         with_jacobian = clamp_int(method->embedded_order.jacobian, 0, with_jacobian);
     }
-    /* Where A happens to be J, a power under half the true one would make the steps oscillate. */
-    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : 0.7 * (with_jacobian + 1));
+    /* Where A happens to be J, a power far under the true one would make the steps oscillate. */
+    return larger(order + 1, p->matrix == EPIRK_ZERO ? 0 : (with_jacobian + 1) * sqrt(0.5));
 }
 
-static bool has_undamped_term(const epirk_method *method) {
-    for (int row = 0; row < method->stages; row++)
+/* Whether one of the first rows has a term with g = 0, on hf or on any vector. */
+static bool has_undamped_term(const epirk_method *method, int rows, bool on_f) {
+    for (int row = 0; row < rows; row++)
         for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].g == 0)
+            if (method->rows[row].terms[i].g == 0 &&
+                (!on_f || method->rows[row].terms[i].vector == EPIRK_HF))
                 return true;
     return false;
 }
@@ -129,125 +143,70 @@ EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_sys
     return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
 }
 
-EPIRK_LOCAL plan plan_choose(const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options) {
-    plan p = {0};
-    p.matrix = plan_matrix(method, system, options);
-    p.order = order_with(&method->order, method, p.matrix, options->krylov_dim);
-    const int embedded = order_with(&method->embedded_order, method, p.matrix, options->krylov_dim);
-    p.estimate = choose_estimate(method, options, &p, embedded);
-    p.error_power = error_power(method, &p, embedded);
-    p.undamped = (p.matrix == EPIRK_JACOBIAN || p.matrix == EPIRK_KRYLOV) &&
-                 p.estimate != ESTIMATE_DOUBLING && has_undamped_term(method);
+static void choose_orders(plan *p, const epirk_method *method, const epirk_options *options) {
+    const epirk_matrix like =
+        matrix_is_jacobian(p->matrix) && !p->is_jacobian ? EPIRK_OPERATOR : p->matrix;
+    const bool had_no_pair = p->rows > 0 && p->estimate != ESTIMATE_EMBEDDED;
+    const int embedded = order_with(&method->embedded_order, method, like, options->krylov_dim);
+    p->order = order_with(&method->order, method, like, options->krylov_dim);
+    p->estimate = had_no_pair ? ESTIMATE_DOUBLING : choose_estimate(method, options, p, embedded);
+    p->is_flat = p->estimate != ESTIMATE_EMBEDDED || !pair_differs_at_infinity(method);
+    p->error_power = error_power(method, p, embedded);
+    p->undamped = matrix_is_jacobian(p->matrix) && p->estimate != ESTIMATE_DOUBLING &&
+                  has_undamped_term(method, method->stages, false);
+    p->rows = p->stages + (p->estimate == ESTIMATE_EMBEDDED || p->estimate == ESTIMATE_ENDPOINT);
+    const bool pair_uses_end = p->estimate == ESTIMATE_EMBEDDED && p->stages < method->stages;
+    p->uses_end = pair_uses_end || p->estimate == ESTIMATE_ENDPOINT;
+    p->differenced = method->differences ? p->stages - 1 + pair_uses_end : 0;
+}
+
+EPIRK_LOCAL void plan_forget_jacobian(plan *p, const epirk_method *method,
+                                      const epirk_options *options) {
+    p->is_jacobian = false;
+    choose_orders(p, method, options);
+}
+
+static void add_row(phi_tableau *tableau, int row, const epirk_row *source) {
+    for (const epirk_term *t = source->terms; t < source->terms + source->count; t++)
+        tableau_add(tableau, (term){t->w, t->g, t->k,
+                                    t->vector == EPIRK_HF ? SUM_F : stage_vector(t->vector), row});
+}
+
+/* A term on hf brings one on the drift, and the end point's estimate repeats the solution's. */
+EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,
+                             const epirk_options *options, arena *memory) {
+    plan p = {.matrix = plan_matrix(method, system, options), .highest = 3, .terms = 4};
+    p.is_jacobian = matrix_is_jacobian(p.matrix);
     p.stages = method->stages - last_stage_is_solution(method);
-    p.solution_row = p.stages - 1;
-    p.drift = p.stages + 1;
-    p.rows = p.stages + (p.estimate == ESTIMATE_EMBEDDED || p.estimate == ESTIMATE_ENDPOINT);
-    const bool pair_uses_end = p.estimate == ESTIMATE_EMBEDDED && p.stages < method->stages;
-    p.uses_end = pair_uses_end || p.estimate == ESTIMATE_ENDPOINT;
-    p.differenced = method->differences ? p.solution_row + pair_uses_end : 0;
+    p.has_explicit_stage = has_undamped_term(method, p.stages - 1, true);
+    choose_orders(&p, method, options);
+    for (int row = 0; row < method->stages + method->has_embedded; row++)
+        for (const epirk_term *t = method->rows[row].terms;
+             t < method->rows[row].terms + method->rows[row].count; t++) {
+            p.terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == p.stages - 1));
+            p.highest = t->k < p.highest ? p.highest : t->k + 1;
+        }
+    p.tableau = tableau_create(memory, p.rows, stage_vector(p.stages) + 1, p.terms);
+    p.tableau.solution_row = p.stages - 1;
+    for (int row = 0; memory->block && row < p.rows; row++) {
+        const bool is_endpoint = row == p.stages && p.estimate == ESTIMATE_ENDPOINT;
+        add_row(&p.tableau, row,
+                method->rows + (row < p.stages ? row
+                                : is_endpoint  ? row - 1
+                                               : method->stages));
+        if (is_endpoint)
+            add_row(
+                &p.tableau, row,
+                &(epirk_row){(const epirk_term[]){{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, p.stages}}, 2});
+    }
     return p;
 }
 
-/* Keeps the row in order of g, then k. Without memory it only counts. */
-static void insert_term(plan *p, int *count, term added) {
-    int at = (*count)++;
-    if (added.k > p->highest)
-        p->highest = added.k;
-    if (!p->terms)
-        return;
-    for (; at > p->row_start[added.row]; at--) {
-        const term *before = p->terms + at - 1;
-        if (before->g < added.g || (before->g == added.g && before->k <= added.k))
-            break;
-        p->terms[at] = *before;
-    }
-    p->terms[at] = added;
-}
-
-static void insert_row(plan *p, int *count, int row, const epirk_row *source) {
-    for (int i = 0; i < source->count; i++) {
-        const epirk_term *t = source->terms + i;
-        insert_term(p, count, (term){t->w, t->g, t->k, t->vector, row});
-        if (t->vector == EPIRK_HF && t->g != 0)
-            insert_term(p, count, (term){t->w * t->g, t->g, t->k + 1, p->drift, row});
-    }
-}
-
-static int list_terms(plan *p, const epirk_method *method) {
-    const epirk_term third_order[] = {{-1, 1, 1, EPIRK_HF}, {-2, 3, 1, EPIRK_HR(p->stages)}};
-    int count = 0;
-    for (int row = 0; row < p->rows; row++) {
-        if (row > p->solution_row && p->estimate == ESTIMATE_ENDPOINT) {
-            insert_row(p, &count, row, method->rows + p->solution_row);
-            insert_row(p, &count, row, &(epirk_row){third_order, 2});
-        } else {
-            insert_row(p, &count, row, method->rows + (row < p->stages ? row : method->stages));
-        }
-        if (p->terms)
-            p->row_start[row + 1] = count;
-    }
-    return count;
-}
-
-/* The end point's estimate repeats the solution's terms, and adds one on hf and one on vector s. */
-static int column_bound(const plan *p, const epirk_method *method, int j) {
-    int count = 1;
-    for (int row = 0; row < method->stages + method->has_embedded; row++)
-        for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].vector == (j == p->drift ? EPIRK_HF : j))
-                count += 1 + (row == p->solution_row);
-    return count;
-}
-
-EPIRK_LOCAL void plan_build(plan *p, const epirk_method *method, arena *memory) {
-    p->terms = NULL;
-    const int count = list_terms(p, method),
-              factorials = p->highest + SAMPLE_HIGHEST + SERIES_LENGTH;
-    p->max_terms = count + p->rows * p->highest + 1;
-    p->terms = arena_take(memory, count, sizeof(term));
-    p->row_start = arena_take(memory, p->rows + 1, sizeof(int));
-    p->columns = arena_take(memory, p->drift + 1, sizeof(column));
-    p->inverse_factorial = arena_doubles(memory, factorials);
-    for (int j = 0; j <= p->drift; j++) {
-        const column empty =
-            column_create(memory, column_bound(p, method, j), p->rows, p->inverse_factorial);
-        if (p->columns)
-            p->columns[j] = empty;
-    }
-    if (!p->terms || !p->row_start || !p->columns || !p->inverse_factorial)
-        return;
-    double factorial = 1;
-    for (int i = 0; i < factorials; factorial *= ++i)
-        p->inverse_factorial[i] = 1 / factorial;
-    p->row_start[0] = 0;
-    list_terms(p, method);
-    for (const term *t = p->terms; t < p->terms + count; t++)
-        column_add(p->columns + t->vector, t->w, t->k, t->g, t->row);
-    for (int j = 0; j <= p->drift; j++)
-        column_expand(p->columns + j, 1);
-}
-
-EPIRK_LOCAL const term *plan_run_end(const plan *p, const term *first) {
-    const term *end = first, *const row_end = plan_row(p, first->row + 1);
-    while (end < row_end && end->g == first->g)
-        end++;
-    return end;
-}
-
+/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
 EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
     double binomial = j;
     for (int i = 1; i < j; i++) {
         weights[i - 1] = -binomial;
         binomial = binomial * (j - i) / (i + 1);
-    }
-}
-
-/* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
-EPIRK_LOCAL void plan_difference(double *values, int j) {
-    double binomial = j;
-    for (int i = 1; i < j; i++) {
-        values[j] -= binomial * values[i];
-        binomial *= (double)(j - i) / (i + 1);
     }
 }

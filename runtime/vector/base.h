@@ -2,11 +2,15 @@
 #ifndef EPIRK_BASE_H
 #define EPIRK_BASE_H
 
+#include "runtime/control/tuning.h"
 #include "runtime/epirk.h"
 
 /* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
 #if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
-#if defined(__clang__)
+#if defined(__clang__) && __clang_major__ >= 17 - defined(__apple_build_version__)
+/* From LLVM 17 on, a NaN that is passed to a function is undefined whatever the pragma says. */
+#error "epirk.c must be able to see NaN: compile it with -fno-finite-math-only"
+#elif defined(__clang__)
 #pragma float_control(precise, on)
 #elif defined(__GNUC__)
 #pragma GCC optimize("no-fast-math")
@@ -27,8 +31,10 @@
 
 #define ROOT_EPSILON 0x1p-26
 
-/* Failures that a shorter step may cure. The API's statuses are negative. */
-enum { RETRY_CALLBACK = 1, RETRY_NOT_FINITE, RETRY_KRYLOV };
+#define PI 3.14159265358979323846
+
+/* Failures that a shorter step may cure. RETRY_EARLY comes before any stage, and costs little. */
+enum { RETRY_CALLBACK = EPIRK_EVENT + 1, RETRY_NOT_FINITE, RETRY_KRYLOV, RETRY_EARLY };
 
 /* These read the bits, for a compiler that assumes finite numbers despite the pragmas above. */
 static inline uint64_t bits_of(double x) {
@@ -39,10 +45,6 @@ static inline uint64_t bits_of(double x) {
 
 static inline bool is_finite(double x) {
     return (bits_of(x) >> 52 & 0x7ff) != 0x7ff;
-}
-
-static inline bool is_plus_infinity(double x) {
-    return bits_of(x) == UINT64_C(0x7ff) << 52;
 }
 
 /* Unlike fmax and fmin these compile inline. A NaN in the second argument passes through. */

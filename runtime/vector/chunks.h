@@ -8,13 +8,7 @@
 
 #include "runtime/vector/base.h"
 
-enum {
-    BLOCK =
-        4096, /* long enough to prefetch well, and short enough for a sum to stay in the cache */
-    CHUNK_SUMS = 8, /* the most that a job may have */
-    MOST_CHUNKS = 64,
-    THREADED_LENGTH = 32768 /* below which waking the threads costs more than they gain */
-};
+enum { CHUNK_SUMS = 8, MOST_CHUNKS = 64 }; /* the most that a job may have */
 
 /* Works on at most a block of components, [from, to), and adds to its sums. */
 typedef void (*block_job)(const void *arguments, size_t from, size_t to, double *sums);

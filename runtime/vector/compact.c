@@ -91,5 +91,9 @@ static void add_block(const void *arguments, size_t from, size_t to, double *non
 }
 
 EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
-    chunks_run(add_block, &(add_job){sums, count, stored}, n, true, NULL, 0);
+    bool has_any = false;
+    for (int i = 0; i < count; i++)
+        has_any |= sums[i].count > 0;
+    if (has_any)
+        chunks_run(add_block, &(add_job){sums, count, stored}, n, true, NULL, 0);
 }

@@ -104,12 +104,15 @@ EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t
 
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n) {
+    const pack zero = {0};
     for (size_t i = 0; !pairs && i < n; i += LANES)
-        pack_store(out + i, pack_load(base + i) + pack_load(d + i) * pack_load(x + i));
+        pack_store(out + i,
+                   (base ? pack_load(base + i) : zero) + pack_load(d + i) * pack_load(x + i));
     for (size_t i = 0; pairs && i < n; i += 2) {
-        duo_sum product = {NULL, NULL, duo_of(base[i], 0), duo_of(base[i + 1], 0)};
+        duo_sum product = {NULL, NULL, duo_of(0, 0), duo_of(0, 0)};
         duo_gather(&product, ENTRY_COMPLEX, duo_load(d + i), x + i);
-        duo_store(out + i, duo_total(&product, ENTRY_COMPLEX));
+        const duo total = duo_total(&product, ENTRY_COMPLEX);
+        duo_store(out + i, base ? duo_add(duo_load(base + i), total) : total);
     }
 }
 
@@ -126,14 +129,6 @@ EPIRK_LOCAL double diagonal_trace(const double *x, size_t n) {
         a = duo_add(a, duo_load(x + i));
     a = duo_add(duo_add(a, b), duo_add(c, d));
     return DUO_PART(a, 0) + DUO_PART(a, 1);
-}
-
-EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n) {
-    for (size_t i = 0; i < n; i += 2) {
-        const double squared = x[i] * x[i] + x[i + 1] * x[i + 1];
-        const bool in_range = squared > 1e-290 && squared < 1e290;
-        out[i] = out[i + 1] = in_range ? sqrt(squared) : hypot(x[i], x[i + 1]);
-    }
 }
 
 /* Two pairs at a time. A lone last pair is taken twice, and counts once. */

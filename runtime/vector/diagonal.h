@@ -22,15 +22,12 @@ typedef struct {
 /* Forms doubles [from, to) of the sum, an even number, in one pass. Returns their total. */
 EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to);
 
-/* out_i = base_i + d_i x_i; out may be base. */
+/* out_i = base_i + d_i x_i; out may be base, and a NULL base is zero. */
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
 
 /* The total of x, which is the quickest sign that all of it is finite. */
 EPIRK_LOCAL double diagonal_trace(const double *x, size_t n);
-
-/* Both places of each pair of out get the modulus of that pair of x. */
-EPIRK_LOCAL void diagonal_moduli(double *out, const double *x, size_t n);
 
 /*
  * Both places of each pair of out get 1 / (atol + rtol |x|), with no care for overflow. The three

@@ -4,6 +4,10 @@
 
 #include "runtime/vector/vector.h"
 
+#if LANES > 1 && defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
 #if LANES > 1
 typedef double duo __attribute__((vector_size(2 * sizeof(double))));
 #define DUO_PART(d, i) (d)[i]
@@ -44,9 +48,8 @@ KERNEL duo duo_product(duo a, duo b) {
 
 /* One part in both places. GCC would split a plain initialiser into two loads again. */
 KERNEL duo duo_spread(duo d, bool second) {
-#if LANES > 1 && !defined(__clang__)
-    typedef int64_t places __attribute__((vector_size(sizeof(duo))));
-    return __builtin_shuffle(d, (places){second, second});
+#if LANES > 1 && defined(__SSE2__)
+    return second ? _mm_unpackhi_pd(d, d) : _mm_unpacklo_pd(d, d);
 #else
     return duo_of(DUO_PART(d, second), DUO_PART(d, second));
 #endif
@@ -58,7 +61,7 @@ KERNEL duo duo_add(duo a, duo b) {
 
 KERNEL duo duo_root(duo d) {
 #if LANES > 1 && defined(__SSE2__)
-    return __builtin_ia32_sqrtpd(d); /* errno keeps a compiler from pairing two calls of sqrt */
+    return _mm_sqrt_pd(d); /* errno keeps a compiler from pairing two calls of sqrt */
 #else
     return duo_of(sqrt(DUO_PART(d, 0)), sqrt(DUO_PART(d, 1)));
 #endif

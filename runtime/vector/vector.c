@@ -107,7 +107,7 @@ EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) 
 typedef struct {
     double *out;
     const double *x, *y, *weights;
-    const double *const *vectors, *const *slopes;
+    const double *const *vectors;
     double a, b;
     int count;
 } operands;
@@ -198,25 +198,6 @@ EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double
     return run_for_sum(squares_block, &(operands){.x = x, .weights = weights, .a = factor}, n);
 }
 
-static void trapezoid_block(const void *arguments, size_t from, size_t to, double *sum) {
-    const operands *o = arguments;
-    const double *const *y = o->vectors, *const *f = o->slopes;
-    pack squares = {0};
-    for (size_t i = from; i < to; i += LANES) {
-        const pack motion = pack_load(y[1] + i) - pack_load(y[0] + i);
-        const pack rule = o->a * (pack_load(f[0] + i) + pack_load(f[1] + i));
-        const pack defect = (motion - rule) * pack_load(o->weights + i);
-        squares += defect * defect;
-    }
-    *sum += pack_total(squares);
-}
-
-EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
-                                            double h, const double *weights, size_t n) {
-    return run_for_sum(trapezoid_block,
-                       &(operands){.vectors = y, .slopes = f, .a = h / 2, .weights = weights}, n);
-}
-
 static void weights_block(const void *arguments, size_t from, size_t to, double *squares) {
     const operands o = *(const operands *)arguments;
     pack of_weights = {0}, of_scales = {0}, of_y = {0};
@@ -247,11 +228,6 @@ EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, d
         squares[1] += scale * scale;
         squares[2] += (weights[i] * y[i]) * (weights[i] * y[i]);
     }
-}
-
-EPIRK_LOCAL void vector_invert(double *x, size_t n) {
-    for (size_t i = 0; i < n; i += LANES)
-        pack_store(x + i, 1 / pack_load(x + i));
 }
 
 static void weigh_twice_block(const void *arguments, size_t from, size_t to, double *none) {

@@ -46,6 +46,12 @@ KERNEL size_t vector_padded(size_t n) {
     return (n + GRAIN - 1) / GRAIN * GRAIN;
 }
 
+static inline void swap_vectors(double **a, double **b) {
+    double *const kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
 /* out = sum of weights[j] vectors[j]. Only vectors[0] may be out itself. */
 typedef struct {
     double *out;
@@ -54,12 +60,32 @@ typedef struct {
     int count;
 } combination;
 
+/* An empty combination of up to four vectors, which lasts to the end of the enclosing block. */
+#define SHORT_COMBINATION(out) ((combination){out, (const double *[4]){0}, (double[4]){0}, 0})
+
+/* Room for a longer one, which combination_in empties for each use. */
+static inline combination combination_create(arena *memory, size_t capacity) {
+    const double **vectors = arena_take(memory, capacity, sizeof(const double *));
+    return (combination){NULL, vectors, arena_doubles(memory, capacity), 0};
+}
+
+static inline combination combination_in(combination room, double *out) {
+    return (combination){out, room.vectors, room.weights, 0};
+}
+
 /* Appends a vector, unless its weight is zero. */
 static inline void combination_add(combination *sum, double weight, const double *vector) {
     if (weight != 0) {
         sum->vectors[sum->count] = vector;
         sum->weights[sum->count++] = weight;
     }
+}
+
+/* weight x, to be formed in the place of x. */
+static inline combination combination_of(combination room, double weight, double *x) {
+    combination sum = combination_in(room, x);
+    combination_add(&sum, weight, x);
+    return sum;
 }
 
 /* Forms the sums block by block, so that shared vectors are fetched once. Returns |sums[0]|^2. */
@@ -76,19 +102,12 @@ EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const 
 /* The sum of (factor weights_i x_i)^2. NULL weights are all 1. */
 EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n);
 
-/* The sum of (weights_i (y[1]_i - y[0]_i - h/2 (f[0]_i + f[1]_i)))^2. */
-EPIRK_LOCAL double vector_trapezoid_squares(const double *const y[2], const double *const f[2],
-                                            double h, const double *weights, size_t n);
-
 /*
  * weights_i = 1 / (atol + rtol |y_i|), for any n. Sets the sums of the squares of the weights, of
  * their inverses, and of weights_i y_i.
  */
 EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
                                 size_t n, double squares[3]);
-
-/* x_i = 1 / x_i */
-EPIRK_LOCAL void vector_invert(double *x, size_t n);
 
 /* out_i = weights_i^2 x_i */
 EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n);

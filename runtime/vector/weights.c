@@ -1,13 +1,11 @@
 /* Error weights and the scales of the components. */
 #include "runtime/vector/weights.h"
 
-#include "runtime/operator/system.h"
 #include "runtime/vector/diagonal.h"
 
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
 #define MIN_ATOL 1e-290
-#define NEGLIGIBLE 1e-40 /* of the state, for a component that starts at 0 with no atol */
 
 static double rtol_at(const epirk_options *options, size_t i) {
     return larger(MIN_RTOL, options->rtol_vector ? options->rtol_vector[i] : options->rtol);
@@ -17,80 +15,89 @@ static double given_atol(const epirk_options *options, size_t i) {
     return options->atol_vector ? options->atol_vector[i] : options->atol;
 }
 
-static double atol_at(const epirk_solver *s, size_t i) {
-    return larger(s->least_atol ? s->least_atol[i] : MIN_ATOL, given_atol(&s->options, i));
+static double atol_at(const tolerances *t, size_t i) {
+    return larger(t->least_atol ? t->least_atol[i] : MIN_ATOL, given_atol(t->options, i));
 }
 
-static bool has_zero_atol(const epirk_solver *s) {
-    const size_t count = s->options.atol_vector ? s->system.n : 1;
-    for (size_t i = 0; i < count; i++)
-        if (given_atol(&s->options, i) == 0)
-            return true;
-    return false;
+EPIRK_LOCAL tolerances tolerances_create(vector_space *space, const epirk_options *options,
+                                         bool pairs, arena *memory) {
+    tolerances t = {space, options, pairs, NULL, 1};
+    const size_t count = options->atol_vector || options->rtol_vector ? space->n : 1;
+    bool has_zero = false;
+    for (size_t i = 0; i < count; i++) {
+        has_zero |= given_atol(options, i) == 0;
+        t.rtol = smaller(t.rtol, rtol_at(options, i));
+    }
+    t.least_atol = has_zero ? space_take(space, memory, 1) : NULL;
+    for (size_t i = 0; t.least_atol && i < space->n; i++)
+        t.least_atol[i] = MIN_ATOL;
+    return t;
 }
 
-EPIRK_LOCAL void weights_reserve(epirk_solver *s, arena *memory) {
-    if (has_zero_atol(s))
-        s->least_atol = solver_take_vectors(s, memory, 1);
+static double modulus_at(const tolerances *t, const double *y, size_t i) {
+    return t->pairs ? hypot(y[i], y[i ^ 1]) : fabs(y[i]);
 }
 
 /* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void weights_set_least_atol(epirk_solver *s, double size) {
-    for (size_t i = 0; s->least_atol && i < s->system.n; i++) {
-        const size_t partner = s->system.complex_pairs ? i ^ 1 : i;
-        if (s->y[i] == 0 && s->y[partner] == 0 && given_atol(&s->options, i) == 0)
-            s->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE * size);
-        else if (s->control.step == 0)
-            s->least_atol[i] = MIN_ATOL;
-    }
+EPIRK_LOCAL void tolerances_set_least(const tolerances *t, const double *y, double size) {
+    for (size_t i = 0; t->least_atol && i < t->space->n; i++)
+        if (y[i] == 0 && y[i ^ t->pairs] == 0 && given_atol(t->options, i) == 0)
+            t->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE_STATE * size);
+}
+
+/* What stands for every |y_i| with EPIRK_WHOLE_STATE, and else -1. */
+static double whole_size(const tolerances *t, const double *y) {
+    const bool is_whole = t->options->norm == EPIRK_WHOLE_STATE;
+    return is_whole ? space_rms(t->space, y, NULL) * sqrt(1 + t->pairs) : -1;
 }
 
 /* The common case, in one pass. False if a square may have left the range. */
-static bool set_uniformly(epirk_solver *s, error_weights *weights, const double *y) {
+static bool set_uniformly(error_weights *weights, const tolerances *t, const double *y,
+                          double whole) {
+    vector_space *space = t->space;
+    const epirk_options *o = t->options;
+    const double rtol = whole < 0 ? t->rtol : 0, atol = o->atol + t->rtol * larger(whole, 0);
     double squares[] = {0, 0, 0};
-    const epirk_options *o = &s->options;
-    if (o->rtol_vector || o->atol_vector || o->atol < 1e-100)
+    if (o->rtol_vector || o->atol_vector || o->rtol > 1 || atol < 1e-100)
         squares[0] = HUGE_VAL; /* which tells the other processes too */
+    else if (t->pairs && whole < 0)
+        diagonal_weights(weights->values, y, rtol, atol, space->n, squares);
     else
-        (s->system.complex_pairs ? diagonal_weights : vector_weights)(
-            weights->values, y, rtol_at(o, 0), o->atol, s->system.n, squares);
-    solver_clear_padding(s, weights->values);
-    system_sum(s, squares, 3);
-    weights->rms = sqrt(squares[0] / s->size);
-    weights->scale = sqrt(squares[1] / s->size);
-    weights->y_norm = sqrt(squares[2] / s->size);
+        vector_weights(weights->values, y, rtol, atol, space->n, squares);
+    space_sum(space, squares, 3);
+    weights->rms = sqrt(squares[0] / space->moving);
+    weights->scale = sqrt(squares[1] / space->moving);
+    weights->y_norm = sqrt(squares[2] / space->moving);
     return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
 }
 
-EPIRK_LOCAL void weights_set(epirk_solver *s, error_weights *weights, const double *y) {
-    const epirk_options *options = &s->options;
+EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const double *y) {
+    vector_space *space = t->space;
     double *values = weights->values;
-    const double *sizes = y;
-    if (set_uniformly(s, weights, y))
+    const double whole = whole_size(t, y);
+    space_clear_padding(space, values);
+    if (set_uniformly(weights, t, y, whole))
         return;
-    if (s->system.complex_pairs) {
-        diagonal_moduli(values, y, s->length);
-        sizes = values;
-    }
-    for (size_t i = 0; i < s->system.n; i++)
-        values[i] = atol_at(s, i) + rtol_at(options, i) * fabs(sizes[i]);
-    solver_clear_padding(s, values);
-    weights->scale = system_rms(s, values, NULL);
-    for (size_t i = s->system.n; i < s->length; i++)
-        values[i] = 1; /* so that nothing divides by zero */
-    vector_invert(values, s->length);
-    solver_clear_padding(s, values);
-    weights->rms = system_rms(s, values, NULL);
-    weights->y_norm = system_rms(s, y, values);
+    for (size_t i = 0; i < space->n; i++)
+        values[i] =
+            atol_at(t, i) + rtol_at(t->options, i) * (whole < 0 ? modulus_at(t, y, i) : whole);
+    weights->scale = space_rms(space, values, NULL);
+    for (size_t i = 0; i < space->n; i++)
+        values[i] = 1 / values[i];
+    weights->rms = space_rms(space, values, NULL);
+    weights->y_norm = space_rms(space, y, values);
 }
 
-/* A component's scale is its size, its motion in a step, and the size at which atol takes over. */
-EPIRK_LOCAL void weights_find_scales(epirk_solver *s) {
-    const double least = 1e-8 * system_rms(s, s->y, NULL);
-    for (size_t i = 0; i < s->system.n; i++) {
-        const double typical = atol_at(s, i) / larger(rtol_at(&s->options, i), ROOT_EPSILON);
-        const double scale = fabs(s->y[i]) + fabs(s->h * s->f[i]) + typical;
-        s->inverse_scales[i] = 1 / (s->y[i] == 0 ? larger(scale, least) : scale);
+EPIRK_LOCAL void weights_find_scales(double *inverses, const tolerances *t, const double *y,
+                                     double h, const double *f) {
+    const double size = space_rms(t->space, y, NULL), least = ROOT_EPSILON * size;
+    const double shared = t->options->norm == EPIRK_WHOLE_STATE ? size : 0;
+    for (size_t i = 0; i < t->space->n; i++) {
+        const double typical = atol_at(t, i) / larger(rtol_at(t->options, i), ROOT_EPSILON);
+        const double own = fabs(y[i]) + typical + shared, motion = fabs(h * f[i]);
+        /* A stiff step moves far less than h f, which near a steady state is only rounding. */
+        const double scale = own + (y[i] == 0 ? motion : smaller(motion, own / sqrt(ROOT_EPSILON)));
+        inverses[i] = 1 / (y[i] == 0 ? larger(scale, least) : scale);
     }
-    solver_clear_padding(s, s->inverse_scales);
+    space_clear_padding(t->space, inverses);
 }

@@ -25,7 +25,7 @@ foreach name, sources : {
   'formula': [odd_steppers],
   'last_stage': [odd_steppers],
   'outliers': [odd_steppers],
-  'overwritten': [odd_steppers],
+  'retry': [odd_steppers],
 }
   test(
     name,

@@ -19,15 +19,13 @@ static void check_case(band_case c) {
     static const term terms[TERMS] = {{1, 1, 1, 0, 0},   {-2, 0.5, 0, 0, 0}, {5, 0.3, 3, 0, 1},
                                       {1, 0, 2, 0, 1},   {9, 0.9, 4, 0, 2},  {1, 0.01, 1, 0, 2},
                                       {1, 0.5, 6, 0, 2}, {3, 1e-9, 2, 0, 0}};
-    static double block[1 << 15], inverse_factorial[TOP_K + SERIES_LENGTH];
+    static double block[1 << 15];
     static matrix z;
     double hessenberg[PITCH * DIM] = {0}, rows[PITCH * ROWS] = {0}, v[PITCH] = {-3};
     long double wanted[ROWS][DIM + 1] = {{0}}, start[DIM + 1] = {-3};
-    for (int i = 0; i < TOP_K + SERIES_LENGTH; i++)
-        inverse_factorial[i] = 1 / tgamma(i + 1);
     arena memory = {(char *)block, 0};
     dense small = dense_create(&memory, DIM, TERMS, TOP_K);
-    column all = column_create(&memory, TERMS, ROWS, inverse_factorial);
+    column all = column_create(&memory, TERMS, ROWS);
     assert_true(memory.used <= sizeof block);
     z = (matrix){.n = DIM + 1};
     for (int j = 0; j < DIM; j++) {

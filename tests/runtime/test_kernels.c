@@ -13,15 +13,6 @@
 
 enum { TOP_K = 17, MOST_VECTORS = 14, LONGEST = 8192 + 5 * GRAIN };
 
-static double inverse_factorial[TOP_K + SERIES_LENGTH];
-
-static int fill_factorials(void **state) {
-    (void)state;
-    for (int i = 0; i < COUNT(inverse_factorial); i++)
-        inverse_factorial[i] = (double)(1 / tgammal(i + 1));
-    return 0;
-}
-
 static void expect_near(double got, long double wanted, double tolerance) {
     if (!(fabsl(got - wanted) <= tolerance))
         fail_msg("%.17g is not within %.2g of %.17Lg", got, tolerance, wanted);
@@ -101,21 +92,36 @@ static void scalar_phi_is_accurate_everywhere(void **state) {
     }
 }
 
-/* A huge neighbour sets the scaling of the whole chunk, which must not cost the others digits. */
-static void tabulated_phi_is_accurate_beside_any_neighbour(void **state) {
+static void the_factorials_are_right(void **state) {
     (void)state;
-    static double table[(TOP_K + 1) * PHI_CHUNK];
-    for (int i = 0; i < 2 * COUNT(sizes); i++) {
-        long double wanted[TOP_K + 1];
-        exact_phi(wanted, argument(i));
-        for (int top = 0; top <= 9; top++) {
-            const double z[GRAIN] = {2 * argument(i), top % 2 ? -1e9 : 0};
-            const double tolerance = 64 * DBL_EPSILON * fmax(1, argument(i));
-            phi_tabulate(table, 0.5, z, GRAIN, top, inverse_factorial);
-            for (int k = 0; k <= top; k++)
-                expect_near(table[k * PHI_CHUNK], wanted[k],
-                            tolerance * ((double)wanted[k] + (k == 0)));
-        }
+    for (int i = 0; i < SERIES_LENGTH + HIGHEST_K; i++)
+        expect_near(inverse_factorial(i), 1 / tgammal(i + 1), DBL_EPSILON * inverse_factorial(i));
+}
+
+/* P D P, for a reflection P and blocks of D with the eigenvalues -k +- i k^2, and then -1. */
+static void the_spectrum_is_that_of_a_similar_matrix(void **state) {
+    (void)state;
+    enum { M = 7 };
+    double d[M][M] = {[M - 1][M - 1] = -1}, a[M * M] = {0};
+    complex_number work[M * (M + 2)];
+    for (int k = 0; k < 3; k++) {
+        d[2 * k][2 * k] = d[2 * k + 1][2 * k + 1] = -k;
+        d[2 * k][2 * k + 1] = 10 * (k + 1) * (k + 1);
+        d[2 * k + 1][2 * k] = -0.1 * (k + 1) * (k + 1);
+    }
+    for (int at = 0; at < M * M; at++)
+        for (int i = 0; i < M; i++)
+            for (int j = 0; j < M; j++)
+                a[at] += ((at % M == i) - 2.0 / M) * d[i][j] * ((j == at / M) - 2.0 / M);
+    spectrum_find(work, a, M, M, M, 0.5);
+    for (int k = 0; k < M; k++) {
+        const int block = k / 2;
+        const double re = k < M - 1 ? -block : -1,
+                     im = k < M - 1 ? pow(-1, k) * pow(block + 1, 2) : 0;
+        double nearest = HUGE_VAL;
+        for (int i = 0; i < M; i++)
+            nearest = fmin(nearest, hypot(2 * work[i].re - re, 2 * work[i].im - im));
+        expect_near(nearest, 0, 1e-11);
     }
 }
 
@@ -129,7 +135,7 @@ typedef struct {
 
 static void lay_out(small_problem *p, arena *memory) {
     p->small = dense_create(memory, DIM, MOST_TERMS, TOP_K);
-    p->terms = column_create(memory, MOST_TERMS, ROWS, inverse_factorial);
+    p->terms = column_create(memory, MOST_TERMS, ROWS);
     p->hessenberg = arena_doubles(memory, (size_t)p->small.pitch * DIM);
     p->v = arena_doubles(memory, p->small.pitch);
     p->rows = arena_doubles(memory, (size_t)p->small.pitch * ROWS);
@@ -219,11 +225,12 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(kernels_match_plain_loops),
         cmocka_unit_test(scalar_phi_is_accurate_everywhere),
-        cmocka_unit_test(tabulated_phi_is_accurate_beside_any_neighbour),
+        cmocka_unit_test(the_factorials_are_right),
+        cmocka_unit_test(the_spectrum_is_that_of_a_similar_matrix),
         cmocka_unit_test(dense_phi_solves_its_differential_equation),
         cmocka_unit_test(dense_phi_keeps_a_slow_mode_beside_a_very_stiff_one),
     };
-    const int failures = cmocka_run_group_tests(tests, fill_factorials, NULL);
+    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     flint_cleanup();
     return failures;
 }

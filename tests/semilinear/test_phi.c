@@ -14,8 +14,6 @@
 #include <acb.h>
 #endif
 
-#define PI 3.14159265358979323846
-
 enum { BITS = 1200 };
 
 /* phi[k] for k <= LIMIT_PHI. The recurrence cancels 16 log2(1 / |z|) bits, so tiny z need more. */
@@ -61,22 +59,19 @@ static void expect_phi(const acb_t exact, double got_re, double got_im, int k, d
 
 /* With every highest k, beside neighbours that are tiny, moderate and huge. */
 static void check_argument(double re, double im) {
-    double inverse_factorial[LIMIT_PHI + PHI_SERIES + 1], factorial = 1;
-    for (int i = 0; i <= LIMIT_PHI + PHI_SERIES; factorial *= ++i)
-        inverse_factorial[i] = 1 / factorial;
     double z[2 * PHI_BATCH] = {re, 1e-5, -1e9}, values[2 * PHI_BATCH * (LIMIT_PHI + 1)];
     z[PHI_BATCH] = im;
     acb_ptr exact = _acb_vec_init(LIMIT_PHI + 1);
     exact_phi(exact, re, im);
     for (int top = 0; top <= LIMIT_PHI; top += 1 + top / 4 * 3) {
-        phi_batch(values, 1, z, true, top, inverse_factorial);
+        phi_batch(values, 1, z, true, top);
         for (int k = 0; k <= top; k++)
             expect_phi(exact + k, values[2 * k * PHI_BATCH], values[(2 * k + 1) * PHI_BATCH], k, re,
                        im);
         if (im != 0)
             continue;
         double scalars[LIMIT_PHI + 1];
-        phi_batch(values, 1, z, false, top, inverse_factorial);
+        phi_batch(values, 1, z, false, top);
         epirk_phi(re, top + 1, scalars);
         for (int k = 0; k <= top; k++) {
             expect_phi(exact + k, values[k * PHI_BATCH], 0, k, re, 0);

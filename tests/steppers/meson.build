@@ -2,12 +2,13 @@ trial_deps = [steppers_dep, cmocka_dep, m_dep, dependency('threads')]
 trial = static_library(
   'trial',
   'models.c',
+  'rotors.c',
   'trial.c',
   include_directories: root_include,
   dependencies: trial_deps,
 )
 
-foreach name : ['features', 'hard_cases', 'faults', 'parallel', 'sample', 'grids']
+foreach name : ['features', 'hard_cases', 'faults', 'parallel', 'sample', 'grids', 'invariance', 'credit', 'events']
   test(
     name,
     executable(

@@ -8,13 +8,29 @@
 
 #include <cmocka.h>
 
-static void check(const stiff_problem *p, const epirk_method *method, double rtol, double allowed) {
+static void check_padded(const stiff_problem *p, size_t n, const epirk_method *method, double rtol,
+                         double allowed) {
     for (int has_jvp = 0; has_jvp <= 1; has_jvp++) {
-        const stiff_result r = stiff_run(p, method, epirk_defaults(), rtol, has_jvp);
+        const stiff_result r = stiff_run(p, n, method, epirk_defaults(), rtol, has_jvp);
         if (!r.finished || !(r.off <= allowed))
-            fail_msg("%s on %s at %g, jvp %d: finished %d, %g tolerances off", method->name,
-                     p->name, rtol, has_jvp, r.finished, r.off);
+            fail_msg("%s on %s, padded to %zu, at %g, jvp %d: finished %d, %g tolerances off",
+                     method->name, p->name, n, rtol, has_jvp, r.finished, r.off);
     }
+}
+
+static void check(const stiff_problem *p, const epirk_method *method, double rtol, double allowed) {
+    check_padded(p, 0, method, rtol, allowed);
+}
+
+/* Beyond the small system, and beyond a basis that can fill the space. */
+static void the_krylov_engine_solves_the_padded_problems(void **state) {
+    (void)state;
+    const epirk_method *const methods[] = {&exprb53s3, &epirkw43, &epirkw54};
+    for (const stiff_problem *const *p = stiff_set; *p; p++)
+        for (size_t i = 0; i < 3 && *p != &stiff_diurnal; i++) {
+            check_padded(*p, 17, methods[i], 1e-6, 100);
+            check_padded(*p, 65, methods[i], 1e-4, 100);
+        }
 }
 
 static void the_first_choice_keeps_its_tolerance(void **state) {
@@ -39,7 +55,7 @@ static void so_do_the_k_and_w_methods(void **state) {
 static void krylov_errors_do_not_add_up(void **state) {
     (void)state;
     check(&stiff_diurnal, &epirkk4c, 1e-4, 20);
-    const stiff_result r = stiff_run(&stiff_diurnal, &exprb53s3, epirk_defaults(), 1e-10, true);
+    const stiff_result r = stiff_run(&stiff_diurnal, 0, &exprb53s3, epirk_defaults(), 1e-10, true);
     assert_true(r.finished && r.off < 20);
 }
 
@@ -52,6 +68,7 @@ static void undamped_terms_keep_the_invariant(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_first_choice_keeps_its_tolerance),
+        cmocka_unit_test(the_krylov_engine_solves_the_padded_problems),
         cmocka_unit_test(so_do_the_k_and_w_methods),
         cmocka_unit_test(krylov_errors_do_not_add_up),
         cmocka_unit_test(undamped_terms_keep_the_invariant),

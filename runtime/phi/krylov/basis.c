@@ -1,18 +1,40 @@
 /* Building Krylov bases. */
 #include "runtime/phi/krylov/basis.h"
 
-#include "runtime/operator/operator.h"
-#include "runtime/operator/system.h"
-
-/* Up to this many vectors, one sweep over all is cheaper than the latest two and then all. */
-enum { FEW_VECTORS = 8 };
-
 /* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
 enum { FULL_VECTORS = 2, RING = 3 };
 
-EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
-    const int count = k->capacity + 1;
-    const size_t pitch = k->small.pitch;
+EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory) {
+    basis_pool pool = {a, a->space, .capacity = capacity,
+                       .pitch = (int)vector_padded((size_t)capacity + 1)};
+    pool.slots = bases * (capacity + 1);
+    if (capacity <= SMALL_SYSTEM || (!a->space->global_sum && a->space->n <= (size_t)capacity))
+        pool.slots += DENSE_REMAINDERS * (capacity + 1);
+    pool.weighted = space_take(a->space, memory, 1);
+    pool.vectors = space_take(a->space, memory, pool.slots);
+    pool.dots = arena_doubles(memory, pool.pitch);
+    pool.room = combination_create(memory, capacity + 2);
+    return pool;
+}
+
+/*
+ * In the Euclidean inner product, rounding in large components swamps those in smaller units.
+ * Unless A is symmetric, such units also take Z far from normal, by which its rounding grows.
+ */
+EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights) {
+    const double spread =
+        weights ? weights->rms * weights->scale * pool->space->moving / pool->space->size : 0;
+    const double rounding = weights ? DBL_EPSILON * weights->y_norm * pool->matrix->stiffness : 0;
+    const bool is_spread = operator_is_symmetric(pool->matrix)
+                               ? spread > 1 / ROOT_EPSILON
+                               : spread > EUCLIDEAN_SPREAD || rounding * spread * (spread - 2) > 1;
+    pool->metric = is_spread ? operator_scales(pool->matrix) : NULL;
+    pool->next = pool->kept = 0;
+}
+
+EPIRK_LOCAL basis basis_create(const basis_pool *pool, arena *memory) {
+    const int count = pool->capacity + 1;
+    const size_t pitch = pool->pitch;
     basis b = {0};
     b.vectors = arena_take(memory, count, sizeof(const double *));
     b.copies = arena_take(memory, count, sizeof(float *));
@@ -22,157 +44,93 @@ EPIRK_LOCAL basis basis_create(const krylov_state *k, arena *memory) {
     return b;
 }
 
-static bool is_symmetric(const krylov_state *k) {
-    const epirk_solver *s = k->solver;
-    return system_is_symmetric(s) && !k->metric;
+static bool is_symmetric(const basis *b) {
+    return operator_is_symmetric(b->pool->matrix) && !b->pool->metric;
 }
 
 /* The norm of the inner product, given this process's plain sum of squares. */
-static double metric_norm(krylov_state *k, const double *x, double squares) {
-    epirk_solver *s = k->solver;
-    if (k->metric)
-        return sqrt(s->size) * system_rms(s, x, k->metric);
-    return system_norm(s, x, squares);
+static double metric_norm(const basis_pool *pool, const double *x, double squares) {
+    if (pool->metric)
+        return sqrt(pool->space->moving) * space_rms(pool->space, x, pool->metric);
+    return space_norm(pool->space, x, squares);
 }
 
-/* A large system that seldom rejects a step saves more by touching less memory than by reuse. */
-static bool is_thrifty(const epirk_solver *s) {
-    return !s->sampling && s->size > LARGE_SYSTEM && 8 * s->stats.rejected < s->stats.steps;
-}
-
-/*
- * Memory is dear the first time it is touched. A compact basis of f is built and spent before the
- * first stage, so it begins in the vectors that the step needs only later.
- */
-static double *compact_room(const krylov_state *k, const basis *b, int slot) {
-    const epirk_solver *s = k->solver;
-    if (b == &k->of_f && slot > 0) {
-        double *const idle[] = {s->work, s->f_new, s->new_weights.values};
-        const int count = sizeof idle / sizeof *idle;
-        if (slot <= count)
-            return idle[slot - 1];
-        if (slot <= count + s->plan.solution_row)
-            return solver_vector(s, slot - count);
-        slot -= count + s->plan.solution_row;
-    }
-    return k->pool + slot * s->stride;
-}
-
-/*
- * The scratch basis follows the basis of f in the pool, which so survives for a rejected step. If
- * the two do not fit, or the solver is thrifty, it is overwritten and A has to be prepared again.
- */
-static double *claim_slot(krylov_state *k, const basis *b, int j) {
-    epirk_solver *s = k->solver;
-    if (k->next_slot > 0)
-        return k->pool + k->next_slot++ * s->stride;
-    if (b->compact) {
-        s->linearised = 0;
-        return compact_room(k, b, j < FULL_VECTORS ? j : FULL_VECTORS + (j - FULL_VECTORS) % RING);
-    }
-    const int slot = (b->first_slot + j) % k->slots;
-    if (b != &k->of_f && slot <= k->of_f.dim)
-        s->linearised = 0;
-    return k->pool + slot * s->stride;
+static double *claim_slot(const basis *b) {
+    basis_pool *pool = b->pool;
+    double *slot = pool->vectors + pool->next++ * pool->space->stride;
+    pool->kept = b->is_kept ? pool->next : pool->kept;
+    return slot;
 }
 
 /* Room for the copy of vector j. Two share a slot. */
-static float *claim_copy(const krylov_state *k, basis *b, int j) {
-    const int index = j - FULL_VECTORS;
-    float *room = (float *)compact_room(k, b, FULL_VECTORS + RING + index / 2);
-    return b->copies[index] = room + index % 2 * k->solver->stride;
-}
-
-EPIRK_LOCAL void basis_make_compact(krylov_state *k, basis *b) {
-    if (b->dim == 0 && !b->orthogonal && !k->metric && is_thrifty(k->solver))
-        b->compact = true;
-}
-
-EPIRK_LOCAL void basis_stack_after(krylov_state *k, const basis *b) {
-    const int last = b->dim - b->invariant;
-    k->next_slot = last > 0 ? (int)((b->vectors[last] - k->pool) / k->solver->stride) + 1 : 1;
+static float *claim_copy(basis *b, int j) {
+    const int i = j - FULL_VECTORS;
+    return b->copies[i] =
+               i % 2 ? b->copies[i - 1] + b->pool->space->stride : (float *)claim_slot(b);
 }
 
 /* Makes x vector j. One of extreme norm is scaled, so that products with it stay in range. */
-static void place_vector(krylov_state *k, basis *b, int j, const double *x, double norm) {
-    epirk_solver *s = k->solver;
+static void place_vector(basis *b, int j, const double *x, double norm) {
     b->vectors[j] = x;
     b->scales[j] = 1 / norm;
     if (norm < 1e-30 || norm > 1e30) {
-        double *slot = claim_slot(k, b, j);
-        for (size_t i = 0; i < s->length; i++)
+        double *slot = j == 0 ? claim_slot(b) : (double *)x;
+        for (size_t i = 0; i < b->pool->space->length; i++)
             slot[i] = x[i] / norm;
         b->vectors[j] = slot;
         b->scales[j] = 1;
     }
 }
 
-EPIRK_LOCAL int basis_start(krylov_state *k, basis *b, const double *v, bool orthogonal) {
-    epirk_solver *s = k->solver;
-    b->norm = metric_norm(k, v, vector_squares(v, NULL, 1, s->length));
+EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal) {
+    b->pool = pool;
+    if (pool->slots - pool->next < 3)
+        return RETRY_KRYLOV;
+    b->norm = metric_norm(pool, v, vector_squares(v, NULL, 1, pool->space->length));
     if (!is_finite(b->norm))
         return RETRY_NOT_FINITE;
-    b->first_slot = b == &k->of_f || is_thrifty(s) ? 0 : k->of_f.dim + 1;
     b->dim = 0;
     b->band = 1;
     b->compact = false;
     b->invariant = b->norm == 0;
     /* An orthogonal basis that can fill the whole space ends exactly, however stiff A is. */
-    const bool can_fill = s->size <= k->capacity;
+    const bool can_fill = pool->space->moving <= pool->capacity;
     b->orthogonal = orthogonal || can_fill;
-    b->short_recurrence = !can_fill && (is_symmetric(k) || !orthogonal);
+    b->short_recurrence = !can_fill && (is_symmetric(b) || !orthogonal);
     if (!b->invariant)
-        place_vector(k, b, 0, v, b->norm);
+        place_vector(b, 0, v, b->norm);
     return EPIRK_OK;
 }
 
-/* Vectors [first, end) only. */
-static void project_range(krylov_state *k, const basis *b, int first, int end, double *coordinates,
-                          const double *x) {
-    epirk_solver *s = k->solver;
-    if (k->metric) {
-        vector_weigh_twice(k->weighted, x, k->metric, s->length);
-        x = k->weighted;
+EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coordinates,
+                               const double *x) {
+    const basis_pool *pool = b->pool;
+    if (pool->metric) {
+        vector_weigh_twice(pool->weighted, x, pool->metric, pool->space->length);
+        x = pool->weighted;
     }
-    vector_dots(coordinates + first, x, b->vectors + first, end - first, s->length);
-    system_sum(s, coordinates + first, end - first);
+    vector_dots(coordinates + first, x, b->vectors + first, end - first, pool->space->length);
+    space_sum(pool->space, coordinates + first, end - first);
     for (int i = first; i < end; i++)
         coordinates[i] *= b->scales[i];
 }
 
-EPIRK_LOCAL void basis_project(krylov_state *k, const basis *b, int m, double *coordinates,
-                               const double *x) {
-    project_range(k, b, 0, m, coordinates, x);
+EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordinates,
+                                     combination *sum) {
+    const int ring =
+        b->compact && b->dim > FULL_VECTORS + 1 ? b->dim - 1 : 0; /* the first with no copy */
+    for (int j = 0; j < m; j++)
+        if (j < FULL_VECTORS || j >= ring)
+            combination_add(sum, coordinates[j] * b->scales[j], b->vectors[j]);
+    return (compact_sum){sum->out, coordinates + FULL_VECTORS,
+                         (m < ring ? m : ring) - FULL_VECTORS};
 }
 
-EPIRK_LOCAL void basis_expand(const basis *b, int m, combination *sum, double factor,
-                              const double *coordinates) {
-    for (int i = 0; i < m; i++)
-        combination_add(sum, factor * coordinates[i] * b->scales[i], b->vectors[i]);
-}
-
-EPIRK_LOCAL double basis_rounding(const basis *b, const double *coordinates, int m) {
+EPIRK_LOCAL double basis_rounding(const basis *b, int m, const double *coordinates) {
     double largest = 0;
     for (int j = FULL_VECTORS; b->compact && j < m; j++)
         largest = larger(largest, fabs(coordinates[j]));
     return COMPACT_ERROR * largest;
-}
-
-EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combination *sums,
-                               compact_sum *parts, int count) {
-    const int ring = b->compact ? b->dim + 1 - RING : 0; /* the oldest vector in it */
-    for (int i = 0; i < count; i++) {
-        const int m = parts[i].count;
-        for (int j = 0; j < m; j++)
-            if (j < FULL_VECTORS || j >= ring)
-                combination_add(sums + i, parts[i].weights[j] * b->scales[j], b->vectors[j]);
-        parts[i].out = sums[i].out;
-        parts[i].weights += FULL_VECTORS;
-        parts[i].count = clamp_int(m, 0, ring) - FULL_VECTORS;
-    }
-    vector_combine(sums, count, k->solver->length);
-    if (ring > FULL_VECTORS)
-        compact_add(parts, count, b->copies, k->solver->length);
 }
 
 /*
@@ -180,13 +138,13 @@ EPIRK_LOCAL void basis_combine(const krylov_state *k, const basis *b, combinatio
  * column j of H, and returns the norm of what is left in w. *taken is the norm of those parts.
  * Under Lanczos the part along v_{j-1} is known from the column before.
  */
-static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *w, double factor,
-                    double *taken) {
-    epirk_solver *s = k->solver;
-    const int j = b->dim, pitch = k->small.pitch;
-    double *parts = k->dots, *h = b->hessenberg + j * pitch, squares = 0;
-    combination sum = solver_combination(s, 0, w);
-    project_range(k, b, lanczos ? j : first, j + 1, parts, w);
+static double sweep(basis *b, int first, bool lanczos, double *w, double factor, double *taken) {
+    const basis_pool *pool = b->pool;
+    const size_t length = pool->space->length;
+    const int j = b->dim, pitch = pool->pitch;
+    double *parts = pool->dots, *h = b->hessenberg + j * pitch, squares = 0;
+    combination sum = combination_in(pool->room, w);
+    basis_project(b, lanczos ? j : first, j + 1, parts, w);
     combination_add(&sum, factor, w);
     for (int i = first; i <= j; i++) {
         const double part = lanczos && i < j ? b->hessenberg[i * pitch + j] : factor * parts[i];
@@ -196,13 +154,13 @@ static double sweep(krylov_state *k, basis *b, int first, bool lanczos, double *
     }
     *taken = sqrt(squares);
     if (!b->compact || j <= FULL_VECTORS)
-        return metric_norm(k, w, vector_combine(&sum, 1, s->length));
+        return metric_norm(pool, w, vector_combine(&sum, 1, length));
     const recurrence step = {w,
                              b->vectors[j - 1],
                              b->vectors[j],
                              {factor, -h[j - 1] * b->scales[j - 1], -h[j] * b->scales[j]}};
-    return metric_norm(k, w,
-                       compact_store(claim_copy(k, b, j - 1), b->scales[j - 1], &step, s->length));
+    return metric_norm(pool, w,
+                       compact_store(claim_copy(b, j - 1), b->scales[j - 1], &step, length));
 }
 
 /* Simon's recurrence for omega_i = v_i . v_{j+1}, from H alone. True while all are tiny. */
@@ -223,48 +181,61 @@ static bool lanczos_is_orthogonal(basis *b, int pitch, double beta) {
         next[i] = (sum + copysign(noise, sum)) / beta;
         worst = larger(worst, fabs(next[i]));
     }
-    return worst < 1e-9;
+    return worst < ROOT_EPSILON / 16;
 }
 
 /* Leaves in w the new direction of A v_j = factor w, and returns its norm: 0 if there is none. */
-static double orthogonalise(krylov_state *k, basis *b, double *w, double factor) {
+static double orthogonalise(basis *b, double *w, double factor) {
     const int j = b->dim;
     double norm, taken;
     if (b->short_recurrence || j >= FEW_VECTORS) {
-        const bool lanczos = b->short_recurrence && is_symmetric(k);
-        norm = sweep(k, b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
+        const bool lanczos = b->short_recurrence && is_symmetric(b);
+        norm = sweep(b, j > 0 ? j - 1 : 0, lanczos, w, factor, &taken);
         if (norm == 0 || !b->orthogonal ||
-            (lanczos && lanczos_is_orthogonal(b, k->small.pitch, norm)))
+            (lanczos && lanczos_is_orthogonal(b, b->pool->pitch, norm)))
             return norm;
         b->short_recurrence = false;
         factor = 1;
     }
     b->band = j > 1 ? j : 1;
-    norm = sweep(k, b, 0, false, w, factor, &taken);
+    norm = sweep(b, 0, false, w, factor, &taken);
     if (!(norm < taken / 4))
         return norm;
     /* Much cancelled, so rounding shows. If a second sweep cancels too, w was only rounding. */
-    norm = sweep(k, b, 0, false, w, 1, &taken);
+    norm = sweep(b, 0, false, w, 1, &taken);
     return norm < taken ? 0 : norm;
 }
 
-EPIRK_LOCAL int basis_extend(krylov_state *k, basis *b, int dim) {
-    epirk_solver *s = k->solver;
+/* B - I has the Krylov spaces of B, and spares slow modes the cancellation that needs two sweeps.
+ */
+static int apply_matrix(const basis_pool *pool, const double *v, double *out) {
+    if (!pool->inverts)
+        return operator_apply(pool->matrix, 0, v, out);
+    EPIRK_TRY(operator_solve(pool->matrix, v, out));
+    vector_mix(out, 1, out, -1, v, pool->space->length);
+    return EPIRK_OK;
+}
+
+EPIRK_LOCAL int basis_extend(basis *b, int dim) {
+    const basis_pool *pool = b->pool;
     while (b->dim < dim && !b->invariant) {
         const int j = b->dim;
-        double *w = claim_slot(k, b, j + 1);
-        double *h = b->hessenberg + j * k->small.pitch;
-        EPIRK_TRY(k->apply(s, b->vectors[j], w));
+        const bool wraps = b->compact && j + 1 >= FULL_VECTORS + RING;
+        if (pool->next + b->compact >= pool->slots)
+            return RETRY_KRYLOV;
+        double *w = wraps ? (double *)b->vectors[j + 1 - RING] : claim_slot(b);
+        double *h = b->hessenberg + j * pool->pitch;
+        EPIRK_TRY(apply_matrix(pool, b->vectors[j], w));
         memset(h, 0, (j + 1) * sizeof *h);
-        const double norm = orthogonalise(k, b, w, b->scales[j]);
+        const double norm = orthogonalise(b, w, b->scales[j]);
         if (!is_finite(norm))
             return RETRY_NOT_FINITE;
-        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= s->size);
+        b->invariant = norm == 0 || (b->orthogonal && j + 1 >= pool->space->size);
         h[j + 1] = b->invariant ? 0 : norm;
         if (!b->invariant)
-            place_vector(k, b, j + 1, w, norm);
+            place_vector(b, j + 1, w, norm);
         b->dim = j + 1;
-        solver_count_dimensions(s, j, j + 1);
+        count_dimensions(pool->matrix->system->counts, j, j + 1);
     }
     return EPIRK_OK;
 }

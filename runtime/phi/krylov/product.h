@@ -6,29 +6,32 @@
 #define EPIRK_PRODUCT_H
 
 #include "runtime/phi/krylov/record.h"
-#include "runtime/vector/compact.h"
 
 typedef struct {
     krylov_state krylov;
-    double *sums; /* of the products so far, for the stages after the first */
-    bool *started;
-    double *carry;
-    linear_trail trail;
-    column piece;
-    combination *jobs;
+    basis of_f;    /* or of A f + f_t, if the system drifts */
+    basis scratch; /* of one remainder or substep at a time */
+    int limit;     /* of their dimensions */
+    int work;      /* the dimensions of the last product, summed over its substeps */
+    double *carry; /* exp(t Z) v at the start of a substep */
+    column piece;  /* the terms of a substep */
+    linear_record record;
+    combination *rooms; /* one for each row, and one for the carry */
     compact_sum *parts;
     bool orthogonal;    /* short recurrences have proved the slower */
     int wait, patience; /* products until that is tried again, and the whole interval */
 } product_state;
 
-EPIRK_LOCAL void product_reserve(product_state *state, epirk_solver *s, arena *memory);
+EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory);
 
-/* Adds p's terms to the sums of their rows. p->space has been started on v, and p->measure is set
- * here. */
+/* Starts a basis on v, in the place of the scratch basis and of any that it had before. */
+EPIRK_LOCAL int product_start(product_state *state, basis *b, const double *v, bool orthogonal);
+
+/* Adds the terms to their rows. The basis has been started on v. */
 EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
-                            dimension_hint *hint);
+                            product_hint *hint);
 
-/* The sum of a row so far, ready for more to be added; slot as for solver_combination. */
-EPIRK_LOCAL combination product_row(product_state *state, int row, int slot);
+/* The same within the room that the basis has, with no substeps and no effect on later products. */
+EPIRK_LOCAL int product_add_plainly(product_state *state, projection *p);
 
 #endif

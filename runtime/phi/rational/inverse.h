@@ -16,23 +16,25 @@ typedef struct {
     double gamma;   /* of the latest factorisation, or 0 if that is of no use */
     double *matrix; /* H, then its inverse, then Z / h; by columns, dense.pitch apart */
     double *upper;  /* H during elimination */
+    double *trial;  /* a small vector */
+    column earlier; /* the terms at a fraction of the step */
 } shifted_inverse;
 
-/* Also makes the bases of k those of B. */
-EPIRK_LOCAL shifted_inverse inverse_create(krylov_state *k, arena *memory);
+typedef struct {
+    basis basis;
+    bool is_solved;            /* it was started on B v for terms on v */
+    int known_dim;             /* at which these were found: */
+    double next_size;          /* the weighted norm of its last vector, or 0 */
+    double frequency;          /* the fastest oscillation of A that it shows, or -1 */
+    double undamped_frequency; /* and the fastest that lasts for many waves */
+} inverse_basis;
 
-/* Has the user factorise at (s->t, s->y). */
-EPIRK_LOCAL int inverse_factor(shifted_inverse *inverse, epirk_solver *s, double gamma);
-
-/* x = B b */
-EPIRK_LOCAL int inverse_solve(epirk_solver *s, const double *b, double *x);
+EPIRK_LOCAL shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory);
 
 /*
- * A space_fit for terms that all feed row 0, none with g = 0. They act on the vector v for which
- * p->space was started on B v if `is_solved`, and else on v. p->vector_size is 0, or that of the
- * basis's last vector, before and after.
+ * Extends the basis until p->error is within the tolerance, for terms that all feed row 0, none
+ * with g = 0. Leaves the result in krylov_row 0, and in p->dim the number of its coordinates.
  */
-EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, krylov_state *k, projection *p,
-                            bool is_solved, int most);
+EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p);
 
 #endif

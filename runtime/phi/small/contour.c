@@ -23,7 +23,7 @@ EPIRK_LOCAL contour contour_create(arena *memory, int max_order, int max_k) {
     path.resolvents = arena_take(memory, max_order + 1, sizeof(at_nodes));
     for (int j = 0; path.nodes && path.rules && j < CONTOUR_NODES; j++) {
         const double u = SPACING * (j + 0.5), x = VERTEX * (1 - u * u), y = 2 * VERTEX * u;
-        double re = 2 * VERTEX * SPACING / 3.14159265358979323846, im = re * u; /* dz / (pi i) */
+        double re = 2 * VERTEX * SPACING / PI, im = re * u; /* dz / (pi i) */
         path.nodes->re[j] = x;
         path.nodes->im[j] = y;
         for (int k = 0; k <= max_k; k++) {
@@ -169,5 +169,5 @@ EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column
         top = apply_octave(path, t, c, top, start, rows, pitch);
     for (const term *one = c->terms; one < c->terms + c->count; one++)
         if (one->g == 0)
-            rows[one->row * pitch] += start * one->w * c->inverse_factorial[one->k];
+            rows[one->row * pitch] += start * one->w * inverse_factorial(one->k);
 }

@@ -5,8 +5,8 @@
 #include "runtime/phi/small/dense.h"
 
 enum {
-    KEPT_RUNGS = 12,  /* rungs that later columns reuse; higher ones alternate in two more slots */
-    RUNG_SERIES = 12, /* Taylor terms on the lowest rung, where |tau Z| <= 1/4 */
+    KEPT_LEVELS = 12, /* levels that later columns reuse; higher ones alternate in two more slots */
+    LEVEL_SERIES = 12, /* Taylor terms on the lowest level, where |tau Z| <= 1/4 */
 };
 
 EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
@@ -19,7 +19,8 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
     d.states = arena_doubles(memory, pitch * max_terms);
     d.work = arena_doubles(memory, pitch);
     d.progress = arena_doubles(memory, 2 * (size_t)max_terms);
-    d.rungs = arena_take(memory, pitch * pitch, (KEPT_RUNGS + 2) * sizeof(double));
+    d.levels = arena_take(memory, pitch * pitch, (KEPT_LEVELS + 2) * sizeof(double));
+    d.spectrum = arena_take(memory, pitch * (pitch + 2), sizeof *d.spectrum);
     d.path = contour_create(memory, max_dim + 1, max_k);
     return d;
 }
@@ -29,7 +30,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
     d->length = (int)vector_padded(d->order);
     d->band = band;
     d->below = 1;
-    d->known_rungs = 0;
+    d->known_levels = 0;
     d->norm = 0;
     memset(d->z, 0, (size_t)d->length * d->order * sizeof(double));
     for (int j = 0; j < m; j++) {
@@ -46,7 +47,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
 EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
     d->order = d->band = d->below = n;
     d->length = (int)vector_padded(n);
-    d->known_rungs = 0;
+    d->known_levels = 0;
     d->norm = 0;
     for (int j = 0; j < n; j++) {
         double *entries = d->z + j * d->length, sum = 0;
@@ -137,17 +138,17 @@ static void apply_series(dense *d, double *rows, column *c, const double *v, dou
         small_combine(d, rows + row * d->pitch, 1, column_series(c, row), d->powers, count);
 }
 
-static double *rung_slot(const dense *d, int level) {
-    const int slot = level < KEPT_RUNGS ? level : KEPT_RUNGS + level % 2;
-    return d->rungs + (size_t)slot * d->length * d->order;
+static double *level_slot(const dense *d, int level) {
+    const int slot = level < KEPT_LEVELS ? level : KEPT_LEVELS + level % 2;
+    return d->levels + (size_t)slot * d->length * d->order;
 }
 
 /* exp(tau Z) - I by Horner's rule, a column at a time. */
-static void first_rung(const dense *d, double *rung, double tau) {
+static void first_level(const dense *d, double *power_less_one, double tau) {
     for (int j = 0; j < d->order; j++) {
-        double *from = rung + j * d->length, *to = d->work;
+        double *from = power_less_one + j * d->length, *to = d->work;
         memset(from, 0, d->length * sizeof *from);
-        for (int i = RUNG_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
+        for (int i = LEVEL_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
             from[j] += 1;
             scaled_multiply(d, to, tau / i, from);
             double *const result = to;
@@ -158,25 +159,25 @@ static void first_rung(const dense *d, double *rung, double tau) {
 }
 
 /* F = exp(2^level tau Z) - I. Squaring as 2 F + F^2 keeps slow modes that I + F would round off. */
-static const double *climb(dense *d, int level, double tau) {
-    double *rung = rung_slot(d, level);
-    if (d->known_rungs > 0 && d->rung_tau != tau)
-        d->known_rungs = 0;
-    if (level < d->known_rungs)
-        return rung;
+static const double *square_up(dense *d, int level, double tau) {
+    double *power_less_one = level_slot(d, level);
+    if (d->known_levels > 0 && d->level_tau != tau)
+        d->known_levels = 0;
+    if (level < d->known_levels)
+        return power_less_one;
     if (level == 0) {
-        first_rung(d, rung, tau);
+        first_level(d, power_less_one, tau);
     } else {
-        const double *below = rung_slot(d, level - 1);
+        const double *below = level_slot(d, level - 1);
         for (int j = 0; j < d->order; j++) {
-            full_multiply(d, rung + j * d->length, below, below + j * d->length);
-            small_add(d, rung + j * d->length, 2, below + j * d->length);
+            full_multiply(d, power_less_one + j * d->length, below, below + j * d->length);
+            small_add(d, power_less_one + j * d->length, 2, below + j * d->length);
         }
     }
-    d->rung_tau = tau;
-    if (level < KEPT_RUNGS)
-        d->known_rungs = level + 1;
-    return rung;
+    d->level_tau = tau;
+    if (level < KEPT_LEVELS)
+        d->known_levels = level + 1;
+    return power_less_one;
 }
 
 /*
@@ -185,32 +186,30 @@ static const double *climb(dense *d, int level, double tau) {
  *     x <- a^k (I + F) x + sum over j = 1..k of a^(k-j) b^j / (k-j)! phi_j(u Z) v.
  * x may be basis k itself.
  */
-static void lengthen(dense *d, double *x, int k, double a, double b, const double *rung,
-                     const double *inverse_factorial) {
-    double *const weights = d->powers; /* which the ladder needs only at its foot */
+static void lengthen(dense *d, double *x, int k, double a, double b, const double *power_less_one) {
+    double *const weights = d->powers; /* which the squarings need only at their start */
     double power = 1;
     for (int j = 0; j < k; j++)
         weights[j] = power *= b;
     power = 1;
     for (int j = k - 1; j >= 0; j--) {
-        weights[j] *= power * inverse_factorial[k - 1 - j];
+        weights[j] *= power * inverse_factorial(k - 1 - j);
         power *= a;
     }
-    full_multiply(d, d->work, rung, x);
+    full_multiply(d, d->work, power_less_one, x);
     small_add(d, d->work, 1, x);
     small_combine(d, d->work, power, weights, d->bases + d->length, k);
     memcpy(x, d->work, d->length * sizeof *x);
 }
 
 /* x = phi_k(fraction tau Z) v, from the powers of tau Z. */
-static void start_state(const dense *d, double *x, int k, double fraction,
-                        const double *inverse_factorial) {
-    double weights[RUNG_SERIES], power = 1;
-    for (int i = 0; i < RUNG_SERIES; i++) {
-        weights[i] = power * inverse_factorial[i + k];
+static void start_state(const dense *d, double *x, int k, double fraction) {
+    double weights[LEVEL_SERIES], power = 1;
+    for (int i = 0; i < LEVEL_SERIES; i++) {
+        weights[i] = power * inverse_factorial(i + k);
         power *= fraction;
     }
-    small_combine(d, x, 0, weights, d->powers, RUNG_SERIES);
+    small_combine(d, x, 0, weights, d->powers, LEVEL_SERIES);
 }
 
 static bool on_side(const term *t, double tau) {
@@ -219,40 +218,41 @@ static bool on_side(const term *t, double tau) {
 
 /*
  * For the terms whose g has the sign of tau. Each g is a fraction of tau plus a binary number of
- * taus, and takes the rung 2^l tau where that number has a one, so all g share the squarings.
+ * taus, and takes the level 2^l tau where that number has a one, so all g share the squarings.
  */
-static void apply_ladder(dense *d, double *rows, const column *c, const double *v, double tau) {
-    double *const done = d->progress, *const left = d->progress + c->count; /* in rungs */
-    bool climbing = false;
+static void apply_squarings(dense *d, double *rows, const column *c, const double *v, double tau) {
+    double *const done = d->progress, *const left =
+                                          d->progress + c->count; /* in units of the level */
+    bool unfinished = false;
     memcpy(d->powers, v, d->length * sizeof *v);
-    for (int i = 1; i < RUNG_SERIES; i++)
+    for (int i = 1; i < LEVEL_SERIES; i++)
         scaled_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
     for (int k = 1; k <= c->highest; k++)
-        start_state(d, d->bases + k * d->length, k, 1, c->inverse_factorial);
+        start_state(d, d->bases + k * d->length, k, 1);
     for (int i = 0; i < c->count; i++) {
         const double taus = on_side(c->terms + i, tau) ? c->terms[i].g / tau : 0;
         left[i] = floor(taus);
         done[i] = taus - left[i];
-        climbing |= left[i] > 0;
-        start_state(d, d->states + i * d->length, c->terms[i].k, done[i], c->inverse_factorial);
+        unfinished |= left[i] > 0;
+        start_state(d, d->states + i * d->length, c->terms[i].k, done[i]);
     }
-    for (int level = 0; climbing; level++) {
-        const double *rung = climb(d, level, tau);
-        climbing = false;
+    for (int level = 0; unfinished; level++) {
+        const double *power_less_one = square_up(d, level, tau);
+        unfinished = false;
         for (int i = 0; i < c->count; i++) {
             const double pairs = floor(left[i] / 2);
             if (left[i] > 2 * pairs) {
                 const double b = 1 / (done[i] + 1);
-                lengthen(d, d->states + i * d->length, c->terms[i].k, done[i] * b, b, rung,
-                         c->inverse_factorial);
+                lengthen(d, d->states + i * d->length, c->terms[i].k, done[i] * b, b,
+                         power_less_one);
                 done[i] += 1;
             }
             done[i] /= 2;
             left[i] = pairs;
-            climbing |= pairs > 0;
+            unfinished |= pairs > 0;
         }
-        for (int k = c->highest; climbing && k > 0; k--)
-            lengthen(d, d->bases + k * d->length, k, 0.5, 0.5, rung, c->inverse_factorial);
+        for (int k = c->highest; unfinished && k > 0; k--)
+            lengthen(d, d->bases + k * d->length, k, 0.5, 0.5, power_less_one);
     }
     for (int i = 0; i < c->count; i++)
         if (on_side(c->terms + i, tau))
@@ -260,12 +260,37 @@ static void apply_ladder(dense *d, double *rows, const column *c, const double *
                       d->states + i * d->length);
 }
 
+/*
+ * By Bendixson, the imaginary parts are within the norm of the skew part. A tridiagonal matrix is
+ * first scaled so that each pair of entries beside the diagonal is equal or opposite.
+ */
+EPIRK_LOCAL double dense_turn(const dense *d, bool exactly) {
+    const int m = d->order - (d->below == 1);
+    double turn = 0;
+    if (exactly && d->norm > 0 && is_finite(d->norm)) {
+        spectrum_find(d->spectrum, d->z, m, d->length, m, 1 / d->norm);
+        for (const complex_number *z = d->spectrum; z < d->spectrum + m; z++)
+            turn = larger(turn, fabs(z->im) * d->norm * exp(smaller(0, z->re * d->norm)));
+        return turn;
+    }
+    for (int j = 0; j < m; j++) {
+        double sum = 0;
+        for (int i = j > d->band ? j - d->band : 0; i < m && i <= j + d->band; i++) {
+            const double a = d->z[j * d->length + i], b = d->z[i * d->length + j];
+            sum += d->band > 1 ? fabs(a - b) / 2 : a * b < 0 ? sqrt(-a * b) : 0;
+        }
+        turn = larger(turn, sum);
+    }
+    return turn;
+}
+
 EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
                              double negligible) {
     /* The series loses up to exp(spread) roundings to cancellation. */
     const double rounding = DBL_EPSILON / 4 * c->weight * small_size(d, v);
     const double spread = d->norm * c->reach;
-    if (spread <= (negligible > 2e4 * rounding ? 10 : 3)) {
+    if (spread <= SERIES_RADIUS ||
+        (spread <= LOOSE_SERIES_RADIUS && negligible > exp(LOOSE_SERIES_RADIUS) * rounding)) {
         apply_series(d, rows, c, v, larger(negligible, rounding));
         return;
     }
@@ -285,7 +310,7 @@ EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
         backward |= on_side(c->terms + i, -tau);
     }
     if (forward)
-        apply_ladder(d, rows, c, v, tau);
+        apply_squarings(d, rows, c, v, tau);
     if (backward)
-        apply_ladder(d, rows, c, v, -tau);
+        apply_squarings(d, rows, c, v, -tau);
 }

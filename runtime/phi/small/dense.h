@@ -9,6 +9,7 @@
 #define EPIRK_DENSE_H
 
 #include "runtime/phi/small/contour.h"
+#include "runtime/phi/small/spectrum.h"
 #include "runtime/vector/vector.h"
 
 typedef struct {
@@ -18,11 +19,12 @@ typedef struct {
     double norm;       /* the 1-norm of Z */
     double *z;         /* by columns, `length` apart */
     double *powers;    /* Z^i v */
-    double *rungs;     /* exp(2^l tau Z) - I for successive l */
-    int known_rungs;
-    double rung_tau;
+    double *levels;    /* exp(2^l tau Z) - I for successive l */
+    int known_levels;
+    double level_tau;
     double *bases, *states, *work; /* small vectors: one for each k, one for each term, one */
     double *progress;              /* two numbers for each term */
+    complex_number *spectrum;
     contour path;
     bool cubic; /* the last column beyond the reach of a series took squarings */
 } dense;
@@ -35,6 +37,9 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
 
 /* Sets Z = h times a full matrix of order n, stored likewise, with no further row. */
 EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h);
+
+/* A bound on |Im z| over the eigenvalues of Z. If `exactly`, the largest |Im z| |e^z| instead. */
+EPIRK_LOCAL double dense_turn(const dense *d, bool exactly);
 
 /* out = Z v */
 EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);

@@ -13,9 +13,9 @@ static entry_kind kind_of(const epirk_system *system) {
     return ENTRY_SHARED;
 }
 
-EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory) {
-    mode_map m = {.kind = kind_of(&s->system)};
-    m.elements = m.kind == ENTRY_REAL ? s->length : s->length / 2;
+EPIRK_LOCAL mode_map modes_create(const ode_system *system, arena *memory) {
+    mode_map m = {.kind = kind_of(system->given)};
+    m.elements = m.kind == ENTRY_REAL ? system->space->length : system->space->length / 2;
     m.indexed = m.elements < MOST_INDEXED ? m.elements : MOST_INDEXED;
     m.index = arena_take(memory, m.indexed, sizeof *m.index);
     m.first = arena_take(memory, m.indexed, sizeof *m.first);
@@ -32,9 +32,9 @@ static uint64_t hash_entry(const double *entry, size_t doubles) {
     return hash;
 }
 
-EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, void *scratch) {
+EPIRK_LOCAL void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch) {
     const size_t doubles = m->kind == ENTRY_REAL ? 1 : 2;
-    const double *linear = s->system.linear;
+    const double *linear = system->given->linear;
     int bits = 1;
     while ((size_t)1 << bits < 2 * m->indexed)
         bits++;

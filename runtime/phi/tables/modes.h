@@ -5,7 +5,7 @@
 #ifndef EPIRK_MODES_H
 #define EPIRK_MODES_H
 
-#include "runtime/driver/solver.h"
+#include "runtime/operator/system.h"
 #include "runtime/vector/diagonal.h"
 
 typedef struct {
@@ -18,9 +18,9 @@ typedef struct {
 } mode_map;
 
 /* Takes memory, and sets the kind and the number of elements. */
-EPIRK_LOCAL mode_map modes_create(const epirk_solver *s, arena *memory);
+EPIRK_LOCAL mode_map modes_create(const ode_system *system, arena *memory);
 
 /* Numbers up to `most` modes as they appear. `scratch` has room for two vectors. */
-EPIRK_LOCAL void modes_find(mode_map *m, const epirk_solver *s, size_t most, void *scratch);
+EPIRK_LOCAL void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch);
 
 #endif

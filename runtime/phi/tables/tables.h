@@ -1,11 +1,9 @@
-/* The values of a recipe's tables, kept for the latest few step sizes. */
+/* The values of a folding's tables, kept for the latest few step sizes. */
 #ifndef EPIRK_TABLES_H
 #define EPIRK_TABLES_H
 
+#include "runtime/phi/tables/folding.h"
 #include "runtime/phi/tables/modes.h"
-#include "runtime/phi/tables/recipe.h"
-
-enum { TABLE_SETS = 4 };
 
 /* By row, then mode, then table, so that a pass over a row finds an element's entries together. */
 typedef struct {
@@ -14,25 +12,31 @@ typedef struct {
 } table_set;
 
 typedef struct {
-    recipe recipe;
+    const ode_system *system;
+    int rows;
+    folding folding;
     mode_map modes;
     table_set sets[TABLE_SETS]; /* the one in use first, then by age */
     int set_count;
-    double lag;         /* the time by which the steps have outrun their tables' h */
-    double *phi, *sums; /* for a batch of modes: each phi_k, and each table */
-    double *passing;    /* one row's entries for a batch of elements that have no mode */
-    uint32_t *in_order; /* 0, 1, 2, ... for such a batch */
-    const double *inverse_factorial;
+    double lag;             /* the time by which the steps have outrun their tables' h */
+    double *phi, *sums;     /* for a batch of modes: each phi_k, and each table */
+    double *passing;        /* one row's entries for a batch of elements that have no mode */
+    uint32_t *in_order;     /* 0, 1, 2, ... for such a batch */
     const double **vectors; /* a row's sources */
 } phi_tables;
 
-EPIRK_LOCAL phi_tables tables_create(const epirk_solver *s, arena *memory);
+/* With room for `least_sets` step sizes at once. The rest is as for folding_create. */
+EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int terms,
+                                     int differenced, int highest, int least_sets, arena *memory);
 
-/* Makes sets[0] serve a step of s->h, filling a set only if none does. */
-EPIRK_LOCAL void tables_select(phi_tables *t, const epirk_solver *s);
+/* Makes sets[0] serve a step of h from `time`, filling a set only if none does, if it can for
+ * `nominal`. */
+EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nominal);
 
-/* Writes a row to its output in one pass, and returns this process's total of its entries. */
-EPIRK_LOCAL double tables_form_row(phi_tables *t, const epirk_solver *s, int row);
+/* Forms a row in one pass from y and each N_j, in that order, and returns this process's total of
+ * its entries. */
+EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *vectors,
+                                   double *out);
 
 /* What filling a set costs this process, counted in products of an entry and a double. */
 EPIRK_LOCAL double tables_filling_work(const phi_tables *t);

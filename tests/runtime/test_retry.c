@@ -1,7 +1,4 @@
-/*
- * Beyond 4096 unknowns, a run that has rejected nothing lets later products overwrite the basis of
- * f. Its first rejection must then build that basis again.
- */
+/* Beyond 4096 unknowns the basis of f may be compact, and must still serve a rejected step. */
 #include "epirk_catalogue.h"
 
 #include <math.h>
@@ -19,6 +16,7 @@ enum { N = 4200 };
 
 typedef struct {
     int n;
+    double krylov_tol;
     bool refuses;    /* the end of the second step, once */
     int later_calls; /* of f, beyond the first step */
     long restarts;   /* products with f itself at the start of that step, after the refusal */
@@ -59,7 +57,7 @@ static void advance(script *s, double first_step, long steps, double *t, double 
                                    .matrix = EPIRK_JACOBIAN,
                                    .estimator = EPIRK_EMBEDDED,
                                    .max_krylov_dim = 24,
-                                   .krylov_tol = 1e-12};
+                                   .krylov_tol = s->krylov_tol};
     const long rejections = s->refuses;
     epirk_solver *solver;
     assert_int_equal(epirk_create(&solver, &reused, &system, &options), EPIRK_OK);
@@ -68,33 +66,31 @@ static void advance(script *s, double first_step, long steps, double *t, double 
     epirk_free(solver);
 }
 
-static void the_retry_equals_a_fresh_step(void **state) {
-    (void)state;
-    static script troubled = {.n = N, .refuses = true}, calm = {.n = N};
-    static double y[N], fresh[N];
+static void compare_with_a_fresh_step(double krylov_tol, double allowed) {
+    static script troubled, calm;
+    double y[N] = {0}, fresh[N] = {0};
+    troubled = calm = (script){.n = N, .krylov_tol = krylov_tol};
+    troubled.refuses = true;
     double t = 0, fresh_t = 0;
     advance(&troubled, STEP, 2, &t, y);
     assert_true(t > STEP && t < 2 * STEP);
-    assert_true(troubled.restarts > 0);
+    assert_true(troubled.restarts == 0);
     advance(&calm, STEP, 1, &fresh_t, fresh);
     advance(&calm, t - STEP, 1, &fresh_t, fresh);
     assert_true(fresh_t == t);
     for (int i = 0; i < N; i++)
-        assert_true(fabs(y[i] - fresh[i]) < 1e-9);
+        assert_true(fabs(y[i] - fresh[i]) < allowed);
 }
 
-static void a_smaller_system_keeps_its_basis(void **state) {
+static void the_retry_equals_a_fresh_step(void **state) {
     (void)state;
-    static script troubled = {.n = 4096, .refuses = true};
-    static double y[N];
-    advance(&troubled, STEP, 2, &(double){0}, y);
-    assert_int_equal(troubled.restarts, 0);
+    compare_with_a_fresh_step(1e-12, 1e-9);
+    compare_with_a_fresh_step(1e-7, 1e-5); /* which lets the basis be compact */
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_retry_equals_a_fresh_step),
-        cmocka_unit_test(a_smaller_system_keeps_its_basis),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
