@@ -1,11 +1,9 @@
 /* Six tables, real where L is; one loop for each stage; no checks. */
 #include "bench/semilinear/by_hand.h"
 
-#include <complex.h>
-#include <stdbool.h>
-#include <stdlib.h>
+#include "bench/semilinear/numbers.h"
 
-#define INLINE static inline __attribute__((always_inline))
+#include <string.h>
 
 enum { FULL, HALF, MIDWAY, FIRST, MIDDLE, LAST, TABLES };
 enum { N_Y, N_A, N_B, N_C, STAGE_A, STAGE, VECTORS };
@@ -42,21 +40,9 @@ static void fill_tables(double *const *tables, const epirk_system *system, doubl
                                           h * (phi[1] - 3 * phi[2] + 4 * phi[3]),
                                           h * (2 * phi[2] - 4 * phi[3]),
                                           h * (4 * phi[3] - phi[2])};
-        for (int j = 0; j < TABLES; j++) {
-            tables[j][real ? i : 2 * i] = creal(entries[j]);
-            if (!real)
-                tables[j][2 * i + 1] = cimag(entries[j]);
-        }
+        for (int j = 0; j < TABLES; j++)
+            set_entry(tables[j], i, entries[j], real);
     }
-}
-
-/* A complex number in one SIMD register. C's own type would check every product for NaN. */
-typedef double number __attribute__((vector_size(2 * sizeof(double)), aligned(8), may_alias));
-
-INLINE number times(const double *table, size_t i, number x, bool real) {
-    if (real)
-        return table[i] * x;
-    return table[2 * i] * x + table[2 * i + 1] * (number){-x[1], x[0]};
 }
 
 /* `real` is a constant. */
@@ -83,21 +69,20 @@ INLINE void take_step(const epirk_system *s, double t, double h, double *const *
                times(middle, i, na[i] + nb[i], real) + times(last, i, nc[i], real);
 }
 
-void etdrk4_by_hand(const epirk_system *system, double end, long steps, double *y) {
+void etdrk4_by_hand(const epirk_system *system, double end, long steps, double *y,
+                    double *const *kept, long every) {
     const double h = end / (double)steps;
-    bool real = true;
-    for (size_t i = 1; i < system->n; i += 2)
-        real = real && system->linear[i] == 0;
-    const size_t stride =
-        (system->n / 16 | 1) * 16 + 24; /* keeps vectors out of each other's way */
-    double *memory = aligned_alloc(64, (TABLES + VECTORS) * stride * sizeof *memory);
+    const bool real = has_real_tables(system);
     double *arrays[TABLES + VECTORS];
-    for (int j = 0; j < TABLES + VECTORS; j++)
-        arrays[j] = memory + j * stride;
+    allocate_vectors(arrays, TABLES + VECTORS, system->n);
     fill_tables(arrays, system, h, real);
-    for (long step = 0; step < steps && real; step++)
-        take_step(system, h * (double)step, h, arrays, arrays + TABLES, y, true);
-    for (long step = 0; step < steps && !real; step++)
-        take_step(system, h * (double)step, h, arrays, arrays + TABLES, y, false);
-    free(memory);
+    for (long step = 0; step < steps; step++) {
+        if (real)
+            take_step(system, h * (double)step, h, arrays, arrays + TABLES, y, true);
+        else
+            take_step(system, h * (double)step, h, arrays, arrays + TABLES, y, false);
+        if (kept && step % every == 0)
+            memcpy(kept[step / every], arrays[TABLES + N_Y], system->n * sizeof *y);
+    }
+    free(arrays[0]);
 }

@@ -15,7 +15,10 @@ PROGRAM = "bench/semilinear/measure"
 ERRORS = (1e-4, 1e-6, 1e-8)
 TITLES = {"parabolic": "parabolic", "nonlocal": "nonlocal", "allen-cahn": "Allen–Cahn",
           "kuramoto-sivashinsky": "Kuramoto–Sivashinsky", "kdv": "KdV",
-          "schrodinger": "Schrödinger", "swift-hohenberg": "Swift–Hohenberg 256²"}
+          "schrodinger": "Schrödinger", "swift-hohenberg": "Swift–Hohenberg 256²",
+          "burgers": "Burgers", "cahn-hilliard": "Cahn–Hilliard", "benjamin-ono": "Benjamin–Ono",
+          "kawahara": "Kawahara", "ginzburg-landau": "Ginzburg–Landau 128²",
+          "navier-stokes": "Navier–Stokes 128²", "zakharov-kuznetsov": "Zakharov–Kuznetsov 128²"}
 
 
 @dataclass

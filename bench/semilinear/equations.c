@@ -1,18 +1,21 @@
 /* The equations of docs/semilinear-race.md, on FFTW. */
 #include "bench/semilinear/equations.h"
 
+#include <complex.h>
 #include <fftw3.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum { WALLS, REAL_LINE, COMPLEX_LINE, REAL_SQUARE } geometry;
+typedef enum { WALLS, REAL_LINE, COMPLEX_LINE, REAL_SQUARE, COMPLEX_SQUARE } geometry;
 
 typedef struct {
     size_t points, values, n; /* along one axis; doubles in the field; doubles in y */
     double scale;             /* makes the forward transform the inverse of the backward one */
     double *field, *spectrum;
-    double *wavenumbers; /* of a first derivative */
+    double *wavenumbers, *across; /* of the first derivatives in x and in y */
+    double *inverse_squares;      /* 1 / |k|^2, or 0 */
+    double *velocity;             /* a second field */
     fftw_plan forward, backward;
 } grid;
 
@@ -96,40 +99,148 @@ static int advection(double t, const double *y, double *n, void *user) {
     return 0;
 }
 
-/* i |u|^2 u */
-static int focusing(double t, const double *y, double *n, void *user) {
-    grid *g = user;
+/* The transform of (a + i b) |u|^2 u */
+static int kerr(grid *g, double a, double b, const double *y, double *n) {
     double *restrict u = g->field;
-    (void)t;
     to_field(g, y);
     for (size_t i = 0; i < g->values; i += 2) {
         const double re = u[i], im = u[i + 1], density = re * re + im * im;
-        u[i] = -density * im;
-        u[i + 1] = density * re;
+        u[i] = density * (a * re - b * im);
+        u[i + 1] = density * (a * im + b * re);
     }
     to_spectrum(g, n);
     return 0;
 }
 
-static double allen_cahn_start(double x) {
-    return tanh(2 * sin(x)) / 3 - exp(-23.5 * pow(x - M_PI / 2, 2)) + exp(-27 * pow(x - 4.2, 2)) +
-           exp(-38 * pow(x - 5.4, 2));
+static int focusing(double t, const double *y, double *n, void *user) {
+    (void)t;
+    return kerr(user, 0, 1, y, n);
 }
 
-static double kuramoto_start(double x) {
-    return cos(x / 16) * (1 + sin(x / 16));
+static int ginzburg_landau(double t, const double *y, double *n, void *user) {
+    (void)t;
+    return kerr(user, -1, -1.5, y, n);
 }
 
-static double solitons(double x) {
-    return 3 * pow(25 / cosh(12.5 * (x + 2)), 2) + 3 * pow(16 / cosh(8 * (x + 1)), 2);
+/* (u^3)_xx / 100 */
+static int cahn_hilliard(double t, const double *y, double *n, void *user) {
+    grid *g = user;
+    (void)t;
+    cubic(g, 0, 0, y, n);
+    for (size_t i = 0; i < g->n; i++)
+        n[i] *= 0.01 * g->wavenumbers[i / 2] * g->wavenumbers[i / 2];
+    return 0;
 }
 
-static double breather(double x) {
-    return 2 * (2 / (2 - sqrt(2) * cos(2 * x)) - 1);
+/* The field whose coefficients are i k / |k|^2 times y. */
+static void to_velocity(grid *g, const double *y, const double *k, double *out) {
+    for (size_t i = 0; i < g->n / 2; i++) {
+        g->spectrum[2 * i] = -k[i] * g->inverse_squares[i] * y[2 * i + 1];
+        g->spectrum[2 * i + 1] = k[i] * g->inverse_squares[i] * y[2 * i];
+    }
+    fftw_execute_dft_c2r(g->backward, (fftw_complex *)g->spectrum, out);
 }
+
+/* -(u, v) . grad w, which is (d_yy - d_xx)(u v) + d_xy (u^2 - v^2) in four transforms. */
+static int vorticity(double t, const double *y, double *n, void *user) {
+    grid *g = user;
+    double *restrict u = g->field, *restrict minus_v = g->velocity;
+    const double *kx = g->wavenumbers, *ky = g->across;
+    (void)t;
+    to_velocity(g, y, ky, u);
+    to_velocity(g, y, kx, minus_v);
+    for (size_t i = 0; i < g->values; i++) {
+        const double product = -u[i] * minus_v[i];
+        minus_v[i] = u[i] * u[i] - minus_v[i] * minus_v[i];
+        u[i] = product;
+    }
+    to_spectrum(g, n);
+    fftw_execute_dft_r2c(g->forward, minus_v, (fftw_complex *)g->spectrum);
+    for (size_t i = 0; i < g->n / 2; i++)
+        for (size_t at = 2 * i; at < 2 * i + 2; at++)
+            n[at] = (kx[i] * kx[i] - ky[i] * ky[i]) * n[at] -
+                    kx[i] * ky[i] * g->scale * g->spectrum[at];
+    return 0;
+}
+
+typedef enum {
+    PARABOLIC,
+    NONLOCAL,
+    ALLEN_CAHN,
+    KURAMOTO,
+    KDV,
+    SCHRODINGER,
+    SWIFT_HOHENBERG,
+    BURGERS,
+    CAHN_HILLIARD,
+    BENJAMIN_ONO,
+    KAWAHARA,
+    GINZBURG_LANDAU,
+    NAVIER_STOKES,
+    ZAKHAROV,
+    EQUATIONS
+} which;
 
 static double stripes(double x) {
     return (sin(M_PI * x / 10) + sin(M_PI * x / 2)) / 4;
+}
+
+static double complex start_at(which equation, double x, double y) {
+    switch (equation) {
+    case ALLEN_CAHN:
+        return tanh(2 * sin(x)) / 3 - exp(-23.5 * pow(x - M_PI / 2, 2)) +
+               exp(-27 * pow(x - 4.2, 2)) + exp(-38 * pow(x - 5.4, 2));
+    case KURAMOTO:
+        return cos(x / 16) * (1 + sin(x / 16));
+    case KDV:
+        return 3 * pow(25 / cosh(12.5 * (x + 2)), 2) + 3 * pow(16 / cosh(8 * (x + 1)), 2);
+    case SCHRODINGER:
+        return 2 * (2 / (2 - sqrt(2) * cos(2 * x)) - 1);
+    case SWIFT_HOHENBERG:
+        return stripes(x) + stripes(y);
+    case BURGERS:
+        return exp(-10 * pow(sin(x / 2), 2));
+    case CAHN_HILLIARD:
+        return pow(sin(4 * M_PI * x), 5) / 5 - 0.8 * sin(M_PI * x);
+    case BENJAMIN_ONO:
+        return 2 * cos(x / 4) + sin(x / 2);
+    case KAWAHARA:
+        return 2 * exp(-x * x / 16);
+    case GINZBURG_LANDAU:
+        return (I * x + y) * exp(-0.03 * (x * x + y * y));
+    case NAVIER_STOKES:
+        return sin(x) * cos(y) + 0.6 * cos(2 * x + 1) * sin(3 * y) + 0.4 * sin(3 * x + 2 * y);
+    default:
+        return 4 * exp(-(x * x + y * y) / 8);
+    }
+}
+
+/* L's entry, given the wavenumber k of a first derivative in x, and the whole |k|^2. */
+static double complex symbol_at(which equation, double k, double squared) {
+    switch (equation) {
+    case ALLEN_CAHN:
+        return -0.05 * squared;
+    case KURAMOTO:
+        return squared * (1 - squared);
+    case SCHRODINGER:
+        return -I * squared;
+    case SWIFT_HOHENBERG:
+        return squared * (2 - squared);
+    case BURGERS:
+        return -0.03 * squared;
+    case CAHN_HILLIARD:
+        return 0.01 * squared * (1 - 0.001 * squared);
+    case BENJAMIN_ONO:
+        return I * k * fabs(k);
+    case KAWAHARA:
+        return I * k * squared * (1 + squared);
+    case GINZBURG_LANDAU:
+        return 1 - squared;
+    case NAVIER_STOKES:
+        return -0.002 * squared;
+    default:
+        return I * k * squared;
+    }
 }
 
 typedef struct {
@@ -138,36 +249,43 @@ typedef struct {
     size_t points;
     double left, width, end;
     int (*nonlinear)(double t, const double *y, double *n, void *user);
-    double (*start)(double x); /* on a square, u = start(x) + start(y) */
-    double k2, k4, ik2, ik3;   /* L's coefficients of |k|^2, |k|^4, i k^2 and i k^3 */
     long reference_steps;
 } definition;
 
-static const definition definitions[] = {
-    {"parabolic", WALLS, 200, 0, 1, 1, parabolic, .k2 = -1},
-    {"nonlocal", WALLS, 200, 0, 1, 1, nonlocal, .k2 = -1},
-    {"allen-cahn", REAL_LINE, 256, 0, 2 * M_PI, 20, allen_cahn, allen_cahn_start, .k2 = -0.05,
-     .reference_steps = 8000},
-    {"kuramoto-sivashinsky", REAL_LINE, 256, 0, 32 * M_PI, 60, advection, kuramoto_start, .k2 = 1,
-     .k4 = -1, .reference_steps = 20000},
-    {"kdv", REAL_LINE, 512, -M_PI, 2 * M_PI, 0.002, advection, solitons, .ik3 = 1,
-     .reference_steps = 16000},
-    {"schrodinger", COMPLEX_LINE, 256, -M_PI, 2 * M_PI, 1, focusing, breather, .ik2 = -1,
-     .reference_steps = 8000},
-    {"swift-hohenberg", REAL_SQUARE, 256, 0, 20, 20, swift_hohenberg, stripes, .k2 = 2, .k4 = -1,
-     .reference_steps = 1400},
+static const definition definitions[EQUATIONS] = {
+    {"parabolic", WALLS, 200, 0, 1, 1, parabolic, 0},
+    {"nonlocal", WALLS, 200, 0, 1, 1, nonlocal, 0},
+    {"allen-cahn", REAL_LINE, 256, 0, 2 * M_PI, 20, allen_cahn, 8000},
+    {"kuramoto-sivashinsky", REAL_LINE, 256, 0, 32 * M_PI, 60, advection, 20000},
+    {"kdv", REAL_LINE, 512, -M_PI, 2 * M_PI, 0.002, advection, 16000},
+    {"schrodinger", COMPLEX_LINE, 256, -M_PI, 2 * M_PI, 1, focusing, 8000},
+    {"swift-hohenberg", REAL_SQUARE, 256, 0, 20, 20, swift_hohenberg, 1400},
+    {"burgers", REAL_LINE, 512, -M_PI, 2 * M_PI, 4, advection, 4000},
+    {"cahn-hilliard", REAL_LINE, 256, -1, 2, 12, cahn_hilliard, 30000},
+    {"benjamin-ono", REAL_LINE, 512, 0, 8 * M_PI, 5, advection, 16000},
+    {"kawahara", REAL_LINE, 256, -16 * M_PI, 32 * M_PI, 10, advection, 30000},
+    {"ginzburg-landau", COMPLEX_SQUARE, 128, -50, 100, 10, ginzburg_landau, 2000},
+    {"navier-stokes", REAL_SQUARE, 128, 0, 2 * M_PI, 10, vorticity, 1500},
+    {"zakharov-kuznetsov", REAL_SQUARE, 128, -8 * M_PI, 16 * M_PI, 2, advection, 2500},
 };
 
-static void plan_transforms(grid *g, geometry shape) {
-    const int points = (int)g->points, sizes[] = {points, points},
-              rank = 1 + (shape == REAL_SQUARE);
+static bool is_square(const definition *d) {
+    return d->geometry == REAL_SQUARE || d->geometry == COMPLEX_SQUARE;
+}
+
+static bool is_complex(const definition *d) {
+    return d->geometry == COMPLEX_LINE || d->geometry == COMPLEX_SQUARE;
+}
+
+static void plan_transforms(grid *g, const definition *d) {
+    const int points = (int)g->points, sizes[] = {points, points}, rank = 1 + is_square(d);
     fftw_complex *field = (fftw_complex *)g->field, *spectrum = (fftw_complex *)g->spectrum;
-    if (shape == WALLS) {
+    if (d->geometry == WALLS) {
         g->forward = fftw_plan_r2r_1d(points, g->field, g->spectrum, FFTW_RODFT00, FFTW_ESTIMATE);
         g->backward = fftw_plan_r2r_1d(points, g->spectrum, g->field, FFTW_RODFT00, FFTW_ESTIMATE);
-    } else if (shape == COMPLEX_LINE) {
-        g->forward = fftw_plan_dft_1d(points, field, spectrum, FFTW_FORWARD, FFTW_MEASURE);
-        g->backward = fftw_plan_dft_1d(points, spectrum, field, FFTW_BACKWARD, FFTW_MEASURE);
+    } else if (is_complex(d)) {
+        g->forward = fftw_plan_dft(rank, sizes, field, spectrum, FFTW_FORWARD, FFTW_MEASURE);
+        g->backward = fftw_plan_dft(rank, sizes, spectrum, field, FFTW_BACKWARD, FFTW_MEASURE);
     } else {
         g->forward = fftw_plan_dft_r2c(rank, sizes, g->field, spectrum, FFTW_MEASURE);
         g->backward = fftw_plan_dft_c2r(rank, sizes, spectrum, g->field, FFTW_MEASURE);
@@ -175,20 +293,21 @@ static void plan_transforms(grid *g, geometry shape) {
 }
 
 static grid *grid_create(const definition *d) {
-    const size_t points = d->points, lines = d->geometry == REAL_SQUARE ? points : 1;
+    const size_t points = d->points, lines = is_square(d) ? points : 1;
     grid *g = malloc(sizeof *g);
     *g =
         (grid){points, lines * points, lines * (points + 2), .scale = 1 / (double)(lines * points)};
     if (d->geometry == WALLS) {
         g->n = points;
         g->scale = 0.5 / (double)(points + 1);
-    } else if (d->geometry == COMPLEX_LINE) {
-        g->n = g->values = 2 * points;
+    } else if (is_complex(d)) {
+        g->n = g->values *= 2;
     }
-    g->field = fftw_alloc_real(g->values);
-    g->spectrum = fftw_alloc_real(g->n);
-    g->wavenumbers = fftw_alloc_real(g->n);
-    plan_transforms(g, d->geometry);
+    double **const arrays[] = {&g->field,       &g->velocity, &g->spectrum,
+                               &g->wavenumbers, &g->across,   &g->inverse_squares};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        *arrays[i] = fftw_alloc_real(g->n);
+    plan_transforms(g, d);
     return g;
 }
 
@@ -209,23 +328,26 @@ static double wavenumber(const definition *d, size_t i) {
 }
 
 static void set_up_periodic(equation *e, const definition *d, grid *g, double *linear) {
-    const size_t points = d->points,
-                 columns = d->geometry == COMPLEX_LINE ? points : points / 2 + 1;
+    const size_t points = d->points, columns = is_complex(d) ? points : points / 2 + 1;
     for (size_t i = 0; i < g->n / 2; i++) {
         const double k = wavenumber(d, i % columns), across = wavenumber(d, i / columns);
         const double squared = k * k + across * across;
         g->wavenumbers[i] = i % columns == points / 2 ? 0 : k;
-        linear[2 * i] = squared * (d->k2 + d->k4 * squared);
-        linear[2 * i + 1] = squared * (d->ik2 + d->ik3 * g->wavenumbers[i]);
+        g->across[i] = i / columns == points / 2 ? 0 : across;
+        g->inverse_squares[i] = i > 0 ? 1 / squared : 0;
+        const double complex entry =
+            symbol_at((which)(d - definitions), g->wavenumbers[i], squared);
+        linear[2 * i] = creal(entry);
+        linear[2 * i + 1] = cimag(entry);
     }
     const double spacing = d->width / (double)points;
-    const size_t stride = d->geometry == COMPLEX_LINE ? 2 : 1;
-    memset(g->field, 0, g->values * sizeof(double));
-    for (size_t i = 0; i < g->values / stride; i++) {
-        const size_t line = i / points;
-        g->field[i * stride] = d->start(d->left + spacing * (double)(i % points));
-        if (d->geometry == REAL_SQUARE)
-            g->field[i] += d->start(d->left + spacing * (double)line);
+    const size_t parts = 1 + is_complex(d);
+    for (size_t i = 0; i < g->values; i++) {
+        const size_t place = i / parts % points, line = i / parts / points;
+        const double complex u =
+            start_at((which)(d - definitions), d->left + spacing * (double)place,
+                     d->left + spacing * (double)line);
+        g->field[i] = i % parts ? cimag(u) : creal(u);
     }
     to_spectrum(g, e->start);
 }

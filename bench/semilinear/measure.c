@@ -1,8 +1,9 @@
 /*
  * usage: measure EQUATION
  * Answers each line "METHOD STEPS TOLERANCE" with "ERROR SECONDS EVALUATIONS STEPS REJECTED".
- * STEPS = 0 asks for error control. METHOD is "by-hand", a catalogue name, or the path of a library
- * whose stepper is `candidate`. All runs share one process, and so the same FFTW plans.
+ * STEPS = 0 asks for error control. METHOD is a rival ("by-hand" for ETDRK4, "adams5", "adams7" or
+ * "adams9"), a catalogue name, or the path of a library whose stepper is `candidate`. All runs
+ * share one process, and so the same FFTW plans.
  */
 #include "bench/common/clock.h"
 #include "bench/semilinear/by_hand.h"
@@ -25,8 +26,8 @@ static double *copy_start(const equation *e) {
 /* Richardson's extrapolation of the rival, so that no stepper is its own judge. */
 static void compute_solution(equation *e) {
     double *coarse = copy_start(e), *fine = copy_start(e);
-    etdrk4_by_hand(&e->system, e->end, e->reference_steps, coarse);
-    etdrk4_by_hand(&e->system, e->end, 2 * e->reference_steps, fine);
+    etdrk4_by_hand(&e->system, e->end, e->reference_steps, coarse, NULL, 0);
+    etdrk4_by_hand(&e->system, e->end, 2 * e->reference_steps, fine, NULL, 0);
     for (size_t i = 0; i < e->system.n; i++)
         fine[i] += (fine[i] - coarse[i]) / 15;
     free(coarse);
@@ -40,13 +41,26 @@ static const epirk_method *find_method(const char *name) {
     return library ? dlsym(library, "candidate") : NULL;
 }
 
-/* A NULL method is the rival. The evaluation at the last point is of no step, and is not counted.
+/* 0 if the name is not a rival's. */
+static int rival_order(const char *name) {
+    const char *const names[] = {[4] = "by-hand", [5] = "adams5", [7] = "adams7", [9] = "adams9"};
+    for (int order = 4; order <= 9; order++)
+        if (names[order] && strcmp(name, names[order]) == 0)
+            return order;
+    return 0;
+}
+
+/* A NULL method is the rival of that order. The evaluation at the last point is of no step, and is
+ * not counted.
  */
-static bool integrate(const equation *e, const epirk_method *method, long steps, double tolerance,
-                      double *y, epirk_stats *stats) {
+static bool integrate(const equation *e, const epirk_method *method, int rival, long steps,
+                      double tolerance, double *y, epirk_stats *stats) {
     if (!method) {
-        etdrk4_by_hand(&e->system, e->end, steps, y);
         *stats = (epirk_stats){.steps = steps, .rhs_evals = 4 * steps};
+        if (rival == 4)
+            etdrk4_by_hand(&e->system, e->end, steps, y, NULL, 0);
+        else
+            stats->rhs_evals = adams_by_hand(&e->system, rival, e->end, steps, y);
         return true;
     }
     epirk_options options = epirk_defaults();
@@ -66,11 +80,12 @@ static bool integrate(const equation *e, const epirk_method *method, long steps,
     return status == EPIRK_OK;
 }
 
-static void answer(const equation *e, const epirk_method *method, long steps, double tolerance) {
+static void answer(const equation *e, const epirk_method *method, int rival, long steps,
+                   double tolerance) {
     double *y = copy_start(e);
     epirk_stats stats;
     const double start = processor_seconds();
-    const bool finished = integrate(e, method, steps, tolerance, y, &stats);
+    const bool finished = integrate(e, method, rival, steps, tolerance, y, &stats);
     const double seconds = processor_seconds() - start;
     const double error = equation_error(e, y, e->solution);
     printf("%g %g %ld %ld %ld\n", finished && isfinite(error) ? error : INFINITY, seconds,
@@ -92,11 +107,12 @@ int main(int argc, char **argv) {
     double tolerance;
     while (scanf("%4095s %ld %lf", name, &steps, &tolerance) == 3) {
         const epirk_method *method = find_method(name);
-        if (!method && (strcmp(name, "by-hand") != 0 || !e.system.complex_pairs || steps < 1)) {
+        const int rival = rival_order(name);
+        if (!method && (rival == 0 || !e.system.complex_pairs || steps < 1)) {
             fprintf(stderr, "cannot run '%s' on %s\n", name, argv[1]);
             return 2;
         }
-        answer(&e, method, steps, tolerance);
+        answer(&e, method, rival, steps, tolerance);
     }
     return 0;
 }

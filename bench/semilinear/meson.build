@@ -1,6 +1,7 @@
 # It exports the runtime, for the steppers that it is asked to load.
 measure_semilinear = executable(
   'measure',
+  'adams.c',
   'by_hand.c',
   'equations.c',
   'measure.c',

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from curves import Run
-from figures import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, save
+from figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save
 
 LARGEST_ERROR, LEAST_ERROR = 1e-3, 3e-9
 
@@ -20,13 +20,16 @@ def draw_curve(axes: Axes, label: str, runs: list[Run], colour: str, style: str)
               color=colour, label=label, markersize=2.5, linewidth=1.3)
 
 
-def plot_race(path: Path, panels: dict[str, tuple[list[Run], dict[str, list[Run]]]]) -> None:
-    """Five panels, each of the rival and the pairs. The sixth place holds the legend."""
-    figure = Figure(figsize=(10, 5.8), layout="constrained")
-    *places, corner = figure.subplots(2, 3).flat
-    for axes, (title, (rival, pairs)) in zip(places, panels.items(), strict=True):
+def plot_race(path: Path,
+              panels: dict[str, tuple[list[Run], list[list[Run]], dict[str, list[Run]]]]) -> None:
+    """Seven panels, each of ETDRK4, the Adams methods and the pairs, and then the legend."""
+    figure = Figure(figsize=(12, 5.8), layout="constrained")
+    *places, corner = figure.subplots(2, 4).flat
+    for axes, (title, (rival, adams, pairs)) in zip(places, panels.items(), strict=True):
         draw_curve(axes, "ETDRK4 by hand, fixed steps", rival, "black", "s--")
-        colours = itertools.cycle((SKY, BLUE, ORANGE, RED, GREEN, PURPLE))
+        for i, runs in enumerate(adams):
+            draw_curve(axes, "_" if i else "Adams by hand, orders 5, 7, 9", runs, GREY, ":")
+        colours = itertools.cycle((RED, BLUE, ORANGE, SKY, GREEN, PURPLE))
         for (name, runs), colour in zip(pairs.items(), colours):
             draw_curve(axes, f"{name}, adaptive", runs, colour, "o-")
         axes.set(title=title, xlabel="relative error", ylabel="milliseconds", xscale="log",

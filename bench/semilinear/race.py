@@ -1,26 +1,28 @@
-"""The steppers against a hand-written ETDRK4 on FFTW, in time to reach an error.
+"""The steppers against hand-written ETDRK4 and Adams methods on FFTW, in time to reach an error.
 
-Without arguments it races the catalogue's W pairs and rewrites docs/semilinear-race.md.
+Without arguments it races the catalogue's stiff W pairs and rewrites docs/semilinear-race.md.
 """
 
 import argparse
 import math
 import statistics
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pages
 from curves import (ERRORS, TITLES, Equation, Run, build, equation, geometric_mean, load,
-                    step_counts, verdict, w_methods, work_at)
+                    step_counts, work_at)
 from picture import plot_race
 from programs import machine
 
-LINES = ("allen-cahn", "kuramoto-sivashinsky", "kdv", "schrodinger")
-SQUARE = "swift-hohenberg"
-TARGETS = {1e-6: 1.3, 1e-8: 2.0}
-MOST_OVERHEAD = 1.15
+# The first group chose epirkw54 and the controller's constants. The second had no part in that.
+CHOOSING = ("allen-cahn", "kuramoto-sivashinsky", "kdv", "schrodinger", "swift-hohenberg")
+FRESH = ("burgers", "cahn-hilliard", "benjamin-ono", "kawahara", "ginzburg-landau",
+         "navier-stokes", "zakharov-kuznetsov")
+PAIRS = ("epirkw54", "epirkw43")
+ADAMS = ("adams5", "adams7", "adams9")
 
 
 @dataclass(frozen=True)
@@ -31,20 +33,31 @@ class Effort:
     cap: float  # seconds for one run
 
 
-LINE_EFFORT, SQUARE_EFFORT = Effort(1.25, 10 ** 0.25, 7, 0.1), Effort(1.6, 10 ** 0.5, 2, 2.5)
+LINE_EFFORT, SQUARE_EFFORT = Effort(1.25, 10 ** 0.25, 7, 0.1), Effort(1.4, 10 ** 0.5, 3, 2.5)
 
 
 @dataclass
 class Heat:
-    rival: list[Run]
+    etdrk4: list[Run]
+    adams: list[list[Run]]
     pairs: dict[str, list[Run]]
     overhead: float  # the emitted etdrk4's time over the rival's, in equal steps
 
-    def rival_seconds(self, error: float) -> float:
-        return work_at(self.rival, error, "seconds", lasting=False)
+    def etdrk4_work(self, error: float, field: str = "seconds") -> float:
+        return work_at(self.etdrk4, error, field, lasting=False)
 
-    def speed(self, pair: str, error: float) -> float:
-        return self.rival_seconds(error) / work_at(self.pairs[pair], error, "seconds")
+    def adams_work(self, error: float, field: str = "seconds") -> float:
+        return min(work_at(runs, error, field, lasting=False) for runs in self.adams)
+
+    def work(self, pair: str, error: float, field: str = "seconds") -> float:
+        return work_at(self.pairs[pair], error, field)
+
+    def speed(self, pair: str, error: float, field: str = "seconds") -> float:
+        return self.etdrk4_work(error, field) / self.work(pair, error, field)
+
+
+def is_square(name: str) -> bool:
+    return "²" in TITLES[name]
 
 
 def climb(problem: Equation, requests: Iterable[str], cap: float, needed: int) -> list[Run]:
@@ -59,8 +72,9 @@ def climb(problem: Equation, requests: Iterable[str], cap: float, needed: int) -
 
 def decisive(runs: list[Run]) -> list[Run]:
     """The runs on either side of an error that is reported."""
-    crossings = [i for i in range(1, len(runs))
-                 if any((runs[i - 1].error > e) != (runs[i].error > e) for e in ERRORS)]
+    errors = [math.inf, *(run.error for run in runs)]
+    crossings = [i for i in range(len(runs))
+                 if any((errors[i] > e) != (errors[i + 1] > e) for e in ERRORS)]
     return [run for i, run in enumerate(runs) if i in crossings or i + 1 in crossings]
 
 
@@ -71,84 +85,98 @@ def measure_overhead(problem: Equation, rival: list[Run], repeats: int) -> float
 
 
 def run_heat(name: str, methods: dict[str, str]) -> Heat:
-    effort = SQUARE_EFFORT if name == SQUARE else LINE_EFFORT
-    count = round(math.log(1e12) / math.log(effort.tolerance_factor))
-    tolerances = [0.1 / effort.tolerance_factor ** i for i in range(count + 1)]
+    effort = SQUARE_EFFORT if is_square(name) else LINE_EFFORT
+    rungs = round(math.log(1e12) / math.log(effort.tolerance_factor))
+    tolerances = [0.1 / effort.tolerance_factor ** i for i in range(rungs + 1)]
     with equation(name) as problem:
-        rival = climb(problem, (f"by-hand {steps} 0" for steps in
-                                step_counts(16, effort.step_factor)), math.inf, 1)
+        def fixed(rival: str, cap: float) -> list[Run]:
+            requests = (f"{rival} {steps} 0" for steps in step_counts(8, effort.step_factor))
+            return climb(problem, requests, cap, 1)
+
+        etdrk4 = fixed("by-hand", math.inf)
+        adams = [fixed(rival, etdrk4[-1].seconds) for rival in ADAMS]
         pairs = {label: climb(problem, (f"{method} 0 {tolerance}" for tolerance in tolerances),
                               effort.cap, 2) for label, method in methods.items()}
-        curves = [rival, *pairs.values()]
-        again = [run for runs in curves for run in (decisive(runs) if name == SQUARE else runs)]
+        again = [run for runs in (etdrk4, *adams, *pairs.values())
+                 for run in (decisive(runs) if is_square(name) else runs)]
         for run in again * (effort.repeats - 1):
             run.seconds = min(run.seconds, problem.run(run.request).seconds)
-        return Heat(rival, pairs, measure_overhead(problem, rival, 2 * effort.repeats + 1))
-
-
-def mean_speed(heats: dict[str, Heat], pair: str, error: float) -> float:
-    return geometric_mean(heat.speed(pair, error) for heat in heats.values())
-
-
-def levels(values: Iterable[str]) -> str:
-    return " / ".join(values)
+        return Heat(etdrk4, adams, pairs, measure_overhead(problem, etdrk4, 2 * effort.repeats + 1))
 
 
 def ratio(value: float) -> str:
-    return f"{value:.2f}" if value > 0 else "–"
+    return f"{value:.2f}" if 0 < value < math.inf else "–"
+
+
+def count(value: float) -> str:
+    return f"{value:.0f}" if value < math.inf else "–"
+
+
+def levels(show: Callable[[float], str], value: Callable[[float], float]) -> str:
+    return " / ".join(show(value(error)) for error in ERRORS)
+
+
+def mean_table(heats: list[Heat], pairs: list[str]) -> str:
+    def cost(heat: Heat, pair: str, error: float) -> float:
+        speed = heat.speed(pair, error)
+        return heat.speed(pair, error, "evaluations") / speed if speed > 0 else math.inf
+
+    figures: dict[str, Callable[[Heat, str, float], float]] = {
+        "Speed over ETDRK4": lambda heat, pair, e: heat.speed(pair, e),
+        "The same in evaluations of N": lambda heat, pair, e: heat.speed(pair, e, "evaluations"),
+        "Time of an evaluation, over ETDRK4's": cost,
+        "Speed over the best Adams method":
+            lambda heat, pair, e: heat.adams_work(e) / heat.work(pair, e)}
+    return pages.table(
+        [f"At {levels(pages.power, float)}", *(f"`{pair}`" for pair in pairs)],
+        ([title, *(levels(ratio, lambda e: geometric_mean(figure(heat, pair, e) for heat in heats))
+                   for pair in pairs)] for title, figure in figures.items()))
 
 
 def speed_table(heats: dict[str, Heat], pairs: list[str]) -> str:
-    rows = [["by hand, ms", *(levels(pages.milliseconds(heat.rival_seconds(e)) for e in ERRORS)
-                              for heat in heats.values()), ""]]
-    rows += [[f"`{pair}`", *(levels(ratio(heat.speed(pair, e)) for e in ERRORS)
-                             for heat in heats.values()),
-              levels(ratio(mean_speed(heats, pair, e)) for e in ERRORS)] for pair in pairs]
-    return pages.table([f"At {levels(map(pages.power, ERRORS))}",
-                        *(TITLES[name] for name in heats), "Geometric mean"], rows)
+    return pages.table(
+        [f"At {levels(pages.power, float)}", "ETDRK4, ms", "Adams", *(f"`{p}`" for p in pairs),
+         "Time of the emitted `etdrk4`"],
+        ([TITLES[name], levels(pages.milliseconds, heat.etdrk4_work),
+          levels(ratio, lambda e: heat.etdrk4_work(e) / heat.adams_work(e)),
+          *(levels(ratio, lambda e: heat.speed(pair, e)) for pair in pairs), ratio(heat.overhead)]
+         for name, heat in heats.items()))
 
 
 def count_table(heats: dict[str, Heat], pairs: list[str]) -> str:
-    def counts(runs: list[Run], lasting: bool) -> str:
-        work = [work_at(runs, error, "evaluations", lasting) for error in ERRORS]
-        return levels(f"{count:.0f}" if count < math.inf else "–" for count in work)
-
-    rows = [["by hand", *(counts(heat.rival, False) for heat in heats.values())]]
-    rows += [[f"`{pair}`", *(counts(heat.pairs[pair], True) for heat in heats.values())]
-             for pair in pairs]
-    return pages.table([f"At {levels(map(pages.power, ERRORS))}",
-                        *(TITLES[name] for name in heats)], rows)
-
-
-def target_table(heats: dict[str, Heat], pairs: list[str]) -> str:
-    rows = []
-    for error, target in TARGETS.items():
-        speed, best = max((mean_speed(heats, pair, error), pair) for pair in pairs)
-        rows.append([f"Speed of `{best}` at {pages.power(error)}, geometric mean",
-                     f"at least {target:g}", ratio(speed), verdict(speed >= target)])
-    rows += [[f"Time of the emitted `etdrk4`, {TITLES[name]}", f"at most {MOST_OVERHEAD}",
-              ratio(heat.overhead), verdict(heat.overhead <= MOST_OVERHEAD)]
-             for name, heat in heats.items()]
-    return pages.table(["Over the hand-written ETDRK4", "Target", "Measured", ""], rows)
+    return pages.table(
+        [f"At {levels(pages.power, float)}", "ETDRK4", "Adams", *(f"`{p}`" for p in pairs)],
+        ([TITLES[name], levels(count, lambda e: heat.etdrk4_work(e, "evaluations")),
+          levels(count, lambda e: heat.adams_work(e, "evaluations")),
+          *(levels(count, lambda e: heat.work(pair, e, "evaluations")) for pair in pairs)]
+         for name, heat in heats.items()))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("methods", nargs="*", metavar="METHOD", help="files or catalogue names")
     parser.add_argument("--quick", action="store_true", help="only the problems in one dimension")
+    parser.add_argument("--choosing", action="store_true",
+                        help="only the problems on which methods and constants are chosen")
     args = parser.parse_args()
     build()
+    groups = {"choosing": CHOOSING} if args.choosing else {"fresh": FRESH, "choosing": CHOOSING}
+    sections, heats = {}, {}
     with tempfile.TemporaryDirectory() as scratch:
-        methods = load(args.methods or w_methods(4, True), Path(scratch))
-        heats = {name: run_heat(name, methods) for name in (*LINES, *[SQUARE] * (not args.quick))}
-    pairs = list(methods)
-    sections = {"race-targets": f"{target_table(heats, pairs)}\n\n{machine()}",
-                "race-speeds": speed_table(heats, pairs), "race-counts": count_table(heats, pairs)}
+        methods = load(args.methods or list(PAIRS), Path(scratch))
+        for group, names in groups.items():
+            ran = {name: run_heat(name, methods) for name in names
+                   if not (args.quick and is_square(name))}
+            sections[f"{group}-means"] = mean_table(list(ran.values()), list(methods))
+            sections[f"{group}-speeds"] = speed_table(ran, list(methods))
+            heats.update(ran)
+    sections.update({"race-counts": count_table(heats, list(methods)), "race-machine": machine()})
     pages.show(sections)
-    if not (args.methods or args.quick):
+    if not (args.methods or args.quick or args.choosing):
         pages.refresh(pages.DOCS / "semilinear-race.md", sections)
         plot_race(pages.RESULTS / "semilinear-race.svg",
-                  {TITLES[name]: (heat.rival, heat.pairs) for name, heat in heats.items()})
+                  {TITLES[name]: (heats[name].etdrk4, heats[name].adams, heats[name].pairs)
+                   for name in FRESH})
 
 
 if __name__ == "__main__":

@@ -83,6 +83,11 @@ static int check_jacobian(step *s, double span) {
     return RETRY_EARLY;
 }
 
+/* Where the nodes resolve an oscillation, the true error is the next term of a series in Z. */
+static double series_gain(const step *s) {
+    return larger(s->plan.order / 2.0, 1);
+}
+
 /* An estimate that is flat for large Z has shrunk by about this much more. */
 static double second_power(const step *s, double turn) {
     return s->plan.is_flat ? larger(1, ONE_DIGIT * smaller(turn, 1 / ROOT_EPSILON)) : 1;
@@ -90,19 +95,22 @@ static double second_power(const step *s, double turn) {
 
 /*
  * Z e undoes the shrinking, and exp(Z) removes from that what A damps but keeps what it turns.
+ *
  */
 static int lost_to_turning(step *s, bool is_first, double share, double estimate, double *loss) {
     double turn = 0;
     const double *x = s->error;
     *loss = 0;
-    for (int power = 1; power <= 1 + s->plan.is_flat; power++) {
+    for (int power = 1; power <= 1 + (power == 2 && second_power(s, turn) > 1); power++) {
         double *out = step_remainder(s, 1 + power);
-        EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work), ONE_DIGIT / share, out));
+        EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work),
+                              (power == 1 ? ONE_DIGIT : 1) * series_gain(s) / share, out));
         *loss = larger(*loss, step_norm(s, out) * (power == 1 ? 1 : ONE_DIGIT));
         turn = larger(turn, s->filter.report.turn);
         x = out;
     }
     *loss = smaller(*loss, estimate * turn * second_power(s, turn));
+    *loss /= series_gain(s);
     if (is_first && s->options->first_step > 0 && s->sum.report.turn > PI) {
         combination change = combination_of(s->room, 1, s->work);
         find_changes(s);
@@ -169,21 +177,26 @@ static int lost_to_damping(step *s, double *x, double share, double estimate, do
     return EPIRK_OK;
 }
 
-/* Z e, or where there is no product with A, the defect of the trapezoidal rule. */
-static int find_defect(step *s, double estimate, double *out, double *size) {
-    if (s->sum.report.is_solved) {
-        *size = step_defect(s, out) +
-                estimate * s->sum.report.turn * second_power(s, s->sum.report.turn);
-        return EPIRK_OK;
-    }
-    EPIRK_TRY(step_subtract(s, &s->sum, s->error, &SHORT_COMBINATION(out)));
-    *size = step_norm(s, out) * second_power(s, s->sum.report.turn);
-    return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
+/* A product shows whether the matrix of a solver is J, but there may have been none. */
+static bool may_damp(const step *s) {
+    return !s->plan.is_jacobian || s->sum.report.is_solved;
 }
 
-/* A product shows whether the matrix of a solver is J, but there may have been none. */
-static bool may_lose_to_damping(const step *s, double share) {
-    return (!s->plan.is_jacobian || s->sum.report.is_solved) && s->sum.report.stiffness * share > 1;
+/*
+ * A bound on the losses: Z e, which is left in `out`. Where there is no product with A, the defect
+ * of the trapezoidal rule stands in. Where only turning is in question, its angle does for Z.
+ */
+static int find_defect(step *s, double estimate, double *out, double *size) {
+    const phi_report *report = &s->sum.report;
+    const double power = second_power(s, report->turn);
+    *size = estimate > 0 ? estimate * report->turn * power / series_gain(s) : 0;
+    if (may_damp(s) && report->is_solved) {
+        *size += step_defect(s, out);
+    } else if (may_damp(s)) {
+        EPIRK_TRY(step_subtract(s, &s->sum, s->error, &SHORT_COMBINATION(out)));
+        *size = step_norm(s, out) * power;
+    }
+    return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
 /* A first step may be so long that even Z e has nothing of what is lost. */
@@ -198,7 +211,7 @@ static int test_step(credit *c, step *s, bool is_first, double span, double esti
     losses[LOST_TO_TURNING] = losses[LOST_TO_DAMPING] = 0;
     if (is_first)
         step_defect(s, x);
-    if (may_lose_to_damping(s, share))
+    if (may_damp(s) && s->sum.report.stiffness * share > 1)
         EPIRK_TRY(lost_to_damping(s, x, share, estimate, losses + LOST_TO_DAMPING));
     if (s->sum.report.turn * share > 1)
         EPIRK_TRY(lost_to_turning(s, is_first, share, estimate, losses + LOST_TO_TURNING));
@@ -216,7 +229,7 @@ static int charge_losses(credit *c, step *s, long steps, double span, double tra
     double share =
         share_over(s, c->lifetime > 0 ? smaller(span, c->lifetime) : span, TRUSTED_STEPS);
     double defect;
-    if (!may_lose_to_damping(s, share) && !(s->sum.report.turn * share > 1))
+    if (!((may_damp(s) ? s->sum.report.stiffness : s->sum.report.turn) * share > 1))
         return EPIRK_OK;
     EPIRK_TRY(find_defect(s, *error, step_remainder(s, 1), &defect));
     double losses[] = {c->losses[0] * defect, c->losses[1] * defect};

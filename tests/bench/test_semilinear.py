@@ -22,6 +22,17 @@ class Semilinear(unittest.TestCase):
                 self.assertAlmostEqual(emitted.error / rival.error, 1, delta=1e-4)
                 self.assertEqual(emitted.evaluations, rival.evaluations)
 
+    def test_the_adams_methods_have_their_orders(self):
+        with curves.equation("schrodinger") as problem:
+            for order, steps in (5, 800), (7, 400):
+                coarse, fine = (problem.run(f"adams{order} {steps * n} 0").error for n in (1, 2))
+                self.assertAlmostEqual(math.log2(coarse / fine), order, delta=0.8)
+
+    def test_the_references_are_far_better_than_the_least_error(self):
+        for name in "burgers", "cahn-hilliard", "benjamin-ono", "kawahara":
+            with self.subTest(name), curves.equation(name) as problem:
+                self.assertLess(problem.run("epirkw54 0 1e-13").error, 1e-10)
+
     def test_the_nonlocal_problem_shows_the_stiff_orders(self):
         with curves.equation("nonlocal") as problem:
             for method, order in ("etdrk4", 2), ("krogstad", 3), ("hochost4", 4), ("exprk5s8", 5):
