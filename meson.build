@@ -42,8 +42,20 @@ if get_option('generator')
     dependencies: number_libraries,
     include_directories: root_include,
   )
-  lapacke_dep = dependency('lapacke', native: native)
-  openmp_dep = dependency('openmp', native: native)
+  # Some LAPACKE packages have no .pc file, and meson knows only the OpenMP versions of its day.
+  lapacke_dep = dependency('lapacke', native: native, required: false)
+  if not lapacke_dep.found()
+    lapacke_dep = engine_cc.find_library('lapacke', has_headers: 'lapacke.h')
+  endif
+  if engine_cc.links(
+    '#include <omp.h>\nint main(void) { return omp_get_max_threads(); }',
+    args: '-fopenmp',
+    name: '-fopenmp',
+  )
+    openmp_dep = declare_dependency(compile_args: '-fopenmp', link_args: '-fopenmp')
+  else
+    openmp_dep = dependency('openmp', native: native)
+  endif
   embed = find_program('scripts/embed')
 
   # The engine, each folder after those it uses.

@@ -72,10 +72,8 @@ enum {
 };
 
 /* Finite differences and rounding */
-#define TIME_REACH 0x1p-11 /* of h, for f_t: its error of second order is then below 1e-7 */
-#define CENTRAL_STIFFNESS                                                                          \
-    1e4                        /* the |Z| beyond which a one-sided error of 1e-8 hides slow modes  \
-                                */
+#define TIME_REACH 0x1p-11     /* of h, for f_t: its error of second order is then below 1e-7 */
+#define CENTRAL_STIFFNESS 1e4  /* the |Z| beyond which one-sided ones hide slow modes */
 #define ROUNDED_STIFFNESS 100  /* the |Z| beyond which its own rounding is made good */
 #define EUCLIDEAN_SPREAD 1e4   /* of the weights, beyond which inner products are weighted */
 #define SERIES_RADIUS 3        /* the |Z| up to which a Taylor series loses about one digit */
@@ -107,12 +105,10 @@ enum {
 };
 
 /* Shift-and-invert products */
-#define SHIFT 0.25      /* gamma / h: from 1/8 to 1/3 the solves are the same */
-#define MILD_CHANGE 0.3 /* of a vector by a solve, up to which it has no stiff part */
-#define LARGEST_SHARE                                                                              \
-    1e3                  /* of an earlier remainder in a later one, beyond which it is rounding    \
-                          */
-#define LONGEST_TURN 1e3 /* radians in a step, beyond which a solve makes them look like decay */
+#define SHIFT 0.25        /* gamma / h: from 1/8 to 1/3 the solves are the same */
+#define MILD_CHANGE 0.3   /* of a vector by a solve, up to which it has no stiff part */
+#define LARGEST_SHARE 1e3 /* of one remainder in another, beyond which it is rounding */
+#define LONGEST_TURN 1e3  /* radians in a step, beyond which a solve makes them look like decay */
 
 /* Dense output */
 #define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */
@@ -143,15 +139,16 @@ enum {
 #endif
 
 /* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
-#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #if defined(__clang__) && __clang_major__ >= 17 - defined(__apple_build_version__)
-/* From LLVM 17 on, a NaN that is passed to a function is undefined whatever the pragma says. */
+#if __FINITE_MATH_ONLY__ /* with which LLVM 17 and later assume away NaN, whatever a pragma says   \
+                          */
 #error "epirk.c must be able to see NaN: compile it with -fno-finite-math-only"
-#elif defined(__clang__)
-#pragma float_control(precise, on)
-#elif defined(__GNUC__)
-#pragma GCC optimize("no-fast-math")
 #endif
+#pragma clang fp reassociate(off)
+#elif defined(__clang__) && __FINITE_MATH_ONLY__
+#pragma float_control(precise, on)
+#elif defined(__GNUC__) && __FINITE_MATH_ONLY__ + defined(__ASSOCIATIVE_MATH__)
+#pragma GCC optimize("no-fast-math")
 #endif
 
 #include <float.h>
@@ -161,7 +158,7 @@ enum {
 #include <stdlib.h>
 #include <string.h>
 
-/* The joined epirk.c defines this as static, so that only the API has external linkage. */
+/* For declarations. The joined epirk.c makes it static, so only the API has external linkage. */
 #ifndef EPIRK_LOCAL
 #define EPIRK_LOCAL
 #endif
@@ -252,8 +249,8 @@ static inline void chunks_run(block_job job, const void *arguments, size_t n, bo
 
 #endif
 
-EPIRK_LOCAL void chunks_run_long(block_job job, const void *arguments, size_t n, bool backward,
-                                 double *sums, int count) {
+void chunks_run_long(block_job job, const void *arguments, size_t n, bool backward, double *sums,
+                     int count) {
     const size_t size = ((n - 1) / BLOCK / MOST_CHUNKS + 1) * BLOCK;
     const int chunks = (int)((n - 1) / size + 1);
     double parts[MOST_CHUNKS][CHUNK_SUMS];
@@ -305,6 +302,12 @@ typedef double pack __attribute__((vector_size(LANES * sizeof(double))));
 #define LANES 1
 typedef double pack;
 #define KERNEL static inline
+#endif
+
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
+#else
+#define UNROLLED
 #endif
 
 enum { GRAIN = 2 * LANES };
@@ -401,10 +404,6 @@ EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *
 EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
                                     size_t n);
 
-/* out_i += factor x_i p(z_i), where p has `count` > 0 coefficients from the constant one up. */
-EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
-                                       const double *coefficients, int count, size_t n);
-
 #endif
 
 #define COMPACT_ERROR 0x1p-25 /* the RMS of its relative rounding, in storing and in summing */
@@ -467,7 +466,7 @@ static void store_block(const void *arguments, size_t from, size_t to, double *s
     *squares += pack_total(even + odd);
 }
 
-EPIRK_LOCAL double compact_store(float *copy, double factor, const recurrence *step, size_t n) {
+double compact_store(float *copy, double factor, const recurrence *step, size_t n) {
     double squares;
     chunks_run(store_block, &(store_job){*step, copy, HEADROOM * factor}, n, false, &squares, 1);
     return squares;
@@ -519,7 +518,7 @@ static void add_block(const void *arguments, size_t from, size_t to, double *non
             add_sum(job, job->sums + i, from, to - from);
 }
 
-EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
+void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
     bool has_any = false;
     for (int i = 0; i < count; i++)
         has_any |= sums[i].count > 0;
@@ -558,16 +557,6 @@ EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
 
-/* The total of x, which is the quickest sign that all of it is finite. */
-EPIRK_LOCAL double diagonal_trace(const double *x, size_t n);
-
-/*
- * Both places of each pair of out get 1 / (atol + rtol |x|), with no care for overflow. The three
- * sums of squares are those of these weights, of their inverses and of the weighted x.
- */
-EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
-                                  double squares[3]);
-
 #endif
 
 
@@ -592,10 +581,6 @@ KERNEL duo duo_of(double first, double second) {
 KERNEL duo duo_add_product(duo sum, duo a, duo b) {
     return sum + a * b;
 }
-
-KERNEL duo duo_inverse(duo d) {
-    return 1 / d;
-}
 #else
 typedef struct {
     double parts[2];
@@ -609,15 +594,7 @@ KERNEL duo duo_of(double first, double second) {
 KERNEL duo duo_add_product(duo sum, duo a, duo b) {
     return duo_of(sum.parts[0] + a.parts[0] * b.parts[0], sum.parts[1] + a.parts[1] * b.parts[1]);
 }
-
-KERNEL duo duo_inverse(duo d) {
-    return duo_of(1 / d.parts[0], 1 / d.parts[1]);
-}
 #endif
-
-KERNEL duo duo_product(duo a, duo b) {
-    return duo_add_product(duo_of(-0.0, -0.0), a, b);
-}
 
 /* One part in both places. GCC would split a plain initialiser into two loads again. */
 KERNEL duo duo_spread(duo d, bool second) {
@@ -632,14 +609,6 @@ KERNEL duo duo_add(duo a, duo b) {
     return duo_add_product(a, duo_of(1, 1), b);
 }
 
-KERNEL duo duo_root(duo d) {
-#if LANES > 1 && defined(__SSE2__)
-    return _mm_sqrt_pd(d); /* errno keeps a compiler from pairing two calls of sqrt */
-#else
-    return duo_of(sqrt(DUO_PART(d, 0)), sqrt(DUO_PART(d, 1)));
-#endif
-}
-
 KERNEL duo duo_load(const double *x) {
     duo d;
     memcpy(&d, x, sizeof d);
@@ -650,12 +619,6 @@ KERNEL void duo_store(double *x, duo d) {
     memcpy(x, &d, sizeof d);
 }
 
-#endif
-
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
-#else
-#define UNROLLED
 #endif
 
 enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
@@ -743,7 +706,7 @@ KERNEL double combine_kind(double *out, const diagonal_sum *sum, entry_kind kind
     }
 }
 
-EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
+double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
     if (sum->kind == ENTRY_REAL)
         return combine_kind(out, sum, ENTRY_REAL, from, to);
     if (sum->kind == ENTRY_SHARED)
@@ -751,8 +714,8 @@ EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t
     return combine_kind(out, sum, ENTRY_COMPLEX, from, to);
 }
 
-EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
-                              bool pairs, size_t n) {
+void diagonal_add(double *out, const double *base, const double *d, const double *x, bool pairs,
+                  size_t n) {
     const pack zero = {0};
     for (size_t i = 0; !pairs && i < n; i += LANES)
         pack_store(out + i,
@@ -763,46 +726,6 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
         const duo total = duo_total(&product, ENTRY_COMPLEX);
         duo_store(out + i, base ? duo_add(duo_load(base + i), total) : total);
     }
-}
-
-EPIRK_LOCAL double diagonal_trace(const double *x, size_t n) {
-    duo a = duo_of(0, 0), b = a, c = a, d = a;
-    size_t i = 0;
-    for (; i + 8 <= n; i += 8) {
-        a = duo_add(a, duo_load(x + i));
-        b = duo_add(b, duo_load(x + i + 2));
-        c = duo_add(c, duo_load(x + i + 4));
-        d = duo_add(d, duo_load(x + i + 6));
-    }
-    for (; i < n; i += 2)
-        a = duo_add(a, duo_load(x + i));
-    a = duo_add(duo_add(a, b), duo_add(c, d));
-    return DUO_PART(a, 0) + DUO_PART(a, 1);
-}
-
-/* Two pairs at a time. A lone last pair is taken twice, and counts once. */
-EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
-                                  double squares[3]) {
-    duo of_weights = duo_of(0, 0), of_scales = of_weights, of_x = of_weights;
-    for (size_t i = 0; i < n; i += 4) {
-        const size_t j = i + 2 < n ? i + 2 : i;
-        const duo re = duo_of(x[i], x[j]), im = duo_of(x[i + 1], x[j + 1]);
-        const duo squared = duo_add_product(duo_product(re, re), im, im);
-        duo scale = duo_add_product(duo_of(atol, atol), duo_of(rtol, rtol), duo_root(squared));
-        duo weight = duo_inverse(scale);
-        duo_store(out + j, duo_of(DUO_PART(weight, 1), DUO_PART(weight, 1)));
-        duo_store(out + i, duo_of(DUO_PART(weight, 0), DUO_PART(weight, 0)));
-        if (j == i) {
-            weight = duo_of(DUO_PART(weight, 0), 0);
-            scale = duo_of(DUO_PART(scale, 0), 0);
-        }
-        of_weights = duo_add_product(of_weights, weight, weight);
-        of_scales = duo_add_product(of_scales, scale, scale);
-        of_x = duo_add_product(of_x, duo_product(weight, weight), squared);
-    }
-    squares[0] = 2 * (DUO_PART(of_weights, 0) + DUO_PART(of_weights, 1));
-    squares[1] = 2 * (DUO_PART(of_scales, 0) + DUO_PART(of_scales, 1));
-    squares[2] = DUO_PART(of_x, 0) + DUO_PART(of_x, 1);
 }
 
 /* ---- vector/space.c ---- */
@@ -858,7 +781,7 @@ EPIRK_LOCAL void space_count_moving(vector_space *space, const double *slope, bo
 
 #endif
 
-EPIRK_LOCAL void space_sum(vector_space *space, double *values, int count) {
+void space_sum(vector_space *space, double *values, int count) {
     if (!space->global_sum)
         return;
     space->sum_failed = space->sum_failed || space->global_sum(values, count, space->user) != 0;
@@ -877,22 +800,22 @@ static double safe_root(vector_space *space, const double *x, const double *weig
     return sqrt(squares / count) / factor;
 }
 
-EPIRK_LOCAL double space_norm(vector_space *space, const double *x, double squares) {
+double space_norm(vector_space *space, const double *x, double squares) {
     return safe_root(space, x, NULL, squares, 1);
 }
 
-EPIRK_LOCAL double space_rms(vector_space *space, const double *x, const double *weights) {
+double space_rms(vector_space *space, const double *x, const double *weights) {
     return safe_root(space, x, weights, vector_squares(x, weights, 1, space->length),
                      space->moving);
 }
 
-EPIRK_LOCAL int space_check(vector_space *space, const double *x, double total) {
+int space_check(vector_space *space, const double *x, double total) {
     const bool holds =
         is_finite(space_total(space, total)) || is_finite(space_norm(space, x, HUGE_VAL));
     return holds ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-EPIRK_LOCAL void space_count_moving(vector_space *space, const double *slope, bool pairs) {
+void space_count_moving(vector_space *space, const double *slope, bool pairs) {
     size_t count = 0;
     for (size_t i = 0; i < space->n; i++)
         count += slope[i] != 0 || slope[i ^ pairs] != 0;
@@ -906,29 +829,31 @@ EPIRK_LOCAL void space_count_moving(vector_space *space, const double *slope, bo
 enum { GROUP = 5 }; /* vectors that share one pass over a block */
 
 typedef struct {
-    const double *v0, *v1, *v2, *v3, *v4;
-    double w0, w1, w2, w3, w4;
+    const double *v[GROUP];
+    double w[GROUP];
 } group;
 
 KERNEL pack group_at(const group *g, int count, size_t i) {
-    pack sum = g->w0 * pack_load(g->v0 + i);
-    if (count > 1)
-        sum += g->w1 * pack_load(g->v1 + i);
-    if (count > 2)
-        sum += g->w2 * pack_load(g->v2 + i);
-    if (count > 3)
-        sum += g->w3 * pack_load(g->v3 + i);
-    if (count > 4)
-        sum += g->w4 * pack_load(g->v4 + i);
+    pack sum = g->w[0] * pack_load(g->v[0] + i);
+    UNROLLED
+    for (int j = 1; j < count; j++)
+        sum += g->w[j] * pack_load(g->v[j] + i);
     return sum;
 }
 
-/* Callers pass constants for count and measure, which leaves a loop without branches. */
-KERNEL double group_store(double *out, const group *g, int count, bool measure, size_t from,
-                          size_t to) {
+/* out = weight first + `count` - 1 vectors v with weights w. count and measure are constants. */
+KERNEL double group_combine(double *out, double weight, const double *first, const double *w,
+                            const double *const *v, int count, bool measure, size_t from,
+                            size_t to) {
+    group g = {{first}, {weight}};
+    UNROLLED
+    for (int j = 1; j < count; j++) {
+        g.v[j] = v[j - 1];
+        g.w[j] = w[j - 1];
+    }
     pack even = {0}, odd = {0};
     for (size_t i = from; i < to; i += GRAIN) {
-        const pack a = group_at(g, count, i), b = group_at(g, count, i + LANES);
+        const pack a = group_at(&g, count, i), b = group_at(&g, count, i + LANES);
         pack_store(out + i, a);
         pack_store(out + i + LANES, b);
         if (measure) {
@@ -937,23 +862,6 @@ KERNEL double group_store(double *out, const group *g, int count, bool measure, 
         }
     }
     return pack_total(even + odd);
-}
-
-/* out = weight first + the `count` - 1 vectors v with weights w. */
-KERNEL double group_combine(double *out, double weight, const double *first, const double *w,
-                            const double *const *v, int count, bool measure, size_t from,
-                            size_t to) {
-    const group g = {first,
-                     count > 1 ? v[0] : NULL,
-                     count > 2 ? v[1] : NULL,
-                     count > 3 ? v[2] : NULL,
-                     count > 4 ? v[3] : NULL,
-                     weight,
-                     count > 1 ? w[0] : 0,
-                     count > 2 ? w[1] : 0,
-                     count > 3 ? w[2] : 0,
-                     count > 4 ? w[3] : 0};
-    return group_store(out, &g, count, measure, from, to);
 }
 
 static double combine_block(const combination *sum, size_t from, size_t to) {
@@ -997,7 +905,7 @@ static void combine_all(const void *arguments, size_t from, size_t to, double *s
         combine_block(job->sums + i, from, to);
 }
 
-EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) {
+double vector_combine(const combination *sums, int count, size_t n) {
     double squares;
     chunks_run(combine_all, &(combine_job){sums, count}, n, false, &squares, 1);
     return squares;
@@ -1023,36 +931,24 @@ static void mix_block(const void *arguments, size_t from, size_t to, double *squ
     *squares += group_combine(o->out, o->a, o->x, &o->b, &o->y, 2, true, from, to);
 }
 
-EPIRK_LOCAL double vector_mix(double *out, double a, const double *x, double b, const double *y,
-                              size_t n) {
+double vector_mix(double *out, double a, const double *x, double b, const double *y, size_t n) {
     return run_for_sum(mix_block, &(operands){.out = out, .a = a, .x = x, .b = b, .y = y}, n);
-}
-
-KERNEL pack dot_at(pack a, pack b, const double *v) {
-    return a * pack_load(v) + b * pack_load(v + LANES);
 }
 
 /* Adds up to four dot products; count is a constant. */
 KERNEL void dots_block(double *dots, const double *x, const double *const *v, int count,
                        size_t from, size_t to) {
-    pack d0 = {0}, d1 = {0}, d2 = {0}, d3 = {0};
+    const pack zero = {0};
+    pack sums[] = {zero, zero, zero, zero};
     for (size_t i = from; i < to; i += GRAIN) {
         const pack a = pack_load(x + i), b = pack_load(x + i + LANES);
-        d0 += dot_at(a, b, v[0] + i);
-        if (count > 1)
-            d1 += dot_at(a, b, v[1] + i);
-        if (count > 2)
-            d2 += dot_at(a, b, v[2] + i);
-        if (count > 3)
-            d3 += dot_at(a, b, v[3] + i);
+        UNROLLED
+        for (int j = 0; j < count; j++)
+            sums[j] += a * pack_load(v[j] + i) + b * pack_load(v[j] + i + LANES);
     }
-    dots[0] += pack_total(d0);
-    if (count > 1)
-        dots[1] += pack_total(d1);
-    if (count > 2)
-        dots[2] += pack_total(d2);
-    if (count > 3)
-        dots[3] += pack_total(d3);
+    UNROLLED
+    for (int j = 0; j < count; j++)
+        dots[j] += pack_total(sums[j]);
 }
 
 static void dots_all(const void *arguments, size_t from, size_t to, double *dots) {
@@ -1068,8 +964,7 @@ static void dots_all(const void *arguments, size_t from, size_t to, double *dots
         dots_block(dots + j, o->x, o->vectors + j, 1, from, to);
 }
 
-EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const *vectors, int count,
-                             size_t n) {
+void vector_dots(double *dots, const double *x, const double *const *vectors, int count, size_t n) {
     for (int j = 0; j < count; j += CHUNK_SUMS) {
         const operands o = {
             .x = x, .vectors = vectors + j, .count = clamp_int(count - j, 0, CHUNK_SUMS)};
@@ -1094,7 +989,7 @@ static void squares_block(const void *arguments, size_t from, size_t to, double 
     *squares += pack_total(even + odd);
 }
 
-EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+double vector_squares(const double *x, const double *weights, double factor, size_t n) {
     return run_for_sum(squares_block, &(operands){.x = x, .weights = weights, .a = factor}, n);
 }
 
@@ -1116,52 +1011,28 @@ static void weights_block(const void *arguments, size_t from, size_t to, double 
     squares[2] += pack_total(of_y);
 }
 
-EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
-                                size_t n, double squares[3]) {
+void vector_weights(double *weights, const double *y, double rtol, double atol, size_t n,
+                    double squares[3]) {
     const size_t whole = n / GRAIN * GRAIN;
     chunks_run(weights_block, &(operands){.out = weights, .y = y, .a = rtol, .b = atol}, whole,
                false, squares, 3);
     for (size_t i = whole; i < n; i++) {
-        const double scale = atol + rtol * fabs(y[i]);
+        const double size = fabs(y[i]), scale = atol + rtol * size;
         weights[i] = 1 / scale;
         squares[0] += weights[i] * weights[i];
         squares[1] += scale * scale;
-        squares[2] += (weights[i] * y[i]) * (weights[i] * y[i]);
+        squares[2] += (weights[i] * size) * (weights[i] * size);
     }
 }
 
-static void weigh_twice_block(const void *arguments, size_t from, size_t to, double *none) {
-    const operands o = *(const operands *)arguments;
-    (void)none;
-    for (size_t i = from; i < to; i += LANES)
-        pack_store(o.out + i,
-                   pack_load(o.x + i) * pack_load(o.weights + i) * pack_load(o.weights + i));
+void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(out + i, pack_load(x + i) * pack_load(weights + i) * pack_load(weights + i));
 }
 
-EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
-    run_for_sum(weigh_twice_block, &(operands){.out = out, .x = x, .weights = weights}, n);
-}
-
-EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
-                                    size_t n) {
+void vector_add_product(double *out, double factor, const double *x, const double *y, size_t n) {
     for (size_t i = 0; i < n; i += LANES)
         pack_store(out + i, pack_load(out + i) + factor * pack_load(x + i) * pack_load(y + i));
-}
-
-EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
-                                       const double *coefficients, int count, size_t n) {
-    const pack zero = {0};
-    for (size_t i = 0; i < n; i += GRAIN) {
-        const size_t j = i + LANES;
-        const pack za = pack_load(z + i), zb = pack_load(z + j);
-        pack a = zero + coefficients[count - 1], b = a;
-        for (int d = count - 2; d >= 0; d--) {
-            a = a * za + coefficients[d];
-            b = b * zb + coefficients[d];
-        }
-        pack_store(out + i, pack_load(out + i) + factor * a * pack_load(x + i));
-        pack_store(out + j, pack_load(out + j) + factor * b * pack_load(x + j));
-    }
 }
 
 /* ---- vector/weights.c ---- */
@@ -1207,7 +1078,6 @@ EPIRK_LOCAL void weights_find_scales(double *inverses, const tolerances *t, cons
 
 #endif
 
-
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
 #define MIN_ATOL 1e-290
@@ -1224,8 +1094,8 @@ static double atol_at(const tolerances *t, size_t i) {
     return larger(t->least_atol ? t->least_atol[i] : MIN_ATOL, given_atol(t->options, i));
 }
 
-EPIRK_LOCAL tolerances tolerances_create(vector_space *space, const epirk_options *options,
-                                         bool pairs, arena *memory) {
+tolerances tolerances_create(vector_space *space, const epirk_options *options, bool pairs,
+                             arena *memory) {
     tolerances t = {space, options, pairs, NULL, 1};
     const size_t count = options->atol_vector || options->rtol_vector ? space->n : 1;
     bool has_zero = false;
@@ -1244,7 +1114,7 @@ static double modulus_at(const tolerances *t, const double *y, size_t i) {
 }
 
 /* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void tolerances_set_least(const tolerances *t, const double *y, double size) {
+void tolerances_set_least(const tolerances *t, const double *y, double size) {
     for (size_t i = 0; t->least_atol && i < t->space->n; i++)
         if (y[i] == 0 && y[i ^ t->pairs] == 0 && given_atol(t->options, i) == 0)
             t->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE_STATE * size);
@@ -1256,19 +1126,20 @@ static double whole_size(const tolerances *t, const double *y) {
     return is_whole ? space_rms(t->space, y, NULL) * sqrt(1 + t->pairs) : -1;
 }
 
-/* The common case, in one pass. False if a square may have left the range. */
+/* The common case. False if a square may have left the range. */
 static bool set_uniformly(error_weights *weights, const tolerances *t, const double *y,
                           double whole) {
     vector_space *space = t->space;
     const epirk_options *o = t->options;
     const double rtol = whole < 0 ? t->rtol : 0, atol = o->atol + t->rtol * larger(whole, 0);
-    double squares[] = {0, 0, 0};
-    if (o->rtol_vector || o->atol_vector || o->rtol > 1 || atol < 1e-100)
-        squares[0] = HUGE_VAL; /* which tells the other processes too */
-    else if (t->pairs && whole < 0)
-        diagonal_weights(weights->values, y, rtol, atol, space->n, squares);
-    else
-        vector_weights(weights->values, y, rtol, atol, space->n, squares);
+    const bool has_moduli = t->pairs && whole < 0;
+    double squares[] = {HUGE_VAL, 0, 0},
+           *values = weights->values; /* other processes see that too */
+    for (size_t i = 0; has_moduli && i < space->n; i += 2)
+        values[i] = values[i + 1] = sqrt(y[i] * y[i] + y[i + 1] * y[i + 1]);
+    if (!o->rtol_vector && !o->atol_vector && o->rtol <= 1 && atol > 1e-100)
+        vector_weights(values, has_moduli ? values : y, rtol, atol, space->n, squares);
+    squares[2] /= 1 + has_moduli;
     space_sum(space, squares, 3);
     weights->rms = sqrt(squares[0] / space->moving);
     weights->scale = sqrt(squares[1] / space->moving);
@@ -1276,7 +1147,7 @@ static bool set_uniformly(error_weights *weights, const tolerances *t, const dou
     return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
 }
 
-EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const double *y) {
+void weights_set(error_weights *weights, const tolerances *t, const double *y) {
     vector_space *space = t->space;
     double *values = weights->values;
     const double whole = whole_size(t, y);
@@ -1293,8 +1164,8 @@ EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const 
     weights->y_norm = space_rms(space, y, values);
 }
 
-EPIRK_LOCAL void weights_find_scales(double *inverses, const tolerances *t, const double *y,
-                                     double h, const double *f) {
+void weights_find_scales(double *inverses, const tolerances *t, const double *y, double h,
+                         const double *f) {
     const double size = space_rms(t->space, y, NULL), least = ROOT_EPSILON * size;
     const double shared = t->options->norm == EPIRK_WHOLE_STATE ? size : 0;
     for (size_t i = 0; i < t->space->n; i++) {
@@ -1422,8 +1293,8 @@ EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x);
 #endif
 
 
-EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tolerances *t,
-                                            epirk_matrix matrix, arena *memory) {
+linear_operator operator_create(const ode_system *system, const tolerances *t, epirk_matrix matrix,
+                                arena *memory) {
     linear_operator a = {system, system->space, t, matrix, .scalar = matrix == EPIRK_IDENTITY};
     a.radius = a.scalar;
     /* The identity, zero and L stand for no part of df/dt. */
@@ -1486,13 +1357,13 @@ static void take_diagonal(linear_operator *a, const double *d, bool pairs) {
 }
 
 /* The differences for f_t look a little way into the step, so a much shorter one renews them. */
-EPIRK_LOCAL bool operator_serves(const linear_operator *a, const point *at, double h) {
+bool operator_serves(const linear_operator *a, const point *at, double h) {
     const bool looked_ahead = a->drifts && !a->system->given->dfdt;
     return a->h != 0 && a->at.y == at->y && a->at.t == at->t &&
            !(looked_ahead && fabs(h) < sqrt(TIME_REACH) * fabs(a->h));
 }
 
-EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, double stiffness) {
+int operator_prepare(linear_operator *a, const point *at, double h, double stiffness) {
     const epirk_system *given = a->system->given;
     a->at = *at;
     a->h = h;
@@ -1506,12 +1377,13 @@ EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, 
         return EPIRK_OK;
     const int returned = given->diagonal(at->t, at->y, a->entries, given->user);
     EPIRK_TRY(system_status(a->system, returned, a->entries));
-    EPIRK_TRY(space_check(a->space, a->entries, diagonal_trace(a->entries, a->space->length)));
+    EPIRK_TRY(
+        space_check(a->space, a->entries, vector_squares(a->entries, NULL, 1, a->space->length)));
     take_diagonal(a, a->entries, false);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const double *operator_scales(linear_operator *a) {
+const double *operator_scales(linear_operator *a) {
     if (!a->has_scales)
         weights_find_scales(a->inverse_scales, a->tolerances, a->at.y, a->system->splits ? 0 : a->h,
                             a->at.f);
@@ -1541,8 +1413,8 @@ static int difference_quotient(linear_operator *a, double sigma, bool central, b
 }
 
 /* If f is defined on one side of 0 only, a second quotient lets no component change its sign. */
-EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
-                                    double *out) {
+int operator_difference(linear_operator *a, double reach, bool central, const double *v,
+                        double *out) {
     const double size = space_rms(a->space, v, operator_scales(a));
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
@@ -1557,7 +1429,7 @@ EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool centr
     return status;
 }
 
-EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v, double *out) {
+int operator_apply(linear_operator *a, double reach, const double *v, double *out) {
     const epirk_system *given = a->system->given;
     const point *p = &a->at;
     if (matrix_is_jacobian(a->matrix)) {
@@ -1580,7 +1452,7 @@ EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x, combination *v) {
+int operator_subtract(linear_operator *a, double h, const double *x, combination *v) {
     if (x && a->matrix != EPIRK_ZERO) {
         EPIRK_TRY(operator_apply(a, 0, x, a->work));
         combination_add(v, -h, a->work);
@@ -1589,13 +1461,13 @@ EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x,
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma) {
+int operator_factor(linear_operator *a, double gamma) {
     const epirk_system *given = a->system->given;
     a->system->counts->factor_evals++;
     return system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL);
 }
 
-EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x) {
+int operator_solve(linear_operator *a, const double *b, double *x) {
     a->system->counts->solve_evals++;
     return system_status(a->system, a->system->given->solve(b, x, a->system->given->user), x);
 }
@@ -1604,7 +1476,7 @@ EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x) {
 /* Calling the user's system. */
 
 
-EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *output) {
+int system_status(const ode_system *system, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
     if (output)
         space_clear_padding(system->space, output);
@@ -1616,7 +1488,7 @@ EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *ou
     return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
 }
 
-EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, double *f) {
+int system_rhs(const ode_system *system, double t, const double *y, double *f) {
     const epirk_system *given = system->given;
     system->counts->rhs_evals++;
     const int returned = (given->rhs ? given->rhs : given->nonlinear)(t, y, f, given->user);
@@ -1626,13 +1498,13 @@ EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, 
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int system_evaluate(const ode_system *system, const point *p) {
+int system_evaluate(const ode_system *system, const point *p) {
     EPIRK_TRY(system_rhs(system, p->t, p->y, p->f));
-    return space_check(system->space, p->f, diagonal_trace(p->f, system->space->length));
+    return space_check(system->space, p->f, vector_squares(p->f, NULL, 1, system->space->length));
 }
 
-EPIRK_LOCAL const double *system_slope(const ode_system *system, const double *y, const double *f,
-                                       double *room) {
+const double *system_slope(const ode_system *system, const double *y, const double *f,
+                           double *room) {
     if (!system->splits)
         return f;
     diagonal_add(room, f, system->given->linear, y, system->given->complex_pairs,
@@ -1726,7 +1598,7 @@ EPIRK_LOCAL double basis_rounding(const basis *b, int m, const double *coordinat
 /* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
 enum { FULL_VECTORS = 2, RING = 3 };
 
-EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory) {
+basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory) {
     basis_pool pool = {a, a->space, .capacity = capacity,
                        .pitch = (int)vector_padded((size_t)capacity + 1)};
     pool.slots = bases * (capacity + 1);
@@ -1743,7 +1615,7 @@ EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, 
  * In the Euclidean inner product, rounding in large components swamps those in smaller units.
  * Unless A is symmetric, such units also take Z far from normal, by which its rounding grows.
  */
-EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights) {
+void pool_prepare(basis_pool *pool, const error_weights *weights) {
     const double spread =
         weights ? weights->rms * weights->scale * pool->space->moving / pool->space->size : 0;
     const double rounding = weights ? DBL_EPSILON * weights->y_norm * pool->matrix->stiffness : 0;
@@ -1754,7 +1626,7 @@ EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights) {
     pool->next = pool->kept = 0;
 }
 
-EPIRK_LOCAL basis basis_create(const basis_pool *pool, arena *memory) {
+basis basis_create(const basis_pool *pool, arena *memory) {
     const int count = pool->capacity + 1;
     const size_t pitch = pool->pitch;
     basis b = {0};
@@ -1804,7 +1676,7 @@ static void place_vector(basis *b, int j, const double *x, double norm) {
     }
 }
 
-EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal) {
+int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal) {
     b->pool = pool;
     if (pool->slots - pool->next < 3)
         return RETRY_KRYLOV;
@@ -1824,8 +1696,7 @@ EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool or
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coordinates,
-                               const double *x) {
+void basis_project(const basis *b, int first, int end, double *coordinates, const double *x) {
     const basis_pool *pool = b->pool;
     if (pool->metric) {
         vector_weigh_twice(pool->weighted, x, pool->metric, pool->space->length);
@@ -1837,8 +1708,7 @@ EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coord
         coordinates[i] *= b->scales[i];
 }
 
-EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordinates,
-                                     combination *sum) {
+compact_sum basis_expand(const basis *b, int m, const double *coordinates, combination *sum) {
     const int ring =
         b->compact && b->dim > FULL_VECTORS + 1 ? b->dim - 1 : 0; /* the first with no copy */
     for (int j = 0; j < m; j++)
@@ -1848,7 +1718,7 @@ EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordi
                          (m < ring ? m : ring) - FULL_VECTORS};
 }
 
-EPIRK_LOCAL double basis_rounding(const basis *b, int m, const double *coordinates) {
+double basis_rounding(const basis *b, int m, const double *coordinates) {
     double largest = 0;
     for (int j = FULL_VECTORS; b->compact && j < m; j++)
         largest = larger(largest, fabs(coordinates[j]));
@@ -1928,8 +1798,7 @@ static double orthogonalise(basis *b, double *w, double factor) {
     return norm < taken ? 0 : norm;
 }
 
-/* B - I has the Krylov spaces of B, and spares slow modes the cancellation that needs two sweeps.
- */
+/* B - I has the Krylov spaces of B, and spares slow modes a cancellation. */
 static int apply_matrix(const basis_pool *pool, const double *v, double *out) {
     if (!pool->inverts)
         return operator_apply(pool->matrix, 0, v, out);
@@ -1938,7 +1807,7 @@ static int apply_matrix(const basis_pool *pool, const double *v, double *out) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int basis_extend(basis *b, int dim) {
+int basis_extend(basis *b, int dim) {
     const basis_pool *pool = b->pool;
     while (b->dim < dim && !b->invariant) {
         const int j = b->dim;
@@ -1990,10 +1859,13 @@ EPIRK_LOCAL int basis_extend(basis *b, int dim) {
 
 
 enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
-enum { HIGHEST_K = 24 };
 
-/* 1 / i! for i < SERIES_LENGTH + HIGHEST_K. */
-EPIRK_LOCAL double inverse_factorial(int i);
+static inline double inverse_factorial(int k) {
+    double factorial = 1;
+    for (; k > 1; k--)
+        factorial *= k;
+    return 1 / factorial;
+}
 
 /*
  * The vectors of a tableau. Treating t as an unknown turns each phi_k(g Z) hf into itself plus
@@ -2058,6 +1930,8 @@ typedef struct {
     column *columns;
     int rows, vectors;
     int solution_row; /* earlier rows are stages, and a later one is an estimate of its error */
+    int capacity, highest, distinct; /* bounds on the terms, on k, and on the values of g */
+    int differenced; /* the remainders up to this one are replaced by their differences */
 } phi_tableau;
 
 /* An empty tableau for up to `terms` terms, those on the drift included. */
@@ -2285,8 +2159,8 @@ EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h)
 /* A bound on |Im z| over the eigenvalues of Z. If `exactly`, the largest |Im z| |e^z| instead. */
 EPIRK_LOCAL double dense_turn(const dense *d, bool exactly);
 
-/* out = Z v */
-EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
+/* out = factor Z v */
+EPIRK_LOCAL void dense_multiply(const dense *d, double *out, double factor, const double *v);
 
 /*
  * Adds each term of the column, applied to v, to its row of `rows`. An error of `negligible` in the
@@ -2348,8 +2222,7 @@ EPIRK_LOCAL void krylov_evaluate(projection *p);
 /* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
 EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int most);
 
-/* How many coordinates to use. That of v_{m+1} gains an order, but is far too large if Z is stiff.
- */
+/* How many coordinates to use. That of v_{m+1} gains an order, unless Z is stiff. */
 EPIRK_LOCAL int krylov_length(const projection *p, bool always_next);
 
 /* A factor for h or a substep that should bring the error of p to its tolerance. */
@@ -2357,7 +2230,7 @@ EPIRK_LOCAL double krylov_shortening(const projection *p);
 
 #endif
 
-EPIRK_LOCAL krylov_state krylov_create(const phi_setup *setup, int bases, arena *memory) {
+krylov_state krylov_create(const phi_setup *setup, int bases, arena *memory) {
     krylov_state k = {.pool = pool_create(setup->matrix, setup->dimension, bases, memory)};
     k.small = dense_create(memory, setup->dimension, setup->terms, setup->highest);
     k.coordinates = arena_doubles(memory, (size_t)k.small.pitch * (setup->stages->rows + 1));
@@ -2365,13 +2238,12 @@ EPIRK_LOCAL krylov_state krylov_create(const phi_setup *setup, int bases, arena 
     return k;
 }
 
-EPIRK_LOCAL projection krylov_projection(krylov_state *k, phi_sum *sum, basis *b, column *terms,
-                                         int j) {
+projection krylov_projection(krylov_state *k, phi_sum *sum, basis *b, column *terms, int j) {
     const double tolerance = j < SUM_REMAINDER ? sum->tolerance : sum->remainder_tolerance;
     return (projection){k, sum, b, terms, sum->scales[j], sum->h, .tolerance = tolerance};
 }
 
-EPIRK_LOCAL void krylov_evaluate(projection *p) {
+void krylov_evaluate(projection *p) {
     krylov_state *k = p->krylov;
     const basis *b = p->basis;
     const double start = p->scale * b->norm;
@@ -2410,7 +2282,7 @@ static double log_excess(const projection *p) {
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
  * Where vectors are the dearer, it starts a little short and tries every dimension.
  */
-EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int most) {
+int krylov_search(projection *p, product_hint *hint, int least, int most) {
     const basis *b = p->basis;
     const bool tries_all = !p->krylov->small.cubic && b->pool->space->size > LARGE_SYSTEM;
     const double span = fabs(p->h) * p->terms->reach;
@@ -2442,14 +2314,14 @@ EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int 
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int krylov_length(const projection *p, bool always_next) {
+int krylov_length(const projection *p, bool always_next) {
     const bool has_next = p->dim > 0 && !(p->basis->invariant && p->dim == p->basis->dim);
     const bool is_mild = p->krylov->small.norm * p->terms->reach < 2 * (p->dim + 1);
     return p->dim + (has_next && (is_mild || always_next));
 }
 
 /* The error goes as h^m when hA is small, and as a power nearer m / 4 when the limit is met. */
-EPIRK_LOCAL double krylov_shortening(const projection *p) {
+double krylov_shortening(const projection *p) {
     const double power = larger(p->dim / 4.0, clamp_int(p->dim, 1, 6));
     return larger(RETRY_SHRINK, exp((log(SAFETY) - log_excess(p)) / power));
 }
@@ -2773,7 +2645,7 @@ static int polynomial_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *polynomial_engine(void) {
+const phi_engine *polynomial_engine(void) {
     static const phi_engine engine = {polynomial_create, polynomial_prepare, polynomial_begin, NULL,
                                       polynomial_form,   PRODUCT_BUDGET};
     return &engine;
@@ -2782,7 +2654,7 @@ EPIRK_LOCAL const phi_engine *polynomial_engine(void) {
 /* ---- phi/krylov/product.c ---- */
 /* Adaptive Krylov products with substeps. */
 
-EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory) {
+product_state product_create(const phi_setup *setup, arena *memory) {
     const int rows = setup->stages->rows + 1;
     product_state state = {.krylov = krylov_create(setup, 2, memory)};
     state.of_f = basis_create(&state.krylov.pool, memory);
@@ -2801,7 +2673,7 @@ EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory) 
     return state;
 }
 
-EPIRK_LOCAL int product_start(product_state *state, basis *b, const double *v, bool orthogonal) {
+int product_start(product_state *state, basis *b, const double *v, bool orthogonal) {
     basis_pool *pool = &state->krylov.pool;
     pool->next = pool->kept = b->is_kept ? 0 : pool->kept;
     return basis_start(b, pool, v, orthogonal);
@@ -2967,8 +2839,7 @@ static int find_share(product_state *state, projection *p, product_hint *hint, d
 /*
  * A few very stiff eigenvalues defeat short recurrences, which find them again and again, while an
  * orthogonal basis needs each once. So a product with many substeps ahead tries the other kind of
- * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
- * next.
+ * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait.
  */
 static int try_other_basis(product_state *state, projection *p, const double *v, product_hint *hint,
                            double *share) {
@@ -2985,8 +2856,7 @@ static int try_other_basis(product_state *state, projection *p, const double *v,
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
-                            product_hint *hint) {
+int product_add(product_state *state, projection *p, const double *v, product_hint *hint) {
     double share;
     p->measure = product_measure;
     state->work = 0;
@@ -3005,7 +2875,7 @@ EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v
     return run_march(state, backward);
 }
 
-EPIRK_LOCAL int product_add_plainly(product_state *state, projection *p) {
+int product_add_plainly(product_state *state, projection *p) {
     const bool cubic = state->krylov.small.cubic;
     p->measure = product_measure;
     const int status = krylov_search(p, &(product_hint){.rate = BEST_RATE / 2},
@@ -3034,7 +2904,7 @@ static double record_weight(int i) {
     return (i % 2 ? -1.0 : 1.0) / (i == 0 || i == RECORD_DEGREE ? 2 : 1);
 }
 
-EPIRK_LOCAL linear_record record_create(const krylov_state *k, arena *memory) {
+linear_record record_create(const krylov_state *k, arena *memory) {
     linear_record record = {.space = k->pool.space};
     record.values = space_take(record.space, memory, RECORD_DEGREE);
     record.so_far = space_take(record.space, memory, 2);
@@ -3044,7 +2914,7 @@ EPIRK_LOCAL linear_record record_create(const krylov_state *k, arena *memory) {
     return record;
 }
 
-EPIRK_LOCAL void record_begin(linear_record *record, const phi_sum *sum, double t) {
+void record_begin(linear_record *record, const phi_sum *sum, double t) {
     record->is_open = sum->spans_step && sum->is_sampled;
     if (!sum->spans_step)
         return;
@@ -3074,8 +2944,7 @@ static void integrate_part(linear_record *record, const projection *p, bool is_f
     compact_add(&part, 1, p->basis->copies, space->length);
 }
 
-EPIRK_LOCAL void record_substep(linear_record *record, const projection *p, double from,
-                                double length) {
+void record_substep(linear_record *record, const projection *p, double from, double length) {
     if (!record->is_open)
         return;
     const bool cubic = p->krylov->small.cubic; /* which steers later products */
@@ -3094,8 +2963,8 @@ EPIRK_LOCAL void record_substep(linear_record *record, const projection *p, doub
  * A transient too brief for the points is as large as the degree times the last coefficients. That
  * is the worst case, and counts half.
  */
-EPIRK_LOCAL double record_error(const linear_record *record, vector_space *space,
-                                const phi_sum *sum, double t) {
+double record_error(const linear_record *record, vector_space *space, const phi_sum *sum,
+                    double t) {
     if (record->count < RECORD_DEGREE || record->t != t || record->h != sum->h)
         return HUGE_VAL;
     double error = 0;
@@ -3110,7 +2979,7 @@ EPIRK_LOCAL double record_error(const linear_record *record, vector_space *space
     return error;
 }
 
-EPIRK_LOCAL void record_add(const linear_record *record, phi_sum *sum, double g) {
+void record_add(const linear_record *record, phi_sum *sum, double g) {
     double weights[RECORD_DEGREE + 1], total = 0;
     for (int i = 0; i <= RECORD_DEGREE; i++) {
         const double distance = g - record_point(i);
@@ -3143,7 +3012,6 @@ EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_co
 
 typedef struct {
     const linear_operator *matrix;
-    double *z;       /* h times the diagonal */
     double *phi;     /* a batch of each phi_k */
     double *weights; /* one for each vector */
     combination room;
@@ -3151,8 +3019,6 @@ typedef struct {
 
 static void *pointwise_create(const phi_setup *setup, arena *memory) {
     pointwise_state state = {.matrix = setup->matrix};
-    if (setup->matrix->matrix == EPIRK_DIAGONAL)
-        state.z = space_take(setup->matrix->space, memory, 1);
     state.phi = arena_doubles(memory, (size_t)2 * PHI_BATCH * (setup->highest + 1));
     state.weights = arena_doubles(memory, setup->vectors);
     state.room = combination_create(memory, setup->vectors + 1);
@@ -3164,40 +3030,16 @@ static int pointwise_begin(void *opaque, phi_sum *sum) {
     const linear_operator *a = state->matrix;
     sum->report.stiffness = fabs(sum->h) * a->radius;
     sum->report.turn = fabs(sum->h) * a->spin;
-    if (state->z && a->diagonal)
-        vector_mix(state->z, sum->h, a->diagonal, 0, a->diagonal, a->space->length);
     return EPIRK_OK;
 }
 
-/* How many Taylor terms give a row to full precision, or 0 if Z is too large for that. */
-static int series_length(phi_sum *sum, int row) {
-    double spread = 0;
-    int length = 0;
-    for (const term *t = tableau_row(sum->tableau, row); t < tableau_row(sum->tableau, row + 1);
-         t++)
-        spread = larger(spread, fabs(t->g) * sum->report.stiffness);
-    for (double size = 1; spread <= SERIES_RADIUS && size > DBL_EPSILON / 4;)
-        size *= spread / ++length;
-    for (int j = 0; j < sum->known; j++)
-        column_expand(sum->tableau->columns + j, length);
-    return length;
-}
-
 /* When A is a multiple of the identity, each vector has one weight. */
-static void add_uniformly(pointwise_state *state, phi_sum *sum, int row, combination *total) {
+static void add_uniformly(pointwise_state *state, const phi_sum *sum, int row, combination *total) {
     const phi_tableau *tableau = sum->tableau;
-    const double z = sum->h * state->matrix->scalar;
-    const int length = series_length(sum, row);
-    for (int j = 0; j < tableau->vectors; j++) {
-        state->weights[j] = 0;
-        for (int i = length - 1;
-             i >= 0 && j < sum->known && column_feeds(tableau->columns + j, row); i--)
-            state->weights[j] = state->weights[j] * z + column_series(tableau->columns + j, row)[i];
-    }
-    for (const term *t = tableau_row(tableau, row);
-         length == 0 && t < tableau_row(tableau, row + 1);) {
+    memset(state->weights, 0, tableau->vectors * sizeof *state->weights);
+    for (const term *t = tableau_row(tableau, row); t < tableau_row(tableau, row + 1);) {
         const term *end = tableau_run_end(tableau, t);
-        epirk_phi(t->g * z, end[-1].k + 1, state->phi);
+        epirk_phi(t->g * sum->h * state->matrix->scalar, end[-1].k + 1, state->phi);
         for (; t < end; t++)
             state->weights[t->vector] += t->w * state->phi[t->k];
     }
@@ -3238,21 +3080,15 @@ static void add_run(pointwise_state *state, const phi_sum *sum, const term *run,
     }
 }
 
-/* Under a series all terms on one vector make one polynomial, however many g and k they have. */
 static int pointwise_form(void *opaque, phi_sum *sum, int row) {
     pointwise_state *state = opaque;
     const phi_tableau *tableau = sum->tableau;
     const size_t n = state->matrix->space->length;
     combination total = combination_in(state->room, sum->outputs[row]);
     if (state->matrix->diagonal) {
-        const int length = state->z ? series_length(sum, row) : 0;
         memset(total.out, 0, n * sizeof(double));
-        for (int j = 0; length > 0 && j < sum->known; j++)
-            if (column_feeds(tableau->columns + j, row) && sum->scales[j] != 0)
-                vector_add_polynomial(total.out, sum->scales[j], sum->vectors[j], state->z,
-                                      column_series(tableau->columns + j, row), length, n);
-        for (const term *t = tableau_row(tableau, row);
-             length == 0 && t < tableau_row(tableau, row + 1); t = tableau_run_end(tableau, t))
+        for (const term *t = tableau_row(tableau, row); t < tableau_row(tableau, row + 1);
+             t = tableau_run_end(tableau, t))
             add_run(state, sum, t, tableau_run_end(tableau, t));
         combination_add(&total, 1, total.out);
     } else {
@@ -3262,7 +3098,7 @@ static int pointwise_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *pointwise_engine(void) {
+const phi_engine *pointwise_engine(void) {
     static const phi_engine engine = {
         .create = pointwise_create, .begin = pointwise_begin, .form = pointwise_form};
     return &engine;
@@ -3312,8 +3148,7 @@ EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projecti
 
 #endif
 
-
-EPIRK_LOCAL shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory) {
+shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory) {
     shifted_inverse inverse = {.earlier = column_create(memory, setup->terms, 1)};
     inverse.matrix = arena_doubles(memory, (size_t)pitch * pitch);
     inverse.upper = arena_doubles(memory, (size_t)pitch * pitch);
@@ -3349,8 +3184,7 @@ static void solve_hessenberg(double *a, double *x, int pitch, int n) {
 /*
  * out = the terms on the small matrix, with C shrunk by the factor `keep`. B - I is
  * C = [H 0; beta e_m' 0] on m + 1 vectors, and so sigma Z = (I + C)^-1 C. The last row of a
- * function of it is the leading coefficient of the error, as with polynomials. False if that
- * overflows.
+ * function of it is the leading coefficient of the error, as with polynomials. False on overflow.
  */
 static bool apply_small(shifted_inverse *inverse, const inverse_basis *b, const projection *p,
                         double keep, double *out) {
@@ -3371,7 +3205,7 @@ static bool apply_small(shifted_inverse *inverse, const inverse_basis *b, const 
         out[i] = 0;
     }
     dense_apply(&k->small, out, p->terms, k->unit, krylov_negligible(k, p->sum));
-    return is_finite(diagonal_trace(out, k->small.length));
+    return is_finite(vector_squares(out, NULL, 0, k->small.length)); /* which is 0 or NaN */
 }
 
 /*
@@ -3439,8 +3273,7 @@ static void evaluate(shifted_inverse *inverse, inverse_basis *b, projection *p) 
         return;
     if (b->next_size == 0)
         b->next_size = krylov_next_size(p);
-    /* A long basis means slow convergence, in which the later terms of the error add to the first.
-     */
+    /* A long basis means slow convergence, in which later terms of the error add to the first. */
     p->error = coefficient * b->next_size * larger(1, p->dim / BEST_RATE);
 }
 
@@ -3448,7 +3281,7 @@ static void evaluate(shifted_inverse *inverse, inverse_basis *b, projection *p) 
  * A solve costs far more than the small problem, so no dimension is skipped that could suffice. One
  * dimension cannot tell a fast oscillation from a fast decay.
  */
-EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p) {
+int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p) {
     const int most = basis_room(&b->basis);
     p->error = p->dim = 0;
     while (b->basis.norm != 0) {
@@ -3484,8 +3317,7 @@ EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projecti
  * every g, and each vector has a basis of B = (I - gamma A)^-1 that lasts as long as the sum.
  *
  * Remainders at different nodes are nearly parallel. So a basis is started only on what its vector
- * adds to the earlier ones, which is small and needs few solves, and the earlier bases take the
- * rest.
+ * adds to the earlier ones, which is small and needs few solves. Their bases take the rest.
  */
 
 typedef struct {
@@ -3721,7 +3553,7 @@ static int rational_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *rational_engine(void) {
+const phi_engine *rational_engine(void) {
     static const phi_engine engine = {rational_create,   rational_prepare, rational_begin,
                                       rational_subtract, rational_form,    RATIONAL_BUDGET};
     return &engine;
@@ -3738,26 +3570,49 @@ EPIRK_LOCAL const phi_engine *rational_engine(void) {
 #define EXP_RANGE 700 /* beyond this e^z may overflow where phi_k(z) does not */
 #define NEAR_ZERO 0.5 /* up to this |z| the series gives e^z as well */
 
-/* phi_k(x + iy) for k <= last. Where e^z is near 1, Re e^z - 1 = expm1(x) cos y - (1 - cos y). */
-KERNEL void recur_upward(double *values, size_t parts, size_t width, double x, double y, int last) {
-    const double held = x > EXP_RANGE ? exp(x / 2) : 1; /* a factor that is put in at the end */
-    const double modulus = x > EXP_RANGE ? held : x < -750 ? 0 : x == 0 ? 1 : exp(x);
+/* The upward recurrence for a batch, each over a factor `held` that is put in at the end. */
+typedef struct {
+    double re[PHI_BATCH], im[PHI_BATCH], over_re[PHI_BATCH], over_im[PHI_BATCH]; /* and 1 / z */
+    double held[PHI_BATCH], unit[PHI_BATCH];                                     /* and 1 / held */
+} upward;
+
+/* Sets phi_0, and leaves e^z - 1. Where that is near 0, it is expm1(x) cos y - (1 - cos y) + ... */
+KERNEL void start_upward(upward *u, double *values, size_t parts, size_t width, size_t i, double x,
+                         double y) {
     const double sine = parts == 2 ? sin(y) : 0, cosine = parts == 2 ? cos(y) : 1;
+    const double held = u->held[i] = x > EXP_RANGE ? exp(x / 2) : 1;
+    const double modulus = x > EXP_RANGE ? held : x < -750 ? 0 : x == 0 ? 1 : exp(x);
+    u->unit[i] = x > EXP_RANGE ? 1 / held : 1;
+    u->re[i] = modulus * cosine - u->unit[i];
+    u->over_re[i] = x; /* a real z divides, which rounds less */
+    values[i] = modulus * cosine * held;
+    if (parts == 1)
+        return;
     const double shrink = fabs(x) + fabs(y) > 1e150 ? 0x1p-600 : 1, a = x * shrink, b = y * shrink;
-    const double over_re = a / (a * a + b * b) * shrink, over_im = -b / (a * a + b * b) * shrink;
-    double re = modulus * cosine, im = modulus * sine, factorial = held;
-    for (int k = 0;; factorial *= ++k) {
-        values[k * parts * width] = re * held;
-        if (parts == 2)
-            values[(2 * k + 1) * width] = im * held;
-        if (k == last)
-            return;
-        re -= 1 / factorial;
-        if (parts == 2 && k == 0 && fabs(re) < 0.5 && cosine > 0)
-            re = (x == 0 ? 0 : expm1(x) * cosine) - sine * sine / (1 + cosine);
-        const double next = parts == 2 ? re * over_re - im * over_im : re / x;
-        im = re * over_im + im * over_re;
-        re = next;
+    values[width + i] = (u->im[i] = modulus * sine) * held;
+    u->over_re[i] = a / (a * a + b * b) * shrink;
+    u->over_im[i] = -b / (a * a + b * b) * shrink;
+    if (fabs(u->re[i]) < 0.5 && cosine > 0)
+        u->re[i] = (x == 0 ? 0 : expm1(x) * cosine) - sine * sine / (1 + cosine);
+}
+
+/* Replaces each phi_k for which 0 < k <= |z|. */
+KERNEL void recur_upward(upward *restrict u, double *restrict values, size_t parts, size_t width,
+                         const double *restrict sizes, bool has_mild, int top) {
+    double factorial = 1;
+    for (int k = 1; k <= top; k++) {
+        const double inverse = 1 / (factorial *= k);
+        values += parts * width;
+        for (size_t i = 0; i < width; i++) {
+            const double re = parts == 2 ? u->re[i] * u->over_re[i] - u->im[i] * u->over_im[i]
+                                         : u->re[i] / u->over_re[i];
+            u->im[i] = parts == 2 ? u->re[i] * u->over_im[i] + u->im[i] * u->over_re[i] : 0;
+            u->re[i] = re - inverse * u->unit[i];
+            const double up[] = {re * u->held[i], u->im[i] * u->held[i]};
+            for (size_t part = 0; part < parts; part++)
+                values[part * width + i] =
+                    has_mild && sizes[i] < k ? values[part * width + i] : up[part];
+        }
     }
 }
 
@@ -3790,23 +3645,33 @@ KERNEL void recur_downward(double *restrict values, size_t parts, size_t width,
 
 KERNEL void phi_of(double *values, size_t parts, size_t width, double g, const double *z, int top) {
     double sizes[PHI_BATCH], mild[2 * PHI_BATCH], reach = -1;
+    bool is_near_zero = true;
     for (size_t i = 0; i < width; i++) {
         const double x = g * z[i], y = parts == 2 ? g * z[width + i] : 0;
         sizes[i] = parts == 2 ? sqrt(x * x + y * y) : fabs(x);
         const bool is_mild = sizes[i] < top || sizes[i] < NEAR_ZERO;
+        is_near_zero &= sizes[i] < NEAR_ZERO;
         mild[i] = is_mild ? x : 0;
         mild[width + i] = is_mild ? y : 0;
         reach = is_mild ? larger(reach, sizes[i]) : reach;
     }
     if (reach >= 0)
         recur_downward(values, parts, width, mild, reach, top);
+    if (is_near_zero)
+        return;
+    upward u;
     for (size_t i = 0; i < width; i++)
-        if (!(sizes[i] < NEAR_ZERO))
-            recur_upward(values + i, parts, width, g * z[i], parts == 2 ? g * z[width + i] : 0,
-                         sizes[i] < top ? (int)sizes[i] : top);
+        if (sizes[i] < NEAR_ZERO)
+            u.re[i] = u.im[i] = u.over_re[i] = u.over_im[i] = u.held[i] = u.unit[i] = 1;
+        else
+            start_upward(&u, values, parts, width, i, g * z[i], parts == 2 ? g * z[width + i] : 0);
+    if (reach >= 0)
+        recur_upward(&u, values, parts, width, sizes, true, top);
+    else /* which a compiler can vectorise */
+        recur_upward(&u, values, parts, width, sizes, false, top);
 }
 
-EPIRK_LOCAL void phi_batch(double *values, double g, const double *z, bool is_complex, int top) {
+void phi_batch(double *values, double g, const double *z, bool is_complex, int top) {
     if (is_complex)
         phi_of(values, 2, PHI_BATCH, g, z, top);
     else
@@ -3835,7 +3700,7 @@ void epirk_phi(double z, int count, double *values) {
 #define MAX_POLE_ORDER 7 /* the k up to which that holds */
 #define MAX_IMBALANCE 30 /* how much the scaling that balances Z may enlarge that error */
 
-EPIRK_LOCAL contour contour_create(arena *memory, int max_order, int max_k) {
+contour contour_create(arena *memory, int max_order, int max_k) {
     contour path;
     path.nodes = arena_take(memory, 1, sizeof(at_nodes));
     path.rules = arena_take(memory, max_k + 1, sizeof(at_nodes));
@@ -3864,7 +3729,7 @@ static double tridiagonal_at(const tridiagonal *t, int i, int j) {
  * pairs then bound the real part of the field of values, here through the pivots of STRIP_END - Z,
  * and the opposite pairs bound the imaginary part.
  */
-EPIRK_LOCAL bool contour_suits(const tridiagonal *t, const column *c, double allowed) {
+bool contour_suits(const tridiagonal *t, const column *c, double allowed) {
     for (const term *one = c->terms; one < c->terms + c->count; one++) {
         allowed -= CONTOUR_ERROR * fabs(one->w);
         if (one->g < 0 || one->k > MAX_POLE_ORDER || allowed < 0)
@@ -3914,8 +3779,7 @@ static void find_resolvents(contour *path, const tridiagonal *t, double g) {
     }
 }
 
-/* exp(g z) at the nodes. z is quadratic in j, so the ratios of neighbours form a geometric series.
- */
+/* exp(g z) at the nodes. z is quadratic in j, so the ratios of neighbours are geometric. */
 static void find_exponentials(at_nodes *e, double g) {
     const double angle = g * VERTEX * SPACING, cosine = cos(angle), sine = sin(angle);
     const double fall = exp(-2 * angle * SPACING);
@@ -3982,8 +3846,8 @@ static double apply_octave(contour *path, const tridiagonal *t, const column *c,
     return next;
 }
 
-EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column *c, double start,
-                               double *rows, int pitch) {
+void contour_apply(contour *path, const tridiagonal *t, const column *c, double start, double *rows,
+                   int pitch) {
     for (double top = c->reach; top > 0;)
         top = apply_octave(path, t, c, top, start, rows, pitch);
     for (const term *one = c->terms; one < c->terms + c->count; one++)
@@ -4002,7 +3866,7 @@ enum {
     LEVEL_SERIES = 12, /* Taylor terms on the lowest level, where |tau Z| <= 1/4 */
 };
 
-EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
+dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
     dense d = {0};
     const size_t pitch = vector_padded((size_t)max_dim + 1);
     d.pitch = (int)pitch;
@@ -4018,7 +3882,7 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
     return d;
 }
 
-EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h) {
+void dense_set(dense *d, const double *hessenberg, int m, int band, double h) {
     d->order = m + 1;
     d->length = (int)vector_padded(d->order);
     d->band = band;
@@ -4037,7 +3901,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
     }
 }
 
-EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
+void dense_set_full(dense *d, const double *matrix, int n, double h) {
     d->order = d->band = d->below = n;
     d->length = (int)vector_padded(n);
     d->known_levels = 0;
@@ -4052,53 +3916,33 @@ EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h)
     }
 }
 
-/* out = factor A v, for A with `below` and `above` diagonals beside the main one. */
-KERNEL void band_multiply(const dense *d, double *out, double factor, const double *a, int below,
-                          int above, const double *v) {
-    const int length = d->length, order = d->order;
+/* out = factor A v, or A v + keep out, for `count` columns with further diagonals as given. */
+KERNEL void band_multiply(const dense *d, double *out, double keep, double factor, const double *a,
+                          int count, int below, int above, const double *v) {
+    const int length = d->length;
     for (int i = 0; i < length; i += GRAIN) {
-        const int from = i > below ? i - below : 0;
-        const int to = i + GRAIN + above < order ? i + GRAIN + above : order;
+        const int from = i > below ? i - below : 0,
+                  to = i + GRAIN + above < count ? i + GRAIN + above : count;
         const double *entries = a + from * length + i;
         pack upper = {0}, lower = {0};
         for (int j = from; j < to; j++, entries += length) {
             upper += v[j] * pack_load(entries);
             lower += v[j] * pack_load(entries + LANES);
         }
-        pack_store(out + i, factor * upper);
-        pack_store(out + i + LANES, factor * lower);
+        pack_store(out + i, keep != 0 ? upper + keep * pack_load(out + i) : factor * upper);
+        pack_store(out + i + LANES,
+                   keep != 0 ? lower + keep * pack_load(out + i + LANES) : factor * lower);
     }
 }
 
-static void scaled_multiply(const dense *d, double *out, double factor, const double *v) {
-    band_multiply(d, out, factor, d->z, d->below, d->band, v);
-}
-
-static void full_multiply(const dense *d, double *out, const double *a, const double *v) {
-    band_multiply(d, out, 1, a, d->order, d->order, v);
-}
-
-EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v) {
-    scaled_multiply(d, out, 1, v);
+void dense_multiply(const dense *d, double *out, double factor, const double *v) {
+    band_multiply(d, out, 0, factor, d->z, d->order, d->below, d->band, v);
 }
 
 /* out = keep out + the sum of weights[i] times vector i of `vectors`, stored `length` apart. */
 static void small_combine(const dense *d, double *out, double keep, const double *weights,
                           const double *vectors, int count) {
-    for (int i = 0; i < d->length; i += GRAIN) {
-        const double *entries = vectors + i;
-        pack upper = {0}, lower = {0};
-        for (int j = 0; j < count; j++, entries += d->length) {
-            upper += weights[j] * pack_load(entries);
-            lower += weights[j] * pack_load(entries + LANES);
-        }
-        if (keep != 0) {
-            upper += keep * pack_load(out + i);
-            lower += keep * pack_load(out + i + LANES);
-        }
-        pack_store(out + i, upper);
-        pack_store(out + i + LANES, lower);
-    }
+    band_multiply(d, out, keep, 1, vectors, count, d->length, count, weights);
 }
 
 static void small_add(const dense *d, double *out, double weight, const double *v) {
@@ -4123,7 +3967,7 @@ static void apply_series(dense *d, double *rows, column *c, const double *v, dou
         if (spread < divisor &&
             bound * small_size(d, power) * spread <= negligible * (divisor - spread))
             break;
-        scaled_multiply(d, power + d->length, 1, power);
+        dense_multiply(d, power + d->length, 1, power);
         bound *= c->reach / divisor;
     }
     column_expand(c, count);
@@ -4143,7 +3987,7 @@ static void first_level(const dense *d, double *power_less_one, double tau) {
         memset(from, 0, d->length * sizeof *from);
         for (int i = LEVEL_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
             from[j] += 1;
-            scaled_multiply(d, to, tau / i, from);
+            dense_multiply(d, to, tau / i, from);
             double *const result = to;
             to = from;
             from = result;
@@ -4163,7 +4007,8 @@ static const double *square_up(dense *d, int level, double tau) {
     } else {
         const double *below = level_slot(d, level - 1);
         for (int j = 0; j < d->order; j++) {
-            full_multiply(d, power_less_one + j * d->length, below, below + j * d->length);
+            small_combine(d, power_less_one + j * d->length, 0, below + j * d->length, below,
+                          d->order);
             small_add(d, power_less_one + j * d->length, 2, below + j * d->length);
         }
     }
@@ -4181,15 +4026,16 @@ static const double *square_up(dense *d, int level, double tau) {
  */
 static void lengthen(dense *d, double *x, int k, double a, double b, const double *power_less_one) {
     double *const weights = d->powers; /* which the squarings need only at their start */
-    double power = 1;
+    double power = 1, share = 1;       /* a^(k-j), and that over (k-j)! */
     for (int j = 0; j < k; j++)
         weights[j] = power *= b;
     power = 1;
     for (int j = k - 1; j >= 0; j--) {
-        weights[j] *= power * inverse_factorial(k - 1 - j);
+        weights[j] *= share;
+        share *= a / (k - j);
         power *= a;
     }
-    full_multiply(d, d->work, power_less_one, x);
+    small_combine(d, d->work, 0, x, power_less_one, d->order);
     small_add(d, d->work, 1, x);
     small_combine(d, d->work, power, weights, d->bases + d->length, k);
     memcpy(x, d->work, d->length * sizeof *x);
@@ -4197,11 +4043,9 @@ static void lengthen(dense *d, double *x, int k, double a, double b, const doubl
 
 /* x = phi_k(fraction tau Z) v, from the powers of tau Z. */
 static void start_state(const dense *d, double *x, int k, double fraction) {
-    double weights[LEVEL_SERIES], power = 1;
-    for (int i = 0; i < LEVEL_SERIES; i++) {
-        weights[i] = power * inverse_factorial(i + k);
-        power *= fraction;
-    }
+    double weights[LEVEL_SERIES] = {inverse_factorial(k)};
+    for (int i = 1; i < LEVEL_SERIES; i++)
+        weights[i] = weights[i - 1] * (fraction / (i + k));
     small_combine(d, x, 0, weights, d->powers, LEVEL_SERIES);
 }
 
@@ -4219,7 +4063,7 @@ static void apply_squarings(dense *d, double *rows, const column *c, const doubl
     bool unfinished = false;
     memcpy(d->powers, v, d->length * sizeof *v);
     for (int i = 1; i < LEVEL_SERIES; i++)
-        scaled_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
+        dense_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
     for (int k = 1; k <= c->highest; k++)
         start_state(d, d->bases + k * d->length, k, 1);
     for (int i = 0; i < c->count; i++) {
@@ -4257,7 +4101,7 @@ static void apply_squarings(dense *d, double *rows, const column *c, const doubl
  * By Bendixson, the imaginary parts are within the norm of the skew part. A tridiagonal matrix is
  * first scaled so that each pair of entries beside the diagonal is equal or opposite.
  */
-EPIRK_LOCAL double dense_turn(const dense *d, bool exactly) {
+double dense_turn(const dense *d, bool exactly) {
     const int m = d->order - (d->below == 1);
     double turn = 0;
     if (exactly && d->norm > 0 && is_finite(d->norm)) {
@@ -4277,8 +4121,7 @@ EPIRK_LOCAL double dense_turn(const dense *d, bool exactly) {
     return turn;
 }
 
-EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
-                             double negligible) {
+void dense_apply(dense *d, double *rows, column *c, const double *v, double negligible) {
     /* The series loses up to exp(spread) roundings to cancellation. */
     const double rounding = DBL_EPSILON / 4 * c->weight * small_size(d, v);
     const double spread = d->norm * c->reach;
@@ -4382,8 +4225,8 @@ static void qr_sweep(complex_number *h, int m, int n, complex_number shift, comp
         h[j * m + j] = complex_add(h[j * m + j], 1, shift);
 }
 
-EPIRK_LOCAL void spectrum_find(complex_number *work, const double *matrix, int m, int pitch,
-                               int below, double scale) {
+void spectrum_find(complex_number *work, const double *matrix, int m, int pitch, int below,
+                   double scale) {
     for (int j = 0; j < m; j++)
         for (int i = 0; i < m; i++)
             work[j * m + i] =
@@ -4478,7 +4321,7 @@ static int whole_subtract(void *opaque, phi_sum *sum, const double *x, combinati
     vector_combine(v, 1, length);
     if (x) {
         in_own_units(state, state->input, 1, x);
-        dense_multiply(&state->small, state->rows, state->input);
+        dense_multiply(&state->small, state->rows, 1, state->input);
         vector_add_product(v->out, -sum->h / state->h, state->units, state->rows, length);
     }
     return EPIRK_OK;
@@ -4511,7 +4354,7 @@ static int whole_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *whole_engine(void) {
+const phi_engine *whole_engine(void) {
     static const phi_engine engine = {whole_create,   whole_prepare, whole_begin,
                                       whole_subtract, whole_form,    0};
     return &engine;
@@ -4526,143 +4369,140 @@ EPIRK_LOCAL const phi_engine *whole_engine(void) {
  *
  * With z = h L, hf = z y + h N_0 and h r(Y_j) = h (N_j - N_0), a row is
  *     E(z) y + h T_0(z) N_0 + h T_1(z) N_1 + ...
- * so L y + N is never formed. A folding lists the phi functions that make up each such table.
+ * so L y + N is never formed. Each such table is a combination of phi_k(g z) and z phi_k(g z).
  */
 #ifndef EPIRK_FOLDING_H
 #define EPIRK_FOLDING_H
 
 
-enum { SOURCE_Y = -1 }; /* source j >= 0 is N_j */
-
-/* w phi_k(g z), times h in the table of an N. */
+/* One value of g, and the highest k that is needed of each kind of function, or -1. */
 typedef struct {
-    double w, g;
-    int k, table;
-    bool times_z;
-} folded_term;
+    double g;
+    int top, top_times_z;
+    double *values; /* a batch for each k, and then again times z */
+} phi_family;
 
 typedef struct {
-    folded_term *terms; /* in order of g, then k */
-    int count;
-    int *first_table; /* of each row, and after the last row the number of tables */
-    int *sources;     /* what each table multiplies */
+    size_t batch; /* doubles in one */
+    int highest, family_count;
+    phi_family *families;
+    combination *tables; /* each into a batch of its own, without the factor h */
+    int *first_table;    /* of each row, and after the last row the number of tables */
+    int *sources;        /* what each table multiplies: 0 is y, and 1 + j is N_j */
 } folding;
 
-/* A bound on the number of tables, known while measuring. */
-EPIRK_LOCAL int folding_most_tables(const phi_tableau *rows);
-
-/* Takes memory and, unless only measuring, folds the rows. Vectors of stages up to `differenced`
- * are differences. */
-EPIRK_LOCAL folding folding_create(const phi_tableau *rows, int terms, int differenced,
-                                   arena *memory);
-
-#endif
-
 /* Row r may use y and N_0 to N_r. */
-EPIRK_LOCAL int folding_most_tables(const phi_tableau *rows) {
+static inline int folding_most_tables(const phi_tableau *rows) {
     return rows->rows * (rows->rows + 3) / 2;
 }
 
-static int compare_folded(const void *left, const void *right) {
-    const folded_term *a = left, *b = right;
-    if (a->g != b->g)
-        return a->g < b->g ? -1 : 1;
-    if (a->k != b->k)
-        return a->k - b->k;
-    return a->table != b->table ? a->table - b->table : a->times_z - b->times_z;
+/* Takes memory and, unless only measuring, folds the rows. */
+EPIRK_LOCAL folding folding_create(const phi_tableau *rows, bool is_complex, arena *memory);
+
+/* Forms the tables of rows [first, end) for a batch of z. */
+EPIRK_LOCAL void folding_evaluate(const folding *f, const double *z, int first, int end);
+
+#endif
+
+static const double *find_function(folding *f, double g, int k, bool times_z) {
+    phi_family *family = f->families;
+    while (family < f->families + f->family_count && family->g != g)
+        family++;
+    f->family_count += family == f->families + f->family_count;
+    family->g = g;
+    family->top = k > family->top ? k : family->top;
+    family->top_times_z = times_z && k > family->top_times_z ? k : family->top_times_z;
+    return family->values + (k + times_z * (f->highest + 1)) * f->batch;
 }
 
-/* Until its row is complete, a term's table is its source. */
-static void add_folded_term(folding *r, double w, const term *like, int source) {
-    r->terms[r->count++] = (folded_term){w, like->g, like->k, source, source == SOURCE_Y};
+/* The weight of N_i in a vector. Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i. */
+static double weight_in(int vector, int differenced, int i) {
+    const int j = vector - SUM_REMAINDER + 1;
+    double weight = 1;
+    if (vector == SUM_F || vector == SUM_DRIFT || i > j)
+        return vector == SUM_F && i == 0;
+    if (j > differenced)
+        return (i == j) - (i == 0);
+    for (int above = j; above > i; above--)
+        weight = -weight * above / (j - above + 1);
+    return weight;
 }
 
-/* Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i over i = 0..j. */
-static void add_differences(folding *r, const term *t, int j) {
-    double weight = t->w;
-    for (int i = j; i >= 0; i--) {
-        add_folded_term(r, weight, t, i);
-        weight = -weight * i / (j - i + 1);
+/* Like terms are neighbours. Those that cancel to rounding are dropped. */
+static void fold_slope(folding *f, const phi_tableau *rows, int row, int i, combination *table) {
+    const term *const end = tableau_row(rows, row + 1);
+    for (const term *like = tableau_row(rows, row), *t = like; like < end; like = t) {
+        double sum = 0, size = 0;
+        for (; t < end && t->g == like->g && t->k == like->k; t++) {
+            sum += t->w * weight_in(t->vector, rows->differenced, i);
+            size += fabs(t->w * weight_in(t->vector, rows->differenced, i));
+        }
+        if (fabs(sum) > DBL_EPSILON * size)
+            combination_add(table, sum, find_function(f, like->g, like->k, false));
     }
 }
 
 /* y + g phi_1(g z) z y is taken as exp(g z) y, which keeps every digit of a mode that decays. */
-static void fold_row(folding *r, const phi_tableau *rows, int differenced, int row) {
-    folded_term identity = {.w = row <= rows->solution_row, .table = SOURCE_Y};
-    for (const term *t = tableau_row(rows, row); t < tableau_row(rows, row + 1); t++) {
-        const int j = t->vector - SUM_REMAINDER + 1;
-        if (t->vector == SUM_F) {
-            add_folded_term(r, t->w, t, 0);
-            if (t->k == 1 && t->w == t->g && identity.w == 1 && identity.g == 0)
-                identity.g = t->g;
+static void fold_state(folding *f, const phi_tableau *rows, int row, combination *table) {
+    const bool has_y = row <= rows->solution_row;
+    double g = 0;
+    for (const term *t = tableau_row(rows, row); t < tableau_row(rows, row + 1); t++)
+        if (t->vector == SUM_F && has_y && g == 0 && t->k == 1 && t->w == t->g)
+            g = t->g;
+        else if (t->vector == SUM_F)
+            combination_add(table, t->w, find_function(f, t->g, t->k, true));
+    if (has_y)
+        combination_add(table, 1, find_function(f, g, 0, false));
+}
+
+/* y comes last in a row, so that it is rounded to only once. */
+folding folding_create(const phi_tableau *rows, bool is_complex, arena *memory) {
+    folding f = {.batch = (size_t)PHI_BATCH * (1 + is_complex), .highest = rows->highest};
+    const size_t most = folding_most_tables(rows), family = f.batch * 2 * (f.highest + 1);
+    combination room = combination_create(memory, (size_t)rows->capacity * (rows->rows + 2) + most);
+    double *values = arena_doubles(memory, family * (rows->distinct + 1));
+    room.out = arena_doubles(memory, f.batch * most);
+    f.families = arena_take(memory, rows->distinct + 1, sizeof *f.families);
+    f.tables = arena_take(memory, most, sizeof *f.tables);
+    f.sources = arena_take(memory, most, sizeof *f.sources);
+    f.first_table = arena_take(memory, rows->rows + 1, sizeof *f.first_table);
+    if (!f.families || !f.tables || !f.sources || !f.first_table)
+        return f;
+    for (int i = 0; i <= rows->distinct; i++)
+        f.families[i] = (phi_family){0, -1, -1, values + i * family};
+    int count = f.first_table[0] = 0;
+    for (int row = 0; row < rows->rows; f.first_table[++row] = count)
+        for (int source = row + 1; source >= 0; source--) {
+            if (source > 0)
+                fold_slope(&f, rows, row, source - 1, &room);
             else
-                add_folded_term(r, t->w, t, SOURCE_Y);
-        } else if (j > 0 && j <= differenced) {
-            add_differences(r, t, j);
-        } else if (j > 0) {
-            add_folded_term(r, t->w, t, j);
-            add_folded_term(r, -t->w, t, 0);
+                fold_state(&f, rows, row, &room);
+            if (room.count == 0)
+                continue;
+            f.sources[count] = source;
+            f.tables[count++] = room;
+            room = (combination){room.out + f.batch, room.vectors + room.count,
+                                 room.weights + room.count, 0};
+        }
+    return f;
+}
+
+void folding_evaluate(const folding *f, const double *z, int first, int end) {
+    const bool is_complex = f->batch > PHI_BATCH;
+    for (const phi_family *family = f->families; family < f->families + f->family_count; family++) {
+        phi_batch(family->values, family->g, z, is_complex, family->top);
+        for (int k = 0; k <= family->top_times_z; k++) {
+            const double *phi = family->values + k * f->batch;
+            double *out = family->values + (k + f->highest + 1) * f->batch;
+            for (size_t i = 0, j = PHI_BATCH; i < PHI_BATCH; i++, j++) {
+                out[i] = z[i] * phi[i] - (is_complex ? z[j] * phi[j] : 0);
+                if (is_complex)
+                    out[j] = z[i] * phi[j] + z[j] * phi[i];
+            }
         }
     }
-    r->terms[r->count++] = identity;
-}
-
-/* Merges like terms from `start` on, and drops those that cancel to rounding. */
-static void merge_terms(folding *r, int start) {
-    folded_term *const list = r->terms;
-    const int end = r->count;
-    qsort(list + start, end - start, sizeof *list, compare_folded);
-    r->count = start;
-    for (int i = start; i < end;) {
-        folded_term merged = list[i];
-        double size = fabs(merged.w);
-        for (i++; i < end && compare_folded(&merged, list + i) == 0; i++) {
-            merged.w += list[i].w;
-            size += fabs(list[i].w);
-        }
-        if (fabs(merged.w) > DBL_EPSILON * size)
-            list[r->count++] = merged;
-    }
-}
-
-/* Gives a table to each source that the row uses. y comes last, so it is rounded to only once. */
-static void number_tables(folding *r, int row, int start) {
-    const int first = r->first_table[row];
-    int end = first;
-    for (int source = row; source >= SOURCE_Y; source--) {
-        int i = start;
-        while (i < r->count && r->terms[i].table != source)
-            i++;
-        if (i < r->count)
-            r->sources[end++] = source;
-    }
-    for (folded_term *each = r->terms + start; each < r->terms + r->count; each++) {
-        int table = first;
-        while (r->sources[table] != each->table)
-            table++;
-        each->table = table;
-    }
-    r->first_table[row + 1] = end;
-}
-
-EPIRK_LOCAL folding folding_create(const phi_tableau *rows, int terms, int differenced,
-                                   arena *memory) {
-    const size_t most = (size_t)terms * (differenced + 2) + rows->rows;
-    folding r = {0};
-    r.terms = arena_take(memory, most, sizeof *r.terms);
-    r.first_table = arena_take(memory, rows->rows + 1, sizeof *r.first_table);
-    r.sources = arena_take(memory, folding_most_tables(rows), sizeof *r.sources);
-    if (!r.terms || !r.first_table || !r.sources)
-        return r;
-    r.first_table[0] = 0;
-    for (int row = 0; row < rows->rows; row++) {
-        const int start = r.count;
-        fold_row(&r, rows, differenced, row);
-        merge_terms(&r, start);
-        number_tables(&r, row, start);
-    }
-    qsort(r.terms, r.count, sizeof *r.terms, compare_folded);
-    return r;
+    vector_combine(f->tables + f->first_table[first], f->first_table[end] - f->first_table[first],
+                   f->batch);
 }
 
 /* ---- phi/tables/modes.c ---- */
@@ -4706,7 +4546,7 @@ static entry_kind kind_of(const epirk_system *system) {
     return ENTRY_SHARED;
 }
 
-EPIRK_LOCAL mode_map modes_create(const ode_system *system, arena *memory) {
+mode_map modes_create(const ode_system *system, arena *memory) {
     mode_map m = {.kind = kind_of(system->given)};
     m.elements = m.kind == ENTRY_REAL ? system->space->length : system->space->length / 2;
     m.indexed = m.elements < MOST_INDEXED ? m.elements : MOST_INDEXED;
@@ -4725,7 +4565,7 @@ static uint64_t hash_entry(const double *entry, size_t doubles) {
     return hash;
 }
 
-EPIRK_LOCAL void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch) {
+void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch) {
     const size_t doubles = m->kind == ENTRY_REAL ? 1 : 2;
     const double *linear = system->given->linear;
     int bits = 1;
@@ -4776,22 +4616,19 @@ typedef struct {
     table_set sets[TABLE_SETS]; /* the one in use first, then by age */
     int set_count;
     double lag;             /* the time by which the steps have outrun their tables' h */
-    double *phi, *sums;     /* for a batch of modes: each phi_k, and each table */
     double *passing;        /* one row's entries for a batch of elements that have no mode */
     uint32_t *in_order;     /* 0, 1, 2, ... for such a batch */
     const double **vectors; /* a row's sources */
 } phi_tables;
 
-/* With room for `least_sets` step sizes at once. The rest is as for folding_create. */
-EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int terms,
-                                     int differenced, int highest, int least_sets, arena *memory);
+/* With room for `least_sets` step sizes at once. */
+EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows,
+                                     int least_sets, arena *memory);
 
-/* Makes sets[0] serve a step of h from `time`, filling a set only if none does, if it can for
- * `nominal`. */
+/* Makes sets[0] serve a step of h from `time`. A new set is filled for `nominal`, if near. */
 EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nominal);
 
-/* Forms a row in one pass from y and each N_j, in that order, and returns this process's total of
- * its entries. */
+/* Forms a row in one pass from y and each N_j. Returns this process's total of its entries. */
 EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *vectors,
                                    double *out);
 
@@ -4799,7 +4636,6 @@ EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *
 EPIRK_LOCAL double tables_filling_work(const phi_tables *t);
 
 #endif
-
 
 static size_t entry_doubles(const phi_tables *t) {
     return t->modes.kind == ENTRY_COMPLEX ? 2 : 1;
@@ -4809,27 +4645,21 @@ static size_t element_doubles(const phi_tables *t) {
     return t->modes.kind == ENTRY_REAL ? 1 : 2;
 }
 
-static size_t pool_doubles(const phi_tables *t, int tables, const arena *memory) {
-    const double length = (double)t->system->space->length;
-    const double taken = (double)memory->used / sizeof(double) / length;
-    const double vectors = larger(floor(SOLVER_VECTORS - taken), SOLVER_VECTORS / 8.0);
-    const double wanted =
-        TABLE_SETS * (double)t->modes.elements * (double)entry_doubles(t) * tables;
-    return (size_t)smaller(wanted, larger(vectors * length, FREE_DOUBLES));
-}
-
-EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int terms,
-                                     int differenced, int highest, int least_sets, arena *memory) {
-    phi_tables t = {system, rows->rows,
-                    .folding = folding_create(rows, terms, differenced, memory)};
-    t.modes = modes_create(system, memory);
-    const size_t batch = PHI_BATCH * entry_doubles(&t);
-    t.phi = arena_doubles(memory, batch * (highest + 1));
-    t.sums = arena_doubles(memory, batch * folding_most_tables(rows));
-    t.passing = arena_doubles(memory, batch * (t.rows + 1));
+/* The tables take what the rest of the solver leaves, and further sets what the modes leave. */
+phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int least_sets,
+                         arena *memory) {
+    phi_tables t = {system, rows->rows, .modes = modes_create(system, memory)};
+    t.folding = folding_create(rows, t.modes.kind == ENTRY_COMPLEX, memory);
+    t.passing = arena_doubles(memory, t.folding.batch * (t.rows + 1));
     t.in_order = arena_take(memory, PHI_BATCH, sizeof *t.in_order);
     t.vectors = arena_take(memory, t.rows + 1, sizeof(const double *));
-    const size_t doubles = pool_doubles(&t, folding_most_tables(rows), memory);
+    const double length = (double)system->space->length,
+                 taken = (double)memory->used / sizeof(double);
+    const double left =
+        larger(floor(SOLVER_VECTORS - taken / length), SOLVER_VECTORS / 8.0) * length;
+    const double wanted =
+        (double)(t.modes.elements * entry_doubles(&t)) * TABLE_SETS * folding_most_tables(rows);
+    const size_t doubles = (size_t)smaller(wanted, larger(left, FREE_DOUBLES));
     double *pool = arena_doubles(memory, doubles);
     if (!pool)
         return t;
@@ -4843,73 +4673,29 @@ EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau
     return t;
 }
 
-/* Up to PHI_BATCH values of z = h L, and the tables [first, end) that are wanted for them. */
-typedef struct {
-    double h, z[2 * PHI_BATCH];
-    size_t count;
-    int first, end;
-} mode_batch;
-
-static void load_batch(const phi_tables *t, mode_batch *c, const double *linear,
-                       const uint32_t *elements) {
-    const size_t parts = entry_doubles(t);
-    memset(c->z, 0, sizeof c->z);
-    for (size_t i = 0; i < c->count; i++)
-        for (size_t part = 0; part < parts; part++)
-            c->z[part * PHI_BATCH + i] = c->h * linear[elements[i] * element_doubles(t) + part];
-}
-
-static void add_to_table(phi_tables *t, const mode_batch *c, const folded_term *each) {
-    const size_t size = PHI_BATCH * entry_doubles(t);
-    const double *phi = t->phi + each->k * size;
-    double *sum = t->sums + each->table * size;
-    const double w = t->folding.sources[each->table] == SOURCE_Y ? each->w : c->h * each->w;
-    if (!each->times_z) {
-        for (size_t i = 0; i < size; i += LANES)
-            pack_store(sum + i, pack_load(sum + i) + w * pack_load(phi + i));
-        return;
-    }
-    vector_add_product(sum, w, c->z, phi, PHI_BATCH);
-    if (t->modes.kind == ENTRY_COMPLEX) {
-        vector_add_product(sum, -w, c->z + PHI_BATCH, phi + PHI_BATCH, PHI_BATCH);
-        vector_add_product(sum + PHI_BATCH, w, c->z, phi + PHI_BATCH, PHI_BATCH);
-        vector_add_product(sum + PHI_BATCH, w, c->z + PHI_BATCH, phi, PHI_BATCH);
-    }
-}
-
-static bool is_wanted(const mode_batch *c, const folded_term *each) {
-    return each->table >= c->first && each->table < c->end;
-}
-
-/* Leaves the batch's tables in t->sums. All terms with one g share its phi functions. */
-static void sum_tables(phi_tables *t, const mode_batch *c) {
-    const size_t size = PHI_BATCH * entry_doubles(t);
-    const folded_term *const last = t->folding.terms + t->folding.count;
-    memset(t->sums + c->first * size, 0, (c->end - c->first) * size * sizeof(double));
-    for (const folded_term *run = t->folding.terms, *end = run; run < last; run = end) {
-        int count = 0;
-        for (; end < last && end->g == run->g; end++)
-            count = is_wanted(c, end) ? end->k + 1 : count;
-        if (count > 0)
-            phi_batch(t->phi, run->g, c->z, t->modes.kind == ENTRY_COMPLEX, count - 1);
-        for (const folded_term *each = run; each < end; each++)
-            if (is_wanted(c, each))
-                add_to_table(t, c, each);
-    }
+/* Forms the tables of rows [first, end) for `count` elements of `linear`. */
+static void evaluate_batch(const phi_tables *t, const double *linear, const uint32_t *elements,
+                           size_t count, int first, int end) {
+    double z[2 * PHI_BATCH];
+    for (size_t i = 0; i < PHI_BATCH; i++)
+        for (size_t part = 0; part < entry_doubles(t); part++)
+            z[part * PHI_BATCH + i] =
+                t->sets[0].h * linear[elements[i < count ? i : 0] * element_doubles(t) + part];
+    folding_evaluate(&t->folding, z, first, end);
 }
 
 static int row_tables(const phi_tables *t, int row) {
     return t->folding.first_table[row + 1] - t->folding.first_table[row];
 }
 
-/* Copies a row's tables from t->sums, mode by mode. */
+/* Copies a row's tables from their batches, mode by mode, with the factor h for an N. */
 static void store_row(const phi_tables *t, double *entries, int row, size_t modes) {
     const size_t parts = entry_doubles(t), width = row_tables(t, row) * parts;
-    const double *sum = t->sums + t->folding.first_table[row] * parts * PHI_BATCH;
-    for (size_t at = 0; at < width; at += parts, sum += parts * PHI_BATCH) {
-        for (size_t part = 0; part < parts; part++)
+    for (int j = t->folding.first_table[row]; j < t->folding.first_table[row + 1]; j++) {
+        const double factor = t->folding.sources[j] > 0 ? t->sets[0].h : 1;
+        for (size_t part = 0; part < parts; part++, entries++)
             for (size_t i = 0; i < modes; i++)
-                entries[i * width + at + part] = sum[part * PHI_BATCH + i];
+                entries[i * width] = factor * t->folding.tables[j].out[part * PHI_BATCH + i];
     }
 }
 
@@ -4919,13 +4705,11 @@ static double *row_entries(const phi_tables *t, int row, size_t mode) {
 }
 
 static void fill_set(phi_tables *t) {
-    mode_batch c = {.h = t->sets[0].h, .end = t->folding.first_table[t->rows]};
     for (size_t from = 0; from < t->modes.count; from += PHI_BATCH) {
-        c.count = t->modes.count - from < PHI_BATCH ? t->modes.count - from : PHI_BATCH;
-        load_batch(t, &c, t->system->given->linear, t->modes.first + from);
-        sum_tables(t, &c);
+        const size_t count = t->modes.count - from < PHI_BATCH ? t->modes.count - from : PHI_BATCH;
+        evaluate_batch(t, t->system->given->linear, t->modes.first + from, count, 0, t->rows);
         for (int row = 0; row < t->rows; row++)
-            store_row(t, row_entries(t, row, from), row, c.count);
+            store_row(t, row_entries(t, row, from), row, count);
     }
 }
 
@@ -4940,7 +4724,7 @@ static bool is_near(const phi_tables *t, double time, double step, double h) {
     return fabs(gap) <= slack && fabs(t->lag + gap) <= larger(slack, fabs(t->lag));
 }
 
-EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nominal) {
+void tables_select(phi_tables *t, double time, double h, double nominal) {
     int at = 0;
     while (at < t->set_count - 1 && t->sets[at].h != 0 && !is_near(t, time, h, t->sets[at].h))
         at++;
@@ -4956,84 +4740,45 @@ EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nomi
 }
 
 /* The elements whose modes found no room get their entries afresh, a batch at a time. */
-static double form_unindexed(phi_tables *t, int row, diagonal_sum sum, double *out) {
+double tables_form_row(phi_tables *t, int row, const double *const *vectors, double *out) {
     const size_t doubles = element_doubles(t), elements = t->modes.elements;
-    const int *tables = t->folding.first_table + row;
-    mode_batch c = {.h = t->sets[0].h, .first = tables[0], .end = tables[1]};
-    double total = 0;
+    diagonal_sum sum = {t->modes.kind, row_tables(t, row), t->vectors, row_entries(t, row, 0),
+                        t->modes.index};
+    for (int j = 0; j < sum.count; j++)
+        t->vectors[j] = vectors[t->folding.sources[t->folding.first_table[row] + j]];
+    double total = diagonal_combine(out, &sum, 0, t->modes.indexed * doubles);
     sum.entries = t->passing;
     sum.index = t->in_order;
     for (size_t from = t->modes.indexed; from < elements; from += PHI_BATCH) {
-        c.count = elements - from < PHI_BATCH ? elements - from : PHI_BATCH;
-        load_batch(t, &c, t->system->given->linear + from * doubles, t->in_order);
-        sum_tables(t, &c);
-        store_row(t, t->passing, row, c.count);
-        total += diagonal_combine(out, &sum, from * doubles, (from + c.count) * doubles);
+        const size_t count = elements - from < PHI_BATCH ? elements - from : PHI_BATCH;
+        evaluate_batch(t, t->system->given->linear + from * doubles, t->in_order, count, row,
+                       row + 1);
+        store_row(t, t->passing, row, count);
+        total += diagonal_combine(out, &sum, from * doubles, (from + count) * doubles);
     }
     return total;
 }
 
-EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *vectors,
-                                   double *out) {
-    const int *sources = t->folding.sources + t->folding.first_table[row];
-    const diagonal_sum sum = {t->modes.kind, row_tables(t, row), t->vectors, row_entries(t, row, 0),
-                              t->modes.index};
-    for (int j = 0; j < sum.count; j++)
-        t->vectors[j] = vectors[sources[j] - SOURCE_Y];
-    const double total = diagonal_combine(out, &sum, 0, t->modes.indexed * element_doubles(t));
-    return t->modes.indexed < t->modes.elements ? total + form_unindexed(t, row, sum, out) : total;
-}
-
-EPIRK_LOCAL double tables_filling_work(const phi_tables *t) {
-    const folded_term *list = t->folding.terms;
-    double work = 2.0 * t->folding.count * (double)entry_doubles(t);
-    for (int i = 0; i < t->folding.count; i++)
-        if (i == 0 || list[i].g != list[i - 1].g)
-            work += PHI_WORK * (double)entry_doubles(t);
-    return work * (double)t->modes.count;
+double tables_filling_work(const phi_tables *t) {
+    return (double)(t->modes.count * entry_doubles(t)) * PHI_WORK * t->folding.family_count;
 }
 
 /* ---- phi/terms.c ---- */
 /* Columns of terms with their Taylor series, and tables. */
 
-EPIRK_LOCAL double inverse_factorial(int i) {
-    /* clang-format off */
-    static const double values[SERIES_LENGTH + HIGHEST_K] = {
-        1.0, 1.0, 0.5, 0.16666666666666666, 0.041666666666666664, 0.008333333333333333,
-        0.001388888888888889, 0.0001984126984126984, 2.48015873015873e-05, 2.7557319223985893e-06,
-        2.755731922398589e-07, 2.505210838544172e-08, 2.08767569878681e-09, 1.6059043836821613e-10,
-        1.1470745597729725e-11, 7.647163731819816e-13, 4.779477332387385e-14, 2.8114572543455206e-15,
-        1.5619206968586225e-16, 8.22063524662433e-18, 4.110317623312165e-19, 1.9572941063391263e-20,
-        8.896791392450574e-22, 3.868170170630684e-23, 1.6117375710961184e-24, 6.446950284384474e-26,
-        2.4795962632247976e-27, 9.183689863795546e-29, 3.279889237069838e-30, 1.1309962886447716e-31,
-        3.7699876288159054e-33, 1.216125041553518e-34, 3.8003907548547434e-36, 1.151633562077195e-37,
-        3.387157535521162e-39, 9.67759295863189e-41, 2.6882202662866363e-42, 7.265460179153071e-44,
-        1.911963205040282e-45, 4.902469756513544e-47, 1.2256174391283858e-48, 2.9893108271424046e-50,
-        7.117406731291439e-52, 1.6552108677421951e-53, 3.7618428812322616e-55, 8.359650847182804e-57,
-        1.817315401561479e-58, 3.866628513960594e-60, 8.055476070751236e-62, 1.643974708316579e-63,
-        3.287949416633158e-65, 6.446959640457172e-67, 1.2397999308571486e-68, 2.3392451525606576e-70,
-        4.331935467704922e-72, 7.876246304918039e-74, 1.4064725544496498e-75, 2.4674957095607893e-77,
-        4.254302947518602e-79, 7.2106829618959365e-81, 1.2017804936493226e-82, 1.9701319568021682e-84,
-        3.1776321883905942e-86, 5.043860616493007e-88, 7.881032213270323e-90, 1.2124664943492804e-91,
-        1.8370704459837581e-93, 2.74189618803546e-95, 4.0322002765227353e-97, 5.843768516699616e-99,
-        8.34824073814231e-101, 1.1758085546679308e-102};
-    /* clang-format on */
-    return values[i];
-}
-
-EPIRK_LOCAL column column_create(arena *memory, int capacity, int rows) {
+column column_create(arena *memory, int capacity, int rows) {
     column c = {.hint.rate = 1};
     c.terms = arena_take(memory, capacity, sizeof(term));
     c.series = arena_doubles(memory, (size_t)rows * SERIES_LENGTH);
     return c;
 }
 
-EPIRK_LOCAL void column_clear(column *c) {
+void column_clear(column *c) {
     c->count = c->first_row = c->end_row = c->lowest = c->highest = c->expanded = 0;
     c->reach = c->weight = 0;
 }
 
-EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
+void column_add(column *c, double w, int k, double g, int row) {
     if (w == 0)
         return;
     if (c->count == 0 || row < c->first_row)
@@ -5057,23 +4802,23 @@ EPIRK_LOCAL void column_add(column *c, double w, int k, double g, int row) {
 }
 
 /* Coefficient i of a row is the sum of w g^i / (i + k)! over its terms. */
-EPIRK_LOCAL void column_expand(column *c, int length) {
+void column_expand(column *c, int length) {
     if (length <= c->expanded)
         return;
     for (int row = c->first_row; row < c->end_row; row++)
         memset(c->series + row * SERIES_LENGTH, 0, length * sizeof(double));
     for (const term *t = c->terms; t < c->terms + c->count; t++) {
-        double *series = c->series + t->row * SERIES_LENGTH, power = t->w;
+        double *series = c->series + t->row * SERIES_LENGTH, value = t->w * inverse_factorial(t->k);
         for (int i = 0; i < length; i++) {
-            series[i] += power * inverse_factorial(i + t->k);
-            power *= t->g;
+            series[i] += value;
+            value *= t->g / (i + t->k + 1);
         }
     }
     c->expanded = length;
 }
 
-EPIRK_LOCAL phi_tableau tableau_create(arena *memory, int rows, int vectors, int terms) {
-    phi_tableau tableau = {.rows = rows, .vectors = vectors};
+phi_tableau tableau_create(arena *memory, int rows, int vectors, int terms) {
+    phi_tableau tableau = {.rows = rows, .vectors = vectors, .capacity = terms};
     tableau.terms = arena_take(memory, terms, sizeof(term));
     tableau.row_start = arena_take(memory, rows + 1, sizeof(int));
     tableau.columns = arena_take(memory, vectors, sizeof(column));
@@ -5087,13 +4832,13 @@ EPIRK_LOCAL phi_tableau tableau_create(arena *memory, int rows, int vectors, int
     return tableau;
 }
 
-EPIRK_LOCAL void tableau_clear(phi_tableau *tableau) {
+void tableau_clear(phi_tableau *tableau) {
     memset(tableau->row_start, 0, (tableau->rows + 1) * sizeof *tableau->row_start);
     for (int j = 0; j < tableau->vectors; j++)
         column_clear(tableau->columns + j);
 }
 
-EPIRK_LOCAL void tableau_add(phi_tableau *tableau, term added) {
+void tableau_add(phi_tableau *tableau, term added) {
     term *at = tableau->terms + tableau->row_start[added.row + 1];
     for (; at > tableau_row(tableau, added.row); at--) {
         if (at[-1].g < added.g || (at[-1].g == added.g && at[-1].k <= added.k))
@@ -5108,7 +4853,7 @@ EPIRK_LOCAL void tableau_add(phi_tableau *tableau, term added) {
         tableau_add(tableau, (term){added.w * added.g, added.g, added.k + 1, SUM_DRIFT, added.row});
 }
 
-EPIRK_LOCAL const term *tableau_run_end(const phi_tableau *tableau, const term *first) {
+const term *tableau_run_end(const phi_tableau *tableau, const term *first) {
     const term *end = first, *const row_end = tableau_row(tableau, first->row + 1);
     while (end < row_end && end->g == first->g)
         end++;
@@ -5183,7 +4928,7 @@ static int user_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *user_engine(void) {
+const phi_engine *user_engine(void) {
     static const phi_engine engine = {
         .create = user_create, .begin = user_begin, .form = user_form};
     return &engine;
@@ -5241,9 +4986,8 @@ typedef struct {
     bool has_explicit_stage;
     bool is_flat; /* the estimate may vanish to first order in 1 / Z */
     int stages, rows;
-    bool uses_end;      /* the error row needs the remainder of stage s */
-    int differenced;    /* the vectors of stages up to this one are differences of remainders */
-    int terms, highest; /* bounds on the number of terms and on k */
+    bool uses_end;   /* the error row needs the remainder of stage s */
+    int differenced; /* the vectors of stages up to this one are differences of remainders */
     phi_tableau tableau;
 } plan;
 
@@ -5328,8 +5072,7 @@ struct step {
     combination room;
 };
 
-/* Lays the step out where it stands, with pointers to the arguments, which have passed epirk_check.
- */
+/* Lays it out where it stands, with pointers to the arguments, which have passed epirk_check. */
 EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_system *system,
                              const epirk_options *options, epirk_stats *counts, arena *memory);
 
@@ -5421,7 +5164,7 @@ static int epirk_form_rows(step *s, int first, int end) {
     return rounds ? invariants_keep(s) : EPIRK_OK;
 }
 
-EPIRK_LOCAL const step_kind *epirk_kind(void) {
+const step_kind *epirk_kind(void) {
     static const step_kind kind = {
         NULL, epirk_begin, epirk_form_rows, epirk_remainder, step_difference, NULL};
     return &kind;
@@ -5526,7 +5269,7 @@ static polynomial integral(polynomial p) {
     return p;
 }
 
-EPIRK_LOCAL void interpolant_create(interpolant *u, step *s, arena *memory) {
+void interpolant_create(interpolant *u, step *s, arena *memory) {
     *u = (interpolant){.step = s, .feedback = 1};
     u->tableau = tableau_create(memory, 1, SUM_REMAINDER + DENSE_REMAINDERS,
                                 2 + DENSE_REMAINDERS * DENSE_HIGHEST);
@@ -5587,7 +5330,7 @@ static int state_from_motion(const interpolant *u, double *state, const double *
     return space_check(space, state, vector_mix(state, 1, motion, 1, u->start.y, space->length));
 }
 
-EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
+int interpolant_evaluate(interpolant *u, double g) {
     EPIRK_TRY(motion_at(u, g, u->step->stage));
     return state_from_motion(u, u->step->stage, u->step->stage);
 }
@@ -5718,7 +5461,7 @@ static int refine_to_tolerance(interpolant *u, double allowed) {
 }
 
 /* The errors of pieces add up, so each gets a share of the tolerance. */
-EPIRK_LOCAL int interpolant_build(interpolant *u, double h, bool meets_end) {
+int interpolant_build(interpolant *u, double h, bool meets_end) {
     step *s = u->step;
     const bool is_fixed = s->plan.estimate == ESTIMATE_NONE;
     const double share = meets_end ? 1 : ONE_DIGIT, rounding = weights_rounding(&u->weights);
@@ -5749,11 +5492,11 @@ struct invariants {
     phi_sum integral;
 };
 
-EPIRK_LOCAL struct invariants *invariants_create(step *s, arena *memory) {
+struct invariants *invariants_create(step *s, arena *memory) {
     phi_tableau *rows = &s->plan.tableau;
     const int last = rows->solution_row;
     struct invariants draft = {arena_doubles(memory, last + 1),
-                               tableau_create(memory, 1, rows->vectors, s->plan.terms),
+                               tableau_create(memory, 1, rows->vectors, rows->capacity),
                                {0}};
     draft.integral = sum_create(&draft.tableau, memory);
     struct invariants *state = arena_keep(memory, &draft, sizeof draft);
@@ -5782,7 +5525,7 @@ static double *motion_sum(const step *s) {
     return s->spare[4];
 }
 
-EPIRK_LOCAL void invariants_add_stage(step *s, int j, const double *f) {
+void invariants_add_stage(step *s, int j, const double *f) {
     const double b = s->invariants->weights[j];
     combination slopes = combination_of(s->room, j > 1, slope_sum(s));
     vector_mix(step_remainder(s, j), 1, f, -1, s->from.f, s->space.length);
@@ -5794,9 +5537,8 @@ EPIRK_LOCAL void invariants_add_stage(step *s, int j, const double *f) {
     vector_combine(&motions, 1, s->space.length);
 }
 
-/* Finite differences for Z x span tolerance^(1/4) of u, which truncates far below the step's error.
- */
-EPIRK_LOCAL int invariants_keep(step *s) {
+/* Differences for Z x span tolerance^(1/4) of u, which truncates far below the error. */
+int invariants_keep(step *s) {
     phi_sum *x = &s->invariants->integral;
     double *u = s->to.y;
     column *columns = s->plan.tableau.columns;
@@ -6035,7 +5777,7 @@ static int kform_remainder(step *s, int j, const point *stage) {
     const kform_state *state = s->state;
     double *mu = kform_mu(state, j);
     vector_mix(step_remainder(s, j), s->sum.h, stage->f, -s->sum.h, s->from.f, s->space.length);
-    dense_multiply(&state->krylov->small, mu, krylov_row(state->krylov, j - 1));
+    dense_multiply(&state->krylov->small, mu, 1, krylov_row(state->krylov, j - 1));
     mu[0] += step_node(s, j) * s->sum.scales[SUM_DRIFT] * state->of_f->norm;
     return EPIRK_OK;
 }
@@ -6048,7 +5790,7 @@ static void kform_difference(step *s, int j, const double *weights) {
             kform_mu(state, j)[i] += weights[earlier - 1] * kform_mu(state, earlier)[i];
 }
 
-EPIRK_LOCAL const step_kind *kform_kind(void) {
+const step_kind *kform_kind(void) {
     static const step_kind kind = {kform_create,    kform_begin,      kform_form_rows,
                                    kform_remainder, kform_difference, NULL};
     return &kind;
@@ -6059,10 +5801,7 @@ EPIRK_LOCAL const step_kind *kform_kind(void) {
 
 
 static double term_at_zero(const epirk_term *t) {
-    double value = t->w;
-    for (int i = 2; i <= t->k; i++)
-        value /= i;
-    return value;
+    return t->w * inverse_factorial(t->k);
 }
 
 /* Whether ynew - yhat is nonzero at A = 0 when vector j is value(method, j, parameter). */
@@ -6097,7 +5836,7 @@ static double monomial_vector(const epirk_method *method, int j, int power) {
     return sum;
 }
 
-EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method) {
+bool plan_pair_differs_at_zero(const epirk_method *method) {
     for (int j = 0; j < method->stages; j++)
         if (pair_sees(method, only_vector, j))
             return true;
@@ -6191,8 +5930,8 @@ static bool last_stage_is_solution(const epirk_method *method) {
     return true;
 }
 
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
-                                     const epirk_options *options) {
+epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                         const epirk_options *options) {
     if (options->matrix != EPIRK_DEFAULT_MATRIX)
         return options->matrix;
     return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
@@ -6215,8 +5954,7 @@ static void choose_orders(plan *p, const epirk_method *method, const epirk_optio
     p->differenced = method->differences ? p->stages - 1 + pair_uses_end : 0;
 }
 
-EPIRK_LOCAL void plan_forget_jacobian(plan *p, const epirk_method *method,
-                                      const epirk_options *options) {
+void plan_forget_jacobian(plan *p, const epirk_method *method, const epirk_options *options) {
     p->is_jacobian = false;
     choose_orders(p, method, options);
 }
@@ -6227,22 +5965,34 @@ static void add_row(phi_tableau *tableau, int row, const epirk_row *source) {
                                     t->vector == EPIRK_HF ? SUM_F : stage_vector(t->vector), row});
 }
 
+static bool is_new_g(const epirk_method *method, const epirk_term *t) {
+    for (const epirk_row *row = method->rows;; row++)
+        for (const epirk_term *other = row->terms; other < row->terms + row->count; other++)
+            if (other->g == t->g || other == t)
+                return other == t;
+}
+
 /* A term on hf brings one on the drift, and the end point's estimate repeats the solution's. */
-EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options, arena *memory) {
-    plan p = {.matrix = plan_matrix(method, system, options), .highest = 3, .terms = 4};
+plan plan_create(const epirk_method *method, const epirk_system *system,
+                 const epirk_options *options, arena *memory) {
+    plan p = {.matrix = plan_matrix(method, system, options)};
+    int terms = 4, highest = 3, distinct = 0;
     p.is_jacobian = matrix_is_jacobian(p.matrix);
     p.stages = method->stages - last_stage_is_solution(method);
     p.has_explicit_stage = has_undamped_term(method, p.stages - 1, true);
     choose_orders(&p, method, options);
-    for (int row = 0; row < method->stages + method->has_embedded; row++)
-        for (const epirk_term *t = method->rows[row].terms;
-             t < method->rows[row].terms + method->rows[row].count; t++) {
-            p.terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == p.stages - 1));
-            p.highest = t->k < p.highest ? p.highest : t->k + 1;
+    for (const epirk_row *row = method->rows;
+         row < method->rows + method->stages + method->has_embedded; row++)
+        for (const epirk_term *t = row->terms; t < row->terms + row->count; t++) {
+            terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == method->rows + p.stages - 1));
+            highest = t->k < highest ? highest : t->k + 1;
+            distinct += is_new_g(method, t);
         }
-    p.tableau = tableau_create(memory, p.rows, stage_vector(p.stages) + 1, p.terms);
+    p.tableau = tableau_create(memory, p.rows, stage_vector(p.stages) + 1, terms);
     p.tableau.solution_row = p.stages - 1;
+    p.tableau.highest = highest;
+    p.tableau.distinct = distinct;
+    p.tableau.differenced = p.differenced;
     for (int row = 0; memory->block && row < p.rows; row++) {
         const bool is_endpoint = row == p.stages && p.estimate == ESTIMATE_ENDPOINT;
         add_row(&p.tableau, row,
@@ -6258,7 +6008,7 @@ EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *sys
 }
 
 /* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
-EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
+void plan_difference_weights(double *weights, int j) {
     double binomial = j;
     for (int i = 1; i < j; i++) {
         weights[i - 1] = -binomial;
@@ -6271,10 +6021,8 @@ EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
 
 /* Step doubling alternates between two step sizes. */
 static void *semilinear_create(step *s, arena *memory) {
-    const plan *p = &s->plan;
-    const phi_tables tables =
-        tables_create(&s->system, &p->tableau, p->terms, p->differenced, p->highest,
-                      1 + (p->estimate == ESTIMATE_DOUBLING), memory);
+    const int sets = 1 + (s->plan.estimate == ESTIMATE_DOUBLING);
+    const phi_tables tables = tables_create(&s->system, &s->plan.tableau, sets, memory);
     return arena_keep(memory, &tables, sizeof tables);
 }
 
@@ -6299,7 +6047,7 @@ static double semilinear_price(step *s) {
            (STAGE_WORK * s->plan.stages * s->space.size);
 }
 
-EPIRK_LOCAL const step_kind *semilinear_kind(void) {
+const step_kind *semilinear_kind(void) {
     static const step_kind kind = {
         semilinear_create, semilinear_begin, semilinear_form_rows, NULL, NULL, semilinear_price};
     return &kind;
@@ -6324,7 +6072,7 @@ static const phi_engine *choose_engine(const epirk_system *system, const epirk_o
 }
 
 /* A fixed M leaves room for the other products of a step, such as those of dense output. */
-EPIRK_LOCAL int step_largest_dimension(const step *s) {
+int step_largest_dimension(const step *s) {
     const epirk_options *o = s->options;
     double dimension = o->max_krylov_dim > 0 ? o->max_krylov_dim : DEFAULT_DIMENSION;
     if (s->plan.matrix == EPIRK_KRYLOV)
@@ -6346,8 +6094,8 @@ static void take_vectors(step *s, arena *memory) {
     s->binomials = arena_doubles(memory, s->plan.stages + 1);
 }
 
-EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options, epirk_stats *counts, arena *memory) {
+void step_create(step *s, const epirk_method *method, const epirk_system *system,
+                 const epirk_options *options, epirk_stats *counts, arena *memory) {
     *s = (step){method, options, .plan = plan_create(method, system, options, memory)};
     const plan *p = &s->plan;
     const size_t length = vector_padded(system->n > 0 ? system->n : 1);
@@ -6364,12 +6112,12 @@ EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_sy
     s->filter = sum_create(&s->single, memory);
 
     /* A substep splits each term into one for every lower k. */
-    const int highest = (int)larger(p->highest + 1, DENSE_HIGHEST);
+    const int highest = (int)larger(p->tableau.highest + 1, DENSE_HIGHEST);
     const phi_setup setup = {.matrix = &s->matrix,
                              .stages = &p->tableau,
                              .vectors =
                                  (int)larger(p->tableau.vectors, SUM_REMAINDER + DENSE_REMAINDERS),
-                             .terms = p->terms + (p->rows + DENSE_REMAINDERS) * highest,
+                             .terms = p->tableau.capacity + (p->rows + DENSE_REMAINDERS) * highest,
                              .highest = highest,
                              .dimension = step_largest_dimension(s),
                              .orthogonal = p->matrix == EPIRK_KRYLOV};
@@ -6384,7 +6132,7 @@ EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_sy
 }
 
 /* With M and h fixed, nothing may depend on atol. */
-EPIRK_LOCAL int step_prepare(step *s, const point *at, double h) {
+int step_prepare(step *s, const point *at, double h) {
     if (operator_serves(&s->matrix, at, h))
         return EPIRK_OK;
     const bool is_plain =
@@ -6400,7 +6148,7 @@ EPIRK_LOCAL int step_prepare(step *s, const point *at, double h) {
  * Truncation errs the same way in each product, so with fixed steps it stays below rounding. So it
  * does in a small system, whose bases can fill the space.
  */
-EPIRK_LOCAL double step_tolerance(const step *s, double budget, double most) {
+double step_tolerance(const step *s, double budget, double most) {
     const epirk_options *o = s->options;
     const bool fills = s->space.moving <= SMALL_SYSTEM &&
                        (o->max_krylov_dim == 0 || o->max_krylov_dim >= s->space.moving);
@@ -6409,7 +6157,7 @@ EPIRK_LOCAL double step_tolerance(const step *s, double budget, double most) {
                              : smaller(most, larger(fills ? 0 : budget * s->share, least));
 }
 
-EPIRK_LOCAL void step_start_sum(step *s, phi_sum *sum, double h, double tolerance) {
+void step_start_sum(step *s, phi_sum *sum, double h, double tolerance) {
     sum->vectors[SUM_F] = s->matrix.at.f;
     sum->vectors[SUM_DRIFT] = s->matrix.f_t;
     sum->scales[SUM_F] = h;
@@ -6424,14 +6172,14 @@ EPIRK_LOCAL void step_start_sum(step *s, phi_sum *sum, double h, double toleranc
     sum->report = (phi_report){.growth = HUGE_VAL};
 }
 
-EPIRK_LOCAL int step_subtract(step *s, phi_sum *sum, const double *x, combination *v) {
+int step_subtract(step *s, phi_sum *sum, const double *x, combination *v) {
     return s->engine->subtract ? s->engine->subtract(s->engine_state, sum, x, v)
                                : operator_subtract(&s->matrix, sum->h, x, v);
 }
 
 /* h r(Y) = h (f(Y) - f(y) - c h f_t - A (Y - y)). Where f is N alone, A has been taken out. */
-EPIRK_LOCAL int step_make_remainder(step *s, phi_sum *sum, double node, const double *motion,
-                                    const double *f, double *out) {
+int step_make_remainder(step *s, phi_sum *sum, double node, const double *motion, const double *f,
+                        double *out) {
     combination v = SHORT_COMBINATION(out);
     combination_add(&v, sum->h, f);
     combination_add(&v, -sum->h, s->matrix.at.f);
@@ -6439,8 +6187,7 @@ EPIRK_LOCAL int step_make_remainder(step *s, phi_sum *sum, double node, const do
     return step_subtract(s, sum, s->system.splits ? NULL : motion, &v);
 }
 
-EPIRK_LOCAL int step_filter(step *s, int k, const double *x, combination *v, double tolerance,
-                            double *out) {
+int step_filter(step *s, int k, const double *x, combination *v, double tolerance, double *out) {
     phi_sum *sum = &s->filter;
     tableau_clear(sum->tableau);
     tableau_add(sum->tableau, (term){1, 1, k, SUM_REMAINDER, 0});
@@ -6459,7 +6206,7 @@ EPIRK_LOCAL int step_filter(step *s, int k, const double *x, combination *v, dou
     return space_check(&s->space, out, sum->squares);
 }
 
-EPIRK_LOCAL double step_defect(step *s, double *out) {
+double step_defect(step *s, double *out) {
     const double half = (s->to.t - s->from.t) / 2;
     combination defect = SHORT_COMBINATION(out);
     combination_add(&defect, -half, system_slope(&s->system, s->from.y, s->from.f, out));
@@ -6470,7 +6217,7 @@ EPIRK_LOCAL double step_defect(step *s, double *out) {
     return step_norm(s, out);
 }
 
-EPIRK_LOCAL void step_difference(step *s, int j, const double *weights) {
+void step_difference(step *s, int j, const double *weights) {
     combination sum = combination_in(s->room, step_remainder(s, j));
     combination_add(&sum, 1, sum.out);
     for (int earlier = 1; earlier < j; earlier++)
@@ -6545,19 +6292,19 @@ int epirk_step_finish(epirk_solver *solver) {
     return s->kind->form_rows(s, p->stages, p->rows);
 }
 
-EPIRK_LOCAL int step_attempt(step *s) {
+int step_attempt(step *s) {
     s->has_end_slope = false;
     return s->method->step((epirk_solver *)s);
 }
 
-EPIRK_LOCAL int step_evaluate_end(step *s) {
+int step_evaluate_end(step *s) {
     if (!s->has_end_slope)
         EPIRK_TRY(system_evaluate(&s->system, &s->to));
     s->has_end_slope = true;
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL void step_move(step *s) {
+void step_move(step *s) {
     const point start = s->from;
     const error_weights weights = s->weights;
     s->from = s->to;
@@ -6592,8 +6339,7 @@ EPIRK_LOCAL void step_move(step *s) {
 
 enum { LOST_TO_TURNING, LOST_TO_DAMPING, LOSSES };
 
-/* A test takes several calls of f, so its result stands for a while, in proportion to the defect.
- */
+/* A test takes calls of f, so its result stands for a while, in proportion to the defect. */
 typedef struct {
     double defect;         /* times the share, at the last test; 0 before the first */
     double losses[LOSSES]; /* over the defect */
@@ -6612,40 +6358,26 @@ EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, doubl
 
 #endif
 
-/* ---- control/jump.h ---- */
-/* Noticing a jump or a kink of f inside a step, which can fall between a method's nodes. */
-#ifndef EPIRK_JUMP_H
-#define EPIRK_JUMP_H
-
-
-/* The last accepted |h|, and the defect of the trapezoidal rule on it. */
-typedef struct {
-    double h, defect;
-} jump_history;
-
-/* Raises *error above 1 if a jump may have cost a passing step more than the tolerance. `defect` is
- * its step_defect. */
-EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error);
-
-#endif
-
-/* ---- control/ladder.h ---- */
-/* Step sizes that stay the same for long stretches, since each new one needs new tables. */
-#ifndef EPIRK_LADDER_H
-#define EPIRK_LADDER_H
-
-
+/* Step sizes that stay the same for long stretches, since each new one has a price. */
 typedef struct {
     double held;   /* the |h| in use, or 0 */
     double wasted; /* the steps that a higher rung would have saved since it came in reach */
-    double price;  /* of new tables, in steps */
+    double price;  /* in steps */
     double top;    /* a limit on |h| that is a rung as well, or 0 */
 } ladder;
 
 /* The |h| to take when the controller proposes `proposed`, with `left` to go. */
 EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection);
 
-#endif
+/* Steps to s->to.t. Leaves the estimate in s->error, and its norm in *error. */
+EPIRK_LOCAL int estimate_step(step *s, double *error);
+
+typedef struct {
+    double h, defect; /* the last accepted |h|, and its step_defect */
+} jump_history;
+
+/* Raises *error above 1 if a jump or kink of f, between the nodes, may have cost that much. */
+EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error);
 
 /* It starts as all zero. */
 typedef struct {
@@ -6669,19 +6401,6 @@ EPIRK_LOCAL int control_step(controller *c, step *s, double t_end);
 
 /* NULL, or the sentence of epirk_advice. */
 EPIRK_LOCAL const char *control_advice(const controller *c, const step *s);
-
-#endif
-
-
-/* ---- control/estimate.h ---- */
-/* Taking a step together with an estimate of its error. */
-#ifndef EPIRK_ESTIMATE_H
-#define EPIRK_ESTIMATE_H
-
-
-/* Steps to s->to.t. Leaves the estimate in s->error, and its norm under s->new_weights in *error.
- */
-EPIRK_LOCAL int estimate_step(step *s, double *error);
 
 #endif
 
@@ -6720,6 +6439,7 @@ static int choose_first_step(controller *c, step *s, double span) {
     const double time =
         change * MOST_GROWTH * longest > h * moving ? h * moving / change : MOST_GROWTH * longest;
     c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) / 2);
+    c->next *= s->kind->price ? 2 : 1; /* to grow from too short a step has the price as well */
     return EPIRK_OK;
 }
 
@@ -6835,9 +6555,8 @@ static int take_fixed_step(controller *c, step *s, double t_end) {
     return step_evaluate_end(s);
 }
 
-/* Components that start to move are counted at ever longer intervals. Until then the norm is
- * stricter. */
-EPIRK_LOCAL int control_step(controller *c, step *s, double t_end) {
+/* Components that start to move are counted ever more seldom. Until then the norm is stricter. */
+int control_step(controller *c, step *s, double t_end) {
     const double t = s->from.t;
     if ((c->steps & (c->steps - 1)) == 0 && s->space.moving < s->space.size) {
         space_count_moving(&s->space, system_slope(&s->system, s->from.y, s->from.f, s->work),
@@ -6858,7 +6577,7 @@ EPIRK_LOCAL int control_step(controller *c, step *s, double t_end) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const char *control_advice(const controller *c, const step *s) {
+const char *control_advice(const controller *c, const step *s) {
     const epirk_orders *order = &s->method->order;
     if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
         return order->any < order->jacobian
@@ -6965,26 +6684,31 @@ static int check_jacobian(step *s, double span) {
     return RETRY_EARLY;
 }
 
+/* Where the nodes resolve an oscillation, the true error is the next term of a series in Z. */
+static double series_gain(const step *s) {
+    return larger(s->plan.order / 2.0, 1);
+}
+
 /* An estimate that is flat for large Z has shrunk by about this much more. */
 static double second_power(const step *s, double turn) {
     return s->plan.is_flat ? larger(1, ONE_DIGIT * smaller(turn, 1 / ROOT_EPSILON)) : 1;
 }
 
-/*
- * Z e undoes the shrinking, and exp(Z) removes from that what A damps but keeps what it turns.
- */
+/* Z e undoes the shrinking, and exp(Z) removes from that what A damps but keeps what it turns. */
 static int lost_to_turning(step *s, bool is_first, double share, double estimate, double *loss) {
     double turn = 0;
     const double *x = s->error;
     *loss = 0;
-    for (int power = 1; power <= 1 + s->plan.is_flat; power++) {
+    for (int power = 1; power <= 1 + (second_power(s, turn) > 1); power++) {
         double *out = step_remainder(s, 1 + power);
-        EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work), ONE_DIGIT / share, out));
+        EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work),
+                              (power == 1 ? ONE_DIGIT : 1) * series_gain(s) / share, out));
         *loss = larger(*loss, step_norm(s, out) * (power == 1 ? 1 : ONE_DIGIT));
         turn = larger(turn, s->filter.report.turn);
         x = out;
     }
     *loss = smaller(*loss, estimate * turn * second_power(s, turn));
+    *loss /= series_gain(s);
     if (is_first && s->options->first_step > 0 && s->sum.report.turn > PI) {
         combination change = combination_of(s->room, 1, s->work);
         find_changes(s);
@@ -6996,9 +6720,8 @@ static int lost_to_turning(step *s, bool is_first, double share, double estimate
 }
 
 /*
- * If a step spans whole waves between all its nodes, they show it no oscillation at all. So where
- * the part x of hf that A keeps outruns the motion, its amplitude x / Z meets the rest of f
- * directly.
+ * Nodes that lie whole waves apart show no oscillation at all. So where the part x of hf that A
+ * keeps outruns the motion, the rest of f is tried on its amplitude x / Z directly.
  */
 static int lost_between_nodes(step *s, double *loss) {
     const double h = s->to.t - s->from.t, motion = find_motion(s);
@@ -7051,21 +6774,26 @@ static int lost_to_damping(step *s, double *x, double share, double estimate, do
     return EPIRK_OK;
 }
 
-/* Z e, or where there is no product with A, the defect of the trapezoidal rule. */
-static int find_defect(step *s, double estimate, double *out, double *size) {
-    if (s->sum.report.is_solved) {
-        *size = step_defect(s, out) +
-                estimate * s->sum.report.turn * second_power(s, s->sum.report.turn);
-        return EPIRK_OK;
-    }
-    EPIRK_TRY(step_subtract(s, &s->sum, s->error, &SHORT_COMBINATION(out)));
-    *size = step_norm(s, out) * second_power(s, s->sum.report.turn);
-    return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
+/* A product shows whether the matrix of a solver is J, but there may have been none. */
+static bool may_damp(const step *s) {
+    return !s->plan.is_jacobian || s->sum.report.is_solved;
 }
 
-/* A product shows whether the matrix of a solver is J, but there may have been none. */
-static bool may_lose_to_damping(const step *s, double share) {
-    return (!s->plan.is_jacobian || s->sum.report.is_solved) && s->sum.report.stiffness * share > 1;
+/*
+ * A bound on the losses: Z e, which is left in `out`. Where there is no product with A, the defect
+ * of the trapezoidal rule stands in. Where only turning is in question, its angle does for Z.
+ */
+static int find_defect(step *s, double estimate, double *out, double *size) {
+    const phi_report *report = &s->sum.report;
+    const double power = second_power(s, report->turn);
+    *size = estimate > 0 ? estimate * report->turn * power / series_gain(s) : 0;
+    if (may_damp(s) && report->is_solved) {
+        *size += step_defect(s, out);
+    } else if (may_damp(s)) {
+        EPIRK_TRY(step_subtract(s, &s->sum, s->error, &SHORT_COMBINATION(out)));
+        *size = step_norm(s, out) * power;
+    }
+    return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
 /* A first step may be so long that even Z e has nothing of what is lost. */
@@ -7080,7 +6808,7 @@ static int test_step(credit *c, step *s, bool is_first, double span, double esti
     losses[LOST_TO_TURNING] = losses[LOST_TO_DAMPING] = 0;
     if (is_first)
         step_defect(s, x);
-    if (may_lose_to_damping(s, share))
+    if (may_damp(s) && s->sum.report.stiffness * share > 1)
         EPIRK_TRY(lost_to_damping(s, x, share, estimate, losses + LOST_TO_DAMPING));
     if (s->sum.report.turn * share > 1)
         EPIRK_TRY(lost_to_turning(s, is_first, share, estimate, losses + LOST_TO_TURNING));
@@ -7098,7 +6826,7 @@ static int charge_losses(credit *c, step *s, long steps, double span, double tra
     double share =
         share_over(s, c->lifetime > 0 ? smaller(span, c->lifetime) : span, TRUSTED_STEPS);
     double defect;
-    if (!may_lose_to_damping(s, share) && !(s->sum.report.turn * share > 1))
+    if (!((may_damp(s) ? s->sum.report.stiffness : s->sum.report.turn) * share > 1))
         return EPIRK_OK;
     EPIRK_TRY(find_defect(s, *error, step_remainder(s, 1), &defect));
     double losses[] = {c->losses[0] * defect, c->losses[1] * defect};
@@ -7133,8 +6861,7 @@ static void charge_undamped_terms(step *s, double span, double *error) {
 }
 
 /* The user's J is checked at steps 0, 1, 4 and 16, and then at intervals. */
-EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
-                              double *error) {
+int credit_charge(credit *c, step *s, long steps, double span, double trapezoid, double *error) {
     const bool is_given = s->system.given->jvp || s->sum.report.is_solved;
     const bool is_due = steps % LONGEST_TRUST == 0 || steps == 1 || steps == 4 || steps == 16;
     if (s->plan.is_jacobian && is_given && is_due)
@@ -7196,7 +6923,7 @@ static double measure_error(step *s) {
                     : error;
 }
 
-EPIRK_LOCAL int estimate_step(step *s, double *error) {
+int estimate_step(step *s, double *error) {
     const point from = s->from, to = s->to;
     const int status =
         s->plan.estimate == ESTIMATE_DOUBLING ? attempt_doubled(s, from, to) : step_attempt(s);
@@ -7254,7 +6981,7 @@ static int examine_chord(step *s, double *error) {
  * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
  * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
  */
-EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
+int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
     const double h = fabs(s->to.t - s->from.t);
     const double growth = last->defect > 0 ? h / last->h : 0;
     const bool sudden = defect > SUDDEN_RISE * last->defect * growth * growth * growth;
@@ -7269,40 +6996,36 @@ EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, doubl
 /* ---- control/ladder.c ---- */
 /* Moving the step size on a ladder. */
 
-/* The highest rung up to h. Rungs have few bits, so that t + h is exact and the next h the same. */
-static double rung_below(double h) {
+/*
+ * The highest rung up to h. Rungs have few bits, so that t + h is exact and the next h the same.
+ * Near an output time they are whole fractions of the way there, so the last step needs no new one.
+ */
+static double rung_below(double h, double left) {
     int exponent;
     const double fraction = frexp(h, &exponent);
-    return ldexp(floor(2 * RUNGS * fraction) / (2 * RUNGS), exponent);
-}
-
-static bool divides(double h, double left) {
-    return fabs(left - round(left / h) * h) <= sqrt(SAME_STEP) * h;
+    return left < RUNGS * RUNGS * h ? left / ceil(left / h)
+                                    : ldexp(floor(2 * RUNGS * fraction) / (2 * RUNGS), exponent);
 }
 
 /*
- * Going down is a must. Going up is like buying skis in place of renting them: it is done once
- * staying has cost as much as the tables would. Near an output time the rungs are whole fractions
- * of the way there, so that evenly spaced outputs share their tables.
+ * Going down is a must once the controller's margin is used up. Going up is like buying skis in
+ * place of renting them: it is done once staying has cost as much as the price, if the rest of the
+ * way would repay that. Many short calls never would, so they go up when it has cost much more.
  */
-EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
-    const bool is_top = proposed == l->top, is_near = left < RUNGS * proposed;
-    const double longest = after_rejection || is_top ? proposed : STRETCH * proposed;
+double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
+    const bool is_top = proposed == l->top;
+    const double longest = after_rejection || is_top ? proposed : proposed / SAFETY;
     if (left <= longest)
         return larger(left, proposed);
-    const double rung = is_near  ? left / ceil(left / proposed)
-                        : is_top ? proposed
-                                 : rung_below(proposed);
-    bool moves = l->held == 0 || l->held > longest || (is_near && !divides(l->held, left));
+    const double rung = is_top && left > RUNGS * proposed ? proposed : rung_below(proposed, left);
+    bool moves = l->held == 0 || l->held > longest;
     if (!moves && rung > l->held) {
         l->wasted += rung / l->held - 1;
-        moves = l->wasted >= l->price;
+        moves =
+            l->wasted >= l->price * (left / l->held - left / rung >= l->price ? 1 : SUDDEN_RISE);
     }
-    if (moves) {
-        l->held = rung;
-        l->wasted = is_near ? l->price : 0; /* a step that was cut to fit may grow again at once */
-    }
-    return l->held;
+    l->wasted = moves ? 0 : l->wasted;
+    return l->held = moves ? rung : l->held;
 }
 
 /* ---- control/pieces.c ---- */
@@ -7365,7 +7088,7 @@ static int use_piece(pieces *p, double t) {
                                              : interpolant_evaluate(u, (t - u->start.t) / h);
 }
 
-EPIRK_LOCAL int pieces_evaluate(pieces *p, double t, const double **y) {
+int pieces_evaluate(pieces *p, double t, const double **y) {
     interpolant *u = &p->u;
     step *s = u->step;
     const double whole = s->to.t - s->from.t;
@@ -7760,8 +7483,7 @@ void epirk_free(epirk_solver *solver) {
  * that spacing exceeds the step, no interpolant is needed.
  */
 
-EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution,
-                                       arena *memory) {
+event_search events_create(const epirk_extension *given, pieces *solution, arena *memory) {
     event_search e = {.given = given, .solution = solution, .spacing = HUGE_VAL};
     double **const arrays[] = {&e.before.g, &e.last.g, &e.next.g, &e.trial.g, &e.noise};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
@@ -7789,9 +7511,8 @@ static void swap_values(event_values *a, event_values *b) {
     *b = kept;
 }
 
-/* An event is reported just past its zero. If the caller turns the motion round, that is no other.
- */
-EPIRK_LOCAL int events_start(event_search *e) {
+/* An event lies just past its zero. If the caller turns the motion round, that makes no other. */
+int events_start(event_search *e) {
     const double t = e->solution->u.step->from.t;
     const bool goes_on = t == e->last.t;
     EPIRK_TRY(evaluate_events(e, &e->trial, t));
@@ -7861,8 +7582,7 @@ static double crookedness(const event_search *e) {
     return worst;
 }
 
-/* Sets `next`. If halving the spacing does not straighten the functions, they jump or are noise.
- * One may be undefined beyond an event, so a NaN halves it too. */
+/* Sets `next`, nearer if a function is crooked or NaN. One that stays so jumps, or is noise. */
 static int look_ahead(event_search *e, double end) {
     const double left = end - e->last.t, least = 4 * DBL_EPSILON * fabs(e->last.t);
     const double wanted =
@@ -7887,7 +7607,7 @@ static int look_ahead(event_search *e, double end) {
     }
 }
 
-EPIRK_LOCAL int events_find(event_search *e) {
+int events_find(event_search *e) {
     const step *s = e->solution->u.step;
     memset(e->found, 0, e->given->event_count * sizeof *e->found);
     e->has_before &= (e->last.t > e->before.t) == (s->to.t > s->from.t);
@@ -8046,10 +7766,6 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
     if (!is_unused(o->reserved, sizeof o->reserved))
         return "options.reserved must be zero; start from epirk_defaults(), or link a newer "
                "runtime";
-    for (int row = 0; row < method->stages + method->has_embedded; row++)
-        for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].k > HIGHEST_K - 2)
-                return "the stepper has a phi function of an index above 22";
     const char *fault = check_system(system);
     fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);

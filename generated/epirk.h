@@ -83,8 +83,7 @@ typedef struct {
                double *out, void *user);
     /*
      * For a state spread over processes: replaces each of `values` by its sum over all of them, the
-     * same bits on each. epirk_advance is then collective, and n may be 0. Any nonzero return
-     * stops.
+     * same bits on each. Every call is then collective, and n may be 0. Any nonzero return stops.
      */
     int (*global_sum)(double *values, int count, void *user);
     /* For y' = L y + N(t, y) with a constant diagonal L, in place of rhs: n = N(t, y). */
@@ -102,8 +101,7 @@ typedef struct {
     void *reserved[2];
 } epirk_system;
 
-/* The matrix A in the phi functions. Every method runs with each, at the order that it has there.
- */
+/* The matrix A in the phi functions. Every method runs with each, at the order it has there. */
 typedef enum {
     EPIRK_DEFAULT_MATRIX, /* L if given; EPIRK_KRYLOV for a K method with no `factor`; else J */
     EPIRK_KRYLOV,         /* the K-form: J projected on one Krylov space a step */
@@ -220,13 +218,10 @@ EPIRK_API int epirk_interpolate(epirk_solver *solver, double t, double *y);
 /* After EPIRK_EVENT, for each function: 1 if it has risen to zero, -1 if it has fallen, else 0. */
 EPIRK_API const int *epirk_get_events(const epirk_solver *solver);
 
-/* NULL, or a sentence on how the method, the matrix or the split has been holding the steps back.
- */
+/* NULL, or a sentence on how the method, the matrix or the split has held the steps back. */
 EPIRK_API const char *epirk_advice(const epirk_solver *solver);
 
-/* Forgets all but the counts and the last event, as after a discontinuity. The solver then repeats
- * a new one's bits.
- */
+/* Forgets all but the counts and the last event. The solver then repeats a new one's bits. */
 EPIRK_API void epirk_reset(epirk_solver *solver);
 
 EPIRK_API epirk_stats epirk_get_stats(const epirk_solver *solver);

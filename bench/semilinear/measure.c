@@ -64,11 +64,11 @@ static bool integrate(const equation *e, const epirk_method *method, int rival, 
         return true;
     }
     epirk_options options = epirk_defaults();
-    options.max_steps = MOST_STEPS;
     if (steps > 0)
         options.fixed_step = e->end / (double)steps;
     else
-        options.rtol = options.atol = tolerance;
+        options =
+            (epirk_options){.rtol = tolerance, .max_steps = MOST_STEPS, .norm = EPIRK_WHOLE_STATE};
     epirk_solver *solver;
     double t = 0;
     int status = epirk_create(&solver, method, &e->system, &options);

@@ -22,7 +22,7 @@ executable(
     problems_dep,
     steppers_dep,
     dependency('dl'),
-    dependency('lapacke', required: false, disabler: true),
+    lapacke_dep,
   ],
   export_dynamic: true,
   build_by_default: false,

@@ -17,6 +17,8 @@ TARGET = "bench/steppers/sweep"
 FAR_OFF = 100  # tolerances
 RECOMMENDED = ("exprb53s3", "epirkk4c", "epirkk5", "epirkk6", "epirkw4", "epirkw43", "epirkw5",
                "epirkw54")
+PADDED = ("exprb53s3", "epirkw43", "epirkw54", "epirkk4c")
+PADDINGS = (17, 65)  # beyond the small system, and beyond the largest Krylov dimension
 DEFAULT_STEPS, FEW_STEPS = 1_000_000, 10_000  # to one output time
 
 
@@ -35,9 +37,9 @@ def must_finish(name: str) -> bool:
     return name in RECOMMENDED
 
 
-def sweep(name: str) -> list[Outcome]:
+def sweep(name: str, least_n: int = 0) -> list[Outcome]:
     steps = DEFAULT_STEPS if must_finish(name) or name == "cvode" else FEW_STEPS
-    lines = output_of(BUILD / TARGET, name, str(steps)).splitlines()
+    lines = output_of(BUILD / TARGET, name, str(steps), str(least_n)).splitlines()
     return [Outcome(**json.loads(line)) for line in lines]
 
 
@@ -50,7 +52,9 @@ def cell(runs: list[Outcome]) -> str:
 
 def faults(name: str, runs: list[Outcome], peers: list[Outcome]) -> list[str]:
     found = []
-    for run, peer in zip(runs, peers, strict=True):
+    peer_of = {(peer.problem, peer.rtol, peer.jvp): peer for peer in peers}
+    for run in runs:
+        peer = peer_of[run.problem, run.rtol, run.jvp]
         where = (f"`{name}` on {run.problem} at {pages.power(run.rtol)} "
                  f"with{'' if run.jvp else 'out'} `jvp`")
         if run.off > FAR_OFF >= (peer.off if peer.finished else math.inf):
@@ -64,15 +68,24 @@ def main() -> None:
     names = Bench().catalogue()
     output_of("ninja", "-C", BUILD, TARGET)
     longest_first = sorted(["cvode", *names], key=must_finish, reverse=True)
+    paddings = [(name, n) for name in PADDED for n in PADDINGS]
     with ThreadPoolExecutor(2) as pool:
+        padded = dict(zip(paddings, pool.map(lambda job: sweep(*job), paddings)))
         results = dict(zip(longest_first, pool.map(sweep, longest_first)))
     problems = list(dict.fromkeys(run.problem for run in results["cvode"]))
     rows = [["CVODE" if name == "cvode" else f"**`{name}`**" if must_finish(name) else f"`{name}`",
              *(cell([run for run in results[name] if run.problem == problem])
                for problem in problems)] for name in ("cvode", *names)]
     broken = [line for name in names for line in faults(name, results[name], results["cvode"])]
+    small = list(dict.fromkeys(run.problem for run in padded[paddings[0]]))
+    padded_rows = [[f"`{name}`", str(n), *(cell([run for run in runs if run.problem == problem])
+                                           for problem in small)]
+                   for (name, n), runs in padded.items()]
+    broken += [f"{line[:-1]}, padded to {n}." for (name, n), runs in padded.items()
+               for line in faults(name, runs, results["cvode"])]
     verdict = "\n".join(broken) or "Both promises hold in every run."
-    sections = {"Sweep": f"{pages.table(['Integrator', *problems], rows)}\n\n{verdict}"}
+    sections = {"Sweep": f"{pages.table(['Integrator', *problems], rows)}\n\n{verdict}",
+                "Padded": pages.table(["Integrator", "Unknowns", *small], padded_rows)}
     pages.show(sections)
     pages.refresh(pages.DOCS / "stiff-set.md", sections)
     sys.exit(1 if broken else 0)

@@ -1,8 +1,6 @@
 /* The step size. */
 #include "runtime/control/control.h"
 
-#include "runtime/control/estimate.h"
-
 static double shortest_step(const step *s) {
     return larger(larger(s->options->min_step, 1e-300), 4 * DBL_EPSILON * fabs(s->from.t));
 }
@@ -38,6 +36,7 @@ static int choose_first_step(controller *c, step *s, double span) {
     const double time =
         change * MOST_GROWTH * longest > h * moving ? h * moving / change : MOST_GROWTH * longest;
     c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) / 2);
+    c->next *= s->kind->price ? 2 : 1; /* to grow from too short a step has the price as well */
     return EPIRK_OK;
 }
 
@@ -153,9 +152,8 @@ static int take_fixed_step(controller *c, step *s, double t_end) {
     return step_evaluate_end(s);
 }
 
-/* Components that start to move are counted at ever longer intervals. Until then the norm is
- * stricter. */
-EPIRK_LOCAL int control_step(controller *c, step *s, double t_end) {
+/* Components that start to move are counted ever more seldom. Until then the norm is stricter. */
+int control_step(controller *c, step *s, double t_end) {
     const double t = s->from.t;
     if ((c->steps & (c->steps - 1)) == 0 && s->space.moving < s->space.size) {
         space_count_moving(&s->space, system_slope(&s->system, s->from.y, s->from.f, s->work),
@@ -176,7 +174,7 @@ EPIRK_LOCAL int control_step(controller *c, step *s, double t_end) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const char *control_advice(const controller *c, const step *s) {
+const char *control_advice(const controller *c, const step *s) {
     const epirk_orders *order = &s->method->order;
     if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
         return order->any < order->jacobian

@@ -3,8 +3,27 @@
 #define EPIRK_CONTROL_H
 
 #include "runtime/control/credit.h"
-#include "runtime/control/jump.h"
-#include "runtime/control/ladder.h"
+
+/* Step sizes that stay the same for long stretches, since each new one has a price. */
+typedef struct {
+    double held;   /* the |h| in use, or 0 */
+    double wasted; /* the steps that a higher rung would have saved since it came in reach */
+    double price;  /* in steps */
+    double top;    /* a limit on |h| that is a rung as well, or 0 */
+} ladder;
+
+/* The |h| to take when the controller proposes `proposed`, with `left` to go. */
+EPIRK_LOCAL double ladder_choose(ladder *l, double proposed, double left, bool after_rejection);
+
+/* Steps to s->to.t. Leaves the estimate in s->error, and its norm in *error. */
+EPIRK_LOCAL int estimate_step(step *s, double *error);
+
+typedef struct {
+    double h, defect; /* the last accepted |h|, and its step_defect */
+} jump_history;
+
+/* Raises *error above 1 if a jump or kink of f, between the nodes, may have cost that much. */
+EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error);
 
 /* It starts as all zero. */
 typedef struct {

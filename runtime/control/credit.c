@@ -93,15 +93,12 @@ static double second_power(const step *s, double turn) {
     return s->plan.is_flat ? larger(1, ONE_DIGIT * smaller(turn, 1 / ROOT_EPSILON)) : 1;
 }
 
-/*
- * Z e undoes the shrinking, and exp(Z) removes from that what A damps but keeps what it turns.
- *
- */
+/* Z e undoes the shrinking, and exp(Z) removes from that what A damps but keeps what it turns. */
 static int lost_to_turning(step *s, bool is_first, double share, double estimate, double *loss) {
     double turn = 0;
     const double *x = s->error;
     *loss = 0;
-    for (int power = 1; power <= 1 + (power == 2 && second_power(s, turn) > 1); power++) {
+    for (int power = 1; power <= 1 + (second_power(s, turn) > 1); power++) {
         double *out = step_remainder(s, 1 + power);
         EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work),
                               (power == 1 ? ONE_DIGIT : 1) * series_gain(s) / share, out));
@@ -122,9 +119,8 @@ static int lost_to_turning(step *s, bool is_first, double share, double estimate
 }
 
 /*
- * If a step spans whole waves between all its nodes, they show it no oscillation at all. So where
- * the part x of hf that A keeps outruns the motion, its amplitude x / Z meets the rest of f
- * directly.
+ * Nodes that lie whole waves apart show no oscillation at all. So where the part x of hf that A
+ * keeps outruns the motion, the rest of f is tried on its amplitude x / Z directly.
  */
 static int lost_between_nodes(step *s, double *loss) {
     const double h = s->to.t - s->from.t, motion = find_motion(s);
@@ -264,8 +260,7 @@ static void charge_undamped_terms(step *s, double span, double *error) {
 }
 
 /* The user's J is checked at steps 0, 1, 4 and 16, and then at intervals. */
-EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
-                              double *error) {
+int credit_charge(credit *c, step *s, long steps, double span, double trapezoid, double *error) {
     const bool is_given = s->system.given->jvp || s->sum.report.is_solved;
     const bool is_due = steps % LONGEST_TRUST == 0 || steps == 1 || steps == 4 || steps == 16;
     if (s->plan.is_jacobian && is_given && is_due)

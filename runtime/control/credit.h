@@ -14,8 +14,7 @@
 
 enum { LOST_TO_TURNING, LOST_TO_DAMPING, LOSSES };
 
-/* A test takes several calls of f, so its result stands for a while, in proportion to the defect.
- */
+/* A test takes calls of f, so its result stands for a while, in proportion to the defect. */
 typedef struct {
     double defect;         /* times the share, at the last test; 0 before the first */
     double losses[LOSSES]; /* over the defect */

@@ -1,5 +1,5 @@
 /* Error estimates. */
-#include "runtime/control/estimate.h"
+#include "runtime/control/control.h"
 
 static int attempt_between(step *s, point from, point to, phi_report *total) {
     s->from = from;
@@ -50,7 +50,7 @@ static double measure_error(step *s) {
                     : error;
 }
 
-EPIRK_LOCAL int estimate_step(step *s, double *error) {
+int estimate_step(step *s, double *error) {
     const point from = s->from, to = s->to;
     const int status =
         s->plan.estimate == ESTIMATE_DOUBLING ? attempt_doubled(s, from, to) : step_attempt(s);

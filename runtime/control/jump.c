@@ -1,5 +1,5 @@
 /* Jumps and kinks of f. */
-#include "runtime/control/jump.h"
+#include "runtime/control/control.h"
 
 /* The weighted norm of a difference of values of f, which is left in s->stage. */
 static double norm_of_difference(step *s, double *const *f, const double *weights, int count) {
@@ -45,7 +45,7 @@ static int examine_chord(step *s, double *error) {
  * The trapezoidal rule's defect, h^3 y''' / 12, costs no f and says which steps to examine: those
  * where it rises suddenly, and long ones on a nearly linear problem, where it could hide a jump.
  */
-EPIRK_LOCAL int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
+int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
     const double h = fabs(s->to.t - s->from.t);
     const double growth = last->defect > 0 ? h / last->h : 0;
     const bool sudden = defect > SUDDEN_RISE * last->defect * growth * growth * growth;

@@ -40,7 +40,7 @@ static int use_piece(pieces *p, double t) {
                                              : interpolant_evaluate(u, (t - u->start.t) / h);
 }
 
-EPIRK_LOCAL int pieces_evaluate(pieces *p, double t, const double **y) {
+int pieces_evaluate(pieces *p, double t, const double **y) {
     interpolant *u = &p->u;
     step *s = u->step;
     const double whole = s->to.t - s->from.t;

@@ -40,10 +40,8 @@ enum {
 };
 
 /* Finite differences and rounding */
-#define TIME_REACH 0x1p-11 /* of h, for f_t: its error of second order is then below 1e-7 */
-#define CENTRAL_STIFFNESS                                                                          \
-    1e4                        /* the |Z| beyond which a one-sided error of 1e-8 hides slow modes  \
-                                */
+#define TIME_REACH 0x1p-11     /* of h, for f_t: its error of second order is then below 1e-7 */
+#define CENTRAL_STIFFNESS 1e4  /* the |Z| beyond which one-sided ones hide slow modes */
 #define ROUNDED_STIFFNESS 100  /* the |Z| beyond which its own rounding is made good */
 #define EUCLIDEAN_SPREAD 1e4   /* of the weights, beyond which inner products are weighted */
 #define SERIES_RADIUS 3        /* the |Z| up to which a Taylor series loses about one digit */
@@ -75,12 +73,10 @@ enum {
 };
 
 /* Shift-and-invert products */
-#define SHIFT 0.25      /* gamma / h: from 1/8 to 1/3 the solves are the same */
-#define MILD_CHANGE 0.3 /* of a vector by a solve, up to which it has no stiff part */
-#define LARGEST_SHARE                                                                              \
-    1e3                  /* of an earlier remainder in a later one, beyond which it is rounding    \
-                          */
-#define LONGEST_TURN 1e3 /* radians in a step, beyond which a solve makes them look like decay */
+#define SHIFT 0.25        /* gamma / h: from 1/8 to 1/3 the solves are the same */
+#define MILD_CHANGE 0.3   /* of a vector by a solve, up to which it has no stiff part */
+#define LARGEST_SHARE 1e3 /* of one remainder in another, beyond which it is rounding */
+#define LONGEST_TURN 1e3  /* radians in a step, beyond which a solve makes them look like decay */
 
 /* Dense output */
 #define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */

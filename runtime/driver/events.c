@@ -5,8 +5,7 @@
  */
 #include "runtime/driver/events.h"
 
-EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution,
-                                       arena *memory) {
+event_search events_create(const epirk_extension *given, pieces *solution, arena *memory) {
     event_search e = {.given = given, .solution = solution, .spacing = HUGE_VAL};
     double **const arrays[] = {&e.before.g, &e.last.g, &e.next.g, &e.trial.g, &e.noise};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
@@ -34,9 +33,8 @@ static void swap_values(event_values *a, event_values *b) {
     *b = kept;
 }
 
-/* An event is reported just past its zero. If the caller turns the motion round, that is no other.
- */
-EPIRK_LOCAL int events_start(event_search *e) {
+/* An event lies just past its zero. If the caller turns the motion round, that makes no other. */
+int events_start(event_search *e) {
     const double t = e->solution->u.step->from.t;
     const bool goes_on = t == e->last.t;
     EPIRK_TRY(evaluate_events(e, &e->trial, t));
@@ -106,8 +104,7 @@ static double crookedness(const event_search *e) {
     return worst;
 }
 
-/* Sets `next`. If halving the spacing does not straighten the functions, they jump or are noise.
- * One may be undefined beyond an event, so a NaN halves it too. */
+/* Sets `next`, nearer if a function is crooked or NaN. One that stays so jumps, or is noise. */
 static int look_ahead(event_search *e, double end) {
     const double left = end - e->last.t, least = 4 * DBL_EPSILON * fabs(e->last.t);
     const double wanted =
@@ -132,7 +129,7 @@ static int look_ahead(event_search *e, double end) {
     }
 }
 
-EPIRK_LOCAL int events_find(event_search *e) {
+int events_find(event_search *e) {
     const step *s = e->solution->u.step;
     memset(e->found, 0, e->given->event_count * sizeof *e->found);
     e->has_before &= (e->last.t > e->before.t) == (s->to.t > s->from.t);

@@ -142,10 +142,6 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
     if (!is_unused(o->reserved, sizeof o->reserved))
         return "options.reserved must be zero; start from epirk_defaults(), or link a newer "
                "runtime";
-    for (int row = 0; row < method->stages + method->has_embedded; row++)
-        for (int i = 0; i < method->rows[row].count; i++)
-            if (method->rows[row].terms[i].k > HIGHEST_K - 2)
-                return "the stepper has a phi function of an index above 22";
     const char *fault = check_system(system);
     fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);

@@ -3,8 +3,8 @@
 
 #include "runtime/vector/diagonal.h"
 
-EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tolerances *t,
-                                            epirk_matrix matrix, arena *memory) {
+linear_operator operator_create(const ode_system *system, const tolerances *t, epirk_matrix matrix,
+                                arena *memory) {
     linear_operator a = {system, system->space, t, matrix, .scalar = matrix == EPIRK_IDENTITY};
     a.radius = a.scalar;
     /* The identity, zero and L stand for no part of df/dt. */
@@ -67,13 +67,13 @@ static void take_diagonal(linear_operator *a, const double *d, bool pairs) {
 }
 
 /* The differences for f_t look a little way into the step, so a much shorter one renews them. */
-EPIRK_LOCAL bool operator_serves(const linear_operator *a, const point *at, double h) {
+bool operator_serves(const linear_operator *a, const point *at, double h) {
     const bool looked_ahead = a->drifts && !a->system->given->dfdt;
     return a->h != 0 && a->at.y == at->y && a->at.t == at->t &&
            !(looked_ahead && fabs(h) < sqrt(TIME_REACH) * fabs(a->h));
 }
 
-EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, double stiffness) {
+int operator_prepare(linear_operator *a, const point *at, double h, double stiffness) {
     const epirk_system *given = a->system->given;
     a->at = *at;
     a->h = h;
@@ -87,12 +87,13 @@ EPIRK_LOCAL int operator_prepare(linear_operator *a, const point *at, double h, 
         return EPIRK_OK;
     const int returned = given->diagonal(at->t, at->y, a->entries, given->user);
     EPIRK_TRY(system_status(a->system, returned, a->entries));
-    EPIRK_TRY(space_check(a->space, a->entries, diagonal_trace(a->entries, a->space->length)));
+    EPIRK_TRY(
+        space_check(a->space, a->entries, vector_squares(a->entries, NULL, 1, a->space->length)));
     take_diagonal(a, a->entries, false);
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const double *operator_scales(linear_operator *a) {
+const double *operator_scales(linear_operator *a) {
     if (!a->has_scales)
         weights_find_scales(a->inverse_scales, a->tolerances, a->at.y, a->system->splits ? 0 : a->h,
                             a->at.f);
@@ -122,8 +123,8 @@ static int difference_quotient(linear_operator *a, double sigma, bool central, b
 }
 
 /* If f is defined on one side of 0 only, a second quotient lets no component change its sign. */
-EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
-                                    double *out) {
+int operator_difference(linear_operator *a, double reach, bool central, const double *v,
+                        double *out) {
     const double size = space_rms(a->space, v, operator_scales(a));
     if (!is_finite(size))
         return RETRY_NOT_FINITE;
@@ -138,7 +139,7 @@ EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool centr
     return status;
 }
 
-EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v, double *out) {
+int operator_apply(linear_operator *a, double reach, const double *v, double *out) {
     const epirk_system *given = a->system->given;
     const point *p = &a->at;
     if (matrix_is_jacobian(a->matrix)) {
@@ -161,7 +162,7 @@ EPIRK_LOCAL int operator_apply(linear_operator *a, double reach, const double *v
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x, combination *v) {
+int operator_subtract(linear_operator *a, double h, const double *x, combination *v) {
     if (x && a->matrix != EPIRK_ZERO) {
         EPIRK_TRY(operator_apply(a, 0, x, a->work));
         combination_add(v, -h, a->work);
@@ -170,13 +171,13 @@ EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x,
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma) {
+int operator_factor(linear_operator *a, double gamma) {
     const epirk_system *given = a->system->given;
     a->system->counts->factor_evals++;
     return system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL);
 }
 
-EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x) {
+int operator_solve(linear_operator *a, const double *b, double *x) {
     a->system->counts->solve_evals++;
     return system_status(a->system, a->system->given->solve(b, x, a->system->given->user), x);
 }

@@ -3,7 +3,7 @@
 
 #include "runtime/vector/diagonal.h"
 
-EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *output) {
+int system_status(const ode_system *system, int returned, double *output) {
     double votes[] = {(returned < 0), (returned > 0)};
     if (output)
         space_clear_padding(system->space, output);
@@ -15,7 +15,7 @@ EPIRK_LOCAL int system_status(const ode_system *system, int returned, double *ou
     return votes[1] > 0 ? RETRY_CALLBACK : EPIRK_OK;
 }
 
-EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, double *f) {
+int system_rhs(const ode_system *system, double t, const double *y, double *f) {
     const epirk_system *given = system->given;
     system->counts->rhs_evals++;
     const int returned = (given->rhs ? given->rhs : given->nonlinear)(t, y, f, given->user);
@@ -25,13 +25,13 @@ EPIRK_LOCAL int system_rhs(const ode_system *system, double t, const double *y, 
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int system_evaluate(const ode_system *system, const point *p) {
+int system_evaluate(const ode_system *system, const point *p) {
     EPIRK_TRY(system_rhs(system, p->t, p->y, p->f));
-    return space_check(system->space, p->f, diagonal_trace(p->f, system->space->length));
+    return space_check(system->space, p->f, vector_squares(p->f, NULL, 1, system->space->length));
 }
 
-EPIRK_LOCAL const double *system_slope(const ode_system *system, const double *y, const double *f,
-                                       double *room) {
+const double *system_slope(const ode_system *system, const double *y, const double *f,
+                           double *room) {
     if (!system->splits)
         return f;
     diagonal_add(room, f, system->given->linear, y, system->given->complex_pairs,

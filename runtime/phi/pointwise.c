@@ -4,7 +4,6 @@
 
 typedef struct {
     const linear_operator *matrix;
-    double *z;       /* h times the diagonal */
     double *phi;     /* a batch of each phi_k */
     double *weights; /* one for each vector */
     combination room;
@@ -12,8 +11,6 @@ typedef struct {
 
 static void *pointwise_create(const phi_setup *setup, arena *memory) {
     pointwise_state state = {.matrix = setup->matrix};
-    if (setup->matrix->matrix == EPIRK_DIAGONAL)
-        state.z = space_take(setup->matrix->space, memory, 1);
     state.phi = arena_doubles(memory, (size_t)2 * PHI_BATCH * (setup->highest + 1));
     state.weights = arena_doubles(memory, setup->vectors);
     state.room = combination_create(memory, setup->vectors + 1);
@@ -25,40 +22,16 @@ static int pointwise_begin(void *opaque, phi_sum *sum) {
     const linear_operator *a = state->matrix;
     sum->report.stiffness = fabs(sum->h) * a->radius;
     sum->report.turn = fabs(sum->h) * a->spin;
-    if (state->z && a->diagonal)
-        vector_mix(state->z, sum->h, a->diagonal, 0, a->diagonal, a->space->length);
     return EPIRK_OK;
 }
 
-/* How many Taylor terms give a row to full precision, or 0 if Z is too large for that. */
-static int series_length(phi_sum *sum, int row) {
-    double spread = 0;
-    int length = 0;
-    for (const term *t = tableau_row(sum->tableau, row); t < tableau_row(sum->tableau, row + 1);
-         t++)
-        spread = larger(spread, fabs(t->g) * sum->report.stiffness);
-    for (double size = 1; spread <= SERIES_RADIUS && size > DBL_EPSILON / 4;)
-        size *= spread / ++length;
-    for (int j = 0; j < sum->known; j++)
-        column_expand(sum->tableau->columns + j, length);
-    return length;
-}
-
 /* When A is a multiple of the identity, each vector has one weight. */
-static void add_uniformly(pointwise_state *state, phi_sum *sum, int row, combination *total) {
+static void add_uniformly(pointwise_state *state, const phi_sum *sum, int row, combination *total) {
     const phi_tableau *tableau = sum->tableau;
-    const double z = sum->h * state->matrix->scalar;
-    const int length = series_length(sum, row);
-    for (int j = 0; j < tableau->vectors; j++) {
-        state->weights[j] = 0;
-        for (int i = length - 1;
-             i >= 0 && j < sum->known && column_feeds(tableau->columns + j, row); i--)
-            state->weights[j] = state->weights[j] * z + column_series(tableau->columns + j, row)[i];
-    }
-    for (const term *t = tableau_row(tableau, row);
-         length == 0 && t < tableau_row(tableau, row + 1);) {
+    memset(state->weights, 0, tableau->vectors * sizeof *state->weights);
+    for (const term *t = tableau_row(tableau, row); t < tableau_row(tableau, row + 1);) {
         const term *end = tableau_run_end(tableau, t);
-        epirk_phi(t->g * z, end[-1].k + 1, state->phi);
+        epirk_phi(t->g * sum->h * state->matrix->scalar, end[-1].k + 1, state->phi);
         for (; t < end; t++)
             state->weights[t->vector] += t->w * state->phi[t->k];
     }
@@ -99,21 +72,15 @@ static void add_run(pointwise_state *state, const phi_sum *sum, const term *run,
     }
 }
 
-/* Under a series all terms on one vector make one polynomial, however many g and k they have. */
 static int pointwise_form(void *opaque, phi_sum *sum, int row) {
     pointwise_state *state = opaque;
     const phi_tableau *tableau = sum->tableau;
     const size_t n = state->matrix->space->length;
     combination total = combination_in(state->room, sum->outputs[row]);
     if (state->matrix->diagonal) {
-        const int length = state->z ? series_length(sum, row) : 0;
         memset(total.out, 0, n * sizeof(double));
-        for (int j = 0; length > 0 && j < sum->known; j++)
-            if (column_feeds(tableau->columns + j, row) && sum->scales[j] != 0)
-                vector_add_polynomial(total.out, sum->scales[j], sum->vectors[j], state->z,
-                                      column_series(tableau->columns + j, row), length, n);
-        for (const term *t = tableau_row(tableau, row);
-             length == 0 && t < tableau_row(tableau, row + 1); t = tableau_run_end(tableau, t))
+        for (const term *t = tableau_row(tableau, row); t < tableau_row(tableau, row + 1);
+             t = tableau_run_end(tableau, t))
             add_run(state, sum, t, tableau_run_end(tableau, t));
         combination_add(&total, 1, total.out);
     } else {
@@ -123,7 +90,7 @@ static int pointwise_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *pointwise_engine(void) {
+const phi_engine *pointwise_engine(void) {
     static const phi_engine engine = {
         .create = pointwise_create, .begin = pointwise_begin, .form = pointwise_form};
     return &engine;

@@ -8,10 +8,13 @@
 #include "runtime/vector/base.h"
 
 enum { SERIES_LENGTH = 48 }; /* the most Taylor coefficients ever used */
-enum { HIGHEST_K = 24 };
 
-/* 1 / i! for i < SERIES_LENGTH + HIGHEST_K. */
-EPIRK_LOCAL double inverse_factorial(int i);
+static inline double inverse_factorial(int k) {
+    double factorial = 1;
+    for (; k > 1; k--)
+        factorial *= k;
+    return 1 / factorial;
+}
 
 /*
  * The vectors of a tableau. Treating t as an unknown turns each phi_k(g Z) hf into itself plus
@@ -76,6 +79,8 @@ typedef struct {
     column *columns;
     int rows, vectors;
     int solution_row; /* earlier rows are stages, and a later one is an estimate of its error */
+    int capacity, highest, distinct; /* bounds on the terms, on k, and on the values of g */
+    int differenced; /* the remainders up to this one are replaced by their differences */
 } phi_tableau;
 
 /* An empty tableau for up to `terms` terms, those on the drift included. */

@@ -66,7 +66,7 @@ static int user_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *user_engine(void) {
+const phi_engine *user_engine(void) {
     static const phi_engine engine = {
         .create = user_create, .begin = user_begin, .form = user_form};
     return &engine;

@@ -25,7 +25,7 @@ static int epirk_form_rows(step *s, int first, int end) {
     return rounds ? invariants_keep(s) : EPIRK_OK;
 }
 
-EPIRK_LOCAL const step_kind *epirk_kind(void) {
+const step_kind *epirk_kind(void) {
     static const step_kind kind = {
         NULL, epirk_begin, epirk_form_rows, epirk_remainder, step_difference, NULL};
     return &kind;

@@ -38,7 +38,7 @@ static polynomial integral(polynomial p) {
     return p;
 }
 
-EPIRK_LOCAL void interpolant_create(interpolant *u, step *s, arena *memory) {
+void interpolant_create(interpolant *u, step *s, arena *memory) {
     *u = (interpolant){.step = s, .feedback = 1};
     u->tableau = tableau_create(memory, 1, SUM_REMAINDER + DENSE_REMAINDERS,
                                 2 + DENSE_REMAINDERS * DENSE_HIGHEST);
@@ -99,7 +99,7 @@ static int state_from_motion(const interpolant *u, double *state, const double *
     return space_check(space, state, vector_mix(state, 1, motion, 1, u->start.y, space->length));
 }
 
-EPIRK_LOCAL int interpolant_evaluate(interpolant *u, double g) {
+int interpolant_evaluate(interpolant *u, double g) {
     EPIRK_TRY(motion_at(u, g, u->step->stage));
     return state_from_motion(u, u->step->stage, u->step->stage);
 }
@@ -230,7 +230,7 @@ static int refine_to_tolerance(interpolant *u, double allowed) {
 }
 
 /* The errors of pieces add up, so each gets a share of the tolerance. */
-EPIRK_LOCAL int interpolant_build(interpolant *u, double h, bool meets_end) {
+int interpolant_build(interpolant *u, double h, bool meets_end) {
     step *s = u->step;
     const bool is_fixed = s->plan.estimate == ESTIMATE_NONE;
     const double share = meets_end ? 1 : ONE_DIGIT, rounding = weights_rounding(&u->weights);

@@ -7,11 +7,11 @@ struct invariants {
     phi_sum integral;
 };
 
-EPIRK_LOCAL struct invariants *invariants_create(step *s, arena *memory) {
+struct invariants *invariants_create(step *s, arena *memory) {
     phi_tableau *rows = &s->plan.tableau;
     const int last = rows->solution_row;
     struct invariants draft = {arena_doubles(memory, last + 1),
-                               tableau_create(memory, 1, rows->vectors, s->plan.terms),
+                               tableau_create(memory, 1, rows->vectors, rows->capacity),
                                {0}};
     draft.integral = sum_create(&draft.tableau, memory);
     struct invariants *state = arena_keep(memory, &draft, sizeof draft);
@@ -40,7 +40,7 @@ static double *motion_sum(const step *s) {
     return s->spare[4];
 }
 
-EPIRK_LOCAL void invariants_add_stage(step *s, int j, const double *f) {
+void invariants_add_stage(step *s, int j, const double *f) {
     const double b = s->invariants->weights[j];
     combination slopes = combination_of(s->room, j > 1, slope_sum(s));
     vector_mix(step_remainder(s, j), 1, f, -1, s->from.f, s->space.length);
@@ -52,9 +52,8 @@ EPIRK_LOCAL void invariants_add_stage(step *s, int j, const double *f) {
     vector_combine(&motions, 1, s->space.length);
 }
 
-/* Finite differences for Z x span tolerance^(1/4) of u, which truncates far below the step's error.
- */
-EPIRK_LOCAL int invariants_keep(step *s) {
+/* Differences for Z x span tolerance^(1/4) of u, which truncates far below the error. */
+int invariants_keep(step *s) {
     phi_sum *x = &s->invariants->integral;
     double *u = s->to.y;
     column *columns = s->plan.tableau.columns;

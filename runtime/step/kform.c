@@ -207,7 +207,7 @@ static int kform_remainder(step *s, int j, const point *stage) {
     const kform_state *state = s->state;
     double *mu = kform_mu(state, j);
     vector_mix(step_remainder(s, j), s->sum.h, stage->f, -s->sum.h, s->from.f, s->space.length);
-    dense_multiply(&state->krylov->small, mu, krylov_row(state->krylov, j - 1));
+    dense_multiply(&state->krylov->small, mu, 1, krylov_row(state->krylov, j - 1));
     mu[0] += step_node(s, j) * s->sum.scales[SUM_DRIFT] * state->of_f->norm;
     return EPIRK_OK;
 }
@@ -220,7 +220,7 @@ static void kform_difference(step *s, int j, const double *weights) {
             kform_mu(state, j)[i] += weights[earlier - 1] * kform_mu(state, earlier)[i];
 }
 
-EPIRK_LOCAL const step_kind *kform_kind(void) {
+const step_kind *kform_kind(void) {
     static const step_kind kind = {kform_create,    kform_begin,      kform_form_rows,
                                    kform_remainder, kform_difference, NULL};
     return &kind;

@@ -4,10 +4,7 @@
 #include "runtime/operator/operator.h"
 
 static double term_at_zero(const epirk_term *t) {
-    double value = t->w;
-    for (int i = 2; i <= t->k; i++)
-        value /= i;
-    return value;
+    return t->w * inverse_factorial(t->k);
 }
 
 /* Whether ynew - yhat is nonzero at A = 0 when vector j is value(method, j, parameter). */
@@ -42,7 +39,7 @@ static double monomial_vector(const epirk_method *method, int j, int power) {
     return sum;
 }
 
-EPIRK_LOCAL bool plan_pair_differs_at_zero(const epirk_method *method) {
+bool plan_pair_differs_at_zero(const epirk_method *method) {
     for (int j = 0; j < method->stages; j++)
         if (pair_sees(method, only_vector, j))
             return true;
@@ -136,8 +133,8 @@ static bool last_stage_is_solution(const epirk_method *method) {
     return true;
 }
 
-EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
-                                     const epirk_options *options) {
+epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
+                         const epirk_options *options) {
     if (options->matrix != EPIRK_DEFAULT_MATRIX)
         return options->matrix;
     return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
@@ -160,8 +157,7 @@ static void choose_orders(plan *p, const epirk_method *method, const epirk_optio
     p->differenced = method->differences ? p->stages - 1 + pair_uses_end : 0;
 }
 
-EPIRK_LOCAL void plan_forget_jacobian(plan *p, const epirk_method *method,
-                                      const epirk_options *options) {
+void plan_forget_jacobian(plan *p, const epirk_method *method, const epirk_options *options) {
     p->is_jacobian = false;
     choose_orders(p, method, options);
 }
@@ -172,22 +168,34 @@ static void add_row(phi_tableau *tableau, int row, const epirk_row *source) {
                                     t->vector == EPIRK_HF ? SUM_F : stage_vector(t->vector), row});
 }
 
+static bool is_new_g(const epirk_method *method, const epirk_term *t) {
+    for (const epirk_row *row = method->rows;; row++)
+        for (const epirk_term *other = row->terms; other < row->terms + row->count; other++)
+            if (other->g == t->g || other == t)
+                return other == t;
+}
+
 /* A term on hf brings one on the drift, and the end point's estimate repeats the solution's. */
-EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options, arena *memory) {
-    plan p = {.matrix = plan_matrix(method, system, options), .highest = 3, .terms = 4};
+plan plan_create(const epirk_method *method, const epirk_system *system,
+                 const epirk_options *options, arena *memory) {
+    plan p = {.matrix = plan_matrix(method, system, options)};
+    int terms = 4, highest = 3, distinct = 0;
     p.is_jacobian = matrix_is_jacobian(p.matrix);
     p.stages = method->stages - last_stage_is_solution(method);
     p.has_explicit_stage = has_undamped_term(method, p.stages - 1, true);
     choose_orders(&p, method, options);
-    for (int row = 0; row < method->stages + method->has_embedded; row++)
-        for (const epirk_term *t = method->rows[row].terms;
-             t < method->rows[row].terms + method->rows[row].count; t++) {
-            p.terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == p.stages - 1));
-            p.highest = t->k < p.highest ? p.highest : t->k + 1;
+    for (const epirk_row *row = method->rows;
+         row < method->rows + method->stages + method->has_embedded; row++)
+        for (const epirk_term *t = row->terms; t < row->terms + row->count; t++) {
+            terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == method->rows + p.stages - 1));
+            highest = t->k < highest ? highest : t->k + 1;
+            distinct += is_new_g(method, t);
         }
-    p.tableau = tableau_create(memory, p.rows, stage_vector(p.stages) + 1, p.terms);
+    p.tableau = tableau_create(memory, p.rows, stage_vector(p.stages) + 1, terms);
     p.tableau.solution_row = p.stages - 1;
+    p.tableau.highest = highest;
+    p.tableau.distinct = distinct;
+    p.tableau.differenced = p.differenced;
     for (int row = 0; memory->block && row < p.rows; row++) {
         const bool is_endpoint = row == p.stages && p.estimate == ESTIMATE_ENDPOINT;
         add_row(&p.tableau, row,
@@ -203,7 +211,7 @@ EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *sys
 }
 
 /* r_j is the sum of binomial(j, i) Delta^i r over i = 1..j. */
-EPIRK_LOCAL void plan_difference_weights(double *weights, int j) {
+void plan_difference_weights(double *weights, int j) {
     double binomial = j;
     for (int i = 1; i < j; i++) {
         weights[i - 1] = -binomial;

@@ -26,9 +26,8 @@ typedef struct {
     bool has_explicit_stage;
     bool is_flat; /* the estimate may vanish to first order in 1 / Z */
     int stages, rows;
-    bool uses_end;      /* the error row needs the remainder of stage s */
-    int differenced;    /* the vectors of stages up to this one are differences of remainders */
-    int terms, highest; /* bounds on the number of terms and on k */
+    bool uses_end;   /* the error row needs the remainder of stage s */
+    int differenced; /* the vectors of stages up to this one are differences of remainders */
     phi_tableau tableau;
 } plan;
 

@@ -4,10 +4,8 @@
 
 /* Step doubling alternates between two step sizes. */
 static void *semilinear_create(step *s, arena *memory) {
-    const plan *p = &s->plan;
-    const phi_tables tables =
-        tables_create(&s->system, &p->tableau, p->terms, p->differenced, p->highest,
-                      1 + (p->estimate == ESTIMATE_DOUBLING), memory);
+    const int sets = 1 + (s->plan.estimate == ESTIMATE_DOUBLING);
+    const phi_tables tables = tables_create(&s->system, &s->plan.tableau, sets, memory);
     return arena_keep(memory, &tables, sizeof tables);
 }
 
@@ -32,7 +30,7 @@ static double semilinear_price(step *s) {
            (STAGE_WORK * s->plan.stages * s->space.size);
 }
 
-EPIRK_LOCAL const step_kind *semilinear_kind(void) {
+const step_kind *semilinear_kind(void) {
     static const step_kind kind = {
         semilinear_create, semilinear_begin, semilinear_form_rows, NULL, NULL, semilinear_price};
     return &kind;

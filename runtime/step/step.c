@@ -18,7 +18,7 @@ static const phi_engine *choose_engine(const epirk_system *system, const epirk_o
 }
 
 /* A fixed M leaves room for the other products of a step, such as those of dense output. */
-EPIRK_LOCAL int step_largest_dimension(const step *s) {
+int step_largest_dimension(const step *s) {
     const epirk_options *o = s->options;
     double dimension = o->max_krylov_dim > 0 ? o->max_krylov_dim : DEFAULT_DIMENSION;
     if (s->plan.matrix == EPIRK_KRYLOV)
@@ -40,8 +40,8 @@ static void take_vectors(step *s, arena *memory) {
     s->binomials = arena_doubles(memory, s->plan.stages + 1);
 }
 
-EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_system *system,
-                             const epirk_options *options, epirk_stats *counts, arena *memory) {
+void step_create(step *s, const epirk_method *method, const epirk_system *system,
+                 const epirk_options *options, epirk_stats *counts, arena *memory) {
     *s = (step){method, options, .plan = plan_create(method, system, options, memory)};
     const plan *p = &s->plan;
     const size_t length = vector_padded(system->n > 0 ? system->n : 1);
@@ -58,12 +58,12 @@ EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_sy
     s->filter = sum_create(&s->single, memory);
 
     /* A substep splits each term into one for every lower k. */
-    const int highest = (int)larger(p->highest + 1, DENSE_HIGHEST);
+    const int highest = (int)larger(p->tableau.highest + 1, DENSE_HIGHEST);
     const phi_setup setup = {.matrix = &s->matrix,
                              .stages = &p->tableau,
                              .vectors =
                                  (int)larger(p->tableau.vectors, SUM_REMAINDER + DENSE_REMAINDERS),
-                             .terms = p->terms + (p->rows + DENSE_REMAINDERS) * highest,
+                             .terms = p->tableau.capacity + (p->rows + DENSE_REMAINDERS) * highest,
                              .highest = highest,
                              .dimension = step_largest_dimension(s),
                              .orthogonal = p->matrix == EPIRK_KRYLOV};
@@ -78,7 +78,7 @@ EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_sy
 }
 
 /* With M and h fixed, nothing may depend on atol. */
-EPIRK_LOCAL int step_prepare(step *s, const point *at, double h) {
+int step_prepare(step *s, const point *at, double h) {
     if (operator_serves(&s->matrix, at, h))
         return EPIRK_OK;
     const bool is_plain =
@@ -94,7 +94,7 @@ EPIRK_LOCAL int step_prepare(step *s, const point *at, double h) {
  * Truncation errs the same way in each product, so with fixed steps it stays below rounding. So it
  * does in a small system, whose bases can fill the space.
  */
-EPIRK_LOCAL double step_tolerance(const step *s, double budget, double most) {
+double step_tolerance(const step *s, double budget, double most) {
     const epirk_options *o = s->options;
     const bool fills = s->space.moving <= SMALL_SYSTEM &&
                        (o->max_krylov_dim == 0 || o->max_krylov_dim >= s->space.moving);
@@ -103,7 +103,7 @@ EPIRK_LOCAL double step_tolerance(const step *s, double budget, double most) {
                              : smaller(most, larger(fills ? 0 : budget * s->share, least));
 }
 
-EPIRK_LOCAL void step_start_sum(step *s, phi_sum *sum, double h, double tolerance) {
+void step_start_sum(step *s, phi_sum *sum, double h, double tolerance) {
     sum->vectors[SUM_F] = s->matrix.at.f;
     sum->vectors[SUM_DRIFT] = s->matrix.f_t;
     sum->scales[SUM_F] = h;
@@ -118,14 +118,14 @@ EPIRK_LOCAL void step_start_sum(step *s, phi_sum *sum, double h, double toleranc
     sum->report = (phi_report){.growth = HUGE_VAL};
 }
 
-EPIRK_LOCAL int step_subtract(step *s, phi_sum *sum, const double *x, combination *v) {
+int step_subtract(step *s, phi_sum *sum, const double *x, combination *v) {
     return s->engine->subtract ? s->engine->subtract(s->engine_state, sum, x, v)
                                : operator_subtract(&s->matrix, sum->h, x, v);
 }
 
 /* h r(Y) = h (f(Y) - f(y) - c h f_t - A (Y - y)). Where f is N alone, A has been taken out. */
-EPIRK_LOCAL int step_make_remainder(step *s, phi_sum *sum, double node, const double *motion,
-                                    const double *f, double *out) {
+int step_make_remainder(step *s, phi_sum *sum, double node, const double *motion, const double *f,
+                        double *out) {
     combination v = SHORT_COMBINATION(out);
     combination_add(&v, sum->h, f);
     combination_add(&v, -sum->h, s->matrix.at.f);
@@ -133,8 +133,7 @@ EPIRK_LOCAL int step_make_remainder(step *s, phi_sum *sum, double node, const do
     return step_subtract(s, sum, s->system.splits ? NULL : motion, &v);
 }
 
-EPIRK_LOCAL int step_filter(step *s, int k, const double *x, combination *v, double tolerance,
-                            double *out) {
+int step_filter(step *s, int k, const double *x, combination *v, double tolerance, double *out) {
     phi_sum *sum = &s->filter;
     tableau_clear(sum->tableau);
     tableau_add(sum->tableau, (term){1, 1, k, SUM_REMAINDER, 0});
@@ -153,7 +152,7 @@ EPIRK_LOCAL int step_filter(step *s, int k, const double *x, combination *v, dou
     return space_check(&s->space, out, sum->squares);
 }
 
-EPIRK_LOCAL double step_defect(step *s, double *out) {
+double step_defect(step *s, double *out) {
     const double half = (s->to.t - s->from.t) / 2;
     combination defect = SHORT_COMBINATION(out);
     combination_add(&defect, -half, system_slope(&s->system, s->from.y, s->from.f, out));
@@ -164,7 +163,7 @@ EPIRK_LOCAL double step_defect(step *s, double *out) {
     return step_norm(s, out);
 }
 
-EPIRK_LOCAL void step_difference(step *s, int j, const double *weights) {
+void step_difference(step *s, int j, const double *weights) {
     combination sum = combination_in(s->room, step_remainder(s, j));
     combination_add(&sum, 1, sum.out);
     for (int earlier = 1; earlier < j; earlier++)
@@ -239,19 +238,19 @@ int epirk_step_finish(epirk_solver *solver) {
     return s->kind->form_rows(s, p->stages, p->rows);
 }
 
-EPIRK_LOCAL int step_attempt(step *s) {
+int step_attempt(step *s) {
     s->has_end_slope = false;
     return s->method->step((epirk_solver *)s);
 }
 
-EPIRK_LOCAL int step_evaluate_end(step *s) {
+int step_evaluate_end(step *s) {
     if (!s->has_end_slope)
         EPIRK_TRY(system_evaluate(&s->system, &s->to));
     s->has_end_slope = true;
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL void step_move(step *s) {
+void step_move(step *s) {
     const point start = s->from;
     const error_weights weights = s->weights;
     s->from = s->to;

@@ -65,8 +65,7 @@ struct step {
     combination room;
 };
 
-/* Lays the step out where it stands, with pointers to the arguments, which have passed epirk_check.
- */
+/* Lays it out where it stands, with pointers to the arguments, which have passed epirk_check. */
 EPIRK_LOCAL void step_create(step *s, const epirk_method *method, const epirk_system *system,
                              const epirk_options *options, epirk_stats *counts, arena *memory);
 

@@ -6,15 +6,16 @@
 #include "runtime/epirk.h"
 
 /* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
-#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #if defined(__clang__) && __clang_major__ >= 17 - defined(__apple_build_version__)
-/* From LLVM 17 on, a NaN that is passed to a function is undefined whatever the pragma says. */
+#if __FINITE_MATH_ONLY__ /* with which LLVM 17 and later assume away NaN, whatever a pragma says   \
+                          */
 #error "epirk.c must be able to see NaN: compile it with -fno-finite-math-only"
-#elif defined(__clang__)
-#pragma float_control(precise, on)
-#elif defined(__GNUC__)
-#pragma GCC optimize("no-fast-math")
 #endif
+#pragma clang fp reassociate(off)
+#elif defined(__clang__) && __FINITE_MATH_ONLY__
+#pragma float_control(precise, on)
+#elif defined(__GNUC__) && __FINITE_MATH_ONLY__ + defined(__ASSOCIATIVE_MATH__)
+#pragma GCC optimize("no-fast-math")
 #endif
 
 #include <float.h>
@@ -24,7 +25,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The joined epirk.c defines this as static, so that only the API has external linkage. */
+/* For declarations. The joined epirk.c makes it static, so only the API has external linkage. */
 #ifndef EPIRK_LOCAL
 #define EPIRK_LOCAL
 #endif

@@ -1,8 +1,8 @@
 /* Cutting a kernel's range, and sharing it among threads. */
 #include "runtime/vector/chunks.h"
 
-EPIRK_LOCAL void chunks_run_long(block_job job, const void *arguments, size_t n, bool backward,
-                                 double *sums, int count) {
+void chunks_run_long(block_job job, const void *arguments, size_t n, bool backward, double *sums,
+                     int count) {
     const size_t size = ((n - 1) / BLOCK / MOST_CHUNKS + 1) * BLOCK;
     const int chunks = (int)((n - 1) / size + 1);
     double parts[MOST_CHUNKS][CHUNK_SUMS];

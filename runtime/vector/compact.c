@@ -38,7 +38,7 @@ static void store_block(const void *arguments, size_t from, size_t to, double *s
     *squares += pack_total(even + odd);
 }
 
-EPIRK_LOCAL double compact_store(float *copy, double factor, const recurrence *step, size_t n) {
+double compact_store(float *copy, double factor, const recurrence *step, size_t n) {
     double squares;
     chunks_run(store_block, &(store_job){*step, copy, HEADROOM * factor}, n, false, &squares, 1);
     return squares;
@@ -90,7 +90,7 @@ static void add_block(const void *arguments, size_t from, size_t to, double *non
             add_sum(job, job->sums + i, from, to - from);
 }
 
-EPIRK_LOCAL void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
+void compact_add(const compact_sum *sums, int count, float *const *stored, size_t n) {
     bool has_any = false;
     for (int i = 0; i < count; i++)
         has_any |= sums[i].count > 0;

@@ -3,12 +3,6 @@
 
 #include "runtime/vector/duo.h"
 
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
-#else
-#define UNROLLED
-#endif
-
 enum { MOST_UNROLLED = 8 }; /* vectors, whose addresses about fill the registers */
 
 /* A sum of products in the making. Complex ones, (a + ib)(x + iy), gather as (ax, by), (ay, bx). */
@@ -94,7 +88,7 @@ KERNEL double combine_kind(double *out, const diagonal_sum *sum, entry_kind kind
     }
 }
 
-EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
+double diagonal_combine(double *out, const diagonal_sum *sum, size_t from, size_t to) {
     if (sum->kind == ENTRY_REAL)
         return combine_kind(out, sum, ENTRY_REAL, from, to);
     if (sum->kind == ENTRY_SHARED)
@@ -102,8 +96,8 @@ EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t
     return combine_kind(out, sum, ENTRY_COMPLEX, from, to);
 }
 
-EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
-                              bool pairs, size_t n) {
+void diagonal_add(double *out, const double *base, const double *d, const double *x, bool pairs,
+                  size_t n) {
     const pack zero = {0};
     for (size_t i = 0; !pairs && i < n; i += LANES)
         pack_store(out + i,
@@ -114,44 +108,4 @@ EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, 
         const duo total = duo_total(&product, ENTRY_COMPLEX);
         duo_store(out + i, base ? duo_add(duo_load(base + i), total) : total);
     }
-}
-
-EPIRK_LOCAL double diagonal_trace(const double *x, size_t n) {
-    duo a = duo_of(0, 0), b = a, c = a, d = a;
-    size_t i = 0;
-    for (; i + 8 <= n; i += 8) {
-        a = duo_add(a, duo_load(x + i));
-        b = duo_add(b, duo_load(x + i + 2));
-        c = duo_add(c, duo_load(x + i + 4));
-        d = duo_add(d, duo_load(x + i + 6));
-    }
-    for (; i < n; i += 2)
-        a = duo_add(a, duo_load(x + i));
-    a = duo_add(duo_add(a, b), duo_add(c, d));
-    return DUO_PART(a, 0) + DUO_PART(a, 1);
-}
-
-/* Two pairs at a time. A lone last pair is taken twice, and counts once. */
-EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
-                                  double squares[3]) {
-    duo of_weights = duo_of(0, 0), of_scales = of_weights, of_x = of_weights;
-    for (size_t i = 0; i < n; i += 4) {
-        const size_t j = i + 2 < n ? i + 2 : i;
-        const duo re = duo_of(x[i], x[j]), im = duo_of(x[i + 1], x[j + 1]);
-        const duo squared = duo_add_product(duo_product(re, re), im, im);
-        duo scale = duo_add_product(duo_of(atol, atol), duo_of(rtol, rtol), duo_root(squared));
-        duo weight = duo_inverse(scale);
-        duo_store(out + j, duo_of(DUO_PART(weight, 1), DUO_PART(weight, 1)));
-        duo_store(out + i, duo_of(DUO_PART(weight, 0), DUO_PART(weight, 0)));
-        if (j == i) {
-            weight = duo_of(DUO_PART(weight, 0), 0);
-            scale = duo_of(DUO_PART(scale, 0), 0);
-        }
-        of_weights = duo_add_product(of_weights, weight, weight);
-        of_scales = duo_add_product(of_scales, scale, scale);
-        of_x = duo_add_product(of_x, duo_product(weight, weight), squared);
-    }
-    squares[0] = 2 * (DUO_PART(of_weights, 0) + DUO_PART(of_weights, 1));
-    squares[1] = 2 * (DUO_PART(of_scales, 0) + DUO_PART(of_scales, 1));
-    squares[2] = DUO_PART(of_x, 0) + DUO_PART(of_x, 1);
 }

@@ -26,14 +26,4 @@ EPIRK_LOCAL double diagonal_combine(double *out, const diagonal_sum *sum, size_t
 EPIRK_LOCAL void diagonal_add(double *out, const double *base, const double *d, const double *x,
                               bool pairs, size_t n);
 
-/* The total of x, which is the quickest sign that all of it is finite. */
-EPIRK_LOCAL double diagonal_trace(const double *x, size_t n);
-
-/*
- * Both places of each pair of out get 1 / (atol + rtol |x|), with no care for overflow. The three
- * sums of squares are those of these weights, of their inverses and of the weighted x.
- */
-EPIRK_LOCAL void diagonal_weights(double *out, const double *x, double rtol, double atol, size_t n,
-                                  double squares[3]);
-
 #endif

@@ -19,10 +19,6 @@ KERNEL duo duo_of(double first, double second) {
 KERNEL duo duo_add_product(duo sum, duo a, duo b) {
     return sum + a * b;
 }
-
-KERNEL duo duo_inverse(duo d) {
-    return 1 / d;
-}
 #else
 typedef struct {
     double parts[2];
@@ -36,15 +32,7 @@ KERNEL duo duo_of(double first, double second) {
 KERNEL duo duo_add_product(duo sum, duo a, duo b) {
     return duo_of(sum.parts[0] + a.parts[0] * b.parts[0], sum.parts[1] + a.parts[1] * b.parts[1]);
 }
-
-KERNEL duo duo_inverse(duo d) {
-    return duo_of(1 / d.parts[0], 1 / d.parts[1]);
-}
 #endif
-
-KERNEL duo duo_product(duo a, duo b) {
-    return duo_add_product(duo_of(-0.0, -0.0), a, b);
-}
 
 /* One part in both places. GCC would split a plain initialiser into two loads again. */
 KERNEL duo duo_spread(duo d, bool second) {
@@ -57,14 +45,6 @@ KERNEL duo duo_spread(duo d, bool second) {
 
 KERNEL duo duo_add(duo a, duo b) {
     return duo_add_product(a, duo_of(1, 1), b);
-}
-
-KERNEL duo duo_root(duo d) {
-#if LANES > 1 && defined(__SSE2__)
-    return _mm_sqrt_pd(d); /* errno keeps a compiler from pairing two calls of sqrt */
-#else
-    return duo_of(sqrt(DUO_PART(d, 0)), sqrt(DUO_PART(d, 1)));
-#endif
 }
 
 KERNEL duo duo_load(const double *x) {

@@ -1,7 +1,7 @@
 /* Sums and norms over all processes. */
 #include "runtime/vector/space.h"
 
-EPIRK_LOCAL void space_sum(vector_space *space, double *values, int count) {
+void space_sum(vector_space *space, double *values, int count) {
     if (!space->global_sum)
         return;
     space->sum_failed = space->sum_failed || space->global_sum(values, count, space->user) != 0;
@@ -20,22 +20,22 @@ static double safe_root(vector_space *space, const double *x, const double *weig
     return sqrt(squares / count) / factor;
 }
 
-EPIRK_LOCAL double space_norm(vector_space *space, const double *x, double squares) {
+double space_norm(vector_space *space, const double *x, double squares) {
     return safe_root(space, x, NULL, squares, 1);
 }
 
-EPIRK_LOCAL double space_rms(vector_space *space, const double *x, const double *weights) {
+double space_rms(vector_space *space, const double *x, const double *weights) {
     return safe_root(space, x, weights, vector_squares(x, weights, 1, space->length),
                      space->moving);
 }
 
-EPIRK_LOCAL int space_check(vector_space *space, const double *x, double total) {
+int space_check(vector_space *space, const double *x, double total) {
     const bool holds =
         is_finite(space_total(space, total)) || is_finite(space_norm(space, x, HUGE_VAL));
     return holds ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-EPIRK_LOCAL void space_count_moving(vector_space *space, const double *slope, bool pairs) {
+void space_count_moving(vector_space *space, const double *slope, bool pairs) {
     size_t count = 0;
     for (size_t i = 0; i < space->n; i++)
         count += slope[i] != 0 || slope[i ^ pairs] != 0;

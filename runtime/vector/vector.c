@@ -6,29 +6,31 @@
 enum { GROUP = 5 }; /* vectors that share one pass over a block */
 
 typedef struct {
-    const double *v0, *v1, *v2, *v3, *v4;
-    double w0, w1, w2, w3, w4;
+    const double *v[GROUP];
+    double w[GROUP];
 } group;
 
 KERNEL pack group_at(const group *g, int count, size_t i) {
-    pack sum = g->w0 * pack_load(g->v0 + i);
-    if (count > 1)
-        sum += g->w1 * pack_load(g->v1 + i);
-    if (count > 2)
-        sum += g->w2 * pack_load(g->v2 + i);
-    if (count > 3)
-        sum += g->w3 * pack_load(g->v3 + i);
-    if (count > 4)
-        sum += g->w4 * pack_load(g->v4 + i);
+    pack sum = g->w[0] * pack_load(g->v[0] + i);
+    UNROLLED
+    for (int j = 1; j < count; j++)
+        sum += g->w[j] * pack_load(g->v[j] + i);
     return sum;
 }
 
-/* Callers pass constants for count and measure, which leaves a loop without branches. */
-KERNEL double group_store(double *out, const group *g, int count, bool measure, size_t from,
-                          size_t to) {
+/* out = weight first + `count` - 1 vectors v with weights w. count and measure are constants. */
+KERNEL double group_combine(double *out, double weight, const double *first, const double *w,
+                            const double *const *v, int count, bool measure, size_t from,
+                            size_t to) {
+    group g = {{first}, {weight}};
+    UNROLLED
+    for (int j = 1; j < count; j++) {
+        g.v[j] = v[j - 1];
+        g.w[j] = w[j - 1];
+    }
     pack even = {0}, odd = {0};
     for (size_t i = from; i < to; i += GRAIN) {
-        const pack a = group_at(g, count, i), b = group_at(g, count, i + LANES);
+        const pack a = group_at(&g, count, i), b = group_at(&g, count, i + LANES);
         pack_store(out + i, a);
         pack_store(out + i + LANES, b);
         if (measure) {
@@ -37,23 +39,6 @@ KERNEL double group_store(double *out, const group *g, int count, bool measure, 
         }
     }
     return pack_total(even + odd);
-}
-
-/* out = weight first + the `count` - 1 vectors v with weights w. */
-KERNEL double group_combine(double *out, double weight, const double *first, const double *w,
-                            const double *const *v, int count, bool measure, size_t from,
-                            size_t to) {
-    const group g = {first,
-                     count > 1 ? v[0] : NULL,
-                     count > 2 ? v[1] : NULL,
-                     count > 3 ? v[2] : NULL,
-                     count > 4 ? v[3] : NULL,
-                     weight,
-                     count > 1 ? w[0] : 0,
-                     count > 2 ? w[1] : 0,
-                     count > 3 ? w[2] : 0,
-                     count > 4 ? w[3] : 0};
-    return group_store(out, &g, count, measure, from, to);
 }
 
 static double combine_block(const combination *sum, size_t from, size_t to) {
@@ -97,7 +82,7 @@ static void combine_all(const void *arguments, size_t from, size_t to, double *s
         combine_block(job->sums + i, from, to);
 }
 
-EPIRK_LOCAL double vector_combine(const combination *sums, int count, size_t n) {
+double vector_combine(const combination *sums, int count, size_t n) {
     double squares;
     chunks_run(combine_all, &(combine_job){sums, count}, n, false, &squares, 1);
     return squares;
@@ -123,36 +108,24 @@ static void mix_block(const void *arguments, size_t from, size_t to, double *squ
     *squares += group_combine(o->out, o->a, o->x, &o->b, &o->y, 2, true, from, to);
 }
 
-EPIRK_LOCAL double vector_mix(double *out, double a, const double *x, double b, const double *y,
-                              size_t n) {
+double vector_mix(double *out, double a, const double *x, double b, const double *y, size_t n) {
     return run_for_sum(mix_block, &(operands){.out = out, .a = a, .x = x, .b = b, .y = y}, n);
-}
-
-KERNEL pack dot_at(pack a, pack b, const double *v) {
-    return a * pack_load(v) + b * pack_load(v + LANES);
 }
 
 /* Adds up to four dot products; count is a constant. */
 KERNEL void dots_block(double *dots, const double *x, const double *const *v, int count,
                        size_t from, size_t to) {
-    pack d0 = {0}, d1 = {0}, d2 = {0}, d3 = {0};
+    const pack zero = {0};
+    pack sums[] = {zero, zero, zero, zero};
     for (size_t i = from; i < to; i += GRAIN) {
         const pack a = pack_load(x + i), b = pack_load(x + i + LANES);
-        d0 += dot_at(a, b, v[0] + i);
-        if (count > 1)
-            d1 += dot_at(a, b, v[1] + i);
-        if (count > 2)
-            d2 += dot_at(a, b, v[2] + i);
-        if (count > 3)
-            d3 += dot_at(a, b, v[3] + i);
+        UNROLLED
+        for (int j = 0; j < count; j++)
+            sums[j] += a * pack_load(v[j] + i) + b * pack_load(v[j] + i + LANES);
     }
-    dots[0] += pack_total(d0);
-    if (count > 1)
-        dots[1] += pack_total(d1);
-    if (count > 2)
-        dots[2] += pack_total(d2);
-    if (count > 3)
-        dots[3] += pack_total(d3);
+    UNROLLED
+    for (int j = 0; j < count; j++)
+        dots[j] += pack_total(sums[j]);
 }
 
 static void dots_all(const void *arguments, size_t from, size_t to, double *dots) {
@@ -168,8 +141,7 @@ static void dots_all(const void *arguments, size_t from, size_t to, double *dots
         dots_block(dots + j, o->x, o->vectors + j, 1, from, to);
 }
 
-EPIRK_LOCAL void vector_dots(double *dots, const double *x, const double *const *vectors, int count,
-                             size_t n) {
+void vector_dots(double *dots, const double *x, const double *const *vectors, int count, size_t n) {
     for (int j = 0; j < count; j += CHUNK_SUMS) {
         const operands o = {
             .x = x, .vectors = vectors + j, .count = clamp_int(count - j, 0, CHUNK_SUMS)};
@@ -194,7 +166,7 @@ static void squares_block(const void *arguments, size_t from, size_t to, double 
     *squares += pack_total(even + odd);
 }
 
-EPIRK_LOCAL double vector_squares(const double *x, const double *weights, double factor, size_t n) {
+double vector_squares(const double *x, const double *weights, double factor, size_t n) {
     return run_for_sum(squares_block, &(operands){.x = x, .weights = weights, .a = factor}, n);
 }
 
@@ -216,50 +188,26 @@ static void weights_block(const void *arguments, size_t from, size_t to, double 
     squares[2] += pack_total(of_y);
 }
 
-EPIRK_LOCAL void vector_weights(double *weights, const double *y, double rtol, double atol,
-                                size_t n, double squares[3]) {
+void vector_weights(double *weights, const double *y, double rtol, double atol, size_t n,
+                    double squares[3]) {
     const size_t whole = n / GRAIN * GRAIN;
     chunks_run(weights_block, &(operands){.out = weights, .y = y, .a = rtol, .b = atol}, whole,
                false, squares, 3);
     for (size_t i = whole; i < n; i++) {
-        const double scale = atol + rtol * fabs(y[i]);
+        const double size = fabs(y[i]), scale = atol + rtol * size;
         weights[i] = 1 / scale;
         squares[0] += weights[i] * weights[i];
         squares[1] += scale * scale;
-        squares[2] += (weights[i] * y[i]) * (weights[i] * y[i]);
+        squares[2] += (weights[i] * size) * (weights[i] * size);
     }
 }
 
-static void weigh_twice_block(const void *arguments, size_t from, size_t to, double *none) {
-    const operands o = *(const operands *)arguments;
-    (void)none;
-    for (size_t i = from; i < to; i += LANES)
-        pack_store(o.out + i,
-                   pack_load(o.x + i) * pack_load(o.weights + i) * pack_load(o.weights + i));
+void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        pack_store(out + i, pack_load(x + i) * pack_load(weights + i) * pack_load(weights + i));
 }
 
-EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *weights, size_t n) {
-    run_for_sum(weigh_twice_block, &(operands){.out = out, .x = x, .weights = weights}, n);
-}
-
-EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
-                                    size_t n) {
+void vector_add_product(double *out, double factor, const double *x, const double *y, size_t n) {
     for (size_t i = 0; i < n; i += LANES)
         pack_store(out + i, pack_load(out + i) + factor * pack_load(x + i) * pack_load(y + i));
-}
-
-EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
-                                       const double *coefficients, int count, size_t n) {
-    const pack zero = {0};
-    for (size_t i = 0; i < n; i += GRAIN) {
-        const size_t j = i + LANES;
-        const pack za = pack_load(z + i), zb = pack_load(z + j);
-        pack a = zero + coefficients[count - 1], b = a;
-        for (int d = count - 2; d >= 0; d--) {
-            a = a * za + coefficients[d];
-            b = b * zb + coefficients[d];
-        }
-        pack_store(out + i, pack_load(out + i) + factor * a * pack_load(x + i));
-        pack_store(out + j, pack_load(out + j) + factor * b * pack_load(x + j));
-    }
 }

@@ -22,6 +22,12 @@ typedef double pack;
 #define KERNEL static inline
 #endif
 
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 8") /* which it would not do at -O2 */
+#else
+#define UNROLLED
+#endif
+
 enum { GRAIN = 2 * LANES };
 
 KERNEL pack pack_load(const double *x) {
@@ -115,9 +121,5 @@ EPIRK_LOCAL void vector_weigh_twice(double *out, const double *x, const double *
 /* out_i += factor x_i y_i */
 EPIRK_LOCAL void vector_add_product(double *out, double factor, const double *x, const double *y,
                                     size_t n);
-
-/* out_i += factor x_i p(z_i), where p has `count` > 0 coefficients from the constant one up. */
-EPIRK_LOCAL void vector_add_polynomial(double *out, double factor, const double *x, const double *z,
-                                       const double *coefficients, int count, size_t n);
 
 #endif

@@ -1,8 +1,6 @@
 /* Error weights and the scales of the components. */
 #include "runtime/vector/weights.h"
 
-#include "runtime/vector/diagonal.h"
-
 /* No component can be asked for less than a few roundings, nor weigh infinitely. */
 #define MIN_RTOL (4 * DBL_EPSILON)
 #define MIN_ATOL 1e-290
@@ -19,8 +17,8 @@ static double atol_at(const tolerances *t, size_t i) {
     return larger(t->least_atol ? t->least_atol[i] : MIN_ATOL, given_atol(t->options, i));
 }
 
-EPIRK_LOCAL tolerances tolerances_create(vector_space *space, const epirk_options *options,
-                                         bool pairs, arena *memory) {
+tolerances tolerances_create(vector_space *space, const epirk_options *options, bool pairs,
+                             arena *memory) {
     tolerances t = {space, options, pairs, NULL, 1};
     const size_t count = options->atol_vector || options->rtol_vector ? space->n : 1;
     bool has_zero = false;
@@ -39,7 +37,7 @@ static double modulus_at(const tolerances *t, const double *y, size_t i) {
 }
 
 /* A component that leaves 0 as a high power of t has the same relative error with any step. */
-EPIRK_LOCAL void tolerances_set_least(const tolerances *t, const double *y, double size) {
+void tolerances_set_least(const tolerances *t, const double *y, double size) {
     for (size_t i = 0; t->least_atol && i < t->space->n; i++)
         if (y[i] == 0 && y[i ^ t->pairs] == 0 && given_atol(t->options, i) == 0)
             t->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE_STATE * size);
@@ -51,19 +49,20 @@ static double whole_size(const tolerances *t, const double *y) {
     return is_whole ? space_rms(t->space, y, NULL) * sqrt(1 + t->pairs) : -1;
 }
 
-/* The common case, in one pass. False if a square may have left the range. */
+/* The common case. False if a square may have left the range. */
 static bool set_uniformly(error_weights *weights, const tolerances *t, const double *y,
                           double whole) {
     vector_space *space = t->space;
     const epirk_options *o = t->options;
     const double rtol = whole < 0 ? t->rtol : 0, atol = o->atol + t->rtol * larger(whole, 0);
-    double squares[] = {0, 0, 0};
-    if (o->rtol_vector || o->atol_vector || o->rtol > 1 || atol < 1e-100)
-        squares[0] = HUGE_VAL; /* which tells the other processes too */
-    else if (t->pairs && whole < 0)
-        diagonal_weights(weights->values, y, rtol, atol, space->n, squares);
-    else
-        vector_weights(weights->values, y, rtol, atol, space->n, squares);
+    const bool has_moduli = t->pairs && whole < 0;
+    double squares[] = {HUGE_VAL, 0, 0},
+           *values = weights->values; /* other processes see that too */
+    for (size_t i = 0; has_moduli && i < space->n; i += 2)
+        values[i] = values[i + 1] = sqrt(y[i] * y[i] + y[i + 1] * y[i + 1]);
+    if (!o->rtol_vector && !o->atol_vector && o->rtol <= 1 && atol > 1e-100)
+        vector_weights(values, has_moduli ? values : y, rtol, atol, space->n, squares);
+    squares[2] /= 1 + has_moduli;
     space_sum(space, squares, 3);
     weights->rms = sqrt(squares[0] / space->moving);
     weights->scale = sqrt(squares[1] / space->moving);
@@ -71,7 +70,7 @@ static bool set_uniformly(error_weights *weights, const tolerances *t, const dou
     return is_finite(squares[0] + squares[1] + squares[2]) && weights->scale < 1e100;
 }
 
-EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const double *y) {
+void weights_set(error_weights *weights, const tolerances *t, const double *y) {
     vector_space *space = t->space;
     double *values = weights->values;
     const double whole = whole_size(t, y);
@@ -88,8 +87,8 @@ EPIRK_LOCAL void weights_set(error_weights *weights, const tolerances *t, const 
     weights->y_norm = space_rms(space, y, values);
 }
 
-EPIRK_LOCAL void weights_find_scales(double *inverses, const tolerances *t, const double *y,
-                                     double h, const double *f) {
+void weights_find_scales(double *inverses, const tolerances *t, const double *y, double h,
+                         const double *f) {
     const double size = space_rms(t->space, y, NULL), least = ROOT_EPSILON * size;
     const double shared = t->options->norm == EPIRK_WHOLE_STATE ? size : 0;
     for (size_t i = 0; i < t->space->n; i++) {

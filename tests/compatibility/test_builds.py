@@ -1,5 +1,6 @@
 """Today's emitted runtime under users' flags, and the CMake version file under their requests."""
 
+import re
 import shutil
 import unittest
 
@@ -14,6 +15,14 @@ NOT_FOUND = ["0", "0.1", "1.9", "3", "2.4", "2.3.5", "2.1 EXACT", "1...<2.3.4", 
 
 
 class Builds(CliTest):
+    def cannot_see_nan(self, compiler):
+        macros = self.execute(compiler, "-dM", "-E", "-x", "c", "/dev/null").stdout
+        return any(int(major) >= 17 for major in re.findall(r"__clang_major__ (\d+)", macros))
+
+    def test_the_runtime_uses_no_private_builtin(self):
+        self.epirkgen("emit", "epirkk4", "-o", ".")
+        self.assertNotIn("__builtin", (self.folder / "epirk.c").read_text())
+
     def test_a_released_stepper_builds_with_the_runtime_and_fast_math_hides_nothing(self):
         for name in "old_pair.c", "old_pair.h":
             shutil.copy(HERE / "released" / name, self.folder)
@@ -21,8 +30,12 @@ class Builds(CliTest):
         self.execute("cc", "-c", "-I.", HERE / "not_finite.c", "old_pair.c")
         for compiler in filter(shutil.which, ["gcc", "clang"]):
             with self.subTest(compiler):
-                self.execute(compiler, "-O1", "-ffast-math", "-Wall", "-Werror", "epirk.c",
-                             "not_finite.o", "old_pair.o", "-lm")
+                flags = ["-O1", "-ffast-math", "-Wall", "-Werror"]
+                if self.cannot_see_nan(compiler):
+                    refusal = self.execute(compiler, *flags, "-c", "epirk.c", status=1).stderr
+                    self.assertIn("-fno-finite-math-only", refusal)
+                    flags.append("-fno-finite-math-only")
+                self.execute(compiler, *flags, "epirk.c", "not_finite.o", "old_pair.o", "-lm")
                 self.assertEqual(self.execute("./a.out").stdout, "done\n")
 
     @unittest.skipUnless(shutil.which("cmake"), "needs CMake")

@@ -17,7 +17,7 @@ example_programs = [
     dependencies: [
       steppers_dep,
       problems_dep,
-      dependency('lapacke', required: get_option('tests'), disabler: true),
+      lapacke_dep,
     ],
   ),
   executable(

@@ -92,12 +92,6 @@ static void scalar_phi_is_accurate_everywhere(void **state) {
     }
 }
 
-static void the_factorials_are_right(void **state) {
-    (void)state;
-    for (int i = 0; i < SERIES_LENGTH + HIGHEST_K; i++)
-        expect_near(inverse_factorial(i), 1 / tgammal(i + 1), DBL_EPSILON * inverse_factorial(i));
-}
-
 /* P D P, for a reflection P and blocks of D with the eigenvalues -k +- i k^2, and then -1. */
 static void the_spectrum_is_that_of_a_similar_matrix(void **state) {
     (void)state;
@@ -225,7 +219,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(kernels_match_plain_loops),
         cmocka_unit_test(scalar_phi_is_accurate_everywhere),
-        cmocka_unit_test(the_factorials_are_right),
         cmocka_unit_test(the_spectrum_is_that_of_a_similar_matrix),
         cmocka_unit_test(dense_phi_solves_its_differential_equation),
         cmocka_unit_test(dense_phi_keeps_a_slow_mode_beside_a_very_stiff_one),

@@ -4,7 +4,7 @@
 /* A compact basis has its first vectors in full, then a ring for the latest, then the copies. */
 enum { FULL_VECTORS = 2, RING = 3 };
 
-EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory) {
+basis_pool pool_create(linear_operator *a, int capacity, int bases, arena *memory) {
     basis_pool pool = {a, a->space, .capacity = capacity,
                        .pitch = (int)vector_padded((size_t)capacity + 1)};
     pool.slots = bases * (capacity + 1);
@@ -21,7 +21,7 @@ EPIRK_LOCAL basis_pool pool_create(linear_operator *a, int capacity, int bases, 
  * In the Euclidean inner product, rounding in large components swamps those in smaller units.
  * Unless A is symmetric, such units also take Z far from normal, by which its rounding grows.
  */
-EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights) {
+void pool_prepare(basis_pool *pool, const error_weights *weights) {
     const double spread =
         weights ? weights->rms * weights->scale * pool->space->moving / pool->space->size : 0;
     const double rounding = weights ? DBL_EPSILON * weights->y_norm * pool->matrix->stiffness : 0;
@@ -32,7 +32,7 @@ EPIRK_LOCAL void pool_prepare(basis_pool *pool, const error_weights *weights) {
     pool->next = pool->kept = 0;
 }
 
-EPIRK_LOCAL basis basis_create(const basis_pool *pool, arena *memory) {
+basis basis_create(const basis_pool *pool, arena *memory) {
     const int count = pool->capacity + 1;
     const size_t pitch = pool->pitch;
     basis b = {0};
@@ -82,7 +82,7 @@ static void place_vector(basis *b, int j, const double *x, double norm) {
     }
 }
 
-EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal) {
+int basis_start(basis *b, basis_pool *pool, const double *v, bool orthogonal) {
     b->pool = pool;
     if (pool->slots - pool->next < 3)
         return RETRY_KRYLOV;
@@ -102,8 +102,7 @@ EPIRK_LOCAL int basis_start(basis *b, basis_pool *pool, const double *v, bool or
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coordinates,
-                               const double *x) {
+void basis_project(const basis *b, int first, int end, double *coordinates, const double *x) {
     const basis_pool *pool = b->pool;
     if (pool->metric) {
         vector_weigh_twice(pool->weighted, x, pool->metric, pool->space->length);
@@ -115,8 +114,7 @@ EPIRK_LOCAL void basis_project(const basis *b, int first, int end, double *coord
         coordinates[i] *= b->scales[i];
 }
 
-EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordinates,
-                                     combination *sum) {
+compact_sum basis_expand(const basis *b, int m, const double *coordinates, combination *sum) {
     const int ring =
         b->compact && b->dim > FULL_VECTORS + 1 ? b->dim - 1 : 0; /* the first with no copy */
     for (int j = 0; j < m; j++)
@@ -126,7 +124,7 @@ EPIRK_LOCAL compact_sum basis_expand(const basis *b, int m, const double *coordi
                          (m < ring ? m : ring) - FULL_VECTORS};
 }
 
-EPIRK_LOCAL double basis_rounding(const basis *b, int m, const double *coordinates) {
+double basis_rounding(const basis *b, int m, const double *coordinates) {
     double largest = 0;
     for (int j = FULL_VECTORS; b->compact && j < m; j++)
         largest = larger(largest, fabs(coordinates[j]));
@@ -206,8 +204,7 @@ static double orthogonalise(basis *b, double *w, double factor) {
     return norm < taken ? 0 : norm;
 }
 
-/* B - I has the Krylov spaces of B, and spares slow modes the cancellation that needs two sweeps.
- */
+/* B - I has the Krylov spaces of B, and spares slow modes a cancellation. */
 static int apply_matrix(const basis_pool *pool, const double *v, double *out) {
     if (!pool->inverts)
         return operator_apply(pool->matrix, 0, v, out);
@@ -216,7 +213,7 @@ static int apply_matrix(const basis_pool *pool, const double *v, double *out) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int basis_extend(basis *b, int dim) {
+int basis_extend(basis *b, int dim) {
     const basis_pool *pool = b->pool;
     while (b->dim < dim && !b->invariant) {
         const int j = b->dim;

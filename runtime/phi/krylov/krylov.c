@@ -1,7 +1,7 @@
 /* Krylov approximations and their dimension. */
 #include "runtime/phi/krylov/krylov.h"
 
-EPIRK_LOCAL krylov_state krylov_create(const phi_setup *setup, int bases, arena *memory) {
+krylov_state krylov_create(const phi_setup *setup, int bases, arena *memory) {
     krylov_state k = {.pool = pool_create(setup->matrix, setup->dimension, bases, memory)};
     k.small = dense_create(memory, setup->dimension, setup->terms, setup->highest);
     k.coordinates = arena_doubles(memory, (size_t)k.small.pitch * (setup->stages->rows + 1));
@@ -9,13 +9,12 @@ EPIRK_LOCAL krylov_state krylov_create(const phi_setup *setup, int bases, arena 
     return k;
 }
 
-EPIRK_LOCAL projection krylov_projection(krylov_state *k, phi_sum *sum, basis *b, column *terms,
-                                         int j) {
+projection krylov_projection(krylov_state *k, phi_sum *sum, basis *b, column *terms, int j) {
     const double tolerance = j < SUM_REMAINDER ? sum->tolerance : sum->remainder_tolerance;
     return (projection){k, sum, b, terms, sum->scales[j], sum->h, .tolerance = tolerance};
 }
 
-EPIRK_LOCAL void krylov_evaluate(projection *p) {
+void krylov_evaluate(projection *p) {
     krylov_state *k = p->krylov;
     const basis *b = p->basis;
     const double start = p->scale * b->norm;
@@ -54,7 +53,7 @@ static double log_excess(const projection *p) {
  * ended, scaled as for diffusion, and jumps ahead by the rate at which the error has been falling.
  * Where vectors are the dearer, it starts a little short and tries every dimension.
  */
-EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int most) {
+int krylov_search(projection *p, product_hint *hint, int least, int most) {
     const basis *b = p->basis;
     const bool tries_all = !p->krylov->small.cubic && b->pool->space->size > LARGE_SYSTEM;
     const double span = fabs(p->h) * p->terms->reach;
@@ -86,14 +85,14 @@ EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int 
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int krylov_length(const projection *p, bool always_next) {
+int krylov_length(const projection *p, bool always_next) {
     const bool has_next = p->dim > 0 && !(p->basis->invariant && p->dim == p->basis->dim);
     const bool is_mild = p->krylov->small.norm * p->terms->reach < 2 * (p->dim + 1);
     return p->dim + (has_next && (is_mild || always_next));
 }
 
 /* The error goes as h^m when hA is small, and as a power nearer m / 4 when the limit is met. */
-EPIRK_LOCAL double krylov_shortening(const projection *p) {
+double krylov_shortening(const projection *p) {
     const double power = larger(p->dim / 4.0, clamp_int(p->dim, 1, 6));
     return larger(RETRY_SHRINK, exp((log(SAFETY) - log_excess(p)) / power));
 }

@@ -58,8 +58,7 @@ EPIRK_LOCAL void krylov_evaluate(projection *p);
 /* Evaluates at a dimension in [least, most] that meets the tolerance, or else at the last one. */
 EPIRK_LOCAL int krylov_search(projection *p, product_hint *hint, int least, int most);
 
-/* How many coordinates to use. That of v_{m+1} gains an order, but is far too large if Z is stiff.
- */
+/* How many coordinates to use. That of v_{m+1} gains an order, unless Z is stiff. */
 EPIRK_LOCAL int krylov_length(const projection *p, bool always_next);
 
 /* A factor for h or a substep that should bring the error of p to its tolerance. */

@@ -203,7 +203,7 @@ static int polynomial_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *polynomial_engine(void) {
+const phi_engine *polynomial_engine(void) {
     static const phi_engine engine = {polynomial_create, polynomial_prepare, polynomial_begin, NULL,
                                       polynomial_form,   PRODUCT_BUDGET};
     return &engine;

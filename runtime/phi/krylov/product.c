@@ -1,7 +1,7 @@
 /* Adaptive Krylov products with substeps. */
 #include "runtime/phi/krylov/product.h"
 
-EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory) {
+product_state product_create(const phi_setup *setup, arena *memory) {
     const int rows = setup->stages->rows + 1;
     product_state state = {.krylov = krylov_create(setup, 2, memory)};
     state.of_f = basis_create(&state.krylov.pool, memory);
@@ -20,7 +20,7 @@ EPIRK_LOCAL product_state product_create(const phi_setup *setup, arena *memory) 
     return state;
 }
 
-EPIRK_LOCAL int product_start(product_state *state, basis *b, const double *v, bool orthogonal) {
+int product_start(product_state *state, basis *b, const double *v, bool orthogonal) {
     basis_pool *pool = &state->krylov.pool;
     pool->next = pool->kept = b->is_kept ? 0 : pool->kept;
     return basis_start(b, pool, v, orthogonal);
@@ -186,8 +186,7 @@ static int find_share(product_state *state, projection *p, product_hint *hint, d
 /*
  * A few very stiff eigenvalues defeat short recurrences, which find them again and again, while an
  * orthogonal basis needs each once. So a product with many substeps ahead tries the other kind of
- * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait for the
- * next.
+ * basis, and keeps it if it goes further for its cost. Each vain trial doubles the wait.
  */
 static int try_other_basis(product_state *state, projection *p, const double *v, product_hint *hint,
                            double *share) {
@@ -204,8 +203,7 @@ static int try_other_basis(product_state *state, projection *p, const double *v,
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v,
-                            product_hint *hint) {
+int product_add(product_state *state, projection *p, const double *v, product_hint *hint) {
     double share;
     p->measure = product_measure;
     state->work = 0;
@@ -224,7 +222,7 @@ EPIRK_LOCAL int product_add(product_state *state, projection *p, const double *v
     return run_march(state, backward);
 }
 
-EPIRK_LOCAL int product_add_plainly(product_state *state, projection *p) {
+int product_add_plainly(product_state *state, projection *p) {
     const bool cubic = state->krylov.small.cubic;
     p->measure = product_measure;
     const int status = krylov_search(p, &(product_hint){.rate = BEST_RATE / 2},

@@ -14,7 +14,7 @@ static double record_weight(int i) {
     return (i % 2 ? -1.0 : 1.0) / (i == 0 || i == RECORD_DEGREE ? 2 : 1);
 }
 
-EPIRK_LOCAL linear_record record_create(const krylov_state *k, arena *memory) {
+linear_record record_create(const krylov_state *k, arena *memory) {
     linear_record record = {.space = k->pool.space};
     record.values = space_take(record.space, memory, RECORD_DEGREE);
     record.so_far = space_take(record.space, memory, 2);
@@ -24,7 +24,7 @@ EPIRK_LOCAL linear_record record_create(const krylov_state *k, arena *memory) {
     return record;
 }
 
-EPIRK_LOCAL void record_begin(linear_record *record, const phi_sum *sum, double t) {
+void record_begin(linear_record *record, const phi_sum *sum, double t) {
     record->is_open = sum->spans_step && sum->is_sampled;
     if (!sum->spans_step)
         return;
@@ -54,8 +54,7 @@ static void integrate_part(linear_record *record, const projection *p, bool is_f
     compact_add(&part, 1, p->basis->copies, space->length);
 }
 
-EPIRK_LOCAL void record_substep(linear_record *record, const projection *p, double from,
-                                double length) {
+void record_substep(linear_record *record, const projection *p, double from, double length) {
     if (!record->is_open)
         return;
     const bool cubic = p->krylov->small.cubic; /* which steers later products */
@@ -74,8 +73,8 @@ EPIRK_LOCAL void record_substep(linear_record *record, const projection *p, doub
  * A transient too brief for the points is as large as the degree times the last coefficients. That
  * is the worst case, and counts half.
  */
-EPIRK_LOCAL double record_error(const linear_record *record, vector_space *space,
-                                const phi_sum *sum, double t) {
+double record_error(const linear_record *record, vector_space *space, const phi_sum *sum,
+                    double t) {
     if (record->count < RECORD_DEGREE || record->t != t || record->h != sum->h)
         return HUGE_VAL;
     double error = 0;
@@ -90,7 +89,7 @@ EPIRK_LOCAL double record_error(const linear_record *record, vector_space *space
     return error;
 }
 
-EPIRK_LOCAL void record_add(const linear_record *record, phi_sum *sum, double g) {
+void record_add(const linear_record *record, phi_sum *sum, double g) {
     double weights[RECORD_DEGREE + 1], total = 0;
     for (int i = 0; i <= RECORD_DEGREE; i++) {
         const double distance = g - record_point(i);

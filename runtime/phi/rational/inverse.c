@@ -1,9 +1,7 @@
 /* Phi functions of A from a Krylov basis of (I - gamma A)^-1. */
 #include "runtime/phi/rational/inverse.h"
 
-#include "runtime/vector/diagonal.h"
-
-EPIRK_LOCAL shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory) {
+shifted_inverse inverse_create(const phi_setup *setup, int pitch, arena *memory) {
     shifted_inverse inverse = {.earlier = column_create(memory, setup->terms, 1)};
     inverse.matrix = arena_doubles(memory, (size_t)pitch * pitch);
     inverse.upper = arena_doubles(memory, (size_t)pitch * pitch);
@@ -39,8 +37,7 @@ static void solve_hessenberg(double *a, double *x, int pitch, int n) {
 /*
  * out = the terms on the small matrix, with C shrunk by the factor `keep`. B - I is
  * C = [H 0; beta e_m' 0] on m + 1 vectors, and so sigma Z = (I + C)^-1 C. The last row of a
- * function of it is the leading coefficient of the error, as with polynomials. False if that
- * overflows.
+ * function of it is the leading coefficient of the error, as with polynomials. False on overflow.
  */
 static bool apply_small(shifted_inverse *inverse, const inverse_basis *b, const projection *p,
                         double keep, double *out) {
@@ -61,7 +58,7 @@ static bool apply_small(shifted_inverse *inverse, const inverse_basis *b, const 
         out[i] = 0;
     }
     dense_apply(&k->small, out, p->terms, k->unit, krylov_negligible(k, p->sum));
-    return is_finite(diagonal_trace(out, k->small.length));
+    return is_finite(vector_squares(out, NULL, 0, k->small.length)); /* which is 0 or NaN */
 }
 
 /*
@@ -129,8 +126,7 @@ static void evaluate(shifted_inverse *inverse, inverse_basis *b, projection *p) 
         return;
     if (b->next_size == 0)
         b->next_size = krylov_next_size(p);
-    /* A long basis means slow convergence, in which the later terms of the error add to the first.
-     */
+    /* A long basis means slow convergence, in which later terms of the error add to the first. */
     p->error = coefficient * b->next_size * larger(1, p->dim / BEST_RATE);
 }
 
@@ -138,7 +134,7 @@ static void evaluate(shifted_inverse *inverse, inverse_basis *b, projection *p) 
  * A solve costs far more than the small problem, so no dimension is skipped that could suffice. One
  * dimension cannot tell a fast oscillation from a fast decay.
  */
-EPIRK_LOCAL int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p) {
+int inverse_fit(shifted_inverse *inverse, inverse_basis *b, projection *p) {
     const int most = basis_room(&b->basis);
     p->error = p->dim = 0;
     while (b->basis.norm != 0) {

@@ -3,8 +3,7 @@
  * every g, and each vector has a basis of B = (I - gamma A)^-1 that lasts as long as the sum.
  *
  * Remainders at different nodes are nearly parallel. So a basis is started only on what its vector
- * adds to the earlier ones, which is small and needs few solves, and the earlier bases take the
- * rest.
+ * adds to the earlier ones, which is small and needs few solves. Their bases take the rest.
  */
 #include "runtime/phi/rational/inverse.h"
 
@@ -241,7 +240,7 @@ static int rational_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *rational_engine(void) {
+const phi_engine *rational_engine(void) {
     static const phi_engine engine = {rational_create,   rational_prepare, rational_begin,
                                       rational_subtract, rational_form,    RATIONAL_BUDGET};
     return &engine;

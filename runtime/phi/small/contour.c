@@ -16,7 +16,7 @@
 #define MAX_POLE_ORDER 7 /* the k up to which that holds */
 #define MAX_IMBALANCE 30 /* how much the scaling that balances Z may enlarge that error */
 
-EPIRK_LOCAL contour contour_create(arena *memory, int max_order, int max_k) {
+contour contour_create(arena *memory, int max_order, int max_k) {
     contour path;
     path.nodes = arena_take(memory, 1, sizeof(at_nodes));
     path.rules = arena_take(memory, max_k + 1, sizeof(at_nodes));
@@ -45,7 +45,7 @@ static double tridiagonal_at(const tridiagonal *t, int i, int j) {
  * pairs then bound the real part of the field of values, here through the pivots of STRIP_END - Z,
  * and the opposite pairs bound the imaginary part.
  */
-EPIRK_LOCAL bool contour_suits(const tridiagonal *t, const column *c, double allowed) {
+bool contour_suits(const tridiagonal *t, const column *c, double allowed) {
     for (const term *one = c->terms; one < c->terms + c->count; one++) {
         allowed -= CONTOUR_ERROR * fabs(one->w);
         if (one->g < 0 || one->k > MAX_POLE_ORDER || allowed < 0)
@@ -95,8 +95,7 @@ static void find_resolvents(contour *path, const tridiagonal *t, double g) {
     }
 }
 
-/* exp(g z) at the nodes. z is quadratic in j, so the ratios of neighbours form a geometric series.
- */
+/* exp(g z) at the nodes. z is quadratic in j, so the ratios of neighbours are geometric. */
 static void find_exponentials(at_nodes *e, double g) {
     const double angle = g * VERTEX * SPACING, cosine = cos(angle), sine = sin(angle);
     const double fall = exp(-2 * angle * SPACING);
@@ -163,8 +162,8 @@ static double apply_octave(contour *path, const tridiagonal *t, const column *c,
     return next;
 }
 
-EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column *c, double start,
-                               double *rows, int pitch) {
+void contour_apply(contour *path, const tridiagonal *t, const column *c, double start, double *rows,
+                   int pitch) {
     for (double top = c->reach; top > 0;)
         top = apply_octave(path, t, c, top, start, rows, pitch);
     for (const term *one = c->terms; one < c->terms + c->count; one++)

@@ -9,7 +9,7 @@ enum {
     LEVEL_SERIES = 12, /* Taylor terms on the lowest level, where |tau Z| <= 1/4 */
 };
 
-EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
+dense dense_create(arena *memory, int max_dim, int max_terms, int max_k) {
     dense d = {0};
     const size_t pitch = vector_padded((size_t)max_dim + 1);
     d.pitch = (int)pitch;
@@ -25,7 +25,7 @@ EPIRK_LOCAL dense dense_create(arena *memory, int max_dim, int max_terms, int ma
     return d;
 }
 
-EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, double h) {
+void dense_set(dense *d, const double *hessenberg, int m, int band, double h) {
     d->order = m + 1;
     d->length = (int)vector_padded(d->order);
     d->band = band;
@@ -44,7 +44,7 @@ EPIRK_LOCAL void dense_set(dense *d, const double *hessenberg, int m, int band, 
     }
 }
 
-EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h) {
+void dense_set_full(dense *d, const double *matrix, int n, double h) {
     d->order = d->band = d->below = n;
     d->length = (int)vector_padded(n);
     d->known_levels = 0;
@@ -59,53 +59,33 @@ EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h)
     }
 }
 
-/* out = factor A v, for A with `below` and `above` diagonals beside the main one. */
-KERNEL void band_multiply(const dense *d, double *out, double factor, const double *a, int below,
-                          int above, const double *v) {
-    const int length = d->length, order = d->order;
+/* out = factor A v, or A v + keep out, for `count` columns with further diagonals as given. */
+KERNEL void band_multiply(const dense *d, double *out, double keep, double factor, const double *a,
+                          int count, int below, int above, const double *v) {
+    const int length = d->length;
     for (int i = 0; i < length; i += GRAIN) {
-        const int from = i > below ? i - below : 0;
-        const int to = i + GRAIN + above < order ? i + GRAIN + above : order;
+        const int from = i > below ? i - below : 0,
+                  to = i + GRAIN + above < count ? i + GRAIN + above : count;
         const double *entries = a + from * length + i;
         pack upper = {0}, lower = {0};
         for (int j = from; j < to; j++, entries += length) {
             upper += v[j] * pack_load(entries);
             lower += v[j] * pack_load(entries + LANES);
         }
-        pack_store(out + i, factor * upper);
-        pack_store(out + i + LANES, factor * lower);
+        pack_store(out + i, keep != 0 ? upper + keep * pack_load(out + i) : factor * upper);
+        pack_store(out + i + LANES,
+                   keep != 0 ? lower + keep * pack_load(out + i + LANES) : factor * lower);
     }
 }
 
-static void scaled_multiply(const dense *d, double *out, double factor, const double *v) {
-    band_multiply(d, out, factor, d->z, d->below, d->band, v);
-}
-
-static void full_multiply(const dense *d, double *out, const double *a, const double *v) {
-    band_multiply(d, out, 1, a, d->order, d->order, v);
-}
-
-EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v) {
-    scaled_multiply(d, out, 1, v);
+void dense_multiply(const dense *d, double *out, double factor, const double *v) {
+    band_multiply(d, out, 0, factor, d->z, d->order, d->below, d->band, v);
 }
 
 /* out = keep out + the sum of weights[i] times vector i of `vectors`, stored `length` apart. */
 static void small_combine(const dense *d, double *out, double keep, const double *weights,
                           const double *vectors, int count) {
-    for (int i = 0; i < d->length; i += GRAIN) {
-        const double *entries = vectors + i;
-        pack upper = {0}, lower = {0};
-        for (int j = 0; j < count; j++, entries += d->length) {
-            upper += weights[j] * pack_load(entries);
-            lower += weights[j] * pack_load(entries + LANES);
-        }
-        if (keep != 0) {
-            upper += keep * pack_load(out + i);
-            lower += keep * pack_load(out + i + LANES);
-        }
-        pack_store(out + i, upper);
-        pack_store(out + i + LANES, lower);
-    }
+    band_multiply(d, out, keep, 1, vectors, count, d->length, count, weights);
 }
 
 static void small_add(const dense *d, double *out, double weight, const double *v) {
@@ -130,7 +110,7 @@ static void apply_series(dense *d, double *rows, column *c, const double *v, dou
         if (spread < divisor &&
             bound * small_size(d, power) * spread <= negligible * (divisor - spread))
             break;
-        scaled_multiply(d, power + d->length, 1, power);
+        dense_multiply(d, power + d->length, 1, power);
         bound *= c->reach / divisor;
     }
     column_expand(c, count);
@@ -150,7 +130,7 @@ static void first_level(const dense *d, double *power_less_one, double tau) {
         memset(from, 0, d->length * sizeof *from);
         for (int i = LEVEL_SERIES; i > 0; i--) { /* an even count, so the result lands in place */
             from[j] += 1;
-            scaled_multiply(d, to, tau / i, from);
+            dense_multiply(d, to, tau / i, from);
             double *const result = to;
             to = from;
             from = result;
@@ -170,7 +150,8 @@ static const double *square_up(dense *d, int level, double tau) {
     } else {
         const double *below = level_slot(d, level - 1);
         for (int j = 0; j < d->order; j++) {
-            full_multiply(d, power_less_one + j * d->length, below, below + j * d->length);
+            small_combine(d, power_less_one + j * d->length, 0, below + j * d->length, below,
+                          d->order);
             small_add(d, power_less_one + j * d->length, 2, below + j * d->length);
         }
     }
@@ -188,15 +169,16 @@ static const double *square_up(dense *d, int level, double tau) {
  */
 static void lengthen(dense *d, double *x, int k, double a, double b, const double *power_less_one) {
     double *const weights = d->powers; /* which the squarings need only at their start */
-    double power = 1;
+    double power = 1, share = 1;       /* a^(k-j), and that over (k-j)! */
     for (int j = 0; j < k; j++)
         weights[j] = power *= b;
     power = 1;
     for (int j = k - 1; j >= 0; j--) {
-        weights[j] *= power * inverse_factorial(k - 1 - j);
+        weights[j] *= share;
+        share *= a / (k - j);
         power *= a;
     }
-    full_multiply(d, d->work, power_less_one, x);
+    small_combine(d, d->work, 0, x, power_less_one, d->order);
     small_add(d, d->work, 1, x);
     small_combine(d, d->work, power, weights, d->bases + d->length, k);
     memcpy(x, d->work, d->length * sizeof *x);
@@ -204,11 +186,9 @@ static void lengthen(dense *d, double *x, int k, double a, double b, const doubl
 
 /* x = phi_k(fraction tau Z) v, from the powers of tau Z. */
 static void start_state(const dense *d, double *x, int k, double fraction) {
-    double weights[LEVEL_SERIES], power = 1;
-    for (int i = 0; i < LEVEL_SERIES; i++) {
-        weights[i] = power * inverse_factorial(i + k);
-        power *= fraction;
-    }
+    double weights[LEVEL_SERIES] = {inverse_factorial(k)};
+    for (int i = 1; i < LEVEL_SERIES; i++)
+        weights[i] = weights[i - 1] * (fraction / (i + k));
     small_combine(d, x, 0, weights, d->powers, LEVEL_SERIES);
 }
 
@@ -226,7 +206,7 @@ static void apply_squarings(dense *d, double *rows, const column *c, const doubl
     bool unfinished = false;
     memcpy(d->powers, v, d->length * sizeof *v);
     for (int i = 1; i < LEVEL_SERIES; i++)
-        scaled_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
+        dense_multiply(d, d->powers + i * d->length, tau, d->powers + (i - 1) * d->length);
     for (int k = 1; k <= c->highest; k++)
         start_state(d, d->bases + k * d->length, k, 1);
     for (int i = 0; i < c->count; i++) {
@@ -264,7 +244,7 @@ static void apply_squarings(dense *d, double *rows, const column *c, const doubl
  * By Bendixson, the imaginary parts are within the norm of the skew part. A tridiagonal matrix is
  * first scaled so that each pair of entries beside the diagonal is equal or opposite.
  */
-EPIRK_LOCAL double dense_turn(const dense *d, bool exactly) {
+double dense_turn(const dense *d, bool exactly) {
     const int m = d->order - (d->below == 1);
     double turn = 0;
     if (exactly && d->norm > 0 && is_finite(d->norm)) {
@@ -284,8 +264,7 @@ EPIRK_LOCAL double dense_turn(const dense *d, bool exactly) {
     return turn;
 }
 
-EPIRK_LOCAL void dense_apply(dense *d, double *rows, column *c, const double *v,
-                             double negligible) {
+void dense_apply(dense *d, double *rows, column *c, const double *v, double negligible) {
     /* The series loses up to exp(spread) roundings to cancellation. */
     const double rounding = DBL_EPSILON / 4 * c->weight * small_size(d, v);
     const double spread = d->norm * c->reach;

@@ -41,8 +41,8 @@ EPIRK_LOCAL void dense_set_full(dense *d, const double *matrix, int n, double h)
 /* A bound on |Im z| over the eigenvalues of Z. If `exactly`, the largest |Im z| |e^z| instead. */
 EPIRK_LOCAL double dense_turn(const dense *d, bool exactly);
 
-/* out = Z v */
-EPIRK_LOCAL void dense_multiply(const dense *d, double *out, const double *v);
+/* out = factor Z v */
+EPIRK_LOCAL void dense_multiply(const dense *d, double *out, double factor, const double *v);
 
 /*
  * Adds each term of the column, applied to v, to its row of `rows`. An error of `negligible` in the

@@ -72,8 +72,8 @@ static void qr_sweep(complex_number *h, int m, int n, complex_number shift, comp
         h[j * m + j] = complex_add(h[j * m + j], 1, shift);
 }
 
-EPIRK_LOCAL void spectrum_find(complex_number *work, const double *matrix, int m, int pitch,
-                               int below, double scale) {
+void spectrum_find(complex_number *work, const double *matrix, int m, int pitch, int below,
+                   double scale) {
     for (int j = 0; j < m; j++)
         for (int i = 0; i < m; i++)
             work[j * m + i] =

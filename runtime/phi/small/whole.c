@@ -73,7 +73,7 @@ static int whole_subtract(void *opaque, phi_sum *sum, const double *x, combinati
     vector_combine(v, 1, length);
     if (x) {
         in_own_units(state, state->input, 1, x);
-        dense_multiply(&state->small, state->rows, state->input);
+        dense_multiply(&state->small, state->rows, 1, state->input);
         vector_add_product(v->out, -sum->h / state->h, state->units, state->rows, length);
     }
     return EPIRK_OK;
@@ -106,7 +106,7 @@ static int whole_form(void *opaque, phi_sum *sum, int row) {
     return EPIRK_OK;
 }
 
-EPIRK_LOCAL const phi_engine *whole_engine(void) {
+const phi_engine *whole_engine(void) {
     static const phi_engine engine = {whole_create,   whole_prepare, whole_begin,
                                       whole_subtract, whole_form,    0};
     return &engine;

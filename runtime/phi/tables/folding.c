@@ -1,109 +1,103 @@
 /* Folding a method's terms into tables. */
 #include "runtime/phi/tables/folding.h"
 
-/* Row r may use y and N_0 to N_r. */
-EPIRK_LOCAL int folding_most_tables(const phi_tableau *rows) {
-    return rows->rows * (rows->rows + 3) / 2;
+static const double *find_function(folding *f, double g, int k, bool times_z) {
+    phi_family *family = f->families;
+    while (family < f->families + f->family_count && family->g != g)
+        family++;
+    f->family_count += family == f->families + f->family_count;
+    family->g = g;
+    family->top = k > family->top ? k : family->top;
+    family->top_times_z = times_z && k > family->top_times_z ? k : family->top_times_z;
+    return family->values + (k + times_z * (f->highest + 1)) * f->batch;
 }
 
-static int compare_folded(const void *left, const void *right) {
-    const folded_term *a = left, *b = right;
-    if (a->g != b->g)
-        return a->g < b->g ? -1 : 1;
-    if (a->k != b->k)
-        return a->k - b->k;
-    return a->table != b->table ? a->table - b->table : a->times_z - b->times_z;
+/* The weight of N_i in a vector. Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i. */
+static double weight_in(int vector, int differenced, int i) {
+    const int j = vector - SUM_REMAINDER + 1;
+    double weight = 1;
+    if (vector == SUM_F || vector == SUM_DRIFT || i > j)
+        return vector == SUM_F && i == 0;
+    if (j > differenced)
+        return (i == j) - (i == 0);
+    for (int above = j; above > i; above--)
+        weight = -weight * above / (j - above + 1);
+    return weight;
 }
 
-/* Until its row is complete, a term's table is its source. */
-static void add_folded_term(folding *r, double w, const term *like, int source) {
-    r->terms[r->count++] = (folded_term){w, like->g, like->k, source, source == SOURCE_Y};
-}
-
-/* Delta^j r is the sum of (-1)^(j - i) binomial(j, i) N_i over i = 0..j. */
-static void add_differences(folding *r, const term *t, int j) {
-    double weight = t->w;
-    for (int i = j; i >= 0; i--) {
-        add_folded_term(r, weight, t, i);
-        weight = -weight * i / (j - i + 1);
+/* Like terms are neighbours. Those that cancel to rounding are dropped. */
+static void fold_slope(folding *f, const phi_tableau *rows, int row, int i, combination *table) {
+    const term *const end = tableau_row(rows, row + 1);
+    for (const term *like = tableau_row(rows, row), *t = like; like < end; like = t) {
+        double sum = 0, size = 0;
+        for (; t < end && t->g == like->g && t->k == like->k; t++) {
+            sum += t->w * weight_in(t->vector, rows->differenced, i);
+            size += fabs(t->w * weight_in(t->vector, rows->differenced, i));
+        }
+        if (fabs(sum) > DBL_EPSILON * size)
+            combination_add(table, sum, find_function(f, like->g, like->k, false));
     }
 }
 
 /* y + g phi_1(g z) z y is taken as exp(g z) y, which keeps every digit of a mode that decays. */
-static void fold_row(folding *r, const phi_tableau *rows, int differenced, int row) {
-    folded_term identity = {.w = row <= rows->solution_row, .table = SOURCE_Y};
-    for (const term *t = tableau_row(rows, row); t < tableau_row(rows, row + 1); t++) {
-        const int j = t->vector - SUM_REMAINDER + 1;
-        if (t->vector == SUM_F) {
-            add_folded_term(r, t->w, t, 0);
-            if (t->k == 1 && t->w == t->g && identity.w == 1 && identity.g == 0)
-                identity.g = t->g;
+static void fold_state(folding *f, const phi_tableau *rows, int row, combination *table) {
+    const bool has_y = row <= rows->solution_row;
+    double g = 0;
+    for (const term *t = tableau_row(rows, row); t < tableau_row(rows, row + 1); t++)
+        if (t->vector == SUM_F && has_y && g == 0 && t->k == 1 && t->w == t->g)
+            g = t->g;
+        else if (t->vector == SUM_F)
+            combination_add(table, t->w, find_function(f, t->g, t->k, true));
+    if (has_y)
+        combination_add(table, 1, find_function(f, g, 0, false));
+}
+
+/* y comes last in a row, so that it is rounded to only once. */
+folding folding_create(const phi_tableau *rows, bool is_complex, arena *memory) {
+    folding f = {.batch = (size_t)PHI_BATCH * (1 + is_complex), .highest = rows->highest};
+    const size_t most = folding_most_tables(rows), family = f.batch * 2 * (f.highest + 1);
+    combination room = combination_create(memory, (size_t)rows->capacity * (rows->rows + 2) + most);
+    double *values = arena_doubles(memory, family * (rows->distinct + 1));
+    room.out = arena_doubles(memory, f.batch * most);
+    f.families = arena_take(memory, rows->distinct + 1, sizeof *f.families);
+    f.tables = arena_take(memory, most, sizeof *f.tables);
+    f.sources = arena_take(memory, most, sizeof *f.sources);
+    f.first_table = arena_take(memory, rows->rows + 1, sizeof *f.first_table);
+    if (!f.families || !f.tables || !f.sources || !f.first_table)
+        return f;
+    for (int i = 0; i <= rows->distinct; i++)
+        f.families[i] = (phi_family){0, -1, -1, values + i * family};
+    int count = f.first_table[0] = 0;
+    for (int row = 0; row < rows->rows; f.first_table[++row] = count)
+        for (int source = row + 1; source >= 0; source--) {
+            if (source > 0)
+                fold_slope(&f, rows, row, source - 1, &room);
             else
-                add_folded_term(r, t->w, t, SOURCE_Y);
-        } else if (j > 0 && j <= differenced) {
-            add_differences(r, t, j);
-        } else if (j > 0) {
-            add_folded_term(r, t->w, t, j);
-            add_folded_term(r, -t->w, t, 0);
+                fold_state(&f, rows, row, &room);
+            if (room.count == 0)
+                continue;
+            f.sources[count] = source;
+            f.tables[count++] = room;
+            room = (combination){room.out + f.batch, room.vectors + room.count,
+                                 room.weights + room.count, 0};
+        }
+    return f;
+}
+
+void folding_evaluate(const folding *f, const double *z, int first, int end) {
+    const bool is_complex = f->batch > PHI_BATCH;
+    for (const phi_family *family = f->families; family < f->families + f->family_count; family++) {
+        phi_batch(family->values, family->g, z, is_complex, family->top);
+        for (int k = 0; k <= family->top_times_z; k++) {
+            const double *phi = family->values + k * f->batch;
+            double *out = family->values + (k + f->highest + 1) * f->batch;
+            for (size_t i = 0, j = PHI_BATCH; i < PHI_BATCH; i++, j++) {
+                out[i] = z[i] * phi[i] - (is_complex ? z[j] * phi[j] : 0);
+                if (is_complex)
+                    out[j] = z[i] * phi[j] + z[j] * phi[i];
+            }
         }
     }
-    r->terms[r->count++] = identity;
-}
-
-/* Merges like terms from `start` on, and drops those that cancel to rounding. */
-static void merge_terms(folding *r, int start) {
-    folded_term *const list = r->terms;
-    const int end = r->count;
-    qsort(list + start, end - start, sizeof *list, compare_folded);
-    r->count = start;
-    for (int i = start; i < end;) {
-        folded_term merged = list[i];
-        double size = fabs(merged.w);
-        for (i++; i < end && compare_folded(&merged, list + i) == 0; i++) {
-            merged.w += list[i].w;
-            size += fabs(list[i].w);
-        }
-        if (fabs(merged.w) > DBL_EPSILON * size)
-            list[r->count++] = merged;
-    }
-}
-
-/* Gives a table to each source that the row uses. y comes last, so it is rounded to only once. */
-static void number_tables(folding *r, int row, int start) {
-    const int first = r->first_table[row];
-    int end = first;
-    for (int source = row; source >= SOURCE_Y; source--) {
-        int i = start;
-        while (i < r->count && r->terms[i].table != source)
-            i++;
-        if (i < r->count)
-            r->sources[end++] = source;
-    }
-    for (folded_term *each = r->terms + start; each < r->terms + r->count; each++) {
-        int table = first;
-        while (r->sources[table] != each->table)
-            table++;
-        each->table = table;
-    }
-    r->first_table[row + 1] = end;
-}
-
-EPIRK_LOCAL folding folding_create(const phi_tableau *rows, int terms, int differenced,
-                                   arena *memory) {
-    const size_t most = (size_t)terms * (differenced + 2) + rows->rows;
-    folding r = {0};
-    r.terms = arena_take(memory, most, sizeof *r.terms);
-    r.first_table = arena_take(memory, rows->rows + 1, sizeof *r.first_table);
-    r.sources = arena_take(memory, folding_most_tables(rows), sizeof *r.sources);
-    if (!r.terms || !r.first_table || !r.sources)
-        return r;
-    r.first_table[0] = 0;
-    for (int row = 0; row < rows->rows; row++) {
-        const int start = r.count;
-        fold_row(&r, rows, differenced, row);
-        merge_terms(&r, start);
-        number_tables(&r, row, start);
-    }
-    qsort(r.terms, r.count, sizeof *r.terms, compare_folded);
-    return r;
+    vector_combine(f->tables + f->first_table[first], f->first_table[end] - f->first_table[first],
+                   f->batch);
 }

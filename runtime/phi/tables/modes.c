@@ -13,7 +13,7 @@ static entry_kind kind_of(const epirk_system *system) {
     return ENTRY_SHARED;
 }
 
-EPIRK_LOCAL mode_map modes_create(const ode_system *system, arena *memory) {
+mode_map modes_create(const ode_system *system, arena *memory) {
     mode_map m = {.kind = kind_of(system->given)};
     m.elements = m.kind == ENTRY_REAL ? system->space->length : system->space->length / 2;
     m.indexed = m.elements < MOST_INDEXED ? m.elements : MOST_INDEXED;
@@ -32,7 +32,7 @@ static uint64_t hash_entry(const double *entry, size_t doubles) {
     return hash;
 }
 
-EPIRK_LOCAL void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch) {
+void modes_find(mode_map *m, const ode_system *system, size_t most, void *scratch) {
     const size_t doubles = m->kind == ENTRY_REAL ? 1 : 2;
     const double *linear = system->given->linear;
     int bits = 1;

@@ -19,22 +19,19 @@ typedef struct {
     table_set sets[TABLE_SETS]; /* the one in use first, then by age */
     int set_count;
     double lag;             /* the time by which the steps have outrun their tables' h */
-    double *phi, *sums;     /* for a batch of modes: each phi_k, and each table */
     double *passing;        /* one row's entries for a batch of elements that have no mode */
     uint32_t *in_order;     /* 0, 1, 2, ... for such a batch */
     const double **vectors; /* a row's sources */
 } phi_tables;
 
-/* With room for `least_sets` step sizes at once. The rest is as for folding_create. */
-EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows, int terms,
-                                     int differenced, int highest, int least_sets, arena *memory);
+/* With room for `least_sets` step sizes at once. */
+EPIRK_LOCAL phi_tables tables_create(const ode_system *system, const phi_tableau *rows,
+                                     int least_sets, arena *memory);
 
-/* Makes sets[0] serve a step of h from `time`, filling a set only if none does, if it can for
- * `nominal`. */
+/* Makes sets[0] serve a step of h from `time`. A new set is filled for `nominal`, if near. */
 EPIRK_LOCAL void tables_select(phi_tables *t, double time, double h, double nominal);
 
-/* Forms a row in one pass from y and each N_j, in that order, and returns this process's total of
- * its entries. */
+/* Forms a row in one pass from y and each N_j. Returns this process's total of its entries. */
 EPIRK_LOCAL double tables_form_row(phi_tables *t, int row, const double *const *vectors,
                                    double *out);
 
