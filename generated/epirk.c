@@ -6360,10 +6360,11 @@ EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, doubl
 
 /* Step sizes that stay the same for long stretches, since each new one has a price. */
 typedef struct {
-    double held;   /* the |h| in use, or 0 */
-    double wasted; /* the steps that a higher rung would have saved since it came in reach */
-    double price;  /* in steps */
-    double top;    /* a limit on |h| that is a rung as well, or 0 */
+    double held;      /* the |h| in use, or 0 */
+    double wasted;    /* the steps that a higher rung would have saved since it came in reach */
+    double price;     /* in steps */
+    double top;       /* a limit on |h| that is a rung as well, or 0 */
+    bool has_stopped; /* at an output time */
 } ladder;
 
 /* The |h| to take when the controller proposes `proposed`, with `left` to go. */
@@ -6413,6 +6414,11 @@ static double within_limits(const step *s, double h) {
     return s->options->max_step > 0 ? smaller(h, s->options->max_step) : h;
 }
 
+/* Of the first step. Where a second size has a price, the margin is kept for its growth. */
+static double first_margin(const step *s) {
+    return s->kind->price ? 1 : 2;
+}
+
 /* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
 static int choose_first_step(controller *c, step *s, double span) {
     const double *weights = s->weights.values;
@@ -6438,8 +6444,8 @@ static int choose_first_step(controller *c, step *s, double span) {
     const double moving = larger(slope, change), longest = h / FIRST_CHANGE;
     const double time =
         change * MOST_GROWTH * longest > h * moving ? h * moving / change : MOST_GROWTH * longest;
-    c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) / 2);
-    c->next *= s->kind->price ? 2 : 1; /* to grow from too short a step has the price as well */
+    c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) /
+                                   first_margin(s));
     return EPIRK_OK;
 }
 
@@ -6507,7 +6513,7 @@ static int judge_step(controller *c, step *s, double *error) {
 
 static int take_controlled_step(controller *c, step *s, double t_end) {
     const double shortest = shortest_step(s);
-    double most_growth = MOST_GROWTH;
+    double most_growth = MOST_GROWTH * (c->steps == 0 ? first_margin(s) / 2 : 1);
     for (int attempts = 1;; attempts++) {
         double h = affordable_step(c, s, t_end, attempts > 1), error = 0;
         s->to.t = aim(s, h, t_end);
@@ -7010,19 +7016,22 @@ static double rung_below(double h, double left) {
 /*
  * Going down is a must once the controller's margin is used up. Going up is like buying skis in
  * place of renting them: it is done once staying has cost as much as the price, if the rest of the
- * way would repay that. Many short calls never would, so they go up when it has cost much more.
+ * way would repay that. After one output time, others are expected at the same distance.
  */
 double ladder_choose(ladder *l, double proposed, double left, bool after_rejection) {
     const bool is_top = proposed == l->top;
     const double longest = after_rejection || is_top ? proposed : proposed / SAFETY;
+    l->has_stopped |= left <= longest;
     if (left <= longest)
         return larger(left, proposed);
     const double rung = is_top && left > RUNGS * proposed ? proposed : rung_below(proposed, left);
-    bool moves = l->held == 0 || l->held > longest;
+    const bool fits = fabs(remainder(left, l->held)) <= sqrt(SAME_STEP) * l->held;
+    bool moves = l->held == 0 || l->held > longest ||
+                 (l->has_stopped && !fits && left < RUNGS * RUNGS * proposed);
     if (!moves && rung > l->held) {
         l->wasted += rung / l->held - 1;
         moves =
-            l->wasted >= l->price * (left / l->held - left / rung >= l->price ? 1 : SUDDEN_RISE);
+            l->wasted >= l->price && (l->has_stopped || left / l->held - left / rung >= l->price);
     }
     l->wasted = moves ? 0 : l->wasted;
     return l->held = moves ? rung : l->held;

@@ -10,6 +10,11 @@ static double within_limits(const step *s, double h) {
     return s->options->max_step > 0 ? smaller(h, s->options->max_step) : h;
 }
 
+/* Of the first step. Where a second size has a price, the margin is kept for its growth. */
+static double first_margin(const step *s) {
+    return s->kind->price ? 1 : 2;
+}
+
 /* After Hairer, Norsett and Wanner: the sizes of y, y' and y'' from one small Euler step. */
 static int choose_first_step(controller *c, step *s, double span) {
     const double *weights = s->weights.values;
@@ -35,8 +40,8 @@ static int choose_first_step(controller *c, step *s, double span) {
     const double moving = larger(slope, change), longest = h / FIRST_CHANGE;
     const double time =
         change * MOST_GROWTH * longest > h * moving ? h * moving / change : MOST_GROWTH * longest;
-    c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) / 2);
-    c->next *= s->kind->price ? 2 : 1; /* to grow from too short a step has the price as well */
+    c->next = smaller(longest, time * pow(larger(moving * time, 1), -1 / s->plan.error_power) /
+                                   first_margin(s));
     return EPIRK_OK;
 }
 
@@ -104,7 +109,7 @@ static int judge_step(controller *c, step *s, double *error) {
 
 static int take_controlled_step(controller *c, step *s, double t_end) {
     const double shortest = shortest_step(s);
-    double most_growth = MOST_GROWTH;
+    double most_growth = MOST_GROWTH * (c->steps == 0 ? first_margin(s) / 2 : 1);
     for (int attempts = 1;; attempts++) {
         double h = affordable_step(c, s, t_end, attempts > 1), error = 0;
         s->to.t = aim(s, h, t_end);

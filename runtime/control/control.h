@@ -6,10 +6,11 @@
 
 /* Step sizes that stay the same for long stretches, since each new one has a price. */
 typedef struct {
-    double held;   /* the |h| in use, or 0 */
-    double wasted; /* the steps that a higher rung would have saved since it came in reach */
-    double price;  /* in steps */
-    double top;    /* a limit on |h| that is a rung as well, or 0 */
+    double held;      /* the |h| in use, or 0 */
+    double wasted;    /* the steps that a higher rung would have saved since it came in reach */
+    double price;     /* in steps */
+    double top;       /* a limit on |h| that is a rung as well, or 0 */
+    bool has_stopped; /* at an output time */
 } ladder;
 
 /* The |h| to take when the controller proposes `proposed`, with `left` to go. */
