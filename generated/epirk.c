@@ -6708,7 +6708,9 @@ static int lost_to_turning(step *s, bool is_first, double share, double estimate
     for (int power = 1; power <= 1 + (second_power(s, turn) > 1); power++) {
         double *out = step_remainder(s, 1 + power);
         EPIRK_TRY(step_filter(s, 0, x, &SHORT_COMBINATION(s->work),
-                              (power == 1 ? ONE_DIGIT : 1) * series_gain(s) / share, out));
+                              (power == 1 ? ONE_DIGIT / second_power(s, s->sum.report.turn) : 1) *
+                                  series_gain(s) / share,
+                              out));
         *loss = larger(*loss, step_norm(s, out) * (power == 1 ? 1 : ONE_DIGIT));
         turn = larger(turn, s->filter.report.turn);
         x = out;
@@ -6819,7 +6821,8 @@ static int test_step(credit *c, step *s, bool is_first, double span, double esti
     if (s->sum.report.turn * share > 1)
         EPIRK_TRY(lost_to_turning(s, is_first, share, estimate, losses + LOST_TO_TURNING));
     for (int i = 0; i < LOSSES; i++)
-        c->losses[i] = defect > 0 && !is_first ? smaller(losses[i] / defect, 1) : 0;
+        c->losses[i] = is_first ? losses[i] * share > estimate
+                                : smaller(losses[i] / larger(defect, DBL_MIN), 1);
     c->defect = !is_first ? defect * share : 0;
     return EPIRK_OK;
 }
@@ -7444,7 +7447,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
         return EPIRK_NO_MEMORY;
     draft.given.allocation = block;
     *solver = memcpy(block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, &draft, sizeof draft);
-    epirk_reset(*solver);
+    lay_out(*solver, &(arena){(char *)*solver, 0});
     memset((*solver)->events.found, 0, draft.given.extension.event_count * sizeof(int));
     return EPIRK_OK;
 }

@@ -18,9 +18,10 @@ from picture import plot_race
 from programs import machine
 
 # The first group chose epirkw54 and the controller's constants. The second had no part in that.
-CHOOSING = ("allen-cahn", "kuramoto-sivashinsky", "kdv", "schrodinger", "swift-hohenberg")
-FRESH = ("burgers", "cahn-hilliard", "benjamin-ono", "kawahara", "ginzburg-landau",
-         "navier-stokes", "zakharov-kuznetsov")
+CHOOSING: tuple[str, ...] = ("allen-cahn", "kuramoto-sivashinsky", "kdv", "schrodinger",
+                             "swift-hohenberg")
+FRESH: tuple[str, ...] = ("burgers", "cahn-hilliard", "benjamin-ono", "kawahara",
+                          "ginzburg-landau", "navier-stokes", "zakharov-kuznetsov")
 PAIRS = ("epirkw54", "epirkw43")
 ADAMS = ("adams5", "adams7", "adams9")
 
@@ -160,11 +161,11 @@ def main() -> None:
                         help="only the problems on which methods and constants are chosen")
     args = parser.parse_args()
     build()
-    groups = {"choosing": CHOOSING} if args.choosing else {"fresh": FRESH, "choosing": CHOOSING}
+    groups = [("fresh", FRESH), ("choosing", CHOOSING)][args.choosing:]
     sections, heats = {}, {}
     with tempfile.TemporaryDirectory() as scratch:
         methods = load(args.methods or list(PAIRS), Path(scratch))
-        for group, names in groups.items():
+        for group, names in groups:
             ran = {name: run_heat(name, methods) for name in names
                    if not (args.quick and is_square(name))}
             sections[f"{group}-means"] = mean_table(list(ran.values()), list(methods))

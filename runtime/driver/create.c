@@ -57,7 +57,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
         return EPIRK_NO_MEMORY;
     draft.given.allocation = block;
     *solver = memcpy(block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, &draft, sizeof draft);
-    epirk_reset(*solver);
+    lay_out(*solver, &(arena){(char *)*solver, 0});
     memset((*solver)->events.found, 0, draft.given.extension.event_count * sizeof(int));
     return EPIRK_OK;
 }

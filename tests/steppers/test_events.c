@@ -221,7 +221,7 @@ static void faulty_extensions_are_refused_with_the_cause(void **state) {
         &(epirk_extension){sizeof(epirk_extension), 1, height, (int[]){2}}};
     const char *const causes[] = {"size", "newer", "together", "together", "directions"};
     epirk_system system = {.n = 2, .rhs = fall};
-    for (size_t i = 0; i < COUNT(faulty); i++) {
+    for (size_t i = 0; i < COUNT(causes); i++) {
         system.extension = faulty[i];
         assert_non_null(strstr(epirk_check(&epirkw54, &system, NULL), causes[i]));
     }

@@ -91,7 +91,8 @@ static void solve(int outputs) {
 static void for_each_engine(void (*check)(void), double least_finished) {
     const epirk_method *const methods[] = {&epirkw54, &epirkw43,  &epirkw4, &etdrk4,
                                            &exprk5s8, &exprb53s3, &epirkk4c};
-    const long draws = getenv("EPIRK_DRAWS") ? strtol(getenv("EPIRK_DRAWS"), NULL, 10) : 2;
+    const char *const asked = getenv("EPIRK_DRAWS");
+    const long draws = asked ? strtol(asked, NULL, 10) : 2;
     uint64_t seed = 0;
     failures = runs = finished = 0;
     for (long draw = 0; draw < draws; draw++)

@@ -77,6 +77,35 @@ static void large_bases_keep_the_tolerance(void **state) {
     }
 }
 
+static int ignore(double t, const double *u, void *user) {
+    (void)t, (void)u, (void)user;
+    return 0;
+}
+
+/* The bases are compact here, and every unknown moves. */
+static void samples_and_reruns_repeat_the_steps(void **state) {
+    (void)state;
+    problem *p = stirred_flame_create(67);
+    const epirk_system system = {.n = p->n, .rhs = p->rhs, .jvp = p->jvp, .user = p};
+    const epirk_method *const methods[] = {&exprb53s3, &epirkk4c, &epirkw43};
+    const double times[] = {0.001, 0.017, 0.018, 0.04, 0.05};
+    for (int k = 0; k < 3; k++) {
+        const long steps = solve(wanted, methods[k], &system, NULL, p->y0, times[4]).steps;
+        epirk_solver *solver;
+        assert_int_equal(epirk_create(&solver, methods[k], &system, NULL), EPIRK_OK);
+        for (long run = 1; run <= 2; run++) {
+            double t = 0;
+            memcpy(y, p->y0, p->n * sizeof *y);
+            assert_int_equal(epirk_sample(solver, &t, y, times, 5, ignore), EPIRK_OK);
+            assert_memory_equal(y, wanted, p->n * sizeof *y);
+            assert_int_equal(epirk_get_stats(solver).steps, run * steps);
+            epirk_reset(solver);
+        }
+        epirk_free(solver);
+    }
+    problem_free(p);
+}
+
 enum { RING = 5001 };
 
 /* Heat on a ring, which leaks at the rate that `user` points to. */
@@ -135,6 +164,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_number_of_threads_gives_the_same_bits),
         cmocka_unit_test(large_bases_keep_the_tolerance),
+        cmocka_unit_test(samples_and_reruns_repeat_the_steps),
         cmocka_unit_test(linear_decay_keeps_its_digits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
