@@ -2,3 +2,4 @@
 subdir('engine')
 subdir('steppers')
 subdir('semilinear')
+subdir('rosenbrock')

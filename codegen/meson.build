@@ -10,6 +10,7 @@ codegen_dep = declare_dependency(
     'constant.c',
     'identifier.c',
     'scheme.c',
+    'slopes.c',
     'stepper.c',
     'support.c',
     runtime_text,

@@ -37,15 +37,8 @@ static int compare_terms(const void *left, const void *right) {
     return a->g < b->g ? -1 : a->g > b->g ? 1 : a->k - b->k;
 }
 
-/* Adds multiple * t on `vector`. At g = 0 every phi_k is the number 1 / k!, written as phi_0. */
-static void add_term(scheme_row *row, const method *m, const method_term *t, int vector,
-                     long multiple) {
-    scheme_term added = {.value.vector = vector};
-    constant_init(&added.w);
-    constant_init(&added.g);
-    constant_add(&added.g, &m->pool, t->g, 1, 1);
-    added.value.g = constant_round(&added.g);
-    added.value.k = added.value.g == 0 ? 0 : t->k;
+/* The row's term that is like `added`, which it takes over. */
+static scheme_term *find_term(scheme_row *row, scheme_term added) {
     int at = 0;
     while (at < row->count && compare_terms(&row->terms[at], &added) != 0)
         at++;
@@ -55,8 +48,29 @@ static void add_term(scheme_row *row, const method *m, const method_term *t, int
     } else {
         term_clear(&added);
     }
-    const ulong divisor = row->terms[at].value.g == 0 ? factorial(t->k) : 1;
-    constant_add(&row->terms[at].w, &m->pool, t->w, multiple, divisor);
+    return &row->terms[at];
+}
+
+static scheme_term new_term(int vector) {
+    scheme_term t = {.value.vector = vector};
+    constant_init(&t.w);
+    constant_init(&t.g);
+    return t;
+}
+
+constant *scheme_weight(scheme_row *row, int vector) {
+    return &find_term(row, new_term(vector))->w;
+}
+
+/* Adds multiple * t on `vector`. At g = 0 every phi_k is the number 1 / k!, written as phi_0. */
+static void add_term(scheme_row *row, const method *m, const method_term *t, int vector,
+                     long multiple) {
+    scheme_term added = new_term(vector);
+    constant_add(&added.g, &m->pool, t->g, 1, 1);
+    added.value.g = constant_round(&added.g);
+    added.value.k = added.value.g == 0 ? 0 : t->k;
+    constant_add(&find_term(row, added)->w, &m->pool, t->w, multiple,
+                 added.value.g == 0 ? factorial(t->k) : 1);
     if (vector == EPIRK_HF)
         constant_add(&row->node, &m->pool, t->w, multiple, factorial(t->k));
 }
@@ -113,24 +127,26 @@ static bool uses_beyond_first(const method *m, vector_kind kind) {
 bool scheme_init(scheme *out, const method *m, diagnostic *error) {
     if (m->unknown_count > 0)
         return diagnose(error, 0, 0, "the method has unknowns; find them with 'solve' first");
-    *out = (scheme){.stages = m->stages, .row_count = method_row_count(m)};
+    const bool slopes = m->kind != KIND_EXPONENTIAL;
+    *out = (scheme){m->stages, slopes ? 2 * m->stages + 1 : method_row_count(m), .slopes = slopes};
     out->differences = m->stages <= MOST_DIFFERENCED_STAGES &&
                        uses_beyond_first(m, VECTOR_DIFFERENCE) &&
                        !uses_beyond_first(m, VECTOR_REMAINDER);
     out->rows = flint_calloc(out->row_count, sizeof *out->rows);
-    bool finite = true;
     for (int i = 0; i < out->row_count; i++) {
-        scheme_row *row = &out->rows[i];
-        constant_init(&row->node);
-        if (i == m->stages)
-            add_row(row, m, &m->rows[i - 1], out->differences, 1);
-        add_row(row, m, &m->rows[i], out->differences, i == m->stages ? -1 : 1);
-        finite = finish_row(row) && finite;
+        constant_init(&out->rows[i].node);
+        if (!slopes && i == m->stages)
+            add_row(&out->rows[i], m, &m->rows[i - 1], out->differences, 1);
+        if (!slopes)
+            add_row(&out->rows[i], m, &m->rows[i], out->differences, i == m->stages ? -1 : 1);
     }
-    if (finite)
-        return true;
-    scheme_clear(out);
-    return diagnose(error, 0, 0, "a coefficient is too large for double precision");
+    bool ok = !slopes || scheme_add_slopes(out, m, error);
+    for (int i = 0; ok && i < out->row_count; i++)
+        ok = finish_row(&out->rows[i]) ||
+             diagnose(error, 0, 0, "a coefficient is too large for double precision");
+    if (!ok)
+        scheme_clear(out);
+    return ok;
 }
 
 int scheme_evaluations(const scheme *s) {

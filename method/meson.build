@@ -1,5 +1,6 @@
 # Each NAME is the file catalogue/NAME.epirk. Keep the list sorted.
 catalogue_names = [
+  'dopri5',
   'epirk4s3a',
   'epirk5',
   'epirk5p1',
@@ -23,6 +24,11 @@ catalogue_names = [
   'exprk5s8',
   'hochost4',
   'krogstad',
+  'rk4',
+  'rodas4',
+  'rodas5p',
+  'rok4a',
+  'ros34pw2',
 ]
 
 catalogue_files = []

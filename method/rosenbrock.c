@@ -49,14 +49,14 @@ static int table_digits(const expr_pool *pool) {
 }
 
 /* The value as one number. */
-static expr_id settle(algebra *x, expr_id id) {
+static expr_id settle(algebra *x, expr_id id, int digits) {
     id = scalar_node(x, id);
     if (x->has_failed || x->pool->nodes[id].kind == EXPR_NUMBER)
         return id;
     const expr_node *node = &x->pool->nodes[id];
     if (node->is_rational && !node->has_rounding)
         return scalar_fraction(x, node->value);
-    int digits = table_digits(x->pool);
+    digits = digits > 0 ? digits : table_digits(x->pool);
     arb_t ball;
     mpfr_t value;
     arb_init(ball);
@@ -76,7 +76,7 @@ expr_id rosenbrock_row_sum(algebra *x, const method *m, bool of_gamma, int i) {
     expr_id sum = scalar_integer(x, 0);
     for (int j = 0; j < i + of_gamma; j++)
         sum = scalar_add(x, sum, of_gamma ? m->tableau->g[i][j] : m->rows[i - 1].terms[j].w);
-    return sum == EXPR_NONE || x->has_failed || !x->pool->nodes[sum].has_unknown ? settle(x, sum)
+    return sum == EXPR_NONE || x->has_failed || !x->pool->nodes[sum].has_unknown ? settle(x, sum, 0)
                                                                                  : sum;
 }
 
@@ -105,7 +105,7 @@ static void transform(algebra *x, method *m) {
 
 /* The transformed form names its diagonal. No other constant is needed. */
 static void keep_only_gamma(algebra *x, method *m) {
-    expr_id gamma = settle(x, m->tableau->g[0][0]);
+    expr_id gamma = settle(x, m->tableau->g[0][0], 0);
     for (int i = 0; i < m->symbol_count; i++)
         flint_free(m->symbols[i].name);
     m->symbols = flint_realloc(m->symbols, sizeof *m->symbols);
@@ -114,7 +114,7 @@ static void keep_only_gamma(algebra *x, method *m) {
     m->symbol_count = m->tableau->is_transformed;
 }
 
-bool rosenbrock_convert(method *m, diagnostic *error) {
+bool rosenbrock_convert(method *m, int digits, diagnostic *error) {
     method_tableau *t = m->tableau;
     algebra x = {.pool = &m->pool, .error = error};
     bool is_possible =
@@ -136,7 +136,7 @@ bool rosenbrock_convert(method *m, diagnostic *error) {
     for (int n = is_possible ? method_get_matrices(parts, m) : 0; n-- > 0;)
         for (int i = 0; i < parts[n].rows; i++)
             for (int j = 0; j < method_matrix_length(&parts[n], i); j++)
-                parts[n].entries[i][j] = settle(&x, parts[n].entries[i][j]);
+                parts[n].entries[i][j] = settle(&x, parts[n].entries[i][j], digits);
     keep_only_gamma(&x, m);
     algebra_clear(&x);
     return is_possible && !x.has_failed;

@@ -16,8 +16,9 @@ expr_id rosenbrock_row_sum(algebra *x, const method *m, bool of_gamma, int i);
 
 /*
  * Puts a complete method in the other form, with c and d if that is the transformed one. Fractions
- * stay exact. On failure m is fit only to be cleared.
+ * stay exact, and other numbers get `digits`, or for 0 as many as the table has. On failure m is
+ * fit only to be cleared.
  */
-bool rosenbrock_convert(method *m, diagnostic *error);
+bool rosenbrock_convert(method *m, int digits, diagnostic *error);
 
 #endif

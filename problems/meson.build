@@ -7,6 +7,7 @@ problems_dep = declare_dependency(
     'lorenz96.c',
     'manufactured.c',
     'problem.c',
+    'reaction.c',
     'reference.c',
     'shallow_water.c',
     'stiff_set.c',

@@ -10,6 +10,8 @@ vector_kernels_dep = declare_dependency(
   dependencies: sundials_deps,
 )
 
+band_cvode_dep = declare_dependency(sources: 'band_cvode.c', dependencies: vector_kernels_dep)
+
 # It exports the runtime, for the steppers that compare.py has it load.
 executable(
   'measure',
@@ -18,7 +20,7 @@ executable(
   'run_stepper.c',
   'run_sundials.c',
   dependencies: [
-    vector_kernels_dep,
+    band_cvode_dep,
     problems_dep,
     steppers_dep,
     dependency('dl'),

@@ -56,7 +56,7 @@ static bool change_form(method *m, const arguments *args) {
     diagnostic error;
     bool ok = m->kind == KIND_ROSENBROCK
                   ? m->tableau->is_transformed == arguments_choice(args, "form") ||
-                        rosenbrock_convert(m, &error)
+                        rosenbrock_convert(m, 0, &error)
                   : diagnose(&error, 0, 0, "--form is for Rosenbrock methods, and this one is %s",
                              method_kind_name(m->kind));
     if (!ok)

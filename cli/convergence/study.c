@@ -60,7 +60,7 @@ static int claim_with(const method *m, study_matrix matrix) {
         return m->family == FAMILY_W || matrix == STUDY_OCTAVES
                    ? FLINT_MAX(m->stiff_order, m->strong_stiff_order)
                    : 0;
-    bool covered = m->family == FAMILY_W || matrix == STUDY_JACOBIAN ||
+    bool covered = m->family == FAMILY_W || m->kind == KIND_EXPLICIT || matrix == STUDY_JACOBIAN ||
                    (m->family == FAMILY_K && matrix == STUDY_KRYLOV);
     return covered ? m->order : 0;
 }
@@ -140,7 +140,9 @@ void study_run(study *out, const method *m, const char *name, unsigned matrices,
     method_orders orders;
     method_orders_init(&orders, m, TOLERANCE_DEFAULT, 0);
     if (!matrices)
-        matrices = suited_to(family_of(m, &orders.main));
+        matrices =
+            m->kind == KIND_EXPLICIT ? 1U << STUDY_ZERO : suited_to(family_of(m, &orders.main));
+    stiff &= m->kind != KIND_EXPLICIT;
     report_progress("compiling the stepper");
     char *driver = harness_build(m, &orders);
     for (study_matrix matrix = 0; matrix < STUDY_KINDS; matrix++) {

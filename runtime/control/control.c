@@ -181,7 +181,7 @@ int control_step(controller *c, step *s, double t_end) {
 
 const char *control_advice(const controller *c, const step *s) {
     const epirk_orders *order = &s->method->order;
-    if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
+    if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian && !s->matrix.keeps)
         return order->any < order->jacobian
                    ? "the matrix of jvp or factor is not the Jacobian of f, so this method has "
                      "lost "

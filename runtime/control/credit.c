@@ -197,9 +197,22 @@ static int find_defect(step *s, double estimate, double *out, double *size) {
     return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
+/* Solves alone show nothing of the spectrum, so one product with hf stands in for a step's own. */
+static int survey_matrix(step *s) {
+    if (!s->matrix.only_solves || s->engine != rational_engine())
+        return EPIRK_OK;
+    combination v = SHORT_COMBINATION(s->work);
+    combination_add(&v, s->to.t - s->from.t, s->matrix.at.f);
+    EPIRK_TRY(step_filter(s, 1, NULL, &v, larger(1, NEGLIGIBLE_ERROR * find_motion(s)),
+                          step_remainder(s, 2)));
+    s->sum.report.turn = s->filter.report.turn;
+    return EPIRK_OK;
+}
+
 /* A first step may be so long that even Z e has nothing of what is lost. */
 static int test_step(credit *c, step *s, bool is_first, double span, double estimate, double defect,
                      double *losses) {
+    EPIRK_TRY(survey_matrix(s));
     EPIRK_TRY(find_lifetime(s, &c->lifetime));
     const double share = share_over(s, smaller(span, c->lifetime), TRUSTED_STEPS);
     double *x = step_remainder(s, 1);
@@ -264,10 +277,14 @@ static void charge_undamped_terms(step *s, double span, double *error) {
 
 /* The user's J is checked at steps 0, 1, 4 and 16, and then at intervals. */
 int credit_charge(credit *c, step *s, long steps, double span, double trapezoid, double *error) {
-    const bool is_given = s->system.given->jvp || s->sum.report.is_solved;
+    const epirk_system *given = s->system.given;
+    const bool is_given = given->jvp || s->sum.report.is_solved ||
+                          (s->matrix.dense && given->extension && given->extension->jacobian);
     const bool is_due = steps % LONGEST_TRUST == 0 || steps == 1 || steps == 4 || steps == 16;
     if (s->plan.is_jacobian && is_given && is_due)
         EPIRK_TRY(check_jacobian(s, span));
+    if (steps == 0 && s->options->first_step > 0)
+        EPIRK_TRY(survey_matrix(s));
     EPIRK_TRY(charge_losses(c, s, steps, span, trapezoid, error));
     charge_undamped_terms(s, span, error);
     return EPIRK_OK;

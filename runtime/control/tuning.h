@@ -78,6 +78,12 @@ enum {
 #define LARGEST_SHARE 1e3 /* of one remainder in another, beyond which it is rounding */
 #define LONGEST_TURN 1e3  /* radians in a step, beyond which a solve makes them look like decay */
 
+/* Keeping a factorisation. Its price is in steps. */
+#define LEAST_PRICE 0.5 /* below which a new J in each step gains more than it costs */
+#define KEPT_RANGE 2.0  /* of h, up or down, beyond which stiff modes lose accuracy */
+#define KEPT_PRICES 8   /* that pass before J is renewed in any case, which so costs an eighth */
+#define HELD_PRICES 1
+
 /* Dense output */
 #define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */
 #define USUAL_PEAK 2.5   /* of a weighted vector, over its RMS */

@@ -18,6 +18,7 @@ static void lay_out(epirk_solver *solver, arena *memory) {
     solver_settings *given = &solver->given;
     epirk_options *options = &given->options;
     const size_t n = given->system.n;
+    given->system.extension = &given->extension;
     arena_take(memory, 1, sizeof *solver);
     options->rtol_vector = keep_copy(memory, options->rtol_vector, n, sizeof(double));
     options->atol_vector = keep_copy(memory, options->atol_vector, n, sizeof(double));

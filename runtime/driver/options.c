@@ -46,6 +46,8 @@ static const char *check_extension(const epirk_extension *extension) {
             return "the extension has members that this runtime lacks; link a newer one";
     if (!extension->events != (extension->event_count == 0))
         return "extension.events and extension.event_count must be given together";
+    if (!is_magnitude(extension->factor_cost))
+        return "extension.factor_cost must be finite and not negative";
     for (size_t i = 0; extension->directions && i < extension->event_count; i++)
         if (extension->directions[i] < -1 || extension->directions[i] > 1)
             return "each of extension.directions must be -1, 0 or 1";
@@ -108,6 +110,29 @@ static const char *check_matrix(const epirk_method *method, const epirk_system *
     }
 }
 
+static bool has_falling_nodes(const epirk_method *method) {
+    for (int j = 0; j < method->stages; j++)
+        if ((j + 1 < method->stages ? method->nodes[j] : 1) <
+            (j > 0 ? method->nodes[j - 1] : 0) - ROOT_EPSILON)
+            return true;
+    return false;
+}
+
+static const char *check_slopes(const epirk_method *method, const epirk_system *system,
+                                const epirk_options *o) {
+    if (plan_needs_lu(method, system, o) && (system->n > EPIRK_DENSE_LIMIT || system->global_sum))
+        return "with more than 1000 unknowns, or with global_sum, a Rosenbrock method needs "
+               "system.factor and system.solve, or else EPIRK_KRYLOV or a diagonal matrix";
+    if (!has_slopes(method) || is_rosenbrock(method) ||
+        plan_matrix(method, system, o) != EPIRK_LINEAR || !has_falling_nodes(method))
+        return NULL;
+    for (size_t i = 0; i < system->n; i += 1 + !!system->complex_pairs)
+        if (system->linear[i] < 0)
+            return "this method's nodes decrease, so its Lawson method would undo the damping of "
+                   "L; use one such as dopri5, or EPIRK_ZERO";
+    return NULL;
+}
+
 static const char *check_dimensions(const epirk_system *system, const epirk_options *o) {
     if (o->krylov_dim < 0 || (o->krylov_dim > LARGEST_DIMENSION && system->n > LARGEST_DIMENSION))
         return "krylov_dim must lie between 0 and 4096";
@@ -146,6 +171,7 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
     fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);
     fault = fault ? fault : check_matrix(method, system, o);
+    fault = fault ? fault : check_slopes(method, system, o);
     fault = fault ? fault : check_dimensions(system, o);
     return fault ? fault : check_estimator(method, o);
 }

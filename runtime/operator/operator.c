@@ -77,7 +77,8 @@ int operator_prepare(linear_operator *a, const point *at, double h, double stiff
     const epirk_system *given = a->system->given;
     a->at = *at;
     a->h = h;
-    a->has_scales = false;
+    a->has_scales = a->has_dense = false;
+    a->gamma = a->keeps ? a->gamma : 0;
     a->stiffness = stiffness;
     if (a->f_t)
         EPIRK_TRY(find_drift(a, h));
@@ -169,15 +170,4 @@ int operator_subtract(linear_operator *a, double h, const double *x, combination
     }
     vector_combine(v, 1, a->space->length);
     return EPIRK_OK;
-}
-
-int operator_factor(linear_operator *a, double gamma) {
-    const epirk_system *given = a->system->given;
-    a->system->counts->factor_evals++;
-    return system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL);
-}
-
-int operator_solve(linear_operator *a, const double *b, double *x) {
-    a->system->counts->solve_evals++;
-    return system_status(a->system, a->system->given->solve(b, x, a->system->given->user), x);
 }

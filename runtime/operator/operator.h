@@ -2,6 +2,7 @@
 #ifndef EPIRK_OPERATOR_H
 #define EPIRK_OPERATOR_H
 
+#include "runtime/operator/lu.h"
 #include "runtime/operator/system.h"
 #include "runtime/vector/weights.h"
 
@@ -21,6 +22,13 @@ typedef struct {
     double scalar;
     double radius, spin; /* bounds on the moduli and the imaginary parts of a diagonal A */
 
+    double gamma;         /* of the factors of I - gamma A, or 0 if there are none */
+    bool keeps;           /* they outlast the point, and only the step may renew them */
+    bool only_solves;     /* no product with A is to be made where a solve will do */
+    double *dense, *unit; /* A by rows, if it has its own LU; and scratch */
+    bool has_dense;       /* at this point */
+    dense_lu lu;
+
     bool has_scales;
     double *inverse_scales, *entries, *perturbed, *f_perturbed, *work;
 } linear_operator;
@@ -30,6 +38,10 @@ EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tole
 
 static inline bool matrix_is_jacobian(epirk_matrix matrix) {
     return matrix == EPIRK_KRYLOV || matrix == EPIRK_JACOBIAN;
+}
+
+static inline bool matrix_is_diagonal(epirk_matrix matrix) {
+    return !matrix_is_jacobian(matrix) && matrix != EPIRK_OPERATOR && matrix != EPIRK_PHI;
 }
 
 /* Whether products with A are finite differences, good to only half the digits. */
@@ -62,7 +74,10 @@ EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x,
 EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
                                     double *out);
 
-/* Has the user prepare for, and solve, (I - gamma A) x = b. */
+/* solve.c: gives it a dense LU, in place of the user's solver */
+EPIRK_LOCAL void operator_add_lu(linear_operator *a, arena *memory);
+
+/* Prepare for, and solve, (I - gamma A) x = b. */
 EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma);
 EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x);
 

@@ -40,7 +40,7 @@ static double monomial_vector(const epirk_method *method, int j, int power) {
 }
 
 bool plan_pair_differs_at_zero(const epirk_method *method) {
-    for (int j = 0; j < method->stages; j++)
+    for (int j = 0; j < method->stages + has_slopes(method); j++)
         if (pair_sees(method, only_vector, j))
             return true;
     return false;
@@ -77,7 +77,8 @@ static int order_with(const epirk_orders *orders, const epirk_method *method, ep
 
 /* The K-form and a user's matrix may come as near to J as they like, so J must do as well. */
 static bool pair_is_sound(const epirk_method *method, const plan *p, int embedded_order) {
-    if (!method->has_embedded || embedded_order >= p->order || !pair_sees_quadrature(method))
+    if (!method->has_embedded || embedded_order >= p->order ||
+        !(has_slopes(method) ? slopes_estimate_sees : pair_sees_quadrature)(method))
         return false;
     return p->matrix == EPIRK_ZERO || method->embedded_order.jacobian < method->order.jacobian;
 }
@@ -91,7 +92,7 @@ static estimate_kind choose_estimate(const epirk_method *method, const epirk_opt
     if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
         return ESTIMATE_EMBEDDED;
     const bool near_jacobian =
-        p->is_jacobian &&
+        p->is_jacobian && !has_slopes(method) &&
         (p->matrix == EPIRK_JACOBIAN || options->krylov_dim == 0 || options->krylov_dim >= 3);
     return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
 }
@@ -118,26 +119,34 @@ static bool has_undamped_term(const epirk_method *method, int rows, bool on_f) {
     return false;
 }
 
-/* The emitter merges and sorts the terms of a row, so equal rows are equal term by term. */
 static bool last_stage_is_solution(const epirk_method *method) {
-    if (method->stages < 2 || fabs(method->nodes[method->stages - 2] - 1) > 1e-12)
-        return false;
-    const epirk_row *stage = method->rows + method->stages - 2, *solution = stage + 1;
-    if (stage->count != solution->count)
-        return false;
-    for (int i = 0; i < stage->count; i++) {
-        const epirk_term *a = stage->terms + i, *b = solution->terms + i;
-        if (a->w != b->w || a->k != b->k || a->g != b->g || a->vector != b->vector)
-            return false;
-    }
-    return true;
+    const epirk_row *solution = method->rows + method->stages - 1;
+    return method->stages > 1 && fabs(method->nodes[method->stages - 2] - 1) <= 1e-12 &&
+           !is_rosenbrock(method) && rows_are_equal(solution - 1, solution);
 }
 
 epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
                          const epirk_options *options) {
+    const bool is_explicit = has_slopes(method) && !is_rosenbrock(method);
     if (options->matrix != EPIRK_DEFAULT_MATRIX)
-        return options->matrix;
-    return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
+        return is_explicit && options->matrix < EPIRK_LINEAR ? EPIRK_ZERO : options->matrix;
+    const bool has_solver = system->factor || (is_rosenbrock(method) && system->extension &&
+                                               system->extension->jacobian);
+    return system->nonlinear            ? EPIRK_LINEAR
+           : has_solver && !is_explicit ? EPIRK_JACOBIAN
+                                        : method->matrix;
+}
+
+bool plan_needs_lu(const epirk_method *method, const epirk_system *system,
+                   const epirk_options *options) {
+    const epirk_matrix matrix = plan_matrix(method, system, options);
+    return is_rosenbrock(method) && !matrix_is_diagonal(matrix) &&
+           (matrix == EPIRK_KRYLOV ? plan_is_small(system, options) : !system->factor);
+}
+
+bool plan_is_small(const epirk_system *system, const epirk_options *o) {
+    return system->n <= SMALL_SYSTEM && !system->global_sum && o->krylov_dim == 0 &&
+           (o->max_krylov_dim == 0 || (size_t)o->max_krylov_dim >= system->n);
 }
 
 static void choose_orders(plan *p, const epirk_method *method, const epirk_options *options) {
@@ -147,14 +156,16 @@ static void choose_orders(plan *p, const epirk_method *method, const epirk_optio
     const int embedded = order_with(&method->embedded_order, method, like, options->krylov_dim);
     p->order = order_with(&method->order, method, like, options->krylov_dim);
     p->estimate = had_no_pair ? ESTIMATE_DOUBLING : choose_estimate(method, options, p, embedded);
-    p->is_flat = p->estimate != ESTIMATE_EMBEDDED || !pair_differs_at_infinity(method);
+    p->is_flat = p->estimate != ESTIMATE_EMBEDDED ||
+                 (!has_slopes(method) && !pair_differs_at_infinity(method));
     p->error_power = error_power(method, p, embedded);
-    p->undamped = matrix_is_jacobian(p->matrix) && p->estimate != ESTIMATE_DOUBLING &&
+    p->undamped = matrix_is_jacobian(p->matrix) && !has_slopes(method) &&
+                  p->estimate != ESTIMATE_DOUBLING &&
                   has_undamped_term(method, method->stages, false);
     p->rows = p->stages + (p->estimate == ESTIMATE_EMBEDDED || p->estimate == ESTIMATE_ENDPOINT);
     const bool pair_uses_end = p->estimate == ESTIMATE_EMBEDDED && p->stages < method->stages;
     p->uses_end = pair_uses_end || p->estimate == ESTIMATE_ENDPOINT;
-    p->differenced = method->differences ? p->stages - 1 + pair_uses_end : 0;
+    p->differenced = method->differences == 1 ? p->stages - 1 + pair_uses_end : 0;
 }
 
 void plan_forget_jacobian(plan *p, const epirk_method *method, const epirk_options *options) {
@@ -184,6 +195,10 @@ plan plan_create(const epirk_method *method, const epirk_system *system,
     p.stages = method->stages - last_stage_is_solution(method);
     p.has_explicit_stage = has_undamped_term(method, p.stages - 1, true);
     choose_orders(&p, method, options);
+    if (has_slopes(method)) {
+        p.tableau = tableau_create(memory, 1, SUM_REMAINDER + 1, 1);
+        return p;
+    }
     for (const epirk_row *row = method->rows;
          row < method->rows + method->stages + method->has_embedded; row++)
         for (const epirk_term *t = row->terms; t < row->terms + row->count; t++) {

@@ -3,6 +3,7 @@
 #define EPIRK_PLAN_H
 
 #include "runtime/phi/terms.h"
+#include "runtime/step/slopes.h"
 
 typedef enum {
     ESTIMATE_NONE,     /* fixed steps */
@@ -38,6 +39,13 @@ static inline int stage_vector(int j) {
 /* The A that these arguments choose. */
 EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
                                      const epirk_options *options);
+
+/* Whether J is better formed as a matrix than projected. */
+EPIRK_LOCAL bool plan_is_small(const epirk_system *system, const epirk_options *options);
+
+/* Whether the steps solve with a dense LU of their own. */
+EPIRK_LOCAL bool plan_needs_lu(const epirk_method *method, const epirk_system *system,
+                               const epirk_options *options);
 
 /* The arguments have passed epirk_check. */
 EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,

@@ -4,13 +4,14 @@
 #include "runtime/step/invariants.h"
 
 /* A solver for I - gamma A is of no use to the K-form. */
-static const phi_engine *choose_engine(const epirk_system *system, const epirk_options *o,
-                                       epirk_matrix matrix) {
-    const bool is_small = system->n <= SMALL_SYSTEM && !system->global_sum && o->krylov_dim == 0 &&
-                          (o->max_krylov_dim == 0 || (size_t)o->max_krylov_dim >= system->n);
-    if (system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR))
+static const phi_engine *choose_engine(const step *s) {
+    const epirk_system *system = s->system.given;
+    const epirk_matrix matrix = s->plan.matrix;
+    if (plan_needs_lu(s->method, system, s->options) ||
+        (system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR ||
+                            (matrix == EPIRK_PHI && is_rosenbrock(s->method)))))
         return rational_engine();
-    if (matrix_is_jacobian(matrix) && is_small)
+    if (matrix_is_jacobian(matrix) && plan_is_small(system, s->options))
         return whole_engine();
     if (matrix_is_jacobian(matrix) || matrix == EPIRK_OPERATOR)
         return polynomial_engine();
@@ -33,10 +34,10 @@ static void take_vectors(step *s, arena *memory) {
                                 &s->error,  &s->stage,          &s->work};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = space_take(&s->space, memory, 1);
-    s->remainders = space_take(&s->space, memory, (int)larger(s->plan.stages, DENSE_REMAINDERS));
+    s->remainders = space_take(&s->space, memory, (int)larger(s->method->stages, DENSE_REMAINDERS));
     for (int i = 0; i < SPARE_VECTORS; i++)
         s->spare[i] = space_take(&s->space, memory, 1);
-    s->room = combination_create(memory, s->plan.stages + 2);
+    s->room = combination_create(memory, s->method->stages + 3);
     s->binomials = arena_doubles(memory, s->plan.stages + 1);
 }
 
@@ -52,6 +53,9 @@ void step_create(step *s, const epirk_method *method, const epirk_system *system
     s->system = (ode_system){system, &s->space, counts, p->matrix == EPIRK_LINEAR};
     s->tolerances = tolerances_create(&s->space, options, system->complex_pairs, memory);
     s->matrix = operator_create(&s->system, &s->tolerances, p->matrix, memory);
+    s->matrix.only_solves = has_slopes(method);
+    if (plan_needs_lu(method, system, options))
+        operator_add_lu(&s->matrix, memory);
     take_vectors(s, memory);
     s->sum = sum_create(&s->plan.tableau, memory);
     s->single = tableau_create(memory, 1, SUM_REMAINDER + 1, 1);
@@ -67,14 +71,16 @@ void step_create(step *s, const epirk_method *method, const epirk_system *system
                              .highest = highest,
                              .dimension = step_largest_dimension(s),
                              .orthogonal = p->matrix == EPIRK_KRYLOV};
-    s->engine = choose_engine(system, options, p->matrix);
+    s->engine = choose_engine(s);
     s->engine_state = s->engine->create(&setup, memory);
     const bool is_kform = p->matrix == EPIRK_KRYLOV && s->engine == polynomial_engine();
-    s->kind = s->usual_kind = s->system.splits ? semilinear_kind()
-                              : is_kform       ? kform_kind()
-                                               : epirk_kind();
+    s->kind = s->usual_kind = is_rosenbrock(method) ? rosenbrock_kind()
+                              : has_slopes(method)  ? explicit_kind(s->system.splits)
+                              : s->system.splits    ? semilinear_kind()
+                              : is_kform            ? kform_kind()
+                                                    : epirk_kind();
     s->state = s->kind->create ? s->kind->create(s, memory) : NULL;
-    s->invariants = s->system.splits ? NULL : invariants_create(s, memory);
+    s->invariants = s->system.splits || has_slopes(method) ? NULL : invariants_create(s, memory);
 }
 
 /* With M and h fixed, nothing may depend on atol. */
@@ -207,7 +213,7 @@ int epirk_step_remainder(epirk_solver *solver, int j) {
     step *s = (step *)solver;
     if (j == s->plan.stages)
         return EPIRK_OK;
-    const double node = step_node(s, j), t = node == 1 ? s->to.t : s->from.t + node * s->sum.h;
+    const double t = step_time(s, j);
     const point stage = {t, s->sum.outputs[j - 1],
                          s->kind->remainder ? s->work : step_remainder(s, j)};
     EPIRK_TRY(system_rhs(&s->system, t, stage.y, stage.f));
@@ -236,6 +242,29 @@ int epirk_step_finish(epirk_solver *solver) {
         s->kind->difference(s, p->stages, s->binomials);
     }
     return s->kind->form_rows(s, p->stages, p->rows);
+}
+
+int epirk_step_slopes(epirk_solver *solver) {
+    step *s = (step *)solver;
+    const double h = s->to.t - s->from.t;
+    EPIRK_TRY(step_prepare(s, &s->from, h));
+    step_start_sum(s, &s->sum, h, step_tolerance(s, s->engine->budget, PRODUCT_SHARE));
+    return s->kind->begin(s);
+}
+
+int step_combine_slopes(step *s, int row, double scale, const double *base, double *out) {
+    const epirk_row *own = s->method->rows + row;
+    combination sum = combination_in(s->room, out);
+    for (const epirk_term *t = own->terms; t < own->terms + own->count; t++)
+        combination_add(&sum, scale * t->w, step_remainder(s, t->vector));
+    combination_add(&sum, base != NULL, base);
+    return space_check(&s->space, out, vector_combine(&sum, 1, s->space.length));
+}
+
+int step_finish_slopes(step *s, double scale, const double *base) {
+    if (s->plan.estimate == ESTIMATE_EMBEDDED)
+        EPIRK_TRY(step_combine_slopes(s, s->method->stages, scale, NULL, s->error));
+    return step_combine_slopes(s, s->method->stages - 1, scale, base, s->to.y);
 }
 
 int step_attempt(step *s) {

@@ -28,6 +28,8 @@ typedef struct {
 EPIRK_LOCAL const step_kind *epirk_kind(void);      /* any A, through an engine */
 EPIRK_LOCAL const step_kind *kform_kind(void);      /* J on one Krylov space */
 EPIRK_LOCAL const step_kind *semilinear_kind(void); /* the constant diagonal L, through tables */
+EPIRK_LOCAL const step_kind *rosenbrock_kind(void); /* these two take the whole step in `begin` */
+EPIRK_LOCAL const step_kind *explicit_kind(bool is_lawson);
 
 enum { SPARE_VECTORS = 5 };
 
@@ -117,6 +119,17 @@ static inline double *step_remainder(const step *s, int j) {
 static inline double step_node(const step *s, int j) {
     return j < s->plan.stages ? s->method->nodes[j - 1] : 1;
 }
+
+static inline double step_time(const step *s, int j) {
+    return step_node(s, j) == 1 ? s->to.t : s->from.t + step_node(s, j) * s->sum.h;
+}
+
+/* out = base, unless NULL, plus `scale` times a row of the method on its slopes, the remainders. */
+EPIRK_LOCAL int step_combine_slopes(step *s, int row, double scale, const double *base,
+                                    double *out);
+
+/* Forms ynew so, and the embedded estimate if that is wanted. */
+EPIRK_LOCAL int step_finish_slopes(step *s, double scale, const double *base);
 
 /* The `difference` of a kind whose remainders are whole vectors. */
 EPIRK_LOCAL void step_difference(step *s, int j, const double *weights);

@@ -74,7 +74,7 @@ static int choose_remainders(rational_state *state, const phi_sum *sum, double g
     linear_operator *a = state->krylov.pool.matrix;
     const vector_part *of_f = state->parts + SUM_F;
     state->is_solved = true;
-    if (operator_is_differenced(a) || sum->is_fixed || of_f->on.basis.norm == 0)
+    if (a->only_solves || operator_is_differenced(a) || sum->is_fixed || of_f->on.basis.norm == 0)
         return EPIRK_OK;
     combination residual = SHORT_COMBINATION(state->work);
     combination_add(&residual, -1, of_f->start);
@@ -90,19 +90,23 @@ static int choose_remainders(rational_state *state, const phi_sum *sum, double g
 static int rational_begin(void *opaque, phi_sum *sum) {
     rational_state *state = opaque;
     basis_pool *pool = &state->krylov.pool;
-    const double gamma = SHIFT * sum->h, excess = state->inverse.gamma / gamma;
+    linear_operator *a = pool->matrix;
+    const double excess = a->gamma / (SHIFT * sum->h);
     sum->absorbed = SUM_REMAINDER;
     for (int j = 0; j < SUM_REMAINDER; j++)
         state->parts[j].on.next_size = 0; /* which was under other weights */
-    if (!(excess > SHIFT && excess < 1 / SHIFT)) {
+    if (a->keeps ? a->gamma == 0 : !(excess > SHIFT && excess < 1 / SHIFT)) {
+        state->inverse.gamma = 0;
+        EPIRK_TRY(operator_factor(a, SHIFT * sum->h));
+    }
+    if (state->inverse.gamma != a->gamma) {
         state->inverse.gamma = pool->next = pool->kept = 0;
-        EPIRK_TRY(operator_factor(pool->matrix, gamma));
         for (int j = 0; j < SUM_REMAINDER && sum->scales[j] != 0; j++) {
             EPIRK_TRY(operator_solve(pool->matrix, sum->vectors[j], state->parts[j].start));
             EPIRK_TRY(start_part(state, j, true));
         }
-        EPIRK_TRY(choose_remainders(state, sum, gamma));
-        state->inverse.gamma = gamma;
+        EPIRK_TRY(choose_remainders(state, sum, a->gamma));
+        state->inverse.gamma = a->gamma;
     }
     pool->next = pool->kept;
     sum->report.is_solved = state->is_solved;

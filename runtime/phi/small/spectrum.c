@@ -3,10 +3,6 @@
 
 enum { MOST_SWEEPS = 60 }; /* for one eigenvalue, which as a rule takes three */
 
-static complex_number complex_times(complex_number a, complex_number b) {
-    return (complex_number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
 static complex_number complex_add(complex_number a, double factor, complex_number b) {
     return (complex_number){a.re + factor * b.re, a.im + factor * b.im};
 }

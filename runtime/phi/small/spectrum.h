@@ -8,6 +8,10 @@ typedef struct {
     double re, im;
 } complex_number;
 
+static inline complex_number complex_times(complex_number a, complex_number b) {
+    return (complex_number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
 static inline complex_number complex_over(complex_number a, complex_number b) {
     const double squared = b.re * b.re + b.im * b.im;
     return (complex_number){(a.re * b.re + a.im * b.im) / squared,
