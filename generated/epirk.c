@@ -110,6 +110,12 @@ enum {
 #define LARGEST_SHARE 1e3 /* of one remainder in another, beyond which it is rounding */
 #define LONGEST_TURN 1e3  /* radians in a step, beyond which a solve makes them look like decay */
 
+/* Keeping a factorisation. Its price is in steps. */
+#define LEAST_PRICE 0.5 /* below which a new J in each step gains more than it costs */
+#define KEPT_RANGE 2.0  /* of h, up or down, beyond which stiff modes lose accuracy */
+#define KEPT_PRICES 8   /* that pass before J is renewed in any case, which so costs an eighth */
+#define HELD_PRICES 1
+
 /* Dense output */
 #define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */
 #define USUAL_PEAK 2.5   /* of a weighted vector, over its RMS */
@@ -1178,6 +1184,97 @@ void weights_find_scales(double *inverses, const tolerances *t, const double *y,
     space_clear_padding(t->space, inverses);
 }
 
+/* ---- operator/lu.c ---- */
+/* The factors share the matrix, whose diagonal holds the inverses of the pivots. */
+
+/* ---- operator/lu.h ---- */
+/* Gaussian elimination with partial pivoting, on a square matrix stored by rows. */
+#ifndef EPIRK_LU_H
+#define EPIRK_LU_H
+
+
+typedef struct {
+    double *entries; /* NULL where there is none */
+    int *pivots;
+    int n;
+} dense_lu;
+
+/* Room for any order up to n. */
+EPIRK_LOCAL dense_lu lu_create(int n, arena *memory);
+
+/* In place. Returns false if the matrix is singular or not finite. */
+EPIRK_LOCAL bool lu_factor(const dense_lu *lu);
+
+/* x = the inverse times b. They must not overlap. */
+EPIRK_LOCAL void lu_solve(const dense_lu *lu, const double *b, double *x);
+
+#endif
+
+
+dense_lu lu_create(int n, arena *memory) {
+    double *entries = arena_doubles(memory, (size_t)n * n);
+    return (dense_lu){entries, arena_take(memory, n, sizeof(int)), n};
+}
+
+static void exchange_rows(const dense_lu *lu, int i, int k) {
+    double *one = lu->entries + (size_t)i * lu->n, *other = lu->entries + (size_t)k * lu->n;
+    const int place = lu->pivots[i];
+    lu->pivots[i] = lu->pivots[k];
+    lu->pivots[k] = place;
+    for (int j = 0; j < lu->n; j++) {
+        const double kept = one[j];
+        one[j] = other[j];
+        other[j] = kept;
+    }
+}
+
+KERNEL void subtract_row(double *row, double factor, const double *top, int first, int end) {
+    for (; first + LANES <= end; first += LANES)
+        pack_store(row + first, pack_load(row + first) - factor * pack_load(top + first));
+    for (; first < end; first++)
+        row[first] -= factor * top[first];
+}
+
+bool lu_factor(const dense_lu *lu) {
+    const int n = lu->n;
+    double *a = lu->entries;
+    for (int i = 0; i < n; i++)
+        lu->pivots[i] = i;
+    for (int k = 0; k < n; k++) {
+        double *top = a + (size_t)k * n;
+        int best = k;
+        for (int i = k + 1; i < n; i++)
+            best = fabs(a[(size_t)i * n + k]) > fabs(a[(size_t)best * n + k]) ? i : best;
+        if (best != k)
+            exchange_rows(lu, best, k);
+        if (!is_finite(top[k]) || !is_finite(top[k] = 1 / top[k]))
+            return false;
+        for (double *row = top + n; row < a + (size_t)n * n; row += n)
+            if (row[k] != 0)
+                subtract_row(row, row[k] *= top[k], top, k + 1, n);
+    }
+    return true;
+}
+
+/* The newest x comes last, so that the sum need not wait for it. */
+void lu_solve(const dense_lu *lu, const double *b, double *x) {
+    const int n = lu->n;
+    const double *row = lu->entries;
+    for (int i = 0; i < n; i++, row += n) {
+        double sum = b[lu->pivots[i]];
+        for (int j = 0; j < i; j++)
+            sum -= row[j] * x[j];
+        x[i] = sum;
+    }
+    for (int i = n - 1; i >= 0; i--) {
+        double sum = x[i];
+        row -= n;
+        for (int j = n - 1; j > i; j--)
+            sum -= row[j] * x[j];
+        x[i] = sum * row[i];
+    }
+}
+
 /* ---- operator/operator.c ---- */
 /* Products and solves with A, and df/dt. Finite differences stand in for missing callbacks. */
 
@@ -1245,6 +1342,13 @@ typedef struct {
     double scalar;
     double radius, spin; /* bounds on the moduli and the imaginary parts of a diagonal A */
 
+    double gamma;         /* of the factors of I - gamma A, or 0 if there are none */
+    bool keeps;           /* they outlast the point, and only the step may renew them */
+    bool only_solves;     /* no product with A is to be made where a solve will do */
+    double *dense, *unit; /* A by rows, if it has its own LU; and scratch */
+    bool has_dense;       /* at this point */
+    dense_lu lu;
+
     bool has_scales;
     double *inverse_scales, *entries, *perturbed, *f_perturbed, *work;
 } linear_operator;
@@ -1254,6 +1358,10 @@ EPIRK_LOCAL linear_operator operator_create(const ode_system *system, const tole
 
 static inline bool matrix_is_jacobian(epirk_matrix matrix) {
     return matrix == EPIRK_KRYLOV || matrix == EPIRK_JACOBIAN;
+}
+
+static inline bool matrix_is_diagonal(epirk_matrix matrix) {
+    return !matrix_is_jacobian(matrix) && matrix != EPIRK_OPERATOR && matrix != EPIRK_PHI;
 }
 
 /* Whether products with A are finite differences, good to only half the digits. */
@@ -1286,7 +1394,10 @@ EPIRK_LOCAL int operator_subtract(linear_operator *a, double h, const double *x,
 EPIRK_LOCAL int operator_difference(linear_operator *a, double reach, bool central, const double *v,
                                     double *out);
 
-/* Has the user prepare for, and solve, (I - gamma A) x = b. */
+/* solve.c: gives it a dense LU, in place of the user's solver */
+EPIRK_LOCAL void operator_add_lu(linear_operator *a, arena *memory);
+
+/* Prepare for, and solve, (I - gamma A) x = b. */
 EPIRK_LOCAL int operator_factor(linear_operator *a, double gamma);
 EPIRK_LOCAL int operator_solve(linear_operator *a, const double *b, double *x);
 
@@ -1367,7 +1478,8 @@ int operator_prepare(linear_operator *a, const point *at, double h, double stiff
     const epirk_system *given = a->system->given;
     a->at = *at;
     a->h = h;
-    a->has_scales = false;
+    a->has_scales = a->has_dense = false;
+    a->gamma = a->keeps ? a->gamma : 0;
     a->stiffness = stiffness;
     if (a->f_t)
         EPIRK_TRY(find_drift(a, h));
@@ -1461,15 +1573,93 @@ int operator_subtract(linear_operator *a, double h, const double *x, combination
     return EPIRK_OK;
 }
 
+/* ---- operator/solve.c ---- */
+/* Solving with I - gamma A: by the user's callbacks, by a dense LU, or entry by entry. */
+
+void operator_add_lu(linear_operator *a, arena *memory) {
+    a->lu = lu_create((int)a->space->n, memory);
+    a->dense = arena_doubles(memory, a->space->n * a->space->n);
+    a->unit = space_take(a->space, memory, 2);
+}
+
+static int form_by_columns(linear_operator *a) {
+    const size_t n = a->space->n;
+    double *column = a->unit + a->space->stride;
+    memset(a->unit, 0, a->space->length * sizeof *a->unit);
+    for (size_t j = 0; j < n; j++) {
+        a->unit[j] = 1;
+        EPIRK_TRY(operator_apply(a, 0, a->unit, column));
+        a->unit[j] = 0;
+        for (size_t i = 0; i < n; i++)
+            a->dense[i * n + j] = column[i];
+    }
+    return EPIRK_OK;
+}
+
+static int form_dense(linear_operator *a) {
+    const epirk_system *given = a->system->given;
+    if (!matrix_is_jacobian(a->matrix) || !given->extension || !given->extension->jacobian)
+        return form_by_columns(a);
+    memset(a->dense, 0, a->space->n * a->space->n * sizeof *a->dense);
+    return system_status(a->system,
+                         given->extension->jacobian(a->at.t, a->at.y, a->dense, given->user), NULL);
+}
+
+static int factor_dense(linear_operator *a, double gamma) {
+    const size_t n = a->space->n;
+    if (!a->has_dense)
+        EPIRK_TRY(form_dense(a));
+    a->radius = 0;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = i * n; j < i * n + n; j++)
+            a->lu.entries[j] = -gamma * a->dense[j];
+        a->lu.entries[i * n + i] += 1;
+        a->radius = larger(fabs(a->dense[i * n + i]), a->radius);
+    }
+    a->has_dense = lu_factor(&a->lu);
+    return a->has_dense ? EPIRK_OK : RETRY_NOT_FINITE;
+}
+
 int operator_factor(linear_operator *a, double gamma) {
     const epirk_system *given = a->system->given;
-    a->system->counts->factor_evals++;
-    return system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL);
+    a->gamma = 0;
+    a->system->counts->factor_evals += !matrix_is_diagonal(a->matrix);
+    if (a->dense)
+        EPIRK_TRY(factor_dense(a, gamma));
+    else if (!matrix_is_diagonal(a->matrix))
+        EPIRK_TRY(
+            system_status(a->system, given->factor(a->at.t, a->at.y, gamma, given->user), NULL));
+    a->gamma = gamma;
+    return EPIRK_OK;
+}
+
+static void solve_diagonal(const linear_operator *a, const double *b, double *x) {
+    const double *d = a->diagonal;
+    const size_t n = a->space->n;
+    if (d && a->system->splits && a->system->given->complex_pairs) {
+        for (size_t i = 0; i < n; i += 2) {
+            const double re = 1 - a->gamma * d[i], im = -a->gamma * d[i + 1];
+            const double inverse = 1 / (re * re + im * im);
+            x[i] = (b[i] * re + b[i + 1] * im) * inverse;
+            x[i + 1] = (b[i + 1] * re - b[i] * im) * inverse;
+        }
+        return;
+    }
+    for (size_t i = 0; i < n; i++)
+        x[i] = b[i] / (1 - a->gamma * (d ? d[i] : a->scalar));
 }
 
 int operator_solve(linear_operator *a, const double *b, double *x) {
-    a->system->counts->solve_evals++;
-    return system_status(a->system, a->system->given->solve(b, x, a->system->given->user), x);
+    const epirk_system *given = a->system->given;
+    a->system->counts->solve_evals += !matrix_is_diagonal(a->matrix);
+    if (a->dense)
+        lu_solve(&a->lu, b, x);
+    else if (matrix_is_diagonal(a->matrix))
+        solve_diagonal(a, b, x);
+    else
+        return system_status(a->system, given->solve(b, x, given->user), x);
+    space_clear_padding(a->space, x);
+    return EPIRK_OK;
 }
 
 /* ---- operator/system.c ---- */
@@ -2113,6 +2303,10 @@ EPIRK_LOCAL void contour_apply(contour *path, const tridiagonal *t, const column
 typedef struct {
     double re, im;
 } complex_number;
+
+static inline complex_number complex_times(complex_number a, complex_number b) {
+    return (complex_number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
 
 static inline complex_number complex_over(complex_number a, complex_number b) {
     const double squared = b.re * b.re + b.im * b.im;
@@ -3387,7 +3581,7 @@ static int choose_remainders(rational_state *state, const phi_sum *sum, double g
     linear_operator *a = state->krylov.pool.matrix;
     const vector_part *of_f = state->parts + SUM_F;
     state->is_solved = true;
-    if (operator_is_differenced(a) || sum->is_fixed || of_f->on.basis.norm == 0)
+    if (a->only_solves || operator_is_differenced(a) || sum->is_fixed || of_f->on.basis.norm == 0)
         return EPIRK_OK;
     combination residual = SHORT_COMBINATION(state->work);
     combination_add(&residual, -1, of_f->start);
@@ -3403,19 +3597,23 @@ static int choose_remainders(rational_state *state, const phi_sum *sum, double g
 static int rational_begin(void *opaque, phi_sum *sum) {
     rational_state *state = opaque;
     basis_pool *pool = &state->krylov.pool;
-    const double gamma = SHIFT * sum->h, excess = state->inverse.gamma / gamma;
+    linear_operator *a = pool->matrix;
+    const double excess = a->gamma / (SHIFT * sum->h);
     sum->absorbed = SUM_REMAINDER;
     for (int j = 0; j < SUM_REMAINDER; j++)
         state->parts[j].on.next_size = 0; /* which was under other weights */
-    if (!(excess > SHIFT && excess < 1 / SHIFT)) {
+    if (a->keeps ? a->gamma == 0 : !(excess > SHIFT && excess < 1 / SHIFT)) {
+        state->inverse.gamma = 0;
+        EPIRK_TRY(operator_factor(a, SHIFT * sum->h));
+    }
+    if (state->inverse.gamma != a->gamma) {
         state->inverse.gamma = pool->next = pool->kept = 0;
-        EPIRK_TRY(operator_factor(pool->matrix, gamma));
         for (int j = 0; j < SUM_REMAINDER && sum->scales[j] != 0; j++) {
             EPIRK_TRY(operator_solve(pool->matrix, sum->vectors[j], state->parts[j].start));
             EPIRK_TRY(start_part(state, j, true));
         }
-        EPIRK_TRY(choose_remainders(state, sum, gamma));
-        state->inverse.gamma = gamma;
+        EPIRK_TRY(choose_remainders(state, sum, a->gamma));
+        state->inverse.gamma = a->gamma;
     }
     pool->next = pool->kept;
     sum->report.is_solved = state->is_solved;
@@ -4155,10 +4353,6 @@ void dense_apply(dense *d, double *rows, column *c, const double *v, double negl
 /* The QR algorithm in complex arithmetic, with Wilkinson's shift. */
 
 enum { MOST_SWEEPS = 60 }; /* for one eigenvalue, which as a rule takes three */
-
-static complex_number complex_times(complex_number a, complex_number b) {
-    return (complex_number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
 
 static complex_number complex_add(complex_number a, double factor, complex_number b) {
     return (complex_number){a.re + factor * b.re, a.im + factor * b.im};
@@ -4964,6 +5158,41 @@ const phi_engine *user_engine(void) {
 #define EPIRK_PLAN_H
 
 
+/* ---- step/slopes.h ---- */
+/* The table of a Rosenbrock or explicit method, as epirk.h lays it out under EPIRK_SLOPES. */
+#ifndef EPIRK_SLOPES_H
+#define EPIRK_SLOPES_H
+
+
+static inline bool has_slopes(const epirk_method *method) {
+    return method->differences == EPIRK_SLOPES;
+}
+
+/* d and the row of C for slope j, from 1. */
+static inline const epirk_row *slope_row(const epirk_method *method, int j) {
+    return method->rows + method->stages + j;
+}
+
+/* 0 for an explicit method. */
+static inline double slopes_gamma(const epirk_method *method) {
+    return slope_row(method, 1)->count > 0 ? slope_row(method, 1)->terms->w : 0;
+}
+
+static inline bool is_rosenbrock(const epirk_method *method) {
+    return has_slopes(method) && slopes_gamma(method) != 0;
+}
+
+/* The emitter merges and sorts the terms of a row, so equal rows are equal term by term. */
+EPIRK_LOCAL bool rows_are_equal(const epirk_row *one, const epirk_row *other);
+
+/* Whether the estimate is more than rounding both on y' = J y and on y' = g(t). */
+EPIRK_LOCAL bool slopes_estimate_sees(const epirk_method *method);
+
+/* How far J / A may go from 1 towards `limit` while the stiffest modes are still damped. */
+EPIRK_LOCAL double slopes_stable_ratio(const epirk_method *method, double limit);
+
+#endif
+
 typedef enum {
     ESTIMATE_NONE,     /* fixed steps */
     ESTIMATE_EMBEDDED, /* ynew - yhat */
@@ -4998,6 +5227,13 @@ static inline int stage_vector(int j) {
 /* The A that these arguments choose. */
 EPIRK_LOCAL epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
                                      const epirk_options *options);
+
+/* Whether J is better formed as a matrix than projected. */
+EPIRK_LOCAL bool plan_is_small(const epirk_system *system, const epirk_options *options);
+
+/* Whether the steps solve with a dense LU of their own. */
+EPIRK_LOCAL bool plan_needs_lu(const epirk_method *method, const epirk_system *system,
+                               const epirk_options *options);
 
 /* The arguments have passed epirk_check. */
 EPIRK_LOCAL plan plan_create(const epirk_method *method, const epirk_system *system,
@@ -5035,6 +5271,8 @@ typedef struct {
 EPIRK_LOCAL const step_kind *epirk_kind(void);      /* any A, through an engine */
 EPIRK_LOCAL const step_kind *kform_kind(void);      /* J on one Krylov space */
 EPIRK_LOCAL const step_kind *semilinear_kind(void); /* the constant diagonal L, through tables */
+EPIRK_LOCAL const step_kind *rosenbrock_kind(void); /* these two take the whole step in `begin` */
+EPIRK_LOCAL const step_kind *explicit_kind(bool is_lawson);
 
 enum { SPARE_VECTORS = 5 };
 
@@ -5125,6 +5363,17 @@ static inline double step_node(const step *s, int j) {
     return j < s->plan.stages ? s->method->nodes[j - 1] : 1;
 }
 
+static inline double step_time(const step *s, int j) {
+    return step_node(s, j) == 1 ? s->to.t : s->from.t + step_node(s, j) * s->sum.h;
+}
+
+/* out = base, unless NULL, plus `scale` times a row of the method on its slopes, the remainders. */
+EPIRK_LOCAL int step_combine_slopes(step *s, int row, double scale, const double *base,
+                                    double *out);
+
+/* Forms ynew so, and the embedded estimate if that is wanted. */
+EPIRK_LOCAL int step_finish_slopes(step *s, double scale, const double *base);
+
 /* The `difference` of a kind whose remainders are whole vectors. */
 EPIRK_LOCAL void step_difference(step *s, int j, const double *weights);
 
@@ -5168,6 +5417,144 @@ const step_kind *epirk_kind(void) {
     static const step_kind kind = {
         NULL, epirk_begin, epirk_form_rows, epirk_remainder, step_difference, NULL};
     return &kind;
+}
+
+/* ---- step/explicit.c ---- */
+/*
+ * An explicit Runge-Kutta step, and on y' = L y + N its Lawson step: the same in the variable
+ * exp(-t L) y. There y and the slopes so far are carried from each node to the next.
+ */
+
+/* For one h: exp of L times the time from each node to the next, and last the forcing's error. */
+typedef struct {
+    double h, *vectors;
+} lawson_tables;
+
+typedef struct {
+    lawson_tables sets[2]; /* the one in use first; step doubling alternates between two */
+} explicit_state;
+
+static double *carried_y(const step *s) {
+    return s->spare[3];
+}
+
+static double node_of(const step *s, int j) {
+    return j == 0 ? 0 : j < s->method->stages ? s->method->nodes[j - 1] : 1;
+}
+
+static double gap_before(const step *s, int j) {
+    return node_of(s, j) - node_of(s, j - 1);
+}
+
+static void *explicit_create(step *s, arena *memory) {
+    explicit_state state = {0};
+    for (int i = 0; s->system.splits && i <= (s->plan.estimate == ESTIMATE_DOUBLING); i++)
+        state.sets[i].vectors = space_take(&s->space, memory, s->method->stages + 1);
+    return arena_keep(memory, &state, sizeof state);
+}
+
+static double *table_of(const step *s, int j) {
+    return ((const explicit_state *)s->state)->sets->vectors + (j - 1) * s->space.stride;
+}
+
+/* On a constant N the step gives sum_j b_j exp((1 - c_j) z) in place of phi_1(z). */
+static void fill_entry(step *s, size_t i, bool pairs) {
+    const int stages = s->method->stages;
+    const epirk_row *weights = s->method->rows + stages - 1;
+    const double *linear = s->system.given->linear;
+    const complex_number z = {s->sum.h * linear[i], pairs ? s->sum.h * linear[i + 1] : 0};
+    complex_number sum = {0, 0}, whole = {1, 0};
+    for (int j = 1, next = 0; j <= stages; j++) {
+        const double gap = gap_before(s, j), size = gap == 0 ? 1 : exp(gap * z.re),
+                     angle = gap * z.im;
+        const complex_number e = {angle == 0 ? size : size * cos(angle),
+                                  angle == 0 ? 0 : size * sin(angle)};
+        memcpy(table_of(s, j) + i, &e, (1 + pairs) * sizeof(double));
+        sum.re += next < weights->count && weights->terms[next].vector == j
+                      ? weights->terms[next++].w
+                      : 0;
+        sum = complex_times(sum, e);
+        whole = complex_times(whole, e);
+    }
+    const bool is_small = fabs(z.re) + fabs(z.im) < 1;
+    const complex_number phi =
+        is_small ? sum : complex_over((complex_number){whole.re - 1, whole.im}, z);
+    memcpy(table_of(s, stages + 1) + i, &(complex_number){phi.re - sum.re, phi.im - sum.im},
+           (1 + pairs) * sizeof(double));
+}
+
+static void select_tables(step *s, explicit_state *state) {
+    const double h = s->sum.h, rounding = 4 * DBL_EPSILON * (fabs(s->from.t) + fabs(h));
+    const bool pairs = s->system.given->complex_pairs;
+    if (fabs(state->sets[0].h - h) > rounding && state->sets[1].vectors) {
+        const lawson_tables other = state->sets[1];
+        state->sets[1] = state->sets[0];
+        state->sets[0] = other;
+    }
+    if (state->sets[0].h != 0 && fabs(state->sets[0].h - h) <= rounding)
+        return;
+    state->sets[0].h = h;
+    for (size_t i = 0; i < s->space.length; i += 1 + pairs)
+        fill_entry(s, i, pairs);
+}
+
+/* Where L is stiff, every solution of a table can miss the forcing alike. But that error is known.
+ */
+static int begin_lawson(step *s, explicit_state *state) {
+    select_tables(s, state);
+    memcpy(carried_y(s), s->from.y, s->space.length * sizeof(double));
+    EPIRK_TRY(s->engine->begin(s->engine_state, &s->sum));
+    if (s->sum.is_fixed || !s->may_shorten || s->sum.report.stiffness < 1)
+        return EPIRK_OK;
+    diagonal_add(s->work, NULL, table_of(s, s->method->stages + 1), s->from.f,
+                 s->system.given->complex_pairs, s->space.length);
+    const double error = fabs(s->sum.h) * space_rms(&s->space, s->work, s->weights.values);
+    s->sum.report.growth = larger(RETRY_SHRINK, SAFETY * pow(error, -1 / s->plan.error_power));
+    return !is_finite(error) ? RETRY_NOT_FINITE : error > 1 ? RETRY_EARLY : EPIRK_OK;
+}
+
+/* To node j, with the j slopes that are known. */
+static void carry(step *s, int j) {
+    for (int i = 0; s->system.splits && gap_before(s, j) != 0 && i <= j; i++) {
+        double *v = i == 0 ? carried_y(s) : step_remainder(s, i);
+        diagonal_add(v, NULL, table_of(s, j), v, s->system.given->complex_pairs, s->space.length);
+    }
+}
+
+/* A last stage that equals ynew has the f with which the next step starts. */
+static int explicit_attempt(step *s) {
+    explicit_state *state = s->state;
+    const int stages = s->plan.stages;
+    const size_t bytes = s->space.length * sizeof(double);
+    const double *base = s->system.splits ? carried_y(s) : s->from.y, h = s->sum.h;
+    if (s->system.splits)
+        EPIRK_TRY(begin_lawson(s, state));
+    memcpy(step_remainder(s, 1), s->from.f, bytes);
+    for (int j = 1; j < stages; j++) {
+        carry(s, j);
+        EPIRK_TRY(step_combine_slopes(s, j - 1, h, base, s->stage));
+        EPIRK_TRY(system_rhs(&s->system, step_time(s, j), s->stage, step_remainder(s, j + 1)));
+    }
+    carry(s, stages);
+    if (!s->plan.uses_end)
+        return step_finish_slopes(s, h, base);
+    EPIRK_TRY(step_combine_slopes(s, stages - 1, h, base, s->to.y));
+    EPIRK_TRY(step_evaluate_end(s));
+    memcpy(step_remainder(s, stages + 1), s->to.f, bytes);
+    return step_combine_slopes(s, s->method->stages, h, NULL, s->error);
+}
+
+/* An exponential costs about as much as a stage does for one unknown. */
+static double lawson_price(step *s) {
+    (void)s;
+    return 1;
+}
+
+const step_kind *explicit_kind(bool is_lawson) {
+    static const step_kind kinds[] = {
+        {.create = explicit_create, .begin = explicit_attempt},
+        {.create = explicit_create, .begin = explicit_attempt, .price = lawson_price}};
+    return kinds + is_lawson;
 }
 
 /* ---- step/interpolant.c ---- */
@@ -5569,6 +5956,74 @@ int invariants_keep(step *s) {
     return EPIRK_OK;
 }
 
+/* ---- step/keeping.c ---- */
+
+/* ---- step/keeping.h ---- */
+/*
+ * When a W method factorises anew. Any A will do, so the factors of I - gamma H J serve a step h as
+ * those of A = J H / h, for as long as h / H stays where the method is stable. Costs are counted
+ * and not timed, so that runs repeat and all processes take the same steps.
+ */
+#ifndef EPIRK_KEEPING_H
+#define EPIRK_KEEPING_H
+
+
+typedef struct {
+    double price;     /* of a factorisation, in steps; 0 if each step has its own */
+    double low, high; /* the range of h / H */
+    double span;      /* H, or 0 */
+    double start, h;  /* of the last attempt */
+    int age;          /* steps that the factors have served */
+    int held;         /* of those, the steps at the top of the range */
+} keeping;
+
+/* In steps, or 0 where keeping does not pay or would cost the method its order. */
+EPIRK_LOCAL double keeping_price(const epirk_method *method, const epirk_system *system,
+                                 const epirk_options *options, double unknowns);
+
+/* Notes an attempt over h from t. Returns whether it needs new factors, for the new `span`. */
+EPIRK_LOCAL bool keeping_renews(keeping *k, double t, double h);
+
+/* The most that h should grow after it. */
+EPIRK_LOCAL double keeping_growth(const keeping *k);
+
+#endif
+
+/*
+ * In solves, a dense LU costs n / 3, and its J about half as much. The user's is taken to be that
+ * of a band in two dimensions.
+ */
+double keeping_price(const epirk_method *method, const epirk_system *system,
+                     const epirk_options *options, double unknowns) {
+    const double given = system->extension ? system->extension->factor_cost : 0;
+    const double solves = given > 0 ? given : system->factor ? sqrt(unknowns) / 2 : unknowns / 2;
+    const bool is_w = method->order.any == method->order.jacobian &&
+                      method->embedded_order.any == method->embedded_order.jacobian;
+    const double price = solves / method->stages;
+    return is_w && options->fixed_step == 0 && price >= LEAST_PRICE ? price : 0;
+}
+
+/* A second attempt from one time follows a rejection, for which an old J may be to blame. */
+bool keeping_renews(keeping *k, double t, double h) {
+    const bool is_retry = t == k->start;
+    const double ratio = k->span != 0 ? h / k->span : 0;
+    k->start = t;
+    k->h = h;
+    k->age += !is_retry;
+    k->held += STRETCH * ratio >= k->high;
+    if (ratio >= k->low && ratio <= STRETCH * k->high && !(is_retry && k->age > 0) &&
+        k->age < KEPT_PRICES * k->price)
+        return false;
+    k->span = h;
+    k->age = k->held = 0;
+    return true;
+}
+
+/* Like renting skis: h waits at the top of its range until that has cost as much as new factors. */
+double keeping_growth(const keeping *k) {
+    return k->held + 1 < HELD_PRICES * k->price ? k->high * k->span / k->h : HUGE_VAL;
+}
+
 /* ---- step/kform.c ---- */
 /*
  * The K-form: Algorithm 2 of Narayanamurthi, Tranquilli, Sandu and Tokman, "EPIRK-W and EPIRK-K
@@ -5837,7 +6292,7 @@ static double monomial_vector(const epirk_method *method, int j, int power) {
 }
 
 bool plan_pair_differs_at_zero(const epirk_method *method) {
-    for (int j = 0; j < method->stages; j++)
+    for (int j = 0; j < method->stages + has_slopes(method); j++)
         if (pair_sees(method, only_vector, j))
             return true;
     return false;
@@ -5874,7 +6329,8 @@ static int order_with(const epirk_orders *orders, const epirk_method *method, ep
 
 /* The K-form and a user's matrix may come as near to J as they like, so J must do as well. */
 static bool pair_is_sound(const epirk_method *method, const plan *p, int embedded_order) {
-    if (!method->has_embedded || embedded_order >= p->order || !pair_sees_quadrature(method))
+    if (!method->has_embedded || embedded_order >= p->order ||
+        !(has_slopes(method) ? slopes_estimate_sees : pair_sees_quadrature)(method))
         return false;
     return p->matrix == EPIRK_ZERO || method->embedded_order.jacobian < method->order.jacobian;
 }
@@ -5888,7 +6344,7 @@ static estimate_kind choose_estimate(const epirk_method *method, const epirk_opt
     if (options->estimator == EPIRK_EMBEDDED || pair_is_sound(method, p, embedded_order))
         return ESTIMATE_EMBEDDED;
     const bool near_jacobian =
-        p->is_jacobian &&
+        p->is_jacobian && !has_slopes(method) &&
         (p->matrix == EPIRK_JACOBIAN || options->krylov_dim == 0 || options->krylov_dim >= 3);
     return near_jacobian && p->order > 3 ? ESTIMATE_ENDPOINT : ESTIMATE_DOUBLING;
 }
@@ -5915,26 +6371,34 @@ static bool has_undamped_term(const epirk_method *method, int rows, bool on_f) {
     return false;
 }
 
-/* The emitter merges and sorts the terms of a row, so equal rows are equal term by term. */
 static bool last_stage_is_solution(const epirk_method *method) {
-    if (method->stages < 2 || fabs(method->nodes[method->stages - 2] - 1) > 1e-12)
-        return false;
-    const epirk_row *stage = method->rows + method->stages - 2, *solution = stage + 1;
-    if (stage->count != solution->count)
-        return false;
-    for (int i = 0; i < stage->count; i++) {
-        const epirk_term *a = stage->terms + i, *b = solution->terms + i;
-        if (a->w != b->w || a->k != b->k || a->g != b->g || a->vector != b->vector)
-            return false;
-    }
-    return true;
+    const epirk_row *solution = method->rows + method->stages - 1;
+    return method->stages > 1 && fabs(method->nodes[method->stages - 2] - 1) <= 1e-12 &&
+           !is_rosenbrock(method) && rows_are_equal(solution - 1, solution);
 }
 
 epirk_matrix plan_matrix(const epirk_method *method, const epirk_system *system,
                          const epirk_options *options) {
+    const bool is_explicit = has_slopes(method) && !is_rosenbrock(method);
     if (options->matrix != EPIRK_DEFAULT_MATRIX)
-        return options->matrix;
-    return system->nonlinear ? EPIRK_LINEAR : system->factor ? EPIRK_JACOBIAN : method->matrix;
+        return is_explicit && options->matrix < EPIRK_LINEAR ? EPIRK_ZERO : options->matrix;
+    const bool has_solver = system->factor || (is_rosenbrock(method) && system->extension &&
+                                               system->extension->jacobian);
+    return system->nonlinear            ? EPIRK_LINEAR
+           : has_solver && !is_explicit ? EPIRK_JACOBIAN
+                                        : method->matrix;
+}
+
+bool plan_needs_lu(const epirk_method *method, const epirk_system *system,
+                   const epirk_options *options) {
+    const epirk_matrix matrix = plan_matrix(method, system, options);
+    return is_rosenbrock(method) && !matrix_is_diagonal(matrix) &&
+           (matrix == EPIRK_KRYLOV ? plan_is_small(system, options) : !system->factor);
+}
+
+bool plan_is_small(const epirk_system *system, const epirk_options *o) {
+    return system->n <= SMALL_SYSTEM && !system->global_sum && o->krylov_dim == 0 &&
+           (o->max_krylov_dim == 0 || (size_t)o->max_krylov_dim >= system->n);
 }
 
 static void choose_orders(plan *p, const epirk_method *method, const epirk_options *options) {
@@ -5944,14 +6408,16 @@ static void choose_orders(plan *p, const epirk_method *method, const epirk_optio
     const int embedded = order_with(&method->embedded_order, method, like, options->krylov_dim);
     p->order = order_with(&method->order, method, like, options->krylov_dim);
     p->estimate = had_no_pair ? ESTIMATE_DOUBLING : choose_estimate(method, options, p, embedded);
-    p->is_flat = p->estimate != ESTIMATE_EMBEDDED || !pair_differs_at_infinity(method);
+    p->is_flat = p->estimate != ESTIMATE_EMBEDDED ||
+                 (!has_slopes(method) && !pair_differs_at_infinity(method));
     p->error_power = error_power(method, p, embedded);
-    p->undamped = matrix_is_jacobian(p->matrix) && p->estimate != ESTIMATE_DOUBLING &&
+    p->undamped = matrix_is_jacobian(p->matrix) && !has_slopes(method) &&
+                  p->estimate != ESTIMATE_DOUBLING &&
                   has_undamped_term(method, method->stages, false);
     p->rows = p->stages + (p->estimate == ESTIMATE_EMBEDDED || p->estimate == ESTIMATE_ENDPOINT);
     const bool pair_uses_end = p->estimate == ESTIMATE_EMBEDDED && p->stages < method->stages;
     p->uses_end = pair_uses_end || p->estimate == ESTIMATE_ENDPOINT;
-    p->differenced = method->differences ? p->stages - 1 + pair_uses_end : 0;
+    p->differenced = method->differences == 1 ? p->stages - 1 + pair_uses_end : 0;
 }
 
 void plan_forget_jacobian(plan *p, const epirk_method *method, const epirk_options *options) {
@@ -5981,6 +6447,10 @@ plan plan_create(const epirk_method *method, const epirk_system *system,
     p.stages = method->stages - last_stage_is_solution(method);
     p.has_explicit_stage = has_undamped_term(method, p.stages - 1, true);
     choose_orders(&p, method, options);
+    if (has_slopes(method)) {
+        p.tableau = tableau_create(memory, 1, SUM_REMAINDER + 1, 1);
+        return p;
+    }
     for (const epirk_row *row = method->rows;
          row < method->rows + method->stages + method->has_embedded; row++)
         for (const epirk_term *t = row->terms; t < row->terms + row->count; t++) {
@@ -6014,6 +6484,203 @@ void plan_difference_weights(double *weights, int j) {
         weights[i - 1] = -binomial;
         binomial = binomial * (j - i) / (i + 1);
     }
+}
+
+/* ---- step/projected.c ---- */
+
+/* ---- step/projected.h ---- */
+/*
+ * Solves in the K-form, after Tranquilli and Sandu, "Rosenbrock-Krylov methods for large systems of
+ * differential equations". With A = V H V', (I - gamma A)^-1 = I + V ((I - gamma H)^-1 - I) V'.
+ */
+#ifndef EPIRK_PROJECTED_H
+#define EPIRK_PROJECTED_H
+
+
+typedef struct {
+    basis *space; /* the engine's, of f, or with a drift of J f + f_t */
+    dense_lu lu;
+    double *given, *solved; /* coordinates */
+    combination room;
+    int last; /* the dimension of the step before */
+} projected;
+
+EPIRK_LOCAL projected projected_create(step *s, arena *memory);
+
+/* Chooses the dimension, and factorises. */
+EPIRK_LOCAL int projected_factor(projected *p, step *s, double gamma);
+EPIRK_LOCAL void projected_solve(projected *p, const double *b, double *x);
+
+#endif
+
+projected projected_create(step *s, arena *memory) {
+    const int most = step_largest_dimension(s);
+    projected p = {.lu = lu_create(most, memory), .room = combination_create(memory, most + 2)};
+    p.given = arena_doubles(memory, most + 1);
+    p.solved = arena_doubles(memory, most + 1);
+    p.space = s->engine_state ? &((polynomial_state *)s->engine_state)->products.of_f : NULL;
+    return p;
+}
+
+/* Factorises on m dimensions, and finds the weighted residual that the first slope leaves. */
+static int try_dimension(projected *p, step *s, double gamma, int m, double *residual) {
+    const basis *b = p->space;
+    EPIRK_TRY(basis_extend(p->space, m));
+    p->lu.n = m = clamp_int(m, 0, b->dim);
+    for (int i = 0; i < m; i++) {
+        p->given[i] = i == 0 ? b->norm * s->sum.h * (s->matrix.drifts ? gamma : 1) : 0;
+        for (int j = 0; j < m; j++)
+            p->lu.entries[i * m + j] =
+                (i == j) - (i <= j + 1 ? gamma * b->hessenberg[j * b->pool->pitch + i] : 0);
+    }
+    if (!lu_factor(&p->lu))
+        return RETRY_NOT_FINITE;
+    lu_solve(&p->lu, p->given, p->solved);
+    *residual = b->invariant && m == b->dim
+                    ? 0
+                    : fabs(gamma * b->hessenberg[(m - 1) * b->pool->pitch + m] * p->solved[m - 1] *
+                           b->scales[m]) *
+                          space_rms(&s->space, b->vectors[m], s->weights.values);
+    return EPIRK_OK;
+}
+
+/*
+ * What the space misses is treated explicitly, which the estimate sees. So under error control the
+ * residual only guides the dimension. With fixed steps nothing else would notice it.
+ */
+int projected_factor(projected *p, step *s, double gamma) {
+    const int fixed = s->options->krylov_dim,
+              most = (int)smaller(basis_room(p->space), s->space.size);
+    const double tolerance = s->options->krylov_tol > 0 ? s->options->krylov_tol
+                             : s->sum.is_fixed          ? s->sum.tolerance
+                                                        : KFORM_SHARE;
+    int m = clamp_int(fixed > 0 ? fixed : (int)larger(s->method->krylov_dim, SAFETY * p->last), 1,
+                      most);
+    double residual = 0;
+    for (;; m = clamp_int(m + 1 + m / FEW_VECTORS, 1, most)) {
+        EPIRK_TRY(try_dimension(p, s, gamma, m, &residual));
+        if (fixed > 0 || residual <= tolerance || m == most)
+            break;
+    }
+    p->last = m;
+    if (fixed > 0 || residual <= 1)
+        return EPIRK_OK;
+    s->sum.report.growth = SAFETY;
+    return s->sum.is_fixed ? RETRY_KRYLOV : EPIRK_OK;
+}
+
+void projected_solve(projected *p, const double *b, double *x) {
+    combination sum = combination_in(p->room, x);
+    combination_add(&sum, 1, b);
+    if (p->lu.n > 0)
+        basis_project(p->space, 0, p->lu.n, p->given, b);
+    lu_solve(&p->lu, p->given, p->solved);
+    for (int i = 0; i < p->lu.n; i++)
+        p->solved[i] -= p->given[i];
+    basis_expand(p->space, p->lu.n, p->solved, &sum);
+    vector_combine(&sum, 1, p->space->pool->space->length);
+}
+
+/* ---- step/rosenbrock.c ---- */
+/* The Rosenbrock step, in the form that needs no product with A. See EPIRK_SLOPES in epirk.h. */
+
+typedef struct {
+    keeping keep;
+    projected kform; /* its `space` is NULL in other forms */
+    bool is_started;
+} rosenbrock_state;
+
+static void *rosenbrock_create(step *s, arena *memory) {
+    rosenbrock_state state = {0};
+    if (s->engine == polynomial_engine())
+        state.kform = projected_create(s, memory);
+    return arena_keep(memory, &state, sizeof state);
+}
+
+/* The number of unknowns on all processes is not known before the first step. */
+static void start_keeping(step *s, keeping *k) {
+    if (s->engine != rational_engine() || s->plan.estimate != ESTIMATE_EMBEDDED)
+        return;
+    k->price = keeping_price(s->method, s->system.given, s->options, s->space.size);
+    if (k->price == 0)
+        return;
+    k->low = slopes_stable_ratio(s->method, 1 / KEPT_RANGE);
+    k->high = slopes_stable_ratio(s->method, KEPT_RANGE);
+    s->matrix.keeps = true;
+    plan_forget_jacobian(&s->plan, s->method, s->options);
+}
+
+static int factor_for_step(step *s, rosenbrock_state *state, double h) {
+    const double gamma = slopes_gamma(s->method);
+    phi_report *report = &s->sum.report;
+    if (state->kform.space)
+        return projected_factor(&state->kform, s, gamma * h);
+    const bool keeps = s->matrix.keeps;
+    if (!keeps || keeping_renews(&state->keep, s->from.t, h) || s->matrix.gamma == 0)
+        EPIRK_TRY(operator_factor(&s->matrix, gamma * (state->keep.span = h)));
+    if (s->engine == pointwise_engine())
+        return s->engine->begin(s->engine_state, &s->sum);
+    report->growth = keeps ? keeping_growth(&state->keep) : HUGE_VAL;
+    report->is_solved = !s->matrix.dense || !s->plan.is_jacobian;
+    report->stiffness = s->matrix.dense ? fabs(h) * s->matrix.radius : HUGE_VAL;
+    report->turn = s->filter.h != 0 ? s->filter.report.turn * fabs(h / s->filter.h) : 0;
+    return EPIRK_OK;
+}
+
+/*
+ * u_j, given f at its stage. Its part in t is h d. In the K-form, the matrix of (y, t) maps (f, 1)
+ * to the drift J f + f_t exactly, so h d f is taken out of the solve.
+ */
+static int find_slope(step *s, rosenbrock_state *state, int j, const double *f) {
+    const double gamma = slopes_gamma(s->method), h = s->sum.h;
+    const epirk_row *row = slope_row(s->method, j);
+    const epirk_term *t = row->terms, *end = t + row->count;
+    const double d = t < end && t->vector == EPIRK_HF ? t++->w : 0,
+                 time = s->matrix.drifts ? h * d : 0;
+    double *u = step_remainder(s, j);
+    combination b = combination_in(s->room, s->stage);
+    combination_add(&b, gamma * h, f);
+    for (; t < end; t++)
+        combination_add(&b, gamma * t->w, step_remainder(s, t->vector));
+    if (!state->kform.space) {
+        combination_add(&b, s->matrix.gamma * time, s->matrix.f_t);
+        vector_combine(&b, 1, s->space.length);
+        return operator_solve(&s->matrix, s->stage, u);
+    }
+    combination_add(&b, -time, s->from.f);
+    combination_add(&b, gamma * h * time, ((polynomial_state *)s->engine_state)->drift);
+    vector_combine(&b, 1, s->space.length);
+    projected_solve(&state->kform, s->stage, u);
+    if (time != 0)
+        vector_mix(u, 1, u, time, s->from.f, s->space.length);
+    return EPIRK_OK;
+}
+
+/* Stages that are equal share their f. */
+static int rosenbrock_attempt(step *s) {
+    rosenbrock_state *state = s->state;
+    const epirk_method *method = s->method;
+    const epirk_row *before = &(const epirk_row){NULL, 0};
+    if (!state->is_started)
+        start_keeping(s, &state->keep);
+    state->is_started = true;
+    EPIRK_TRY(factor_for_step(s, state, s->sum.h));
+    const double *f = system_slope(&s->system, s->from.y, s->from.f, s->work);
+    EPIRK_TRY(find_slope(s, state, 1, f));
+    for (int j = 1; j < method->stages; before = method->rows + j++ - 1) {
+        if (!rows_are_equal(before, method->rows + j - 1)) {
+            EPIRK_TRY(step_combine_slopes(s, j - 1, 1, s->from.y, s->stage));
+            EPIRK_TRY(system_rhs(&s->system, step_time(s, j), s->stage, s->work));
+            f = system_slope(&s->system, s->stage, s->work, s->work);
+        }
+        EPIRK_TRY(find_slope(s, state, j + 1, f));
+    }
+    return step_finish_slopes(s, 1, s->from.y);
+}
+
+const step_kind *rosenbrock_kind(void) {
+    static const step_kind kind = {.create = rosenbrock_create, .begin = rosenbrock_attempt};
+    return &kind;
 }
 
 /* ---- step/semilinear.c ---- */
@@ -6053,18 +6720,78 @@ const step_kind *semilinear_kind(void) {
     return &kind;
 }
 
+/* ---- step/slopes.c ---- */
+/* What a table of slopes does on scalar problems. */
+
+enum { MOST_SLOPES = 64, RATIO_SAMPLES = 32 };
+
+bool rows_are_equal(const epirk_row *one, const epirk_row *other) {
+    bool same = one->count == other->count;
+    for (int i = 0; same && i < one->count; i++) {
+        const epirk_term *a = one->terms + i, *b = other->terms + i;
+        same = a->w == b->w && a->k == b->k && a->g == b->g && a->vector == b->vector;
+    }
+    return same;
+}
+
+static double row_total(const epirk_row *row, const double *u, bool of_sizes) {
+    double sum = 0;
+    for (const epirk_term *t = row->terms; t < row->terms + row->count; t++)
+        sum += of_sizes ? fabs(t->w * u[t->vector]) : t->w * u[t->vector];
+    return sum;
+}
+
+/* The slopes of a step of length 1 on y' = z y + t^power, from y = 1 at t = 0, with A = a. */
+static void scalar_slopes(double *u, const epirk_method *method, double z, double a, int power) {
+    const double gamma = slopes_gamma(method);
+    u[0] = 0;
+    for (int j = 1; j <= method->stages; j++) {
+        const double y = 1 + (j > 1 ? row_total(method->rows + j - 2, u, false) : 0);
+        const double f = z * y + (j > 1 && power > 0 ? pow(method->nodes[j - 2], power) : 0);
+        u[j] = gamma == 0 ? f : (f + row_total(slope_row(method, j), u, false)) / (1 / gamma - a);
+    }
+}
+
+static bool estimate_shows(const epirk_method *method, double z, int power) {
+    const epirk_row *error = method->rows + method->stages;
+    double u[MOST_SLOPES + 1];
+    scalar_slopes(u, method, z, z, power);
+    return fabs(row_total(error, u, false)) > ROOT_EPSILON * row_total(error, u, true);
+}
+
+bool slopes_estimate_sees(const epirk_method *method) {
+    bool sees_quadrature = false;
+    for (int power = 2; power <= method->stages + 1 && !sees_quadrature; power++)
+        sees_quadrature = estimate_shows(method, 0, power);
+    return sees_quadrature && (estimate_shows(method, -1, 0) || estimate_shows(method, -PI, 0));
+}
+
+double slopes_stable_ratio(const epirk_method *method, double limit) {
+    const double stiff = -1 / ROOT_EPSILON;
+    double u[MOST_SLOPES + 1], reached = 1;
+    for (int i = 1; i <= RATIO_SAMPLES; i++) {
+        const double ratio = pow(limit, (double)i / RATIO_SAMPLES);
+        scalar_slopes(u, method, ratio * stiff, stiff, 0);
+        if (!(fabs(1 + row_total(method->rows + method->stages - 1, u, false)) <= SAFETY))
+            break;
+        reached = ratio;
+    }
+    return reached;
+}
+
 /* ---- step/step.c ---- */
 /* What all kinds of step share, and the operations from which an emitted stepper builds one. */
 
 
 /* A solver for I - gamma A is of no use to the K-form. */
-static const phi_engine *choose_engine(const epirk_system *system, const epirk_options *o,
-                                       epirk_matrix matrix) {
-    const bool is_small = system->n <= SMALL_SYSTEM && !system->global_sum && o->krylov_dim == 0 &&
-                          (o->max_krylov_dim == 0 || (size_t)o->max_krylov_dim >= system->n);
-    if (system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR))
+static const phi_engine *choose_engine(const step *s) {
+    const epirk_system *system = s->system.given;
+    const epirk_matrix matrix = s->plan.matrix;
+    if (plan_needs_lu(s->method, system, s->options) ||
+        (system->factor && (matrix == EPIRK_JACOBIAN || matrix == EPIRK_OPERATOR ||
+                            (matrix == EPIRK_PHI && is_rosenbrock(s->method)))))
         return rational_engine();
-    if (matrix_is_jacobian(matrix) && is_small)
+    if (matrix_is_jacobian(matrix) && plan_is_small(system, s->options))
         return whole_engine();
     if (matrix_is_jacobian(matrix) || matrix == EPIRK_OPERATOR)
         return polynomial_engine();
@@ -6087,10 +6814,10 @@ static void take_vectors(step *s, arena *memory) {
                                 &s->error,  &s->stage,          &s->work};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = space_take(&s->space, memory, 1);
-    s->remainders = space_take(&s->space, memory, (int)larger(s->plan.stages, DENSE_REMAINDERS));
+    s->remainders = space_take(&s->space, memory, (int)larger(s->method->stages, DENSE_REMAINDERS));
     for (int i = 0; i < SPARE_VECTORS; i++)
         s->spare[i] = space_take(&s->space, memory, 1);
-    s->room = combination_create(memory, s->plan.stages + 2);
+    s->room = combination_create(memory, s->method->stages + 3);
     s->binomials = arena_doubles(memory, s->plan.stages + 1);
 }
 
@@ -6106,6 +6833,9 @@ void step_create(step *s, const epirk_method *method, const epirk_system *system
     s->system = (ode_system){system, &s->space, counts, p->matrix == EPIRK_LINEAR};
     s->tolerances = tolerances_create(&s->space, options, system->complex_pairs, memory);
     s->matrix = operator_create(&s->system, &s->tolerances, p->matrix, memory);
+    s->matrix.only_solves = has_slopes(method);
+    if (plan_needs_lu(method, system, options))
+        operator_add_lu(&s->matrix, memory);
     take_vectors(s, memory);
     s->sum = sum_create(&s->plan.tableau, memory);
     s->single = tableau_create(memory, 1, SUM_REMAINDER + 1, 1);
@@ -6121,14 +6851,16 @@ void step_create(step *s, const epirk_method *method, const epirk_system *system
                              .highest = highest,
                              .dimension = step_largest_dimension(s),
                              .orthogonal = p->matrix == EPIRK_KRYLOV};
-    s->engine = choose_engine(system, options, p->matrix);
+    s->engine = choose_engine(s);
     s->engine_state = s->engine->create(&setup, memory);
     const bool is_kform = p->matrix == EPIRK_KRYLOV && s->engine == polynomial_engine();
-    s->kind = s->usual_kind = s->system.splits ? semilinear_kind()
-                              : is_kform       ? kform_kind()
-                                               : epirk_kind();
+    s->kind = s->usual_kind = is_rosenbrock(method) ? rosenbrock_kind()
+                              : has_slopes(method)  ? explicit_kind(s->system.splits)
+                              : s->system.splits    ? semilinear_kind()
+                              : is_kform            ? kform_kind()
+                                                    : epirk_kind();
     s->state = s->kind->create ? s->kind->create(s, memory) : NULL;
-    s->invariants = s->system.splits ? NULL : invariants_create(s, memory);
+    s->invariants = s->system.splits || has_slopes(method) ? NULL : invariants_create(s, memory);
 }
 
 /* With M and h fixed, nothing may depend on atol. */
@@ -6261,7 +6993,7 @@ int epirk_step_remainder(epirk_solver *solver, int j) {
     step *s = (step *)solver;
     if (j == s->plan.stages)
         return EPIRK_OK;
-    const double node = step_node(s, j), t = node == 1 ? s->to.t : s->from.t + node * s->sum.h;
+    const double t = step_time(s, j);
     const point stage = {t, s->sum.outputs[j - 1],
                          s->kind->remainder ? s->work : step_remainder(s, j)};
     EPIRK_TRY(system_rhs(&s->system, t, stage.y, stage.f));
@@ -6290,6 +7022,29 @@ int epirk_step_finish(epirk_solver *solver) {
         s->kind->difference(s, p->stages, s->binomials);
     }
     return s->kind->form_rows(s, p->stages, p->rows);
+}
+
+int epirk_step_slopes(epirk_solver *solver) {
+    step *s = (step *)solver;
+    const double h = s->to.t - s->from.t;
+    EPIRK_TRY(step_prepare(s, &s->from, h));
+    step_start_sum(s, &s->sum, h, step_tolerance(s, s->engine->budget, PRODUCT_SHARE));
+    return s->kind->begin(s);
+}
+
+int step_combine_slopes(step *s, int row, double scale, const double *base, double *out) {
+    const epirk_row *own = s->method->rows + row;
+    combination sum = combination_in(s->room, out);
+    for (const epirk_term *t = own->terms; t < own->terms + own->count; t++)
+        combination_add(&sum, scale * t->w, step_remainder(s, t->vector));
+    combination_add(&sum, base != NULL, base);
+    return space_check(&s->space, out, vector_combine(&sum, 1, s->space.length));
+}
+
+int step_finish_slopes(step *s, double scale, const double *base) {
+    if (s->plan.estimate == ESTIMATE_EMBEDDED)
+        EPIRK_TRY(step_combine_slopes(s, s->method->stages, scale, NULL, s->error));
+    return step_combine_slopes(s, s->method->stages - 1, scale, base, s->to.y);
 }
 
 int step_attempt(step *s) {
@@ -6585,7 +7340,7 @@ int control_step(controller *c, step *s, double t_end) {
 
 const char *control_advice(const controller *c, const step *s) {
     const epirk_orders *order = &s->method->order;
-    if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
+    if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian && !s->matrix.keeps)
         return order->any < order->jacobian
                    ? "the matrix of jvp or factor is not the Jacobian of f, so this method has "
                      "lost "
@@ -6804,9 +7559,22 @@ static int find_defect(step *s, double estimate, double *out, double *size) {
     return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
+/* Solves alone show nothing of the spectrum, so one product with hf stands in for a step's own. */
+static int survey_matrix(step *s) {
+    if (!s->matrix.only_solves || s->engine != rational_engine())
+        return EPIRK_OK;
+    combination v = SHORT_COMBINATION(s->work);
+    combination_add(&v, s->to.t - s->from.t, s->matrix.at.f);
+    EPIRK_TRY(step_filter(s, 1, NULL, &v, larger(1, NEGLIGIBLE_ERROR * find_motion(s)),
+                          step_remainder(s, 2)));
+    s->sum.report.turn = s->filter.report.turn;
+    return EPIRK_OK;
+}
+
 /* A first step may be so long that even Z e has nothing of what is lost. */
 static int test_step(credit *c, step *s, bool is_first, double span, double estimate, double defect,
                      double *losses) {
+    EPIRK_TRY(survey_matrix(s));
     EPIRK_TRY(find_lifetime(s, &c->lifetime));
     const double share = share_over(s, smaller(span, c->lifetime), TRUSTED_STEPS);
     double *x = step_remainder(s, 1);
@@ -6871,10 +7639,14 @@ static void charge_undamped_terms(step *s, double span, double *error) {
 
 /* The user's J is checked at steps 0, 1, 4 and 16, and then at intervals. */
 int credit_charge(credit *c, step *s, long steps, double span, double trapezoid, double *error) {
-    const bool is_given = s->system.given->jvp || s->sum.report.is_solved;
+    const epirk_system *given = s->system.given;
+    const bool is_given = given->jvp || s->sum.report.is_solved ||
+                          (s->matrix.dense && given->extension && given->extension->jacobian);
     const bool is_due = steps % LONGEST_TRUST == 0 || steps == 1 || steps == 4 || steps == 16;
     if (s->plan.is_jacobian && is_given && is_due)
         EPIRK_TRY(check_jacobian(s, span));
+    if (steps == 0 && s->options->first_step > 0)
+        EPIRK_TRY(survey_matrix(s));
     EPIRK_TRY(charge_losses(c, s, steps, span, trapezoid, error));
     charge_undamped_terms(s, span, error);
     return EPIRK_OK;
@@ -7408,6 +8180,7 @@ static void lay_out(epirk_solver *solver, arena *memory) {
     solver_settings *given = &solver->given;
     epirk_options *options = &given->options;
     const size_t n = given->system.n;
+    given->system.extension = &given->extension;
     arena_take(memory, 1, sizeof *solver);
     options->rtol_vector = keep_copy(memory, options->rtol_vector, n, sizeof(double));
     options->atol_vector = keep_copy(memory, options->atol_vector, n, sizeof(double));
@@ -7682,6 +8455,8 @@ static const char *check_extension(const epirk_extension *extension) {
             return "the extension has members that this runtime lacks; link a newer one";
     if (!extension->events != (extension->event_count == 0))
         return "extension.events and extension.event_count must be given together";
+    if (!is_magnitude(extension->factor_cost))
+        return "extension.factor_cost must be finite and not negative";
     for (size_t i = 0; extension->directions && i < extension->event_count; i++)
         if (extension->directions[i] < -1 || extension->directions[i] > 1)
             return "each of extension.directions must be -1, 0 or 1";
@@ -7744,6 +8519,29 @@ static const char *check_matrix(const epirk_method *method, const epirk_system *
     }
 }
 
+static bool has_falling_nodes(const epirk_method *method) {
+    for (int j = 0; j < method->stages; j++)
+        if ((j + 1 < method->stages ? method->nodes[j] : 1) <
+            (j > 0 ? method->nodes[j - 1] : 0) - ROOT_EPSILON)
+            return true;
+    return false;
+}
+
+static const char *check_slopes(const epirk_method *method, const epirk_system *system,
+                                const epirk_options *o) {
+    if (plan_needs_lu(method, system, o) && (system->n > EPIRK_DENSE_LIMIT || system->global_sum))
+        return "with more than 1000 unknowns, or with global_sum, a Rosenbrock method needs "
+               "system.factor and system.solve, or else EPIRK_KRYLOV or a diagonal matrix";
+    if (!has_slopes(method) || is_rosenbrock(method) ||
+        plan_matrix(method, system, o) != EPIRK_LINEAR || !has_falling_nodes(method))
+        return NULL;
+    for (size_t i = 0; i < system->n; i += 1 + !!system->complex_pairs)
+        if (system->linear[i] < 0)
+            return "this method's nodes decrease, so its Lawson method would undo the damping of "
+                   "L; use one such as dopri5, or EPIRK_ZERO";
+    return NULL;
+}
+
 static const char *check_dimensions(const epirk_system *system, const epirk_options *o) {
     if (o->krylov_dim < 0 || (o->krylov_dim > LARGEST_DIMENSION && system->n > LARGEST_DIMENSION))
         return "krylov_dim must lie between 0 and 4096";
@@ -7782,6 +8580,7 @@ const char *epirk_check(const epirk_method *method, const epirk_system *system,
     fault = fault ? fault : check_tolerances(o, system->n);
     fault = fault ? fault : check_steps(o);
     fault = fault ? fault : check_matrix(method, system, o);
+    fault = fault ? fault : check_slopes(method, system, o);
     fault = fault ? fault : check_dimensions(system, o);
     return fault ? fault : check_estimator(method, o);
 }

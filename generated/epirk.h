@@ -1,5 +1,5 @@
 /*
- * The runtime of epirkgen's exponential integrators, for y' = f(t, y). It needs C99 and libm.
+ * The runtime of epirkgen's integrators, for y' = f(t, y). It needs C99 and libm.
  *
  * It has no globals, never prints or exits, and allocates only in epirk_create. Each solver may be
  * used by one thread at a time. Later releases give meaning to the `reserved` members, with zero
@@ -44,6 +44,9 @@ enum {
     EPIRK_KRYLOV_FAILED = -7    /* the fixed step is too long for max_krylov_dim */
 };
 
+/* The most unknowns for which a Rosenbrock stepper needs no `factor` and `solve`. */
+#define EPIRK_DENSE_LIMIT 1000
+
 /* More of a problem than epirk_system has room for. Later releases add members at the end. */
 typedef struct {
     size_t size; /* sizeof(epirk_extension) */
@@ -56,6 +59,13 @@ typedef struct {
     int (*events)(double t, const double *y, double *g, void *user);
     /* For each function: 1 if only rising counts, -1 if only falling, else 0. NULL is all 0. */
     const int *directions;
+    /*
+     * For a Rosenbrock method without `factor`: sets matrix[i n + j] = df_i/dy_j, in a matrix of
+     * zeros. When it is NULL, the columns come from jvp or from differences.
+     */
+    int (*jacobian)(double t, const double *y, double *matrix, void *user);
+    /* What a `factor` costs, in solves, by which a W method keeps one. 0 means sqrt(n) / 2. */
+    double factor_cost;
 } epirk_extension;
 
 /*
@@ -92,7 +102,8 @@ typedef struct {
     int complex_pairs; /* y, N and linear hold n / 2 pairs (re, im), as C99 and FFTW store them */
     /*
      * Prepares `solve` for I - gamma A at (t, y), where gamma has the sign of the step. These two
-     * select shift-and-invert products for EPIRK_JACOBIAN and EPIRK_OPERATOR.
+     * serve a Rosenbrock method, and select shift-and-invert products for an exponential one, with
+     * EPIRK_JACOBIAN and EPIRK_OPERATOR.
      */
     int (*factor)(double t, const double *y, double gamma, void *user);
     /* x = (I - gamma A)^-1 b, for the latest `factor`. */
@@ -101,7 +112,8 @@ typedef struct {
     void *reserved[2];
 } epirk_system;
 
-/* The matrix A in the phi functions. Every method runs with each, at the order it has there. */
+/* The matrix A. Every method runs with each, at the order it has there; an explicit one uses only
+ * L. */
 typedef enum {
     EPIRK_DEFAULT_MATRIX, /* L if given; EPIRK_KRYLOV for a K method with no `factor`; else J */
     EPIRK_KRYLOV,         /* the K-form: J projected on one Krylov space a step */
@@ -164,9 +176,10 @@ typedef struct {
     long projections; /* Krylov bases built */
     int krylov_max;   /* their largest, mean and root-mean-square dimension */
     double krylov_mean, krylov_rms;
-    double last_step, next_step;      /* magnitudes; 0 before the first step */
-    size_t bytes;                     /* allocated by epirk_create */
-    size_t factor_evals, solve_evals; /* calls of system.factor and system.solve */
+    double last_step, next_step; /* magnitudes; 0 before the first step */
+    size_t bytes;                /* allocated by epirk_create */
+    size_t factor_evals,
+        solve_evals; /* factorisations and solves, the user's or the stepper's own */
     void *reserved[6];
 } epirk_stats;
 
@@ -252,6 +265,15 @@ typedef struct {
 #define EPIRK_HR(j) (j) /* h r(Y_j), where r(Y) = f(Y) - f(y) - A (Y - y) */
 #define EPIRK_HD(j) (j) /* h Delta^j r(y), once epirk_step_difference has replaced h r(Y_j) */
 
+/*
+ * The rows of a Rosenbrock method weigh its slopes, with k and g unused:
+ *     (I - gamma h A) u_j = gamma (h f(Y_{j-1}) + sum_i C_ji u_i + h^2 d_j df/dt).
+ * After the row of ynew - yhat, which may be empty, each slope has a row with d_j on EPIRK_HF and
+ * then C. d_1 is gamma. In an explicit method those rows are empty, and u_j = h f(Y_{j-1}).
+ */
+#define EPIRK_SLOPES 2
+#define EPIRK_U(j) (j)
+
 typedef struct {
     const epirk_term *terms;
     int count;
@@ -272,7 +294,7 @@ struct epirk_method {
     int krylov_dim;        /* the smallest M that keeps both K orders */
     const epirk_row *rows; /* Y_1 - y, ..., Y_{s-1} - y, ynew - y, and ynew - yhat if embedded */
     const double *nodes;   /* stage j is at t + nodes[j - 1] h */
-    int differences;       /* whether the rows use EPIRK_HD */
+    int differences;       /* 1 if the rows use EPIRK_HD, or else 0 or EPIRK_SLOPES */
     int (*step)(epirk_solver *solver);
 };
 
@@ -286,6 +308,9 @@ EPIRK_API int epirk_step_remainder(epirk_solver *solver, int j);
 EPIRK_API void epirk_step_difference(epirk_solver *solver, int j, const double *weights);
 /* ynew = y + the terms of its row, and the error estimate if the solver wants it. */
 EPIRK_API int epirk_step_finish(epirk_solver *solver);
+
+/* The whole step of a method with EPIRK_SLOPES. */
+EPIRK_API int epirk_step_slopes(epirk_solver *solver);
 
 /* Leaves the calling function with the status of a call that failed. */
 #define EPIRK_TRY(call)                                                                            \

@@ -4,6 +4,7 @@
 #include <string.h>
 
 const epirk_method *const epirk_full_catalogue[256] = {
+    &dopri5,
     &epirk4s3a,
     &epirk5,
     &epirk5p1,
@@ -27,6 +28,11 @@ const epirk_method *const epirk_full_catalogue[256] = {
     &exprk5s8,
     &hochost4,
     &krogstad,
+    &rk4,
+    &rodas4,
+    &rodas5p,
+    &rok4a,
+    &ros34pw2,
     NULL,
 };
 

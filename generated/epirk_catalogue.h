@@ -2,6 +2,7 @@
 #ifndef EPIRK_CATALOGUE_H
 #define EPIRK_CATALOGUE_H
 
+#include "dopri5.h"
 #include "epirk4s3a.h"
 #include "epirk5.h"
 #include "epirk5p1.h"
@@ -25,6 +26,11 @@
 #include "exprk5s8.h"
 #include "hochost4.h"
 #include "krogstad.h"
+#include "rk4.h"
+#include "rodas4.h"
+#include "rodas5p.h"
+#include "rok4a.h"
+#include "ros34pw2.h"
 
 #ifdef __cplusplus
 extern "C" {
