@@ -6841,7 +6841,7 @@ static int charge_losses(credit *c, step *s, long steps, double span, double tra
     double losses[] = {c->losses[0] * defect, c->losses[1] * defect};
     const bool matters = (losses[0] + losses[1]) * share > *error;
     const bool has_risen = defect * share > larger(matters ? 0 : SAFETY, SUDDEN_RISE * c->defect);
-    const bool has_fallen = matters && SUDDEN_RISE * defect * share < c->defect;
+    const bool has_fallen = matters && SUDDEN_RISE * SUDDEN_RISE * defect * share < c->defect;
     if (has_risen || has_fallen || (steps == 0 && s->sum.report.stiffness > 1)) {
         EPIRK_TRY(test_step(c, s, steps == 0, span, *error, defect, losses));
         share = share_over(s, smaller(span, c->lifetime), TRUSTED_STEPS);

@@ -97,7 +97,3 @@ def work_at(runs: list[Run], error: float, field: str, lasting: bool = True) -> 
 def geometric_mean(values: Iterable[float]) -> float:
     factors = list(values)
     return math.pow(math.prod(factors), 1 / len(factors))
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "missed"

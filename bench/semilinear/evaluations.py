@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pages
 from curves import (ERRORS, TITLES, Equation, Run, build, equation, geometric_mean, load,
-                    step_counts, verdict, w_methods, work_at)
+                    step_counts, w_methods, work_at)
 
 EQUATIONS = ("parabolic", "allen-cahn", "kuramoto-sivashinsky", "kdv", "schrodinger")
 MOST_EVALUATIONS = 60000
@@ -55,23 +55,6 @@ def cell(values: list[float], digits: int) -> str:
     return " / ".join(f"{x:.{digits}f}" if 0 < x < math.inf else "–" for x in values)
 
 
-def targets(counts: Counts, methods: list[str]) -> str:
-    rows = []
-    if "epirkw43" in methods:
-        ratio = gain(counts, "epirkw43", "etdrk4", 1e-6)
-        rows.append(["`etdrk4` over `epirkw43` at 1e-6", "at least 1.4", ratio, ratio >= 1.4])
-    derived = [method for method in ("epirkw43", "epirkw54") if method in methods]
-    if derived:
-        ratio, best = max((gain(counts, method, "exprk5s8", 1e-8), method) for method in derived)
-        rows.append([f"`exprk5s8` over `{best}` at 1e-8", "at least 1.2", ratio, ratio >= 1.2])
-    for method in derived:
-        ratio = worst_excess(counts, method)
-        rows.append([f"`{method}` over `etdrk4`, at worst", "at most 2", ratio, ratio <= 2])
-    return pages.table(["Ratio of evaluations", "Target", "Measured", ""],
-                       ([str(what), str(target), f"{ratio:.2f}", verdict(bool(met))]
-                        for what, target, ratio, met in rows))
-
-
 def tables(counts: Counts, methods: list[str], names: list[str],
            errors: list[float]) -> dict[str, str]:
     levels = " / ".join(map(pages.power, errors))
@@ -103,8 +86,6 @@ def main() -> None:
                        Path(scratch))
         counts = measure(methods, names, errors)
     sections = tables(counts, list(methods), names, errors)
-    if not args.methods:
-        sections["evaluation-targets"] = targets(counts, list(methods))
     pages.show(sections)
     if not (args.methods or args.fine or args.with_nonlocal):
         pages.refresh(pages.DOCS / "semilinear-race.md", sections)

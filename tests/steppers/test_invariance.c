@@ -41,7 +41,7 @@ static size_t draw_index(size_t count) {
 }
 
 static void expect_that(bool holds, const char *what) {
-    if (!holds && ++failures <= 60)
+    if (!holds && ++failures <= 20)
         fprintf(stderr,
                 "%s: %s, route %d, seed %llu, n %zu, tolerance %.1g: status %d at t = %.3g, %.3g "
                 "off, %ld steps\n",
