@@ -104,7 +104,7 @@ EVERY_STEPPER(events_come_in_order_and_by_direction) {
     for (int outputs = 0; outputs <= 10; outputs += 10) {
         start(x, model_logistic(3, 0.1));
         x->system.extension =
-            &(epirk_extension){sizeof(epirk_extension), 5, levels, (int[]){1, 0, -1, 0, 0}};
+            &(epirk_extension){sizeof(epirk_extension), 5, levels, .directions = (int[]){1, 0, -1, 0, 0}};
         x->outputs = outputs;
         epirk_solver *solver = trial_create(x);
         for (size_t i = 0; i < COUNT(times); i++) {
@@ -140,7 +140,7 @@ static void no_event_is_missed_within_a_long_step(void **state) {
     for (int k = 0; k < 8; k++) {
         const double sign = k & 1 ? -1 : 1, pi = acos(-1);
         double level = sign * (k & 2 ? 0.9995 : 0.3), t = 0, y[] = {0, 1};
-        const epirk_extension events = {sizeof events, 1, height, NULL};
+        const epirk_extension events = {sizeof events, 1, height, .directions = NULL};
         const epirk_system system = {
             .n = 2, .rhs = spring, .user = &level, .autonomous = 1, .extension = &events};
         const epirk_options options = {.rtol = 1e-8, .atol = 1e-8, .first_step = k & 4 ? 100 : 0};
@@ -167,7 +167,7 @@ static int fall(double t, const double *y, double *f, void *user) {
 static void a_ball_bounces_once_at_each_landing(void **state) {
     (void)state;
     double floor = 0, t = 0, y[] = {0, 1};
-    const epirk_extension events = {sizeof events, 1, height, NULL};
+    const epirk_extension events = {sizeof events, 1, height, .directions = NULL};
     const epirk_system system = {.n = 2, .rhs = fall, .user = &floor, .extension = &events};
     epirk_solver *solver;
     assert_int_equal(epirk_create(&solver, &epirkw54, &system, NULL), EPIRK_OK);
@@ -197,7 +197,7 @@ EVERY_STEPPER(event_functions_may_jump_or_fail) {
         start(x, model_logistic(3, 0.1));
         x->context = &returned;
         x->options.max_step = returned ? 0.3 : 0;
-        x->system.extension = &(epirk_extension){sizeof(epirk_extension), 1, troubled, NULL};
+        x->system.extension = &(epirk_extension){sizeof(epirk_extension), 1, troubled, .directions = NULL};
         epirk_solver *solver = trial_create(x);
         trial_advance(x, solver, 1);
         expect(x, x->status == EPIRK_EVENT && fabs(x->t - 0.3) < 1e-14);
@@ -213,12 +213,12 @@ static void faulty_extensions_are_refused_with_the_cause(void **state) {
     struct {
         epirk_extension known;
         size_t later;
-    } longer = {{sizeof longer, 1, height, NULL}, 1};
+    } longer = {{sizeof longer, 1, height, .directions = NULL}, 1};
     const epirk_extension *const faulty[] = {
-        &(epirk_extension){0, 1, height, NULL}, &longer.known,
-        &(epirk_extension){sizeof(epirk_extension), 0, height, NULL},
-        &(epirk_extension){sizeof(epirk_extension), 1, NULL, NULL},
-        &(epirk_extension){sizeof(epirk_extension), 1, height, (int[]){2}}};
+        &(epirk_extension){0, 1, height, .directions = NULL}, &longer.known,
+        &(epirk_extension){sizeof(epirk_extension), 0, height, .directions = NULL},
+        &(epirk_extension){sizeof(epirk_extension), 1, NULL, .directions = NULL},
+        &(epirk_extension){sizeof(epirk_extension), 1, height, .directions = (int[]){2}}};
     const char *const causes[] = {"size", "newer", "together", "together", "directions"};
     epirk_system system = {.n = 2, .rhs = fall};
     for (size_t i = 0; i < COUNT(causes); i++) {
