@@ -1,5 +1,5 @@
-/* Integrates y' = y (1 - y) with the stepper that the build makes from rosenbrock.epirk. */
-#include "rosenbrock.h"
+/* Integrates y' = y (1 - y) with the stepper that the build makes from exprb42.epirk. */
+#include "exprb42.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -17,7 +17,7 @@ int main(void) {
     double t = 0, y = 0.5;
 
     epirk_solver *solver;
-    int status = epirk_create(&solver, &rosenbrock, &system, &options);
+    int status = epirk_create(&solver, &exprb42, &system, &options);
     if (status == EPIRK_OK)
         status = epirk_advance(solver, &t, 2, &y);
     epirk_free(solver);
@@ -25,7 +25,7 @@ int main(void) {
         fprintf(stderr, "%s\n", epirk_strerror(status));
         return 1;
     }
-    printf("order %d: y(%g) = %.6f, exactly %.6f\n", rosenbrock.order.jacobian, t, y,
+    printf("order %d: y(%g) = %.6f, exactly %.6f\n", exprb42.order.jacobian, t, y,
            1 / (1 + exp(-t)));
     return 0;
 }

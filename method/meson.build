@@ -29,6 +29,8 @@ catalogue_names = [
   'rodas5p',
   'rok4a',
   'ros34pw2',
+  'rosw43',
+  'rosw54',
 ]
 
 catalogue_files = []

@@ -7,9 +7,9 @@ epirkgen = find_program('epirkgen', native: true)
 epirk = dependency('epirk')
 
 stepper = custom_target(
-  input: 'rosenbrock.epirk',
-  output: ['rosenbrock.c', 'rosenbrock.h'],
-  command: [epirkgen, 'emit', '@INPUT@', '--name', 'rosenbrock', '--no-runtime', '-o', '@OUTDIR@'],
+  input: 'exprb42.epirk',
+  output: ['exprb42.c', 'exprb42.h'],
+  command: [epirkgen, 'emit', '@INPUT@', '--name', 'exprb42', '--no-runtime', '-o', '@OUTDIR@'],
 )
 
 executable('logistic', 'logistic.c', stepper, dependencies: epirk)

@@ -5,6 +5,7 @@
 #include "notation/lower/formula.h"
 #include "notation/lower/layouts.h"
 #include "notation/lower/statement.h"
+#include "notation/lower/style.h"
 #include "notation/lower/vocabulary.h"
 
 #include <string.h>

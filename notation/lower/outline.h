@@ -3,7 +3,6 @@
 #define NOTATION_LOWER_OUTLINE_H
 
 #include "notation/lower/name_map.h"
-#include "notation/lower/style.h"
 #include "notation/lower/value.h"
 #include "notation/scan/words.h"
 
@@ -42,6 +41,12 @@ typedef struct {
     bool is_queued, is_begun, is_done, is_used;
     value result; /* unless it is a constant, a stage or a part */
 } definition;
+
+typedef enum {
+    STYLE_EXPONENTIAL,
+    STYLE_NUMBERS, /* a Rosenbrock or explicit table, where no name is a stage or an operator */
+    STYLE_SLOPES   /* stages that call f, with A = 0 */
+} file_style;
 
 /* Starts zeroed but for the style. */
 typedef struct {

@@ -197,16 +197,21 @@ static int find_defect(step *s, double estimate, double *out, double *size) {
     return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-/* Solves alone show nothing of the spectrum, so one product with hf stands in for a step's own. */
+/*
+ * Solves alone show nothing of the spectrum, so one product with hf stands in for a step's own. A
+ * Rosenbrock step damps even a growing mode once h is past its pole, and the product does not.
+ */
 static int survey_matrix(step *s) {
-    if (!s->matrix.only_solves || s->engine != rational_engine())
+    if (!is_rosenbrock(s->method))
         return EPIRK_OK;
+    const double motion = larger(1, find_motion(s));
+    double *exact = step_remainder(s, 2);
     combination v = SHORT_COMBINATION(s->work);
-    combination_add(&v, s->to.t - s->from.t, s->matrix.at.f);
-    EPIRK_TRY(step_filter(s, 1, NULL, &v, larger(1, NEGLIGIBLE_ERROR * find_motion(s)),
-                          step_remainder(s, 2)));
+    combination_add(&v, s->to.t - s->from.t,
+                    system_slope(&s->system, s->matrix.at.y, s->matrix.at.f, s->work));
+    EPIRK_TRY(step_filter(s, 1, NULL, &v, larger(1, NEGLIGIBLE_ERROR * motion), exact));
     s->sum.report.turn = s->filter.report.turn;
-    return EPIRK_OK;
+    return step_norm(s, exact) > SUDDEN_RISE * motion ? RETRY_KRYLOV : EPIRK_OK;
 }
 
 /* A first step may be so long that even Z e has nothing of what is lost. */

@@ -82,7 +82,6 @@ enum {
 #define LEAST_PRICE 0.5 /* below which a new J in each step gains more than it costs */
 #define KEPT_RANGE 2.0  /* of h, up or down, beyond which stiff modes lose accuracy */
 #define KEPT_PRICES 8   /* that pass before J is renewed in any case, which so costs an eighth */
-#define HELD_PRICES 1
 
 /* Dense output */
 #define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */

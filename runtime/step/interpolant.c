@@ -110,6 +110,8 @@ int interpolant_evaluate(interpolant *u, double g) {
  */
 static int measure_gap(interpolant *u) {
     step *s = u->step;
+    /* Bases of solves are short, and their errors less certain. */
+    const double share = NEGLIGIBLE_ERROR * (is_rosenbrock(s->method) ? NEGLIGIBLE_ERROR : 1);
     for (;;) {
         EPIRK_TRY(form_row(u, 1, s->work));
         vector_mix(s->error, 1, s->to.y, -1, s->from.y, s->space.length);
@@ -117,7 +119,7 @@ static int measure_gap(interpolant *u) {
         u->gap = peaked_norm(u, s->error);
         if (!is_finite(u->gap))
             return RETRY_NOT_FINITE;
-        const double wanted = larger(NEGLIGIBLE_ERROR * u->gap, weights_rounding(&u->weights));
+        const double wanted = larger(share * u->gap, weights_rounding(&u->weights));
         if (!u->sum.is_fixed || u->sum.tolerance <= 2 * wanted)
             return EPIRK_OK;
         u->sum.tolerance = wanted;

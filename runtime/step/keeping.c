@@ -11,7 +11,8 @@ double keeping_price(const epirk_method *method, const epirk_system *system,
     const bool is_w = method->order.any == method->order.jacobian &&
                       method->embedded_order.any == method->embedded_order.jacobian;
     const double price = solves / method->stages;
-    return is_w && options->fixed_step == 0 && price >= LEAST_PRICE ? price : 0;
+    const bool is_small = !system->factor && unknowns <= SMALL_SYSTEM; /* whose calls cost more */
+    return is_w && !is_small && options->fixed_step == 0 && price >= LEAST_PRICE ? price : 0;
 }
 
 /* A second attempt from one time follows a rejection, for which an old J may be to blame. */
@@ -32,5 +33,5 @@ bool keeping_renews(keeping *k, double t, double h) {
 
 /* Like renting skis: h waits at the top of its range until that has cost as much as new factors. */
 double keeping_growth(const keeping *k) {
-    return k->held + 1 < HELD_PRICES * k->price ? k->high * k->span / k->h : HUGE_VAL;
+    return k->held + 1 < k->price ? k->high * k->span / k->h : HUGE_VAL;
 }

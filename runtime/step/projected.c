@@ -41,8 +41,8 @@ int projected_factor(projected *p, step *s, double gamma) {
     const double tolerance = s->options->krylov_tol > 0 ? s->options->krylov_tol
                              : s->sum.is_fixed          ? s->sum.tolerance
                                                         : KFORM_SHARE;
-    int m = clamp_int(fixed > 0 ? fixed : (int)larger(s->method->krylov_dim, SAFETY * p->last), 1,
-                      most);
+    const double least = s->space.moving <= SMALL_SYSTEM ? s->space.moving : s->method->krylov_dim;
+    int m = clamp_int(fixed > 0 ? fixed : (int)larger(least, SAFETY * p->last), 1, most);
     double residual = 0;
     for (;; m = clamp_int(m + 1 + m / FEW_VECTORS, 1, most)) {
         EPIRK_TRY(try_dimension(p, s, gamma, m, &residual));

@@ -5,7 +5,7 @@
 typedef struct {
     keeping keep;
     projected kform; /* its `space` is NULL in other forms */
-    bool is_started;
+    bool is_started, refines;
 } rosenbrock_state;
 
 static void *rosenbrock_create(step *s, arena *memory) {
@@ -45,6 +45,31 @@ static int factor_for_step(step *s, rosenbrock_state *state, double h) {
     return EPIRK_OK;
 }
 
+/* However far the state may fall, its tolerance stays above atol. */
+static bool rounding_matters(step *s, const double *u) {
+    const double stiffness = s->sum.report.stiffness,
+                 atol = s->options->atol_vector ? 0 : s->options->atol;
+    return s->matrix.dense && s->plan.is_jacobian && s->system.given->jvp && !s->sum.is_fixed &&
+           stiffness > ROUNDED_STIFFNESS &&
+           DBL_EPSILON * stiffness * space_rms(&s->space, u, NULL) > NEGLIGIBLE_ERROR * atol;
+}
+
+/*
+ * The rounding of the factors moves u by eps |hJ| |u|, even along a linear invariant of f, where
+ * nothing ever damps it. The user's product keeps the invariant, so one refinement restores it. The
+ * right side is in s->stage.
+ */
+static int refine_slope(step *s, double *u) {
+    double *correction = s->spare[3];
+    combination residual = SHORT_COMBINATION(s->stage);
+    combination_add(&residual, 1, s->stage);
+    combination_add(&residual, -1, u);
+    EPIRK_TRY(operator_subtract(&s->matrix, -s->matrix.gamma, u, &residual));
+    EPIRK_TRY(operator_solve(&s->matrix, s->stage, correction));
+    vector_mix(u, 1, u, 1, correction, s->space.length);
+    return EPIRK_OK;
+}
+
 /*
  * u_j, given f at its stage. Its part in t is h d. In the K-form, the matrix of (y, t) maps (f, 1)
  * to the drift J f + f_t exactly, so h d f is taken out of the solve.
@@ -63,7 +88,9 @@ static int find_slope(step *s, rosenbrock_state *state, int j, const double *f) 
     if (!state->kform.space) {
         combination_add(&b, s->matrix.gamma * time, s->matrix.f_t);
         vector_combine(&b, 1, s->space.length);
-        return operator_solve(&s->matrix, s->stage, u);
+        EPIRK_TRY(operator_solve(&s->matrix, s->stage, u));
+        state->refines = j == 1 ? rounding_matters(s, u) : state->refines;
+        return state->refines ? refine_slope(s, u) : EPIRK_OK;
     }
     combination_add(&b, -time, s->from.f);
     combination_add(&b, gamma * h * time, ((polynomial_state *)s->engine_state)->drift);

@@ -49,7 +49,8 @@ class Forms(CliTest):
     def test_tableau_and_stage_form(self):
         generator = random.Random(3)
         tableaus = [random_tableau(generator, 2 + i % 5) for i in range(15)]
-        shown = [self.json("show", entry["name"]) for entry in self.json("list")]
+        shown = [self.json("show", entry["name"]) for entry in self.json("list")
+                 if entry["kind"] == "exponential"]
         for tableau in tableaus + [method for method in shown if method["form"] == "tableau"]:
             with self.subTest(tableau):
                 self.assertEqual(self.orders(stage_form(tableau)), self.orders(json.dumps(tableau)))

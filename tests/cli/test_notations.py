@@ -124,7 +124,7 @@ class Notations(ReadingTest):
             (HEUN + "; yhat = 2*h*phi2*D1", "if this is the error"),
             ("ynew = y + hN(y)^2", "1:12: error: the base of a power"),
             ("c_2 = 1; b_2(-hA) = phi2", "with no other argument"),
-            ("a21 = 1; c21 = -2; m1 = 3/2; m2 = 1/2", "Rosenbrock"),
+            ("a21 = 1; c21 = -2; m1 = 3/2; m2 = 1/2", "gamma = 1/4"),
             (r"(I - h\gamma J) k_1 = h f(y_n)", "Rosenbrock"),
             (butcher + r"\tilde b = [phi1, 0, 0, 0]", "call them bhat"),
             (butcher.replace("- 2*phi_{2,4}", "- 3*phi_{2,4}"), "row 4 of a do not sum to "
@@ -132,8 +132,6 @@ class Notations(ReadingTest):
             ("ynew = exp(hA)*(y + h*N(y))", "by phi0 - phi1, which leaves a term in hA*y. That is "
              "a misprint, or a Lawson"),
             (butcher + "bhat = [phi2, -phi2, 0, 0]", "weights of the error"),
-            ("c = [0 1]; a = [0 0; 1 0]; b = [1/2 1/2]", "Rosenbrock"),
-            ("alpha = [0 0; 1 0]; gamma = [1 0; -2 1]; b = [1/2 1/2]", "Rosenbrock"),
             ("k = (I - hA/2)^-1*hf; ynew = y + k", "Rosenbrock"),
             (r"k = (I - hA/2)\(hf); ynew = y + k", "Rosenbrock"),
             (butcher + "ahat = [0, 0; phi1, 0]", "partitioned"),

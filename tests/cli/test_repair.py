@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from harness import SOURCE, CliTest
 
-NUMBER = re.compile(r"(?<![\w.^/])\d+(?:/\d+|\.\d+(?:e-?\d+)?)?")
+NUMBER = re.compile(r"(?<![\w.^/])\d+(?:/\d+|\.\d+(?:e[-+]?\d+)?)?")
 CATALOGUE = {path.stem: path.read_text()
              for path in sorted((SOURCE / "method/catalogue").glob("*.epirk"))}
 TWO_STAGES = "order = 4\n{}\nY1 = y + c*phi1(c)*hf\nynew = y + phi1*hf + {}*phi3*hr1\n"

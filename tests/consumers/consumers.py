@@ -51,7 +51,7 @@ class Workshop(CliTest):
         shutil.copytree(self.examples / name, self.folder, dirs_exist_ok=True)
 
     def edit_method(self, old, new):
-        path = self.folder / "rosenbrock.epirk"
+        path = self.folder / "exprb42.epirk"
         self.assertIn(old, path.read_text())
         time.sleep(0.02)  # file times advance in ticks
         path.write_text(path.read_text().replace(old, new))

@@ -16,8 +16,8 @@ executable(
   'logistic',
   '../../examples/logistic.c',
   custom_target(
-    input: '../../examples/rosenbrock.epirk',
-    output: ['rosenbrock.c', 'rosenbrock.h'],
+    input: '../../examples/exprb42.epirk',
+    output: ['exprb42.c', 'exprb42.h'],
     command: [epirkgen, 'emit', '@INPUT@', '--no-runtime', '-o', '@OUTDIR@'],
   ),
   dependencies: steppers_dep,

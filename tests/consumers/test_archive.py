@@ -75,12 +75,12 @@ class FromArchive(InstalledExamples, Workshop):
         self.write("main.c", CATALOGUE_USER)
         with open(self.folder / "CMakeLists.txt", "a") as project:
             project.write("""
-                epirkgen_add_stepper(thin rosenbrock.epirk NAME rosenbrock RUNTIME epirk::epirk)
+                epirkgen_add_stepper(thin exprb42.epirk NAME exprb42 RUNTIME epirk::epirk)
                 add_executable(shared logistic.c)
                 target_link_libraries(shared thin)
                 epirkgen_add_stepper(epirkk4 epirkk4)
                 add_executable(both main.c)
-                target_link_libraries(both epirkk4 rosenbrock)
+                target_link_libraries(both epirkk4 exprb42)
                 add_executable(static main.c)
                 target_link_libraries(static epirk::epirk_static)
             """)

@@ -8,7 +8,7 @@ runtime_in_place = static_library(
 
 odd_methods = []
 odd_outputs = ['epirk_catalogue.c', 'epirk_catalogue.h']
-foreach name : ['folded', 'odd', 'repeated', 'reused', 'single', 'tableau']
+foreach name : ['folded', 'odd', 'plain', 'repeated', 'reused', 'single', 'slopes', 'stored', 'tableau']
   odd_methods += files('methods' / name + '.epirk')
   odd_outputs += [name + '.c', name + '.h']
 endforeach

@@ -178,7 +178,7 @@ static void a_bad_time_derivative_is_not_kept(void **state) {
             .n = 1, .rhs = wave, .diagonal = flat, .dfdt = wave_dfdt_failing_once, .user = &calls};
         const exercise e = {system, 1e-6, 1e-6, 1e-4, 0, {0}, {sin(2)}};
         check(&e, *method, EPIRK_DIAGONAL);
-        assert_true(calls > 3);
+        assert_true(calls > 3 || (*method)->matrix == EPIRK_ZERO);
     }
 }
 

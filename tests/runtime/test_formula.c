@@ -179,6 +179,41 @@ static long double coefficient(const method *m, expr_id id) {
     return result;
 }
 
+/* k_i = h f(y + sum_j alpha_ij k_j) + h A sum_j Gamma_ij k_j, solved by Gauss and Jordan. */
+static void reference_slopes(long double *change, const method *m, const setting *c,
+                             const matrix *a, const long double *y) {
+    static matrix shifted;
+    long double k[LIMIT_STAGES][MATRIX_MOST] = {{0}}, stage[MATRIX_MOST], linear[MATRIX_MOST];
+    for (int i = 0; i < m->stages; i++) {
+        long double earlier[MATRIX_MOST] = {0}, *x = k[i];
+        for (int n = 0; n < a->n; n++) {
+            stage[n] = y[n] + change[n];
+            for (int j = 0; j < i; j++)
+                earlier[n] += coefficient(m, m->tableau->g[i][j]) * k[j][n];
+            for (int j = 0; j < a->n; j++)
+                shifted.at[n][j] =
+                    (n == j) - STEP * coefficient(m, m->tableau->g[i][i]) * a->at[n][j];
+        }
+        extended_slope(x, c, stage);
+        matrix_apply(linear, a, earlier);
+        for (int n = 0; n < a->n; n++)
+            x[n] = STEP * (x[n] + linear[n]);
+        for (int p = 0; p < a->n; p++) {
+            for (int n = 0; n < a->n; n++) {
+                const long double factor =
+                    n == p ? 1 - 1 / shifted.at[p][p] : shifted.at[n][p] / shifted.at[p][p];
+                x[n] -= factor * x[p];
+                for (int j = 0; j < a->n; j++)
+                    shifted.at[n][j] -= factor * shifted.at[p][j];
+            }
+        }
+        memset(change, 0, a->n * sizeof *change);
+        for (int j = 0; j <= i; j++)
+            for (int n = 0; n < a->n; n++)
+                change[n] += coefficient(m, m->rows[i].terms[j].w) * k[j][n];
+    }
+}
+
 /* change = ynew - y */
 static void reference_step(long double *change, const method *m, const setting *c,
                            const long double *y) {
@@ -188,7 +223,9 @@ static void reference_step(long double *change, const method *m, const setting *
     long double newest[LIMIT_STAGES + 1][MATRIX_MOST] = {{0}}; /* of each order of difference */
     extended_slope(f, c, y);
     build_matrix(&a, c, y, f);
-    for (int j = 1; j <= m->stages; j++) {
+    if (m->kind != KIND_EXPONENTIAL)
+        reference_slopes(change, m, c, &a, y);
+    for (int j = 1; m->kind == KIND_EXPONENTIAL && j <= m->stages; j++) {
         const method_row *row = &m->rows[j - 1];
         memset(change, 0, a.n * sizeof *change);
         for (const method_term *t = row->terms; t < row->terms + row->count; t++) {
@@ -276,7 +313,7 @@ static void every_matrix_gives_the_formula(void **state) {
 static void substeps_give_the_formula(void **state) {
     (void)state;
     for (const epirk_method *const *stepper = epirk_catalogue; *stepper; stepper++) {
-        for (int k = 0; k < 4; k++) {
+        for (int k = 0; k < 4 && (*stepper)->differences != EPIRK_SLOPES; k++) {
             const setting c = {30, 20, 4 * (k & 1), k & 2, EPIRK_JACOBIAN, 0, 12};
             const epirk_stats stats = check_step(*stepper, c);
             assert_true(stats.projections > (*stepper)->stages);

@@ -70,6 +70,8 @@ static void check(size_t n, int pairs, double spin) {
     split.linear = c.linear;
     split.complex_pairs = pairs;
     for (const epirk_method *const *method = epirk_catalogue; *method; method++) {
+        if ((*method)->matrix == EPIRK_ZERO) /* whose Lawson method is another one */
+            continue;
         double wanted[MOST], tabulated[MOST], joined[MOST], size = 1;
         run(*method, &whole, EPIRK_OPERATOR, wanted);
         run(*method, &split, EPIRK_DEFAULT_MATRIX, tabulated);

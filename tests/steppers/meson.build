@@ -8,7 +8,7 @@ trial = static_library(
   dependencies: trial_deps,
 )
 
-foreach name : ['features', 'hard_cases', 'faults', 'parallel', 'sample', 'grids', 'invariance', 'credit', 'events']
+foreach name : ['features', 'hard_cases', 'faults', 'parallel', 'sample', 'grids', 'invariance', 'credit', 'events', 'rosenbrock']
   test(
     name,
     executable(

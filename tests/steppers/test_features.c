@@ -163,7 +163,7 @@ EVERY_STEPPER(the_counts_are_true) {
     expect(x, trial_solves(x, 1));
     const epirk_stats *s = &x->stats;
     long uncounted = x->calls - s->rhs_evals - s->jvp_evals - s->apply_evals - s->phi_evals;
-    uncounted -= (long)(s->factor_evals + s->solve_evals);
+    uncounted -= trial_has_own_lu(x) ? 0 : (long)(s->factor_evals + s->solve_evals);
     expect(x, x->matrix == EPIRK_DIAGONAL ? uncounted >= s->steps : uncounted == 0);
     expect(x, s->krylov_mean <= s->krylov_rms * (1 + 1e-12) && s->krylov_rms <= s->krylov_max);
 }
@@ -218,7 +218,8 @@ EVERY_STEPPER(the_users_matrix_as_operator_or_phi) {
         trial_run(x, 1);
         first = k == 0 ? *x : first;
         expect(x, x->status == EPIRK_OK && trial_distance(x, &first) < 1e-12);
-        expect(x, (x->stats.phi_evals > 0) == (k == 0) && x->stats.jvp_evals == 0);
+        expect(x, (x->stats.phi_evals > 0) == (k == 0 && trial_is_exponential(x)) &&
+                      x->stats.jvp_evals == 0);
     }
 }
 

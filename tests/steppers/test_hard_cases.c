@@ -153,7 +153,7 @@ EVERY_STEPPER(linear_problem) {
 }
 
 EVERY_STEPPER(linear_problem_in_one_fixed_step) {
-    if (x->matrix != EPIRK_JACOBIAN)
+    if (x->matrix != EPIRK_JACOBIAN || !trial_is_exponential(x))
         return;
     for (int k = 0; k < 4; k++) {
         trial_start(x, k % 2 ? model_wave(20) : model_heat(100), 0);

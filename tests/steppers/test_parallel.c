@@ -110,8 +110,13 @@ static void run_spread(rank *ranks, const trial *serial, fault trouble) {
     }
 }
 
+/* A dense LU cannot be spread, and is refused. */
+static bool can_spread(const trial *x) {
+    return x->matrix == EPIRK_KRYLOV || !trial_has_own_lu(x);
+}
+
 EVERY_STEPPER(a_spread_state_agrees_with_the_serial_one) {
-    for (int differences = 0; differences < 2; differences++) {
+    for (int differences = 0; differences < 2 && can_spread(x); differences++) {
         rank ranks[RANKS];
         trial_start(x, model_general(), 0);
         trial_set_tolerance(x, 1e-4);
@@ -130,7 +135,7 @@ EVERY_STEPPER(a_spread_state_agrees_with_the_serial_one) {
 
 EVERY_STEPPER(a_fault_on_one_rank_stops_them_all) {
     const fault faults[] = {{3, 3, .status = -1}, {8, 8, .status = -1}, {4, 999999, .output = NAN}};
-    for (size_t k = 0; k < COUNT(faults); k++) {
+    for (size_t k = 0; k < COUNT(faults) && can_spread(x); k++) {
         rank ranks[RANKS];
         trial_start(x, model_general(), 0);
         x->options.max_step = t_end / 10;
@@ -147,7 +152,10 @@ EVERY_STEPPER(a_visitor_on_one_rank_stops_them_all) {
     x->outputs = 4;
     x->stopping_visit = 2;
     run_spread(ranks, x, (fault){0});
-    expect(x, ranks[0].trial.status == EPIRK_CALLBACK_FAILED && ranks[0].trial.t == t_end / 2);
+    if (can_spread(x))
+        expect(x, ranks[0].trial.status == EPIRK_CALLBACK_FAILED && ranks[0].trial.t == t_end / 2);
+    else
+        expect(x, ranks[0].trial.status == EPIRK_INVALID);
 }
 
 int main(void) {

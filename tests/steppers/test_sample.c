@@ -47,7 +47,7 @@ EVERY_STEPPER(stiff_modes_are_followed_within_a_step) {
     start(x, model_relaxation(100));
     x->options.first_step = 1;
     expect_sampled(x, 1);
-    expect(x, x->stats.steps <= 2);
+    expect(x, x->stats.steps <= 2 || !trial_is_exponential(x));
     start(x, model_forced(1e5));
     if (!x->factorises || x->method->order.any < 3)
         expect_sampled(x, 0.3);

@@ -65,11 +65,28 @@ static void undamped_terms_keep_the_invariant(void **state) {
     check(&stiff_e5, &epirkw3b, 1e-4, 100);
 }
 
+/* E5 needs its invariant kept, which takes the user's product. */
+static void rosenbrock_methods_keep_their_tolerance(void **state) {
+    (void)state;
+    const epirk_method *const methods[] = {&rodas4, &rodas5p, &ros34pw2, &rosw43, &rosw54};
+    for (const stiff_problem *const *p = stiff_set; *p; p++) {
+        for (size_t i = 0; i < 5 * 2 && *p != &stiff_diurnal; i++) {
+            const bool has_jvp = i % 2 || *p == &stiff_e5;
+            const stiff_result r =
+                stiff_run(*p, 0, methods[i / 2], epirk_defaults(), 1e-6, has_jvp);
+            if (!r.finished || !(r.off <= 100))
+                fail_msg("%s on %s: finished %d, %g tolerances off", methods[i / 2]->name,
+                         (*p)->name, r.finished, r.off);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_first_choice_keeps_its_tolerance),
         cmocka_unit_test(the_krylov_engine_solves_the_padded_problems),
         cmocka_unit_test(so_do_the_k_and_w_methods),
+        cmocka_unit_test(rosenbrock_methods_keep_their_tolerance),
         cmocka_unit_test(krylov_errors_do_not_add_up),
         cmocka_unit_test(undamped_terms_keep_the_invariant),
     };

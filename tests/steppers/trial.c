@@ -162,13 +162,22 @@ void trial_each(void (*check)(trial *)) {
     failures = 0;
     assert_non_null(epirk_catalogue[0]);
     for (const epirk_method *const *method = epirk_catalogue; *method; method++) {
+        const bool is_explicit = (*method)->matrix == EPIRK_ZERO; /* which uses no other A */
         for (int matrix = EPIRK_KRYLOV; matrix <= EPIRK_LINEAR; matrix++)
-            check(&(trial){.method = *method, .matrix = (epirk_matrix)matrix});
+            if (!is_explicit || matrix == EPIRK_ZERO || matrix == EPIRK_LINEAR)
+                check(&(trial){.method = *method, .matrix = (epirk_matrix)matrix});
         /* Each with the A that it is meant for. */
         const epirk_matrix solved = (*method)->order.any >= 3 ? EPIRK_OPERATOR : EPIRK_JACOBIAN;
-        check(&(trial){.method = *method, .matrix = solved, .factorises = true});
+        if (!is_explicit)
+            check(&(trial){.method = *method, .matrix = solved, .factorises = true});
     }
     assert_int_equal(failures, 0);
+}
+
+bool trial_has_own_lu(const trial *x) {
+    return !trial_is_exponential(x) && !x->factorises &&
+           (x->matrix == EPIRK_JACOBIAN || x->matrix == EPIRK_OPERATOR || x->matrix == EPIRK_PHI ||
+            (x->matrix == EPIRK_KRYLOV && x->system.n <= 16 && !x->system.global_sum));
 }
 
 int trial_order(const trial *x) {

@@ -60,6 +60,13 @@ void trial_each(void (*check)(trial *));
     }                                                                                              \
     static void name##_once(trial *x)
 
+static inline bool trial_is_exponential(const trial *x) {
+    return x->method->differences != EPIRK_SLOPES;
+}
+
+/* Whether it is a Rosenbrock method that factorises for itself. */
+bool trial_has_own_lu(const trial *x);
+
 /* The order that the stepper has with the matrix. */
 int trial_order(const trial *x);
 
