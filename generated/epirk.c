@@ -46,8 +46,7 @@
 #define SAME_STEP 1e-9        /* lengths that differ by this part are equal but for rounding of t */
 #define SUDDEN_RISE 4         /* a factor that no smooth measure changes by from step to step */
 #define FAR_BELOW 1e-5        /* a ratio that no difference of orders explains */
-#define NEGLIGIBLE_STATE                                                                           \
-    1e-40 /* of the state, as atol for a component that starts at 0 with none */
+#define NEGLIGIBLE_STATE 1e-40 /* of the state, as atol for a component at 0 that has none */
 
 /* The controller */
 #define FIRST_CHANGE 0.01   /* of y, in the Euler step that measures y'' */
@@ -74,6 +73,7 @@ enum {
 /* Finite differences and rounding */
 #define TIME_REACH 0x1p-11     /* of h, for f_t: its error of second order is then below 1e-7 */
 #define CENTRAL_STIFFNESS 1e4  /* the |Z| beyond which one-sided ones hide slow modes */
+#define CENTRAL_REACH 3e-7     /* under eps^(1/3), since atol / rtol may overstate a scale */
 #define ROUNDED_STIFFNESS 100  /* the |Z| beyond which its own rounding is made good */
 #define EUCLIDEAN_SPREAD 1e4   /* of the weights, beyond which inner products are weighted */
 #define SERIES_RADIUS 3        /* the |Z| up to which a Taylor series loses about one digit */
@@ -111,10 +111,9 @@ enum {
 #define LONGEST_TURN 1e3  /* radians in a step, beyond which a solve makes them look like decay */
 
 /* Dense output */
-#define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */
-#define USUAL_PEAK 2.5   /* of a weighted vector, over its RMS */
-#define FIRST_SPACING                                                                              \
-    0x1p-10 /* of a step, at which the search for events starts; it costs four tries */
+#define ALLOWED_CHANGE 4      /* by the last node; it measures the interpolant before that node */
+#define USUAL_PEAK 2.5        /* of a weighted vector, over its RMS */
+#define FIRST_SPACING 0x1p-10 /* of a step, where the event search starts; it costs 4 tries */
 enum {
     DENSE_HIGHEST = 7,    /* k, which gives order 6 with any A */
     DENSE_REMAINDERS = 8, /* five nodes, and three evaluated again */
@@ -140,8 +139,7 @@ enum {
 
 /* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
 #if defined(__clang__) && __clang_major__ >= 17 - defined(__apple_build_version__)
-#if __FINITE_MATH_ONLY__ /* with which LLVM 17 and later assume away NaN, whatever a pragma says   \
-                          */
+#if __FINITE_MATH_ONLY__ /* LLVM 17 and later then assume away NaN, whatever a pragma says */
 #error "epirk.c must be able to see NaN: compile it with -fno-finite-math-only"
 #endif
 #pragma clang fp reassociate(off)
@@ -1436,9 +1434,8 @@ int operator_apply(linear_operator *a, double reach, const double *v, double *ou
         a->system->counts->jvp_evals++;
         if (given->jvp)
             return system_status(a->system, given->jvp(p->t, p->y, v, out, given->user), out);
-        return operator_difference(a, larger(reach, ROOT_EPSILON),
-                                   a->stiffness > CENTRAL_STIFFNESS || reach > ROOT_EPSILON, v,
-                                   out);
+        reach = larger(reach, a->stiffness > CENTRAL_STIFFNESS ? CENTRAL_REACH : ROOT_EPSILON);
+        return operator_difference(a, reach, reach > ROOT_EPSILON, v, out);
     }
     if (a->matrix == EPIRK_OPERATOR || a->matrix == EPIRK_PHI) {
         a->system->counts->apply_evals++;
@@ -2439,9 +2436,13 @@ static inline projection polynomial_of_f(polynomial_state *state, phi_sum *sum) 
                              sum->tableau->columns + j, j);
 }
 
-/* A dense spectrum needs sqrt|Z| dimensions. Far fewer mean a few outliers, as in kinetics. */
-static inline bool polynomial_rounds(const phi_report *report, int work) {
-    return report->stiffness > (double)ROUNDED_STIFFNESS * work * work;
+/*
+ * A dense spectrum needs sqrt|Z| dimensions. Fewer mean a few outliers, as in kinetics. Differences
+ * round far more than a callback does, and in another way in each product, so they get no margin.
+ */
+static inline bool polynomial_rounds(const linear_operator *a, const phi_report *report, int work) {
+    const bool is_noisy = matrix_is_jacobian(a->matrix) && !a->system->given->jvp;
+    return report->stiffness > (is_noisy ? 1.0 : ROUNDED_STIFFNESS) * work * work;
 }
 
 #endif
@@ -2519,7 +2520,7 @@ static int polynomial_begin(void *opaque, phi_sum *sum) {
         return EPIRK_OK;
     EPIRK_TRY(product_add(products, &p, first_vector(state), &p.terms->hint));
     state->work_of_f = products->work;
-    sum->report.rounds = polynomial_rounds(&sum->report, products->work);
+    sum->report.rounds = polynomial_rounds(pool->matrix, &sum->report, products->work);
     return EPIRK_OK;
 }
 
@@ -5707,7 +5708,7 @@ static int kform_begin(step *s) {
         state->of_f->dim == 0 || state->limit == 0 ? choose_limit(s, state) : state->limit;
     projection p = kform_projection(s);
     EPIRK_TRY(krylov_search(&p, &p.terms->hint, least_dimension(s, state), state->limit));
-    if (!fixed && polynomial_rounds(&sum->report, p.dim) && p.error <= p.tolerance) {
+    if (!fixed && polynomial_rounds(&s->matrix, &sum->report, p.dim) && p.error <= p.tolerance) {
         sum->tolerance = sum->remainder_tolerance =
             step_tolerance(s, PRODUCT_BUDGET, PRODUCT_SHARE);
         s->kind = epirk_kind();
@@ -6495,8 +6496,8 @@ static void plan_next_step(controller *c, const step *s, double error, double wa
 /*
  * A method's estimate is an order above its true error, so its errors add up to about one
  * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
- * have to share a budget: by length, but step n gets at least a tenth of 1 / n. Over N steps the
- * shares come to at most 1 + (1 + ln N) / 10.
+ * have to share a budget: by length, but step n gets at least an eighth of 1 / n. Over N steps the
+ * shares come to at most 1 + (1 + ln N) / 8.
  */
 static int judge_step(controller *c, step *s, double *error) {
     s->share = larger(fabs(s->to.t - s->from.t) / c->span, ONE_DIGIT / (double)(c->steps + 1));
@@ -6588,14 +6589,12 @@ const char *control_advice(const controller *c, const step *s) {
     if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
         return order->any < order->jacobian
                    ? "the matrix of jvp or factor is not the Jacobian of f, so this method has "
-                     "lost "
-                     "order; correct it, or use a W method such as epirkw54"
+                     "lost order; correct it, or use a W method such as epirkw54"
                    : "the matrix of jvp or factor is not the Jacobian of f, which a W method "
                      "allows";
     if (2 * c->credit.held[LOST_TO_DAMPING] > c->steps)
         return "the matrix A damps a motion that f does not damp, so the steps have to resolve "
-               "that "
-               "damping; bring A, or the L of the split, nearer to the Jacobian";
+               "that damping; bring A, or the L of the split, nearer to the Jacobian";
     if (2 * c->credit.held[LOST_TO_TURNING] > c->steps)
         return "the rest of f acts on an oscillation of the matrix A, so the steps have to resolve "
                "that oscillation; move that part of f into A or L, or change to a rotating frame";
@@ -6665,7 +6664,7 @@ static int feedback(step *s, const double *x, double reach, bool central, double
 /*
  * With an A that is not J, a method may lose orders that its estimate does not lose. The first
  * term of that error is the feedback on hf. A difference of f may give noise in its place, but not
- * the same noise over two reaches.
+ * the same noise over two reaches. A J that is as good as a one-sided difference always passes.
  */
 static int check_jacobian(step *s, double span) {
     const double share = share_over(s, span, TRUSTED_STEPS);
@@ -6673,8 +6672,9 @@ static int check_jacobian(step *s, double span) {
                                                                 step_remainder(s, 3)};
     double rate, size = 0;
     vector_mix(x, s->to.t - s->from.t, s->matrix.at.f, 0, s->matrix.at.f, s->space.length);
-    const double harmless = smaller(
-        1 / share, larger(NEGLIGIBLE_ERROR * step_norm(s, x), weights_rounding(&s->new_weights)));
+    const double motion = step_norm(s, x), rounding = weights_rounding(&s->new_weights);
+    const double harmless = larger(smaller(1 / share, larger(NEGLIGIBLE_ERROR * motion, rounding)),
+                                   ROOT_EPSILON * motion);
     for (int i = 0; i < 2; i++) {
         EPIRK_TRY(feedback(s, x, PROBE_REACH * (1 + 2 * i), true,
                            ONE_DIGIT * larger(harmless, size), results[i], &rate));

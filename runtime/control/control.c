@@ -91,8 +91,8 @@ static void plan_next_step(controller *c, const step *s, double error, double wa
 /*
  * A method's estimate is an order above its true error, so its errors add up to about one
  * tolerance. A Krylov error is as large as estimated, and much the same in every step, so the steps
- * have to share a budget: by length, but step n gets at least a tenth of 1 / n. Over N steps the
- * shares come to at most 1 + (1 + ln N) / 10.
+ * have to share a budget: by length, but step n gets at least an eighth of 1 / n. Over N steps the
+ * shares come to at most 1 + (1 + ln N) / 8.
  */
 static int judge_step(controller *c, step *s, double *error) {
     s->share = larger(fabs(s->to.t - s->from.t) / c->span, ONE_DIGIT / (double)(c->steps + 1));
@@ -184,14 +184,12 @@ const char *control_advice(const controller *c, const step *s) {
     if (matrix_is_jacobian(s->plan.matrix) && !s->plan.is_jacobian)
         return order->any < order->jacobian
                    ? "the matrix of jvp or factor is not the Jacobian of f, so this method has "
-                     "lost "
-                     "order; correct it, or use a W method such as epirkw54"
+                     "lost order; correct it, or use a W method such as epirkw54"
                    : "the matrix of jvp or factor is not the Jacobian of f, which a W method "
                      "allows";
     if (2 * c->credit.held[LOST_TO_DAMPING] > c->steps)
         return "the matrix A damps a motion that f does not damp, so the steps have to resolve "
-               "that "
-               "damping; bring A, or the L of the split, nearer to the Jacobian";
+               "that damping; bring A, or the L of the split, nearer to the Jacobian";
     if (2 * c->credit.held[LOST_TO_TURNING] > c->steps)
         return "the rest of f acts on an oscillation of the matrix A, so the steps have to resolve "
                "that oscillation; move that part of f into A or L, or change to a rotating frame";

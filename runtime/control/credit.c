@@ -58,7 +58,7 @@ static int feedback(step *s, const double *x, double reach, bool central, double
 /*
  * With an A that is not J, a method may lose orders that its estimate does not lose. The first
  * term of that error is the feedback on hf. A difference of f may give noise in its place, but not
- * the same noise over two reaches.
+ * the same noise over two reaches. A J that is as good as a one-sided difference always passes.
  */
 static int check_jacobian(step *s, double span) {
     const double share = share_over(s, span, TRUSTED_STEPS);
@@ -66,8 +66,9 @@ static int check_jacobian(step *s, double span) {
                                                                 step_remainder(s, 3)};
     double rate, size = 0;
     vector_mix(x, s->to.t - s->from.t, s->matrix.at.f, 0, s->matrix.at.f, s->space.length);
-    const double harmless = smaller(
-        1 / share, larger(NEGLIGIBLE_ERROR * step_norm(s, x), weights_rounding(&s->new_weights)));
+    const double motion = step_norm(s, x), rounding = weights_rounding(&s->new_weights);
+    const double harmless = larger(smaller(1 / share, larger(NEGLIGIBLE_ERROR * motion, rounding)),
+                                   ROOT_EPSILON * motion);
     for (int i = 0; i < 2; i++) {
         EPIRK_TRY(feedback(s, x, PROBE_REACH * (1 + 2 * i), true,
                            ONE_DIGIT * larger(harmless, size), results[i], &rate));

@@ -14,8 +14,7 @@
 #define SAME_STEP 1e-9        /* lengths that differ by this part are equal but for rounding of t */
 #define SUDDEN_RISE 4         /* a factor that no smooth measure changes by from step to step */
 #define FAR_BELOW 1e-5        /* a ratio that no difference of orders explains */
-#define NEGLIGIBLE_STATE                                                                           \
-    1e-40 /* of the state, as atol for a component that starts at 0 with none */
+#define NEGLIGIBLE_STATE 1e-40 /* of the state, as atol for a component at 0 that has none */
 
 /* The controller */
 #define FIRST_CHANGE 0.01   /* of y, in the Euler step that measures y'' */
@@ -42,6 +41,7 @@ enum {
 /* Finite differences and rounding */
 #define TIME_REACH 0x1p-11     /* of h, for f_t: its error of second order is then below 1e-7 */
 #define CENTRAL_STIFFNESS 1e4  /* the |Z| beyond which one-sided ones hide slow modes */
+#define CENTRAL_REACH 3e-7     /* under eps^(1/3), since atol / rtol may overstate a scale */
 #define ROUNDED_STIFFNESS 100  /* the |Z| beyond which its own rounding is made good */
 #define EUCLIDEAN_SPREAD 1e4   /* of the weights, beyond which inner products are weighted */
 #define SERIES_RADIUS 3        /* the |Z| up to which a Taylor series loses about one digit */
@@ -79,10 +79,9 @@ enum {
 #define LONGEST_TURN 1e3  /* radians in a step, beyond which a solve makes them look like decay */
 
 /* Dense output */
-#define ALLOWED_CHANGE 4 /* by the last node; it measures the interpolant before that node */
-#define USUAL_PEAK 2.5   /* of a weighted vector, over its RMS */
-#define FIRST_SPACING                                                                              \
-    0x1p-10 /* of a step, at which the search for events starts; it costs four tries */
+#define ALLOWED_CHANGE 4      /* by the last node; it measures the interpolant before that node */
+#define USUAL_PEAK 2.5        /* of a weighted vector, over its RMS */
+#define FIRST_SPACING 0x1p-10 /* of a step, where the event search starts; it costs 4 tries */
 enum {
     DENSE_HIGHEST = 7,    /* k, which gives order 6 with any A */
     DENSE_REMAINDERS = 8, /* five nodes, and three evaluated again */

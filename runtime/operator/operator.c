@@ -146,9 +146,8 @@ int operator_apply(linear_operator *a, double reach, const double *v, double *ou
         a->system->counts->jvp_evals++;
         if (given->jvp)
             return system_status(a->system, given->jvp(p->t, p->y, v, out, given->user), out);
-        return operator_difference(a, larger(reach, ROOT_EPSILON),
-                                   a->stiffness > CENTRAL_STIFFNESS || reach > ROOT_EPSILON, v,
-                                   out);
+        reach = larger(reach, a->stiffness > CENTRAL_STIFFNESS ? CENTRAL_REACH : ROOT_EPSILON);
+        return operator_difference(a, reach, reach > ROOT_EPSILON, v, out);
     }
     if (a->matrix == EPIRK_OPERATOR || a->matrix == EPIRK_PHI) {
         a->system->counts->apply_evals++;

@@ -137,7 +137,7 @@ static int kform_begin(step *s) {
         state->of_f->dim == 0 || state->limit == 0 ? choose_limit(s, state) : state->limit;
     projection p = kform_projection(s);
     EPIRK_TRY(krylov_search(&p, &p.terms->hint, least_dimension(s, state), state->limit));
-    if (!fixed && polynomial_rounds(&sum->report, p.dim) && p.error <= p.tolerance) {
+    if (!fixed && polynomial_rounds(&s->matrix, &sum->report, p.dim) && p.error <= p.tolerance) {
         sum->tolerance = sum->remainder_tolerance =
             step_tolerance(s, PRODUCT_BUDGET, PRODUCT_SHARE);
         s->kind = epirk_kind();

@@ -7,8 +7,7 @@
 
 /* The runtime must see NaN and infinity, and needs its sums as written, even under -ffast-math. */
 #if defined(__clang__) && __clang_major__ >= 17 - defined(__apple_build_version__)
-#if __FINITE_MATH_ONLY__ /* with which LLVM 17 and later assume away NaN, whatever a pragma says   \
-                          */
+#if __FINITE_MATH_ONLY__ /* LLVM 17 and later then assume away NaN, whatever a pragma says */
 #error "epirk.c must be able to see NaN: compile it with -fno-finite-math-only"
 #endif
 #pragma clang fp reassociate(off)

@@ -6,6 +6,13 @@
     { #expression, (long)(expression) }
 #define MEMBER(type, member) VALUE(offsetof(type, member)), VALUE(sizeof(((type *)0)->member))
 
+/* A member that has taken a reserved place keeps it, since later programs have it there. */
+#ifdef IS_RELEASED
+#define TAKEN(type, member, place) VALUE(offsetof(type, reserved[place]))
+#else
+#define TAKEN(type, member, place) VALUE(offsetof(type, member))
+#endif
+
 /* NOLINTBEGIN(bugprone-sizeof-expression): the sizes of pointers are meant */
 const layout_fact LAYOUT[] = {
     VALUE(sizeof(epirk_system)),
@@ -21,6 +28,12 @@ const layout_fact LAYOUT[] = {
     MEMBER(epirk_system, apply_symmetric),
     MEMBER(epirk_system, phi),
     MEMBER(epirk_system, global_sum),
+    TAKEN(epirk_system, nonlinear, 0),
+    TAKEN(epirk_system, linear, 1),
+    TAKEN(epirk_system, complex_pairs, 2),
+    TAKEN(epirk_system, factor, 3),
+    TAKEN(epirk_system, solve, 4),
+    TAKEN(epirk_system, extension, 5),
     VALUE(sizeof(epirk_options)),
     MEMBER(epirk_options, rtol),
     MEMBER(epirk_options, atol),
@@ -38,6 +51,7 @@ const layout_fact LAYOUT[] = {
     MEMBER(epirk_options, krylov_tol),
     MEMBER(epirk_options, allocate),
     MEMBER(epirk_options, release),
+    TAKEN(epirk_options, norm, 0),
     VALUE(sizeof(epirk_stats)),
     MEMBER(epirk_stats, steps),
     MEMBER(epirk_stats, rejected),
@@ -52,6 +66,8 @@ const layout_fact LAYOUT[] = {
     MEMBER(epirk_stats, last_step),
     MEMBER(epirk_stats, next_step),
     MEMBER(epirk_stats, bytes),
+    TAKEN(epirk_stats, factor_evals, 0),
+    TAKEN(epirk_stats, solve_evals, 1),
     VALUE(sizeof(epirk_term)),
     MEMBER(epirk_term, w),
     MEMBER(epirk_term, k),

@@ -16,7 +16,7 @@ test(
     'layout.c',
     'test_released.c',
     old_steppers,
-    c_args: '-DLAYOUT=released_layout',
+    c_args: ['-DLAYOUT=released_layout', '-DIS_RELEASED'],
     include_directories: [root_include, released_include],
     link_with: [current_layout, libepirk.get_shared_lib()],
     dependencies: [cmocka_dep, m_dep],

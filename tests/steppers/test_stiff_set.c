@@ -33,6 +33,27 @@ static void the_krylov_engine_solves_the_padded_problems(void **state) {
         }
 }
 
+/* Differences round in another way in each Krylov product, and only a tight tolerance shows it. */
+static void differences_serve_the_krylov_engine(void **state) {
+    (void)state;
+    check_padded(&stiff_robertson, 17, &epirkw54, 1e-10, 100);
+    check_padded(&stiff_e5, 17, &exprb53s3, 1e-10, 30);
+}
+
+/* At first y_1 is so far above its motion that a difference of f rounds that motion away. */
+static void an_exact_jacobian_is_not_doubted(void **state) {
+    (void)state;
+    const stiff_problem *p = &stiff_robertson;
+    const epirk_system system = {.n = p->n, .rhs = p->rhs, .jvp = p->jvp, .autonomous = 1};
+    const epirk_options options = {.rtol = 1e-10, .atol = 1e-16};
+    double t = 0, y[] = {1, 0, 0};
+    epirk_solver *solver;
+    assert_int_equal(epirk_create(&solver, &exprb53s3, &system, &options), EPIRK_OK);
+    assert_int_equal(epirk_advance(solver, &t, 1, y), EPIRK_OK);
+    assert_null(epirk_advice(solver));
+    epirk_free(solver);
+}
+
 static void the_first_choice_keeps_its_tolerance(void **state) {
     (void)state;
     for (const stiff_problem *const *p = stiff_set; *p; p++) {
@@ -69,6 +90,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_first_choice_keeps_its_tolerance),
         cmocka_unit_test(the_krylov_engine_solves_the_padded_problems),
+        cmocka_unit_test(differences_serve_the_krylov_engine),
+        cmocka_unit_test(an_exact_jacobian_is_not_doubted),
         cmocka_unit_test(so_do_the_k_and_w_methods),
         cmocka_unit_test(krylov_errors_do_not_add_up),
         cmocka_unit_test(undamped_terms_keep_the_invariant),

@@ -77,7 +77,7 @@ static int polynomial_begin(void *opaque, phi_sum *sum) {
         return EPIRK_OK;
     EPIRK_TRY(product_add(products, &p, first_vector(state), &p.terms->hint));
     state->work_of_f = products->work;
-    sum->report.rounds = polynomial_rounds(&sum->report, products->work);
+    sum->report.rounds = polynomial_rounds(pool->matrix, &sum->report, products->work);
     return EPIRK_OK;
 }
 

@@ -26,9 +26,13 @@ static inline projection polynomial_of_f(polynomial_state *state, phi_sum *sum) 
                              sum->tableau->columns + j, j);
 }
 
-/* A dense spectrum needs sqrt|Z| dimensions. Far fewer mean a few outliers, as in kinetics. */
-static inline bool polynomial_rounds(const phi_report *report, int work) {
-    return report->stiffness > (double)ROUNDED_STIFFNESS * work * work;
+/*
+ * A dense spectrum needs sqrt|Z| dimensions. Fewer mean a few outliers, as in kinetics. Differences
+ * round far more than a callback does, and in another way in each product, so they get no margin.
+ */
+static inline bool polynomial_rounds(const linear_operator *a, const phi_report *report, int work) {
+    const bool is_noisy = matrix_is_jacobian(a->matrix) && !a->system->given->jvp;
+    return report->stiffness > (is_noisy ? 1.0 : ROUNDED_STIFFNESS) * work * work;
 }
 
 #endif
