@@ -114,7 +114,6 @@ enum {
 #define LEAST_PRICE 0.5 /* below which a new J in each step gains more than it costs */
 #define KEPT_RANGE 2.0  /* of h, up or down, beyond which stiff modes lose accuracy */
 #define KEPT_PRICES 8   /* that pass before J is renewed in any case, which so costs an eighth */
-#define HELD_PRICES 1
 
 /* Dense output */
 #define ALLOWED_CHANGE 4      /* by the last node; it measures the interpolant before that node */
@@ -5729,6 +5728,8 @@ int interpolant_evaluate(interpolant *u, double g) {
  */
 static int measure_gap(interpolant *u) {
     step *s = u->step;
+    /* Bases of solves are short, and their errors less certain. */
+    const double share = NEGLIGIBLE_ERROR * (is_rosenbrock(s->method) ? NEGLIGIBLE_ERROR : 1);
     for (;;) {
         EPIRK_TRY(form_row(u, 1, s->work));
         vector_mix(s->error, 1, s->to.y, -1, s->from.y, s->space.length);
@@ -5736,7 +5737,7 @@ static int measure_gap(interpolant *u) {
         u->gap = peaked_norm(u, s->error);
         if (!is_finite(u->gap))
             return RETRY_NOT_FINITE;
-        const double wanted = larger(NEGLIGIBLE_ERROR * u->gap, weights_rounding(&u->weights));
+        const double wanted = larger(share * u->gap, weights_rounding(&u->weights));
         if (!u->sum.is_fixed || u->sum.tolerance <= 2 * wanted)
             return EPIRK_OK;
         u->sum.tolerance = wanted;
@@ -6001,7 +6002,8 @@ double keeping_price(const epirk_method *method, const epirk_system *system,
     const bool is_w = method->order.any == method->order.jacobian &&
                       method->embedded_order.any == method->embedded_order.jacobian;
     const double price = solves / method->stages;
-    return is_w && options->fixed_step == 0 && price >= LEAST_PRICE ? price : 0;
+    const bool is_small = !system->factor && unknowns <= SMALL_SYSTEM; /* whose calls cost more */
+    return is_w && !is_small && options->fixed_step == 0 && price >= LEAST_PRICE ? price : 0;
 }
 
 /* A second attempt from one time follows a rejection, for which an old J may be to blame. */
@@ -6022,7 +6024,7 @@ bool keeping_renews(keeping *k, double t, double h) {
 
 /* Like renting skis: h waits at the top of its range until that has cost as much as new factors. */
 double keeping_growth(const keeping *k) {
-    return k->held + 1 < HELD_PRICES * k->price ? k->high * k->span / k->h : HUGE_VAL;
+    return k->held + 1 < k->price ? k->high * k->span / k->h : HUGE_VAL;
 }
 
 /* ---- step/kform.c ---- */
@@ -6555,8 +6557,8 @@ int projected_factor(projected *p, step *s, double gamma) {
     const double tolerance = s->options->krylov_tol > 0 ? s->options->krylov_tol
                              : s->sum.is_fixed          ? s->sum.tolerance
                                                         : KFORM_SHARE;
-    int m = clamp_int(fixed > 0 ? fixed : (int)larger(s->method->krylov_dim, SAFETY * p->last), 1,
-                      most);
+    const double least = s->space.moving <= SMALL_SYSTEM ? s->space.moving : s->method->krylov_dim;
+    int m = clamp_int(fixed > 0 ? fixed : (int)larger(least, SAFETY * p->last), 1, most);
     double residual = 0;
     for (;; m = clamp_int(m + 1 + m / FEW_VECTORS, 1, most)) {
         EPIRK_TRY(try_dimension(p, s, gamma, m, &residual));
@@ -6588,7 +6590,7 @@ void projected_solve(projected *p, const double *b, double *x) {
 typedef struct {
     keeping keep;
     projected kform; /* its `space` is NULL in other forms */
-    bool is_started;
+    bool is_started, refines;
 } rosenbrock_state;
 
 static void *rosenbrock_create(step *s, arena *memory) {
@@ -6628,6 +6630,31 @@ static int factor_for_step(step *s, rosenbrock_state *state, double h) {
     return EPIRK_OK;
 }
 
+/* However far the state may fall, its tolerance stays above atol. */
+static bool rounding_matters(step *s, const double *u) {
+    const double stiffness = s->sum.report.stiffness,
+                 atol = s->options->atol_vector ? 0 : s->options->atol;
+    return s->matrix.dense && s->plan.is_jacobian && s->system.given->jvp && !s->sum.is_fixed &&
+           stiffness > ROUNDED_STIFFNESS &&
+           DBL_EPSILON * stiffness * space_rms(&s->space, u, NULL) > NEGLIGIBLE_ERROR * atol;
+}
+
+/*
+ * The rounding of the factors moves u by eps |hJ| |u|, even along a linear invariant of f, where
+ * nothing ever damps it. The user's product keeps the invariant, so one refinement restores it. The
+ * right side is in s->stage.
+ */
+static int refine_slope(step *s, double *u) {
+    double *correction = s->spare[3];
+    combination residual = SHORT_COMBINATION(s->stage);
+    combination_add(&residual, 1, s->stage);
+    combination_add(&residual, -1, u);
+    EPIRK_TRY(operator_subtract(&s->matrix, -s->matrix.gamma, u, &residual));
+    EPIRK_TRY(operator_solve(&s->matrix, s->stage, correction));
+    vector_mix(u, 1, u, 1, correction, s->space.length);
+    return EPIRK_OK;
+}
+
 /*
  * u_j, given f at its stage. Its part in t is h d. In the K-form, the matrix of (y, t) maps (f, 1)
  * to the drift J f + f_t exactly, so h d f is taken out of the solve.
@@ -6646,7 +6673,9 @@ static int find_slope(step *s, rosenbrock_state *state, int j, const double *f) 
     if (!state->kform.space) {
         combination_add(&b, s->matrix.gamma * time, s->matrix.f_t);
         vector_combine(&b, 1, s->space.length);
-        return operator_solve(&s->matrix, s->stage, u);
+        EPIRK_TRY(operator_solve(&s->matrix, s->stage, u));
+        state->refines = j == 1 ? rounding_matters(s, u) : state->refines;
+        return state->refines ? refine_slope(s, u) : EPIRK_OK;
     }
     combination_add(&b, -time, s->from.f);
     combination_add(&b, gamma * h * time, ((polynomial_state *)s->engine_state)->drift);
@@ -7559,16 +7588,21 @@ static int find_defect(step *s, double estimate, double *out, double *size) {
     return is_finite(*size) ? EPIRK_OK : RETRY_NOT_FINITE;
 }
 
-/* Solves alone show nothing of the spectrum, so one product with hf stands in for a step's own. */
+/*
+ * Solves alone show nothing of the spectrum, so one product with hf stands in for a step's own. A
+ * Rosenbrock step damps even a growing mode once h is past its pole, and the product does not.
+ */
 static int survey_matrix(step *s) {
-    if (!s->matrix.only_solves || s->engine != rational_engine())
+    if (!is_rosenbrock(s->method))
         return EPIRK_OK;
+    const double motion = larger(1, find_motion(s));
+    double *exact = step_remainder(s, 2);
     combination v = SHORT_COMBINATION(s->work);
-    combination_add(&v, s->to.t - s->from.t, s->matrix.at.f);
-    EPIRK_TRY(step_filter(s, 1, NULL, &v, larger(1, NEGLIGIBLE_ERROR * find_motion(s)),
-                          step_remainder(s, 2)));
+    combination_add(&v, s->to.t - s->from.t,
+                    system_slope(&s->system, s->matrix.at.y, s->matrix.at.f, s->work));
+    EPIRK_TRY(step_filter(s, 1, NULL, &v, larger(1, NEGLIGIBLE_ERROR * motion), exact));
     s->sum.report.turn = s->filter.report.turn;
-    return EPIRK_OK;
+    return step_norm(s, exact) > SUDDEN_RISE * motion ? RETRY_KRYLOV : EPIRK_OK;
 }
 
 /* A first step may be so long that even Z e has nothing of what is lost. */

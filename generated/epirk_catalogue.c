@@ -33,6 +33,8 @@ const epirk_method *const epirk_full_catalogue[256] = {
     &rodas5p,
     &rok4a,
     &ros34pw2,
+    &rosw43,
+    &rosw54,
     NULL,
 };
 

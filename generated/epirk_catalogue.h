@@ -31,6 +31,8 @@
 #include "rodas5p.h"
 #include "rok4a.h"
 #include "ros34pw2.h"
+#include "rosw43.h"
+#include "rosw54.h"
 
 #ifdef __cplusplus
 extern "C" {

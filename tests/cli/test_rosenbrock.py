@@ -204,5 +204,5 @@ class Verdicts(CliTest):
         self.assertFalse(warns("-", input=pair.format("1")))  # which is exact there
 
     def test_the_order_with_zero_for_a(self):
-        for method, order in ("epirkw3a", 3), (DATA / "rodas4.epirk", 1), (DATA / "w6s4os.epirk", 4):
+        for method, order in ("epirkw3a", 3), ("rodas4", 1), (DATA / "w6s4os.epirk", 4):
             self.assertEqual(self.json("verify", method)["main"]["W"]["order_at_zero"], order)

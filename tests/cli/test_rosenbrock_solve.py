@@ -34,7 +34,8 @@ class Solve(CliTest):
 
     def test_l_stability_fixes_gamma(self):
         """With as many stages as the order, 1 / gamma is a root of a Laguerre polynomial."""
-        for stages, gamma in enumerate([1, 1 - math.sqrt(0.5), 0.43586652150846, 0.57281606248213], 1):
+        roots = [1, 1 - math.sqrt(0.5), 0.43586652150846, 0.57281606248213]
+        for stages, gamma in enumerate(roots, 1):
             with self.subTest(stages):
                 self.solve(*ROSENBROCK, "--family", "classical", "--stages", stages, "--order",
                            stages)
@@ -68,8 +69,8 @@ class Solve(CliTest):
         self.epirkgen("verify", "m.epirk", "--tol", "1e-38")
 
     def test_the_classical_method_of_order_4(self):
-        self.solve("--kind", "explicit", "--stages", 4, "--order", 4, "--exact", "--set", "a2_1=1/2",
-                   "--set", "a3_1=0", "--set", "a3_2=1/2")
+        self.solve("--kind", "explicit", "--stages", 4, "--order", 4, "--exact",
+                   "--set", "a2_1=1/2", "--set", "a3_1=0", "--set", "a3_2=1/2")
         self.assertEqual(self.json("show", "m.epirk")["b"], ["1/6", "1/3", "1/3", "1/6"])
         self.epirkgen("solve", "--kind", "explicit", "--stages", 5, "--order", 5, "--starts", 32,
                       "-o", "none.epirk", status=1)
