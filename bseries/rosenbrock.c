@@ -24,7 +24,7 @@ value_id rosenbrock_b_entry(recording *r, int i, int j) {
 static value_id *row_series(recording *r, const forest *f, int row, value_id *const *slopes) {
     line_program *p = &r->program;
     value_id *sum = series_new(f);
-    for (int j = 0; row >= 0 && j < r->method->rows[row].count; j++)
+    for (int j = 0; row >= 0 && j < r->method->rows[row].count && slopes[j]; j++)
         for (int t = 0; t < f->count && weight(r, row, j) != VALUE_ZERO && !p->full; t++)
             sum[t] = program_add(p, sum[t], program_mul(p, weight(r, row, j), slopes[j][t]));
     return sum;

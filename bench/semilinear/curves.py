@@ -58,11 +58,11 @@ def build() -> None:
 
 
 def w_methods(least_order: int, pairs_only: bool) -> list[str]:
-    """The catalogue's methods that keep at least this order with any A."""
+    """The catalogue's exponential methods that keep at least this order with any A."""
     entries = json.loads(output_of(BUILD / "cli/epirkgen", "list", "--format", "json"))
     return [entry["name"] for entry in entries
-            if entry["family"] == "W" and entry["order"] >= least_order
-            and (entry["embedded_order"] or not pairs_only)]
+            if entry["kind"] == "exponential" and entry["family"] == "W"
+            and entry["order"] >= least_order and (entry["embedded_order"] or not pairs_only)]
 
 
 def load(methods: list[str], folder: Path) -> dict[str, str]:

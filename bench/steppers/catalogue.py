@@ -30,6 +30,7 @@ def column(bench: Bench, problem: str, matrix: str, names: list[str], base: str)
 def main() -> None:
     bench = Bench()
     methods = json.loads(output_of(BUILD / "cli/epirkgen", "list", "--format", "json"))
+    methods = [method for method in methods if method["kind"] == "exponential"]
     names = [method["name"] for method in methods]
     w_names = [method["name"] for method in methods if method["family"] == "W"]
     columns = {PROBLEMS[key].title: column(bench, key, "default", names, "epirkk4")

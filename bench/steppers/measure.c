@@ -258,7 +258,8 @@ int main(int argc, char **argv) {
     }
     if (r.list) {
         for (const epirk_method *const *stepper = epirk_catalogue; *stepper; stepper++)
-            puts((*stepper)->name);
+            if ((*stepper)->differences != EPIRK_SLOPES) /* those have bench/rosenbrock */
+                puts((*stepper)->name);
         return 0;
     }
     problem *p = create_problem(&r);
