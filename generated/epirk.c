@@ -7141,6 +7141,12 @@ typedef struct {
 EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
                               double *error);
 
+/*
+ * The last slopes of a Rosenbrock step pass through the A of its start, so where f has stopped
+ * damping by its end, the estimate shows nothing. Raises *error by what is lost so.
+ */
+EPIRK_LOCAL int credit_check_end(step *s, double *error);
+
 #endif
 
 /* Step sizes that stay the same for long stretches, since each new one has a price. */
@@ -7435,12 +7441,16 @@ static int find_lifetime(step *s, double *lifetime) {
     return EPIRK_OK;
 }
 
-/* out = phi_1(Z) h (J - A) x, with J x from f itself. *rate is |h J x|. */
-static int feedback(step *s, const double *x, double reach, bool central, double tolerance,
-                    double *out, double *rate) {
+/* out = phi_1(Z) h (J - A) x, with J x from f itself at `at`. *rate is |h J x|. */
+static int feedback(step *s, point at, const double *x, double reach, bool central,
+                    double tolerance, double *out, double *rate) {
     const double h = s->to.t - s->from.t;
     combination v = combination_of(s->room, h, s->work);
-    EPIRK_TRY(operator_difference(&s->matrix, reach, central, x, s->work));
+    const point own = s->matrix.at;
+    s->matrix.at = at;
+    const int status = operator_difference(&s->matrix, reach, central, x, s->work);
+    s->matrix.at = own;
+    EPIRK_TRY(status);
     *rate = fabs(h) * step_norm(s, s->work);
     return step_filter(s, 1, x, &v, tolerance, out);
 }
@@ -7460,7 +7470,7 @@ static int check_jacobian(step *s, double span) {
     const double harmless = larger(smaller(1 / share, larger(NEGLIGIBLE_ERROR * motion, rounding)),
                                    ROOT_EPSILON * motion);
     for (int i = 0; i < 2; i++) {
-        EPIRK_TRY(feedback(s, x, PROBE_REACH * (1 + 2 * i), true,
+        EPIRK_TRY(feedback(s, s->matrix.at, x, PROBE_REACH * (1 + 2 * i), true,
                            ONE_DIGIT * larger(harmless, size), results[i], &rate));
         size = step_norm(s, results[i]);
         if (size <= harmless)
@@ -7541,12 +7551,13 @@ static int lost_between_nodes(step *s, double *loss) {
  * share of it that comes back, and that A itself filters, is the share of motion held back. Up to a
  * half that is the ratio of the true error to the estimate; beyond, x itself is lost.
  */
-static int lost_to_damping(step *s, double *x, double share, double estimate, double *loss) {
+static int lost_to_damping(step *s, point at, double *x, double share, double estimate,
+                           double *loss) {
     double *next = step_remainder(s, 2), size = step_norm(s, x), held = 0, rate = 0;
     *loss = 0;
     for (int round = 1; size > 0; round++) {
-        EPIRK_TRY(
-            feedback(s, x, PROBE_REACH, false, ONE_DIGIT * smaller(size, 1 / share), next, &rate));
+        EPIRK_TRY(feedback(s, at, x, PROBE_REACH, false, ONE_DIGIT * smaller(size, 1 / share), next,
+                           &rate));
         vector_mix(s->work, 1, x, -1, next, s->space.length);
         held = 1 - step_norm(s, s->work) / size;
         const double left = step_norm(s, next);
@@ -7619,7 +7630,7 @@ static int test_step(credit *c, step *s, bool is_first, double span, double esti
     if (is_first)
         step_defect(s, x);
     if (may_damp(s) && s->sum.report.stiffness * share > 1)
-        EPIRK_TRY(lost_to_damping(s, x, share, estimate, losses + LOST_TO_DAMPING));
+        EPIRK_TRY(lost_to_damping(s, s->matrix.at, x, share, estimate, losses + LOST_TO_DAMPING));
     if (s->sum.report.turn * share > 1)
         EPIRK_TRY(lost_to_turning(s, is_first, share, estimate, losses + LOST_TO_TURNING));
     for (int i = 0; i < LOSSES; i++)
@@ -7683,6 +7694,14 @@ int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
         EPIRK_TRY(survey_matrix(s));
     EPIRK_TRY(charge_losses(c, s, steps, span, trapezoid, error));
     charge_undamped_terms(s, span, error);
+    return EPIRK_OK;
+}
+
+int credit_check_end(step *s, double *error) {
+    double loss = 0, *x = step_remainder(s, 1);
+    step_defect(s, x);
+    EPIRK_TRY(lost_to_damping(s, s->to, x, 1, *error, &loss));
+    *error = larger(*error, loss);
     return EPIRK_OK;
 }
 
@@ -7801,7 +7820,10 @@ int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
     const double growth = last->defect > 0 ? h / last->h : 0;
     const bool sudden = defect > SUDDEN_RISE * last->defect * growth * growth * growth;
     const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;
-    if (defect > 1 && (sudden || outruns))
+    const bool is_suspect = defect > 1 && (sudden || outruns);
+    if (is_suspect && is_rosenbrock(s->method))
+        EPIRK_TRY(credit_check_end(s, error));
+    if (is_suspect && *error <= 1)
         EPIRK_TRY(examine_chord(s, error));
     if (*error <= 1)
         *last = (jump_history){h, defect};

@@ -110,7 +110,7 @@ void reaction_fill_band(const reaction *p, const double *y, double gamma, double
     const int species = p->model->species;
     const ptrdiff_t rows = 3 * p->width + 1;
     memset(band, 0, p->n * rows * sizeof *band);
-    for (size_t cell = 0; cell < p->side * p->side; cell++) {
+    for (size_t cell = 0; p->side > 0 && cell < p->side * p->side; cell++) {
         ptrdiff_t to[4];
         double unused[2], derivatives[4];
         find_offsets(to, p, cell % p->side, cell / p->side);

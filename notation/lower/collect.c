@@ -85,6 +85,11 @@ static bool add_target(collector *c, const syntax *target, const syntax *formula
         flint_free(name);
         return refuse_target(c, target);
     }
+    if (strcmp(name, "y") == 0 && formula && syntax_any(formula, outline_is_state, NULL)) {
+        flint_free(name);
+        return REFUSE(c, target->start,
+                      "y has a meaning of its own, as the start of the step; call the result ynew");
+    }
     definition_kind kind = is_entry                                     ? DEFINES_ENTRY
                            : settings_is_one(c->outline, name, formula) ? DEFINES_SETTING
                                                                         : DEFINES_NAME;

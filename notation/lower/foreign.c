@@ -34,7 +34,7 @@ bool foreign_is_partition(const char *name) {
 bool foreign_check_extra_table(diagnostic *error, const char *name, place at) {
     char sign[2 * LIMIT_NAME_LENGTH];
     snprintf(sign, sizeof sign, "there is a table %s", name);
-    if (word_is(name, "btilde") || word_is(name, "bbar"))
+    if (word_is(name, "btilde") || word_is(name, "bbar") || word_is(name, "b2"))
         return diagnose(error, at.line, at.column,
                         "%s, as in a partitioned method; if those are the embedded weights, call "
                         "them bhat, and if they give the error, e",

@@ -10,11 +10,21 @@
 static const struct {
     const char *stem;
     table_role matrix, vector;
-} stems[] = {
-    {"a", ROLE_A, ROLE_A},       {"alpha", ROLE_ALPHA, ROLE_NODES}, {"gamma", ROLE_GAMMA, ROLE_D},
-    {"gam", ROLE_GAMMA, ROLE_D}, {"c", ROLE_C, ROLE_NODES},         {"b", ROLE_COUNT, ROLE_B},
-    {"m", ROLE_COUNT, ROLE_M},   {"bhat", ROLE_COUNT, ROLE_BHAT},   {"mhat", ROLE_COUNT, ROLE_MHAT},
-    {"e", ROLE_COUNT, ROLE_E},   {"d", ROLE_COUNT, ROLE_D}};
+} stems[] = {{"a", ROLE_A, ROLE_A},
+             {"alpha", ROLE_ALPHA, ROLE_NODES},
+             {"gamma", ROLE_GAMMA, ROLE_D},
+             {"gam", ROLE_GAMMA, ROLE_D},
+             {"g", ROLE_GAMMA, ROLE_COUNT},
+             {"c", ROLE_C, ROLE_NODES},
+             {"b", ROLE_COUNT, ROLE_B},
+             {"m", ROLE_COUNT, ROLE_M},
+             {"bhat", ROLE_COUNT, ROLE_BHAT},
+             {"bh", ROLE_COUNT, ROLE_BHAT},
+             {"bstar", ROLE_COUNT, ROLE_BHAT},
+             {"bembed", ROLE_COUNT, ROLE_BHAT},
+             {"mhat", ROLE_COUNT, ROLE_MHAT},
+             {"e", ROLE_COUNT, ROLE_E},
+             {"d", ROLE_COUNT, ROLE_D}};
 
 enum { STEMS = sizeof stems / sizeof *stems };
 
@@ -75,11 +85,13 @@ static bool defines_stem(const outline *o, const char *stem) {
 /* A list, or a name with one index in brackets, may be a triangle packed by rows. */
 static table_role role_of_list(const outline *o, const definition *d, spelling own) {
     table_role matrix = stems[own.stem].matrix, vector = stems[own.stem].vector;
+    bool has_m = defines_stem(o, "m");
     if (matrix == ROLE_C)
-        return strchr(d->name, 'C') && (defines_stem(o, "m") || defines_stem(o, "d")) ? matrix
-                                                                                      : vector;
-    bool is_sum =
-        own.is_kpp || (defines_stem(o, "a") && (matrix == ROLE_ALPHA || defines_stem(o, "c")));
+        return strchr(d->name, 'C') && (has_m || defines_stem(o, "d") || defines_stem(o, "gamma") ||
+                                        defines_stem(o, "gam"))
+                   ? matrix
+                   : vector;
+    bool is_sum = own.is_kpp || (matrix == ROLE_ALPHA ? defines_stem(o, "a") : has_m);
     return is_sum || matrix == ROLE_COUNT ? vector : matrix;
 }
 
@@ -102,6 +114,8 @@ static bool find_candidate(candidate *out, const scope *s, definition *d) {
     }
     if (out->indices[1] >= 0 || (out->role != ROLE_COUNT && matrix_is_table(&d->result)))
         return out->role != ROLE_COUNT;
+    if (stems[own.stem].vector == ROLE_COUNT)
+        return false;
     if (is_named) {
         out->role = stems[own.stem].vector;
         return out->role != ROLE_A;
@@ -112,17 +126,27 @@ static bool find_candidate(candidate *out, const scope *s, definition *d) {
     return out->symbol < 0 || out->role == ROLE_DIAGONAL || !s->symbols.notes[out->symbol].is_used;
 }
 
-/* Names such as a21 count unless the part is set otherwise, or only help to compute others. */
+/* Names such as a21 count unless the part is set otherwise, or they only help to compute others. */
 static bool is_in_force(const scope *s, const candidate *all, int count, const candidate *own) {
     if (own->symbol < 0 || own->indices[0] < 0)
         return true;
-    bool is_meant = own->role < ROLE_BHAT;
+    bool is_meant = own->role < ROLE_BHAT, has_e = false;
     for (const candidate *c = all; c < all + count; c++) {
-        if (c->role == own->role && (c->symbol < 0 || c->indices[0] < 0))
+        if (c->role == own->role &&
+            (c->indices[0] < 0 || (c->symbol < 0 && s->symbols.notes[own->symbol].is_used)))
             return false;
-        is_meant |= c->role == own->role && !s->symbols.notes[c->symbol].is_used;
+        is_meant |= c->role == own->role && c->symbol >= 0 && !s->symbols.notes[c->symbol].is_used;
+        has_e |= c->role == ROLE_E;
     }
-    return is_meant;
+    return is_meant || (own->role < ROLE_E && !has_e);
+}
+
+/* Names, square brackets and other brackets each have a way of counting of their own. */
+static int index_style(const candidate *c) {
+    const definition *d = c->definition;
+    return c->symbol >= 0                                                             ? 0
+           : d->target && d->kind == DEFINES_ENTRY && d->target->last->bracket == '[' ? 1
+                                                                                      : 2;
 }
 
 static bool add_candidate(scope *s, role_source *out, const candidate *c, int shift) {
@@ -141,6 +165,8 @@ static bool add_candidate(scope *s, role_source *out, const candidate *c, int sh
     if (c->symbol < 0 && !value_need_number(&s->algebra, &d->result, "an entry"))
         return false;
     bool is_pair = c->indices[1] >= 0;
+    if (shift && c->indices[0] == 0)
+        return REFUSE(s, d->at, "%s counts from 0, but the other entries count from 1", d->name);
     out->entries = array_grow(out->entries, out->count, &out->capacity, sizeof *out->entries);
     out->entries[out->count++] =
         (role_entry){is_pair ? c->indices[0] - shift : -1, c->indices[is_pair] - shift, number};
@@ -158,7 +184,7 @@ static void adopt_symbol(scope *s, const candidate *c) {
 bool roles_find(scope *s, role_source out[ROLE_COUNT]) {
     outline *o = s->outline;
     candidate *all = flint_malloc(((size_t)o->count + 1) * sizeof *all);
-    int count = 0, kept = 0, shift = 1;
+    int count = 0, kept = 0, shifts[] = {1, 1, 1};
     bool ok = true;
     for (definition *d = o->definitions; ok && d < o->definitions + o->count; d++) {
         if (find_candidate(&all[count], s, d))
@@ -166,15 +192,19 @@ bool roles_find(scope *s, role_source out[ROLE_COUNT]) {
         else if (!d->is_used && d->name &&
                  (d->kind == DEFINES_ENTRY || d->result.kind == VALUE_MATRIX))
             ok = foreign_check_extra_table(s->error, d->name, d->at);
+        else if (!d->is_used && d->name && word_index(d->name, "btilde") >= 0)
+            ok = foreign_check_extra_table(s->error, "btilde", d->at);
     }
     candidate *chosen = flint_malloc(((size_t)count + 1) * sizeof *chosen);
     for (int i = 0; i < count; i++)
         if (is_in_force(s, all, count, &all[i]))
             chosen[kept++] = all[i];
     for (int i = 0; i < kept; i++)
-        shift &= chosen[i].indices[0] != 0 && chosen[i].indices[1] != 0;
+        if (chosen[i].symbol < 0 || chosen[i].role < ROLE_BHAT)
+            shifts[index_style(&chosen[i])] &=
+                chosen[i].indices[0] != 0 && chosen[i].indices[1] != 0;
     for (int i = 0; ok && i < kept; i++) {
-        ok = add_candidate(s, &out[chosen[i].role], &chosen[i], shift);
+        ok = add_candidate(s, &out[chosen[i].role], &chosen[i], shifts[index_style(&chosen[i])]);
         adopt_symbol(s, &chosen[i]);
     }
     flint_free(all);

@@ -70,6 +70,10 @@ static bool count_stages(assembly *y) {
         stages = FLINT_MAX(stages, stages_shown(y, role));
     y->m->stages = stages;
     place at = weights->name ? weights->at : (place){1, 1};
+    if (matrix_is_table(&weights->whole))
+        return REFUSE(y->scope, at,
+                      "%s must be a single row or a single column; embedded weights are bhat",
+                      weights->name);
     if (stages == 0)
         return REFUSE(y->scope, at,
                       "the weights are missing or empty; a table needs b, or m if it has C");
@@ -147,24 +151,51 @@ static bool take_matrix(assembly *y, table_role role) {
     return ok;
 }
 
-/* The nodes may leave out the first. */
+/* Codes that reuse the f of the stage before leave out its row, which is then no row of zeros. */
+static bool check_last_stage(assembly *y) {
+    const role_source *a = either(y, ROLE_A, ROLE_ALPHA);
+    int s = y->m->stages;
+    bool has[2] = {false, false};
+    for (int j = 0; s > 2 && j < s - 1; j++)
+        for (int i = 0; i < 2; i++)
+            has[i] |= y->t->a[s - 3 + i][j] != EXPR_NONE;
+    return !has[0] || has[1] ||
+           REFUSE(y->scope, a->at,
+                  "the last stage has no entry; if it repeats the one before, add its row, as in "
+                  "`A%d1 = A%d1`, and otherwise a zero",
+                  s, s - 1);
+}
+
+/* Nodes that are set one by one may start from the second stage's. */
+static bool skips_first_node(const assembly *y) {
+    const role_source *c = &y->parts[ROLE_NODES];
+    for (const role_entry *e = c->entries; e && e < c->entries + c->count; e++)
+        if (e->column == 0 && !is_zero(y, e->number.id))
+            return stages_shown(y, ROLE_NODES) < y->m->stages;
+    return c->whole.count > 0 && c->whole.count == y->m->stages - 1;
+}
+
 static bool take_vector(assembly *y, expr_id *out, table_role role) {
     static const char *const names[] = {"b", "m", "bhat", "mhat", "e", "c", "d"};
     const role_source *part = &y->parts[role];
     const char *name = names[role - ROLE_B];
-    int s = y->m->stages, count = part->whole.count, first = role == ROLE_NODES && count == s - 1;
+    int s = y->m->stages, count = part->whole.count,
+        first = role == ROLE_NODES && skips_first_node(y);
     if (matrix_is_table(&part->whole))
         return REFUSE(y->scope, part->at, "%s must be a single row or a single column", part->name);
     if (part->whole.kind != VALUE_NONE && first + count != s)
-        return REFUSE(y->scope, part->at, "%s has %d entries, but there are %d stages", part->name,
-                      count, s);
+        return REFUSE(
+            y->scope, part->at, "%s has %d entries, but there are %d stages%s", part->name, count,
+            s,
+            count == s + 1 ? "; if it uses f(ynew), add b as a last row of a, and a 0 to b" : "");
     bool ok = true;
     for (int j = 0; ok && j < count; j++)
         ok = set_entry(y, &out[first + j], &part->whole.cells[j],
                        method_entry_name(name, -1, first + j));
     for (const role_entry *e = part->entries; ok && e && e < part->entries + part->count; e++)
         ok = e->column < s
-                 ? set_entry(y, &out[e->column], &e->number, method_entry_name(name, -1, e->column))
+                 ? set_entry(y, &out[first + e->column], &e->number,
+                             method_entry_name(name, -1, e->column))
                  : REFUSE(y->scope, e->number.at, "this is entry %d of %s, but there are %d stages",
                           e->column + 1, name, s);
     return ok;
@@ -231,8 +262,9 @@ static bool fill_diagonal(assembly *y) {
 static method_kind find_kind(const assembly *y) {
     const char *gamma = y->parts[ROLE_DIAGONAL].name;
     const symbol_table *symbols = &y->scope->symbols;
-    bool has_diagonal = gamma && (y->parts[ROLE_ALPHA].name ||
-                                  !symbols->notes[symbols_find(symbols, gamma)].is_used);
+    bool has_diagonal =
+        gamma && (y->parts[ROLE_ALPHA].name || y->parts[ROLE_D].name || y->m->stability ||
+                  !symbols->notes[symbols_find(symbols, gamma)].is_used);
     return has_diagonal || y->t->is_transformed || y->parts[ROLE_GAMMA].name ? KIND_ROSENBROCK
                                                                              : KIND_EXPLICIT;
 }
@@ -293,7 +325,8 @@ static bool take_table(assembly *y) {
             y->scope, weights->at,
             "the matrix C is missing, which goes with m; only letter case tells it from c");
     y->scope->algebra.at = weights->at;
-    return (m->kind == KIND_EXPLICIT || fill_diagonal(y)) && make_rows(y->scope);
+    return check_last_stage(y) && (m->kind == KIND_EXPLICIT || fill_diagonal(y)) &&
+           make_rows(y->scope);
 }
 
 bool rosenbrock_assemble(scope *s) {

@@ -31,4 +31,10 @@ typedef struct {
 EPIRK_LOCAL int credit_charge(credit *c, step *s, long steps, double span, double trapezoid,
                               double *error);
 
+/*
+ * The last slopes of a Rosenbrock step pass through the A of its start, so where f has stopped
+ * damping by its end, the estimate shows nothing. Raises *error by what is lost so.
+ */
+EPIRK_LOCAL int credit_check_end(step *s, double *error);
+
 #endif

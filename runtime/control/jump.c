@@ -50,7 +50,10 @@ int jump_allow_for(jump_history *last, step *s, double defect, double *error) {
     const double growth = last->defect > 0 ? h / last->h : 0;
     const bool sudden = defect > SUDDEN_RISE * last->defect * growth * growth * growth;
     const bool outruns = *error < FAR_BELOW * defect && defect > FAR_BELOW * s->new_weights.y_norm;
-    if (defect > 1 && (sudden || outruns))
+    const bool is_suspect = defect > 1 && (sudden || outruns);
+    if (is_suspect && is_rosenbrock(s->method))
+        EPIRK_TRY(credit_check_end(s, error));
+    if (is_suspect && *error <= 1)
         EPIRK_TRY(examine_chord(s, error));
     if (*error <= 1)
         *last = (jump_history){h, defect};

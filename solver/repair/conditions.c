@@ -84,6 +84,8 @@ static void record_other_claims(condition_list *out, recording *r, const method 
     for (int i = 0; i < all.count; i++)
         append(out, all.items[i].value.re);
     flint_free(all.items);
+    if (claimant->stability && out->count == 0)
+        append(out, VALUE_ZERO); /* an inequality gives nothing to fit */
     value_id sums[2 * LIMIT_STAGES], above[LIMIT_STAGES + 1], below[LIMIT_STAGES + 1];
     for (int i = 0, count = rosenbrock_record_sums(sums, r); i < count; i++)
         if (sums[i] != VALUE_ZERO)

@@ -336,7 +336,7 @@ void repair_list_init(repair_list *out, const method_file *file, tolerance limit
     repair_goal attained;
     repair_goal goal = {{m->order, m->has_embedded ? m->embedded_order : 0}, true, 0};
     repair_trial t = {file, limit, krylov, goal, .found = out, .effort = &effort};
-    if (!find_failure(&t, &attained))
+    if ((m->kind == KIND_EXPLICIT && m->stability) || !find_failure(&t, &attained))
         return;
     effort = number_effort;
     if (file->reading.convention && search_with_convention(&t))

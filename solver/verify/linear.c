@@ -231,6 +231,9 @@ bool linear_claims_hold(const method *m, tolerance limit, diagnostic *cause) {
     if (v.stability >= m->stability)
         return true;
     const char *claim = method_stability_name(m->stability);
+    if (m->kind == KIND_EXPLICIT)
+        return diagnose(cause, 0, 0,
+                        "%s-stability is claimed, but an explicit method cannot have it", claim);
     if (v.stability == STABILITY_A || fabs(v.at_infinity) > 1)
         return diagnose(cause, 0, 0,
                         "the main solution claims %s-stability, but R at infinity is %.6g", claim,

@@ -29,6 +29,12 @@ RODAS3 = {
     "KPP in C": "ros_A[0] = 0;\nros_A[1] = 2;\nros_A[3] = 2;\nros_A[5] = 1;\nros_C[0] = 4;\n"
                 "ros_C[1] = 1; ros_C[2] = -1; ros_C[3] = 1; ros_C[4] = -1; ros_C[5] = -8.0/3.0;\n"
                 "ros_M[0] = 2; ros_M[2] = 1; ros_M[3] = 1; ros_E[3] = 1; ros_Gamma[0] = 0.5;\n",
+    "packed, with b for m": "gamma = 1/2\na = [0, 2, 0, 2, 0, 1]\nC = [4, 1, -1, 1, -1, -8/3]\n"
+                            + WEIGHTS.replace("m", "b"),
+    "packed Gamma": "gam = 1/2\nc = [0, 0, 1, 1]\na = [0, 1, 0, 3/4, -1/4, 1/2]\n"
+                    "Gamma = [1, -1/4, -1/4, 1/12, 1/12, -2/3]\n" + DIRECT_WEIGHTS,
+    "g for Gamma": "gam = 1/2\n" + ALPHA + "g21 = 2*gam\ng31 = g32 = -1/4\ng41 = g42 = 1/12\n"
+                   "g43 = -2/3\n" + DIRECT_WEIGHTS.replace("bhat", "bembed"),
     "direct": ALPHA + "Gamma = [1/2; 1, 1/2; -1/4, -1/4, 1/2; 1/12, 1/12, -2/3, 1/2]\n"
               + DIRECT_WEIGHTS,
     "strictly lower": "gamma = 1/2\n" + ALPHA + "Gamma = [1; -1/4, -1/4; 1/12, 1/12, -2/3]\n"
@@ -44,6 +50,8 @@ RK4 = {
     "SciPy": "C = [0, 1/2, 1/2, 1]\nA = [[0,0,0], [1/2,0,0], [0,1/2,0], [0,0,1]]\n"
              "B = [1/6, 1/3, 1/3, 1/6]\n",
     "names": "a21 = a32 = c2 = c3 = 1/2\na43 = c4 = 1\nb1 = b4 = 1/6\nb2 = b3 = 1/3\n",
+    "mixed": "a21 = 1/2\na(3,2) = 1/2\na43 = 1\nb[0] = b[3] = 1/6\nb[1] = b[2] = 1/3\n"
+             "c1 = c2 = 1/2\nc3 = 1\n",
     "LaTeX": r"\begin{array}{c|cccc} 0 \\ 1/2 & 1/2 \\ 1/2 & 0 & 1/2 \\ 1 & 0 & 0 & 1 \\ \hline"
              r" & 1/6 & 1/3 & 1/3 & 1/6 \end{array}",
     "slopes": "k1 = f(t, y)\nk2 = f(t + h/2, y + h/2*k1)\nk3 = f(t + h/2, y + h/2*k2)\n"
@@ -120,6 +128,11 @@ class Reading(CliTest):
             (table + "d = [1, 2]", "d has 2 entries, but there are 4 stages"),
             (table + "stability = B", "must be A or L"),
             (RODAS3["indices"] + "C(2,1) = 3", "C2_1 is set twice"),
+            (RK4["names"] + "c0 = 0", "the other entries count from 1"),
+            (RK4["names"].replace("a43 = ", ""), "as in `A41 = A31`"),
+            (RK4["slopes"].replace("ynew", "y"), "call the result ynew"),
+            (RK4["names"] + "btilde1 = 1", "call them bhat"),
+            ("a = [1]\nb = [1/2, 1/2; 1, 0]", "embedded weights are bhat"),
             ("a = [1/4, 0; 1/2, 1/4]\nb = [1/2, 1/2]", "implicit method"),
             ("a = [0, 1; 0, 0]\nb = [1/2, 1/2]", "transposed"),
             (RK4["matrices"] + "btilde = [0, 1, 0, 0]", "call them bhat"),

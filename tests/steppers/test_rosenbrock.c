@@ -1,7 +1,9 @@
 /* What only Rosenbrock and Lawson steppers do. */
 #include "dopri5.h"
 #include "rk4.h"
+#include "rodas4.h"
 #include "rodas5p.h"
+#include "rosw43.h"
 #include "rosw54.h"
 
 #include <setjmp.h>
@@ -114,6 +116,32 @@ static void a_large_system_needs_a_solver(void **state) {
     assert_null(epirk_check(&dopri5, &system, NULL));
 }
 
+/* y = 2 + sin t, under a rate that falls from 1e9 to 1 at t = 3. */
+static int fading(double t, const double *y, double *f, void *user) {
+    const double rate = 1 + 1e9 / (1 + exp(*(const double *)user * (t - 3)));
+    f[0] = cos(t) - rate * (y[0] - 2 - sin(t));
+    return 0;
+}
+
+static void stiffness_may_fall_within_a_step(void **state) {
+    (void)state;
+    const epirk_method *const methods[] = {&rodas4, &rodas5p, &rosw43, &rosw54};
+    for (int i = 0; i < 4 * 3 * 3; i++) {
+        const double tolerance = (double[]){1e-4, 1e-6, 1e-8}[i / 4 % 3];
+        double t = 0, y = 2, sharpness = (double[]){10, 50, 1e6}[i / 12];
+        const epirk_system system = {1, fading, .user = &sharpness};
+        epirk_solver *solver;
+        assert_int_equal(epirk_create(&solver, methods[i % 4], &system,
+                                      &(epirk_options){.rtol = tolerance, .atol = tolerance}),
+                         EPIRK_OK);
+        assert_int_equal(epirk_advance(solver, &t, 7, &y), EPIRK_OK);
+        epirk_free(solver);
+        if (!(fabs(y - 2 - sin(t)) < 30 * tolerance))
+            fail_msg("%s, sharpness %g, tolerance %g: off by %g", methods[i % 4]->name, sharpness,
+                     tolerance, y - 2 - sin(t));
+    }
+}
+
 /* i |u|^2 u, which keeps |u|. */
 static int kerr(double t, const double *y, double *n, void *user) {
     (void)t, (void)user;
@@ -169,6 +197,7 @@ int main(void) {
         cmocka_unit_test(a_step_is_one_solve_a_stage),
         cmocka_unit_test(the_dense_jacobian_comes_first),
         cmocka_unit_test(only_a_w_method_keeps_dear_factors),
+        cmocka_unit_test(stiffness_may_fall_within_a_step),
         cmocka_unit_test(a_large_system_needs_a_solver),
         cmocka_unit_test(a_lawson_step_is_the_plain_one_in_a_turning_frame),
         cmocka_unit_test(a_lawson_method_finds_a_damped_steady_state),
