@@ -58,7 +58,7 @@ static bool pair_sees_quadrature(const epirk_method *method) {
 static bool pair_differs_at_infinity(const epirk_method *method) {
     const epirk_row *error = method->rows + method->stages;
     double sum = 0, size = 0;
-    for (const epirk_term *t = error->terms; t < error->terms + error->count; t++) {
+    for (const epirk_term *t = error->terms; t && t < error->terms + error->count; t++) {
         const double limit = t->g != 0 ? t->k * term_at_zero(t) / t->g : 0;
         sum += limit * sqrt(1 + t->vector); /* which keeps the vectors from cancelling */
         size += fabs(limit);
@@ -163,14 +163,15 @@ void plan_forget_jacobian(plan *p, const epirk_method *method, const epirk_optio
 }
 
 static void add_row(phi_tableau *tableau, int row, const epirk_row *source) {
-    for (const epirk_term *t = source->terms; t < source->terms + source->count; t++)
+    for (const epirk_term *t = source->terms; t && t < source->terms + source->count; t++)
         tableau_add(tableau, (term){t->w, t->g, t->k,
                                     t->vector == EPIRK_HF ? SUM_F : stage_vector(t->vector), row});
 }
 
 static bool is_new_g(const epirk_method *method, const epirk_term *t) {
     for (const epirk_row *row = method->rows;; row++)
-        for (const epirk_term *other = row->terms; other < row->terms + row->count; other++)
+        for (const epirk_term *other = row->terms; other && other < row->terms + row->count;
+             other++)
             if (other->g == t->g || other == t)
                 return other == t;
 }
@@ -186,7 +187,7 @@ plan plan_create(const epirk_method *method, const epirk_system *system,
     choose_orders(&p, method, options);
     for (const epirk_row *row = method->rows;
          row < method->rows + method->stages + method->has_embedded; row++)
-        for (const epirk_term *t = row->terms; t < row->terms + row->count; t++) {
+        for (const epirk_term *t = row->terms; t && t < row->terms + row->count; t++) {
             terms += (1 + (t->vector == EPIRK_HF)) * (1 + (row == method->rows + p.stages - 1));
             highest = t->k < highest ? highest : t->k + 1;
             distinct += is_new_g(method, t);

@@ -149,7 +149,7 @@ static void no_event_is_missed_within_a_long_step(void **state) {
         assert_int_equal(epirk_create(&solver, &exprb53s3, &system, &options), EPIRK_OK);
         for (; epirk_advance(solver, &t, sign * 40 * pi, y) == EPIRK_EVENT; count++) {
             assert_true(fabs(sign * t - count * pi - pow(-1, count) * asin(sign * level)) < 1e-4);
-            assert_int_equal(epirk_get_events(solver)[0], sign * pow(-1, count));
+            assert_int_equal(epirk_get_events(solver)[0], (int)(sign * pow(-1, count)));
         }
         assert_true(count == 40 && t == sign * 40 * pi);
         epirk_free(solver);
