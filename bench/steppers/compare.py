@@ -15,7 +15,7 @@ from pathlib import Path
 import pages
 from ladder import Ladder, settle
 from programs import BUILD, build_candidate, output_of
-from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator
+from runs import PROBLEMS, STIFF_ERRORS, Bench, Integrator
 
 COUNTS = ("steps", "rejected", "rhs_evals", "jvp_evals")
 MATRICES = ("krylov", "jacobian", "diagonal", "identity", "zero")
@@ -87,7 +87,7 @@ def main() -> None:
     parser.add_argument("--cap", type=float, default=2, help="seconds for one run (default: 2)")
     parser.add_argument("--quick", action="store_true", help="fewer tolerances, timed once")
     args = parser.parse_args()
-    cases = (args.cases or []) + [Case(key, error) for key, errors in STIFF_TARGETS.items()
+    cases = (args.cases or []) + [Case(key, error) for key, errors in STIFF_ERRORS.items()
                                   for error in errors if args.stiff]
     cases = cases or [Case("lorenz96"), Case("allen-cahn-64"), Case("flame-64")]
 

@@ -10,10 +10,9 @@ import pages
 from ladder import Ladder, settle
 from plots import plot_race
 from programs import machine
-from runs import PROBLEMS, STIFF_TARGETS, Bench, Integrator, Problem, named, write_csv
+from runs import PROBLEMS, STIFF_ERRORS, Bench, Integrator, Problem, named, write_csv
 
-TARGETS = STIFF_TARGETS | {"lorenz96": {1e-6: 0.0}, "shallow-water": {1e-6: 0.0}}  # no target
-LEAST_TARGET = 1.5  # over CVODE's best configuration, on the stiff problems
+ERRORS = STIFF_ERRORS | {"lorenz96": [1e-6], "shallow-water": [1e-6]}
 LEAST_CAP, PEER_CAP = 0.05, 30  # seconds
 STEPPER_CAP = 1.2  # times the slowest of CVODE's times to beat
 
@@ -47,14 +46,14 @@ class Heat:
 
     bench: Bench
     problem: Problem
-    targets: dict[float, float]
+    errors: list[float]
     cvodes: list[Ladder] = field(default_factory=list)
     steppers: list[Ladder] = field(default_factory=list)
     others: list[Ladder] = field(default_factory=list)  # Dormand-Prince first
 
     def enter(self, integrator: Integrator, cap: float) -> Ladder:
         ladder = Ladder(self.bench, self.problem, integrator, cap)
-        for error in sorted(self.targets, reverse=True):
+        for error in sorted(self.errors, reverse=True):
             if not ladder.climb(error):
                 break
         return ladder
@@ -65,22 +64,22 @@ class Heat:
     def qualify(self, steppers: list[Integrator], quick: bool) -> None:
         self.cvodes = [self.enter(configuration, PEER_CAP)
                        for configuration in cvode_configurations(self.problem, quick)]
-        to_beat = max(fastest(self.cvodes, error).seconds(error) for error in self.targets)
+        to_beat = max(fastest(self.cvodes, error).seconds(error) for error in self.errors)
         self.steppers = [self.enter(stepper, max(STEPPER_CAP * to_beat, LEAST_CAP))
                          for stepper in steppers]
 
     def finish(self) -> None:
         """Settles the two fastest of each side, then any other entrant that comes close."""
-        for error in self.targets:
+        for error in self.errors:
             leaders = [ladder for side in (self.cvodes, self.with_gmres(), self.steppers)
                        for ladder in sorted(side, key=lambda entry: entry.seconds(error))[:2]]
             settle(list(dict.fromkeys(leaders)), error)
-        best = fastest(self.steppers, min(self.targets))
+        best = fastest(self.steppers, min(self.errors))
         others = [DORMAND_PRINCE]
         if self.problem.symmetric:
             others.append(best.integrator.variant("not told of symmetry", "--hide-symmetry"))
         self.others = [self.enter(other, PEER_CAP) for other in others]
-        for error in self.targets:
+        for error in self.errors:
             settle([ladder for ladder in self.others
                     if ladder.seconds(error) < 2 * best.seconds(error)], error)
 
@@ -98,19 +97,14 @@ def floor(ladder: Ladder, error: float) -> str:
     return f"{reach.meets.seconds / reach.meets.callback_seconds:.1f}" if reach else "–"
 
 
-def judged(ratio: float, target: float) -> str:
-    return f"{ratio:.2f} ({target}: {'met' if ratio >= target else 'missed'})"
-
-
 def results(heats: list[Heat], stiff: bool) -> str:
     rows = []
     for heat in (heat for heat in heats if heat.problem.stiff == stiff):
-        for error, target in heat.targets.items():
+        for error in heat.errors:
             best, peer = fastest(heat.steppers, error), fastest(heat.cvodes, error)
             ratio = speed(peer, best, error)
-            ratios = [f"{ratio:.2f}"] if not target else [
-                f"**{judged(ratio, LEAST_TARGET)}**",
-                judged(speed(fastest(heat.with_gmres(), error), best, error), target)]
+            ratios = [f"{ratio:.2f}"] if not stiff else [
+                f"**{ratio:.2f}**", f"{speed(fastest(heat.with_gmres(), error), best, error):.2f}"]
             rows.append([heat.problem.title, pages.power(error), best.integrator.label,
                          pages.milliseconds(best.seconds(error)), floor(best, error),
                          peer.integrator.label.removeprefix("CVODE, "),
@@ -122,7 +116,7 @@ def results(heats: list[Heat], stiff: bool) -> str:
 
 
 def all_times(heats: list[Heat]) -> str:
-    columns = [(heat, error) for heat in heats for error in heat.targets]
+    columns = [(heat, error) for heat in heats for error in heat.errors]
     rows: dict[str, list[str]] = {}
     for column, (heat, error) in enumerate(columns):
         for ladder in heat.ladders():
@@ -137,7 +131,7 @@ def all_times(heats: list[Heat]) -> str:
 def work(heats: list[Heat]) -> str:
     rows = []
     for heat in heats:
-        for error in heat.targets:
+        for error in heat.errors:
             for ladder in (fastest(heat.steppers, error), fastest(heat.cvodes, error)):
                 if reach := ladder.reach(error):
                     run = reach.meets
@@ -152,7 +146,7 @@ def work(heats: list[Heat]) -> str:
 def kernel_effect(heats: list[Heat]) -> str:
     rows = []
     for heat in heats:
-        error = max(heat.targets)
+        error = max(heat.errors)
         peer = fastest(heat.cvodes, error)
         if reach := peer.reach(error):
             tuned = reach.meets
@@ -166,7 +160,7 @@ def kernel_effect(heats: list[Heat]) -> str:
 def publish(heats: list[Heat], sections: dict[str, str]) -> None:
     panels = {}
     for heat in (heat for heat in heats if heat.problem.stiff):
-        error = min(heat.targets)
+        error = min(heat.errors)
         best = fastest(heat.steppers, error)
         shown = {"epirkgen": best, "CVODE at its best": fastest(heat.cvodes, error),
                  "ERKStep (Dormand-Prince)": heat.others[0]}
@@ -184,7 +178,7 @@ def publish(heats: list[Heat], sections: dict[str, str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--problem", action="append", choices=TARGETS, help="only these problems")
+    parser.add_argument("--problem", action="append", choices=ERRORS, help="only these problems")
     parser.add_argument("--method", action="append", metavar="NAME[:MATRIX]",
                         help="only these steppers, as in epirkk4 or epirkk4:jacobian")
     parser.add_argument("--quick", action="store_true",
@@ -196,7 +190,7 @@ def main() -> None:
     for text in args.method or bench.catalogue():
         name, _, matrix = text.partition(":")
         steppers.append(named(name).variant(matrix, "--matrix", matrix) if matrix else named(name))
-    heats = [Heat(bench, PROBLEMS[key], TARGETS[key]) for key in args.problem or TARGETS]
+    heats = [Heat(bench, PROBLEMS[key], ERRORS[key]) for key in args.problem or ERRORS]
     for heat in heats:
         heat.qualify(steppers, args.quick)
         if not args.quick:

@@ -37,11 +37,11 @@ PROBLEMS = {
     "front-1000": Problem("Viscous front 1000", "front", 1000),
 }
 
-# The race's stiff problems: the errors to reach, and the speeds to aim for over CVODE with GMRES.
-STIFF_TARGETS: dict[str, dict[float, float]] = {
-    "allen-cahn-256": {1e-8: 4, 1e-6: 4},
-    "flame-200": {1e-7: 3},
-    "front-1000": {1e-7: 3},
+# The race's stiff problems, and the errors to reach.
+STIFF_ERRORS: dict[str, list[float]] = {
+    "allen-cahn-256": [1e-8, 1e-6],
+    "flame-200": [1e-7],
+    "front-1000": [1e-7],
 }
 
 
