@@ -1123,10 +1123,18 @@ void tolerances_set_least(const tolerances *t, const double *y, double size) {
             t->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE_STATE * size);
 }
 
-/* What stands for every |y_i| with EPIRK_WHOLE_STATE, and else -1. */
+/* What stands for every |y_i| with EPIRK_WHOLE_STATE, and else -1. Only still zeros do not count.
+ */
 static double whole_size(const tolerances *t, const double *y) {
-    const bool is_whole = t->options->norm == EPIRK_WHOLE_STATE;
-    return is_whole ? space_rms(t->space, y, NULL) * sqrt(1 + t->pairs) : -1;
+    vector_space *space = t->space;
+    if (t->options->norm != EPIRK_WHOLE_STATE)
+        return -1;
+    double counted = 0;
+    for (size_t i = 0; space->moving < space->size && i < space->n; i++)
+        counted += y[i] != 0 || y[i ^ t->pairs] != 0;
+    counted = space->moving < space->size ? space_total(space, counted) : 0;
+    return space_rms(space, y, NULL) *
+           sqrt((1 + t->pairs) * space->moving / larger(space->moving, counted));
 }
 
 /* The common case. False if a square may have left the range. */
@@ -7976,9 +7984,9 @@ int pieces_evaluate(pieces *p, double t, const double **y) {
 #define EPIRK_EVENTS_H
 
 
-/* The functions at one time. */
+/* The state and the functions at one time. */
 typedef struct {
-    double t, *g;
+    double t, *g, *y;
 } event_values;
 
 typedef struct {
@@ -7987,12 +7995,14 @@ typedef struct {
     event_values before, last, next, trial; /* the search has come to `last` */
     bool has_before;
     double spacing; /* at which the functions have been nearly straight */
-    double *noise;  /* for a function that has just had its event: what counts as its zero */
+    double latest;  /* the time of the last event */
+    double *noise;  /* what counts as zero there, for each function that had it */
     int *found;
+    error_weights weights;
 } event_search;
 
 /* It leaves `found` and `noise` as they are, so that the last event outlasts a reset. */
-EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution,
+EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution, size_t n,
                                        arena *memory);
 
 /* Takes up the search at the start of the step, whose state the caller has given. */
@@ -8212,7 +8222,10 @@ int epirk_interpolate(epirk_solver *solver, double t, double *y) {
     const double start = solver->step.from.t, *state;
     if (t < smaller(start, solver->reached) || t > larger(start, solver->reached))
         return EPIRK_INVALID;
-    EPIRK_TRY(public_status(solver, pieces_evaluate(&solver->dense, t, &state)));
+    const int status = public_status(solver, pieces_evaluate(&solver->dense, t, &state));
+    if (solver->step.space.sum_failed)
+        epirk_reset(solver);
+    EPIRK_TRY(status);
     copy_state(solver, y, state);
     return EPIRK_OK;
 }
@@ -8232,7 +8245,7 @@ static const void *keep_copy(arena *memory, const void *values, size_t count, si
 }
 
 static void lay_out(epirk_solver *solver, arena *memory) {
-    const double last_event = solver->events.last.t;
+    const double last_event = solver->events.latest;
     *solver = (epirk_solver){.given = solver->given};
     solver_settings *given = &solver->given;
     epirk_options *options = &given->options;
@@ -8244,8 +8257,8 @@ static void lay_out(epirk_solver *solver, arena *memory) {
     given->system.linear = keep_copy(memory, given->system.linear, n, sizeof(double));
     given->extension.directions =
         keep_copy(memory, given->extension.directions, given->extension.event_count, sizeof(int));
-    solver->events = events_create(&given->extension, &solver->dense, memory);
-    solver->events.last.t = last_event;
+    solver->events = events_create(&given->extension, &solver->dense, n, memory);
+    solver->events.latest = last_event;
     interpolant_create(&solver->dense.u, &solver->step, memory);
     step_create(&solver->step, given->method, &given->system, options, &given->counts, memory);
 }
@@ -8278,6 +8291,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
     draft.given.allocation = block;
     *solver = memcpy(block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, &draft, sizeof draft);
     lay_out(*solver, &(arena){(char *)*solver, 0});
+    (*solver)->events.latest = HUGE_VAL;
     memset((*solver)->events.found, 0, draft.given.extension.event_count * sizeof(int));
     return EPIRK_OK;
 }
@@ -8321,16 +8335,20 @@ void epirk_free(epirk_solver *solver) {
 /* ---- driver/events.c ---- */
 /*
  * An exponential step can span many waves, so the signs at its ends say little. The search moves
- * along the solution at a spacing of its own, over which every function is nearly straight. Where
- * that spacing exceeds the step, no interpolant is needed.
+ * along the solution at a spacing of its own, over which it and every function are nearly straight.
+ * Where that spacing exceeds the step, no interpolant is needed.
  */
 
-event_search events_create(const epirk_extension *given, pieces *solution, arena *memory) {
+event_search events_create(const epirk_extension *given, pieces *solution, size_t n,
+                           arena *memory) {
     event_search e = {.given = given, .solution = solution, .spacing = HUGE_VAL};
     double **const arrays[] = {&e.before.g, &e.last.g, &e.next.g, &e.trial.g, &e.noise};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         *arrays[i] = arena_doubles(memory, given->event_count);
     e.found = arena_take(memory, given->event_count, sizeof *e.found);
+    double **const vectors[] = {&e.before.y, &e.last.y, &e.next.y, &e.trial.y, &e.weights.values};
+    for (size_t i = 0; given->events && i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = arena_doubles(memory, vector_padded(n + 1));
     return e;
 }
 
@@ -8339,6 +8357,7 @@ static int evaluate_events(event_search *e, event_values *at, double t) {
     const double *y;
     at->t = t;
     EPIRK_TRY(pieces_evaluate(e->solution, t, &y));
+    memcpy(at->y, y, s->space.length * sizeof *y);
     const int returned = e->given->events(t, y, at->g, s->system.given->user);
     EPIRK_TRY(system_status(&s->system, -(returned != 0), NULL));
     for (size_t i = 0; i < e->given->event_count; i++)
@@ -8355,11 +8374,15 @@ static void swap_values(event_values *a, event_values *b) {
 
 /* An event lies just past its zero. If the caller turns the motion round, that makes no other. */
 int events_start(event_search *e) {
-    const double t = e->solution->u.step->from.t;
+    step *s = e->solution->u.step;
+    const double t = s->from.t;
     const bool goes_on = t == e->last.t;
     EPIRK_TRY(evaluate_events(e, &e->trial, t));
+    const bool is_changed =
+        e->has_before && memcmp(e->last.y, e->trial.y, s->space.n * sizeof(double)) != 0;
+    e->has_before &= space_total(&s->space, is_changed) == 0;
     for (size_t i = 0; i < e->given->event_count; i++) {
-        if (goes_on && e->found[i] && fabs(e->trial.g[i]) <= e->noise[i])
+        if (t == e->latest && fabs(e->trial.g[i]) <= e->noise[i])
             e->trial.g[i] = 0;
         e->has_before &= goes_on && !e->found[i] && e->trial.g[i] == e->last.g[i];
     }
@@ -8401,10 +8424,26 @@ static int locate(event_search *e) {
     }
     for (size_t i = 0; i < e->given->event_count; i++) {
         e->found[i] = crossing(e, &e->next, i);
-        e->noise[i] = 2 * fabs(e->next.g[i] - e->last.g[i]);
+        e->noise[i] = 2 * abs(e->found[i]) * fabs(e->next.g[i] - e->last.g[i]);
     }
+    e->latest = e->next.t;
     swap_values(&e->last, &e->next);
     return EPIRK_EVENT;
+}
+
+/*
+ * A function may be flat while the state turns. So the state's bend counts too, over half its
+ * motion, unless both are small beside the state.
+ */
+static double turning(const event_search *e, double ratio) {
+    vector_space *space = &e->solution->u.step->space;
+    double *x = e->trial.y;
+    vector_mix(x, 1, e->next.y, -1, e->last.y, space->length);
+    const double motion = space_rms(space, x, e->weights.values);
+    vector_mix(x, 1, x, -ratio, e->last.y, space->length);
+    vector_mix(x, 1, x, ratio, e->before.y, space->length);
+    return space_rms(space, x, e->weights.values) * 2 * ratio / (1 + ratio) /
+           (motion / 2 + sqrt(1 + e->weights.y_norm));
 }
 
 /*
@@ -8413,7 +8452,7 @@ static int locate(event_search *e) {
  */
 static double crookedness(const event_search *e) {
     const double width = e->next.t - e->last.t, ratio = width / (e->last.t - e->before.t);
-    double worst = 0;
+    double worst = turning(e, ratio);
     for (size_t i = 0; i < e->given->event_count; i++) {
         const double from = e->last.g[i], to = e->next.g[i];
         const double miss =
@@ -8426,9 +8465,14 @@ static double crookedness(const event_search *e) {
 
 /* Sets `next`, nearer if a function is crooked or NaN. One that stays so jumps, or is noise. */
 static int look_ahead(event_search *e, double end) {
-    const double left = end - e->last.t, least = 4 * DBL_EPSILON * fabs(e->last.t);
+    /* A motion that was turned round at an event first has to undo the rounding of its time. */
+    const double left = end - e->last.t,
+                 least = (e->has_before ? 4 : 4 * ROUNDINGS) * DBL_EPSILON * fabs(e->last.t);
+    const phi_sum *sum = &e->solution->u.step->sum;
+    const double radian = fabs(sum->h) / larger(sum->report.turn, 1); /* of A's fastest wave */
     const double wanted =
-        e->has_before ? e->spacing : FIRST_SPACING * smaller(e->spacing, fabs(left));
+        e->has_before ? e->spacing
+                      : smaller(FIRST_SPACING * smaller(e->spacing, fabs(left)), radian / 2);
     for (double spacing = wanted;; spacing /= 2) {
         const double width = larger(spacing, least);
         const bool reaches = STRETCH * width >= fabs(left) || e->last.t + width == e->last.t;
@@ -8450,7 +8494,8 @@ static int look_ahead(event_search *e, double end) {
 }
 
 int events_find(event_search *e) {
-    const step *s = e->solution->u.step;
+    step *s = e->solution->u.step;
+    weights_set(&e->weights, &s->tolerances, s->to.y);
     memset(e->found, 0, e->given->event_count * sizeof *e->found);
     e->has_before &= (e->last.t > e->before.t) == (s->to.t > s->from.t);
     while (e->last.t != s->to.t) {

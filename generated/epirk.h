@@ -218,7 +218,7 @@ EPIRK_API int epirk_sample(epirk_solver *solver, double *t, double *y, const dou
 /*
  * One accepted step towards t_end, the same that epirk_advance would take. The caller may change *t
  * and y before the next. If neither has changed, f there is not evaluated again, so call
- * epirk_reset after a change to f itself.
+ * epirk_reset after a change to f itself, or to an event function.
  */
 EPIRK_API int epirk_take_step(epirk_solver *solver, double *t, double t_end, double *y);
 

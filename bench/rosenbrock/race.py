@@ -60,6 +60,12 @@ def interpolate(runs: list[Run], error: float) -> Run:
     return Run(*(math.exp(line.intercept + line.slope * math.log(error)) for line in lines))
 
 
+def fastest(settings: list[list[Run]]) -> list[Run]:
+    """At each error."""
+    columns = [[runs[i] for runs in settings] for i in range(len(ERRORS))]
+    return [min(column, key=lambda run: run.seconds) for column in columns]
+
+
 def candidate(method: str | Path, folder: Path) -> str:
     return str(build_candidate(str(method), Path(tempfile.mkdtemp(dir=folder))))
 
@@ -76,8 +82,7 @@ def race_patterns(folder: Path) -> dict[str, str]:
     speeds: dict[str, list[list[float]]] = {label: [] for label in entrants}
     for name, side in RACED.items():
         problem = Problem(name, side, folder)
-        best = {label: [min(runs, key=lambda run: run.seconds)
-                        for runs in zip(*map(problem.reach, settings))]
+        best = {label: fastest([problem.reach(setting) for setting in settings])
                 for label, settings in entrants.items()}
         for label, runs in best.items():
             speeds[label].append([peer.seconds / run.seconds

@@ -186,7 +186,10 @@ int epirk_interpolate(epirk_solver *solver, double t, double *y) {
     const double start = solver->step.from.t, *state;
     if (t < smaller(start, solver->reached) || t > larger(start, solver->reached))
         return EPIRK_INVALID;
-    EPIRK_TRY(public_status(solver, pieces_evaluate(&solver->dense, t, &state)));
+    const int status = public_status(solver, pieces_evaluate(&solver->dense, t, &state));
+    if (solver->step.space.sum_failed)
+        epirk_reset(solver);
+    EPIRK_TRY(status);
     copy_state(solver, y, state);
     return EPIRK_OK;
 }

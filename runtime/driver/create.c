@@ -13,7 +13,7 @@ static const void *keep_copy(arena *memory, const void *values, size_t count, si
 }
 
 static void lay_out(epirk_solver *solver, arena *memory) {
-    const double last_event = solver->events.last.t;
+    const double last_event = solver->events.latest;
     *solver = (epirk_solver){.given = solver->given};
     solver_settings *given = &solver->given;
     epirk_options *options = &given->options;
@@ -25,8 +25,8 @@ static void lay_out(epirk_solver *solver, arena *memory) {
     given->system.linear = keep_copy(memory, given->system.linear, n, sizeof(double));
     given->extension.directions =
         keep_copy(memory, given->extension.directions, given->extension.event_count, sizeof(int));
-    solver->events = events_create(&given->extension, &solver->dense, memory);
-    solver->events.last.t = last_event;
+    solver->events = events_create(&given->extension, &solver->dense, n, memory);
+    solver->events.latest = last_event;
     interpolant_create(&solver->dense.u, &solver->step, memory);
     step_create(&solver->step, given->method, &given->system, options, &given->counts, memory);
 }
@@ -59,6 +59,7 @@ int epirk_create(epirk_solver **solver, const epirk_method *method, const epirk_
     draft.given.allocation = block;
     *solver = memcpy(block + CACHE_LINE - (uintptr_t)block % CACHE_LINE, &draft, sizeof draft);
     lay_out(*solver, &(arena){(char *)*solver, 0});
+    (*solver)->events.latest = HUGE_VAL;
     memset((*solver)->events.found, 0, draft.given.extension.event_count * sizeof(int));
     return EPIRK_OK;
 }

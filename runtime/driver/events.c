@@ -1,16 +1,20 @@
 /*
  * An exponential step can span many waves, so the signs at its ends say little. The search moves
- * along the solution at a spacing of its own, over which every function is nearly straight. Where
- * that spacing exceeds the step, no interpolant is needed.
+ * along the solution at a spacing of its own, over which it and every function are nearly straight.
+ * Where that spacing exceeds the step, no interpolant is needed.
  */
 #include "runtime/driver/events.h"
 
-event_search events_create(const epirk_extension *given, pieces *solution, arena *memory) {
+event_search events_create(const epirk_extension *given, pieces *solution, size_t n,
+                           arena *memory) {
     event_search e = {.given = given, .solution = solution, .spacing = HUGE_VAL};
     double **const arrays[] = {&e.before.g, &e.last.g, &e.next.g, &e.trial.g, &e.noise};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         *arrays[i] = arena_doubles(memory, given->event_count);
     e.found = arena_take(memory, given->event_count, sizeof *e.found);
+    double **const vectors[] = {&e.before.y, &e.last.y, &e.next.y, &e.trial.y, &e.weights.values};
+    for (size_t i = 0; given->events && i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = arena_doubles(memory, vector_padded(n + 1));
     return e;
 }
 
@@ -19,6 +23,7 @@ static int evaluate_events(event_search *e, event_values *at, double t) {
     const double *y;
     at->t = t;
     EPIRK_TRY(pieces_evaluate(e->solution, t, &y));
+    memcpy(at->y, y, s->space.length * sizeof *y);
     const int returned = e->given->events(t, y, at->g, s->system.given->user);
     EPIRK_TRY(system_status(&s->system, -(returned != 0), NULL));
     for (size_t i = 0; i < e->given->event_count; i++)
@@ -35,11 +40,15 @@ static void swap_values(event_values *a, event_values *b) {
 
 /* An event lies just past its zero. If the caller turns the motion round, that makes no other. */
 int events_start(event_search *e) {
-    const double t = e->solution->u.step->from.t;
+    step *s = e->solution->u.step;
+    const double t = s->from.t;
     const bool goes_on = t == e->last.t;
     EPIRK_TRY(evaluate_events(e, &e->trial, t));
+    const bool is_changed =
+        e->has_before && memcmp(e->last.y, e->trial.y, s->space.n * sizeof(double)) != 0;
+    e->has_before &= space_total(&s->space, is_changed) == 0;
     for (size_t i = 0; i < e->given->event_count; i++) {
-        if (goes_on && e->found[i] && fabs(e->trial.g[i]) <= e->noise[i])
+        if (t == e->latest && fabs(e->trial.g[i]) <= e->noise[i])
             e->trial.g[i] = 0;
         e->has_before &= goes_on && !e->found[i] && e->trial.g[i] == e->last.g[i];
     }
@@ -81,10 +90,26 @@ static int locate(event_search *e) {
     }
     for (size_t i = 0; i < e->given->event_count; i++) {
         e->found[i] = crossing(e, &e->next, i);
-        e->noise[i] = 2 * fabs(e->next.g[i] - e->last.g[i]);
+        e->noise[i] = 2 * abs(e->found[i]) * fabs(e->next.g[i] - e->last.g[i]);
     }
+    e->latest = e->next.t;
     swap_values(&e->last, &e->next);
     return EPIRK_EVENT;
+}
+
+/*
+ * A function may be flat while the state turns. So the state's bend counts too, over half its
+ * motion, unless both are small beside the state.
+ */
+static double turning(const event_search *e, double ratio) {
+    vector_space *space = &e->solution->u.step->space;
+    double *x = e->trial.y;
+    vector_mix(x, 1, e->next.y, -1, e->last.y, space->length);
+    const double motion = space_rms(space, x, e->weights.values);
+    vector_mix(x, 1, x, -ratio, e->last.y, space->length);
+    vector_mix(x, 1, x, ratio, e->before.y, space->length);
+    return space_rms(space, x, e->weights.values) * 2 * ratio / (1 + ratio) /
+           (motion / 2 + sqrt(1 + e->weights.y_norm));
 }
 
 /*
@@ -93,7 +118,7 @@ static int locate(event_search *e) {
  */
 static double crookedness(const event_search *e) {
     const double width = e->next.t - e->last.t, ratio = width / (e->last.t - e->before.t);
-    double worst = 0;
+    double worst = turning(e, ratio);
     for (size_t i = 0; i < e->given->event_count; i++) {
         const double from = e->last.g[i], to = e->next.g[i];
         const double miss =
@@ -106,9 +131,14 @@ static double crookedness(const event_search *e) {
 
 /* Sets `next`, nearer if a function is crooked or NaN. One that stays so jumps, or is noise. */
 static int look_ahead(event_search *e, double end) {
-    const double left = end - e->last.t, least = 4 * DBL_EPSILON * fabs(e->last.t);
+    /* A motion that was turned round at an event first has to undo the rounding of its time. */
+    const double left = end - e->last.t,
+                 least = (e->has_before ? 4 : 4 * ROUNDINGS) * DBL_EPSILON * fabs(e->last.t);
+    const phi_sum *sum = &e->solution->u.step->sum;
+    const double radian = fabs(sum->h) / larger(sum->report.turn, 1); /* of A's fastest wave */
     const double wanted =
-        e->has_before ? e->spacing : FIRST_SPACING * smaller(e->spacing, fabs(left));
+        e->has_before ? e->spacing
+                      : smaller(FIRST_SPACING * smaller(e->spacing, fabs(left)), radian / 2);
     for (double spacing = wanted;; spacing /= 2) {
         const double width = larger(spacing, least);
         const bool reaches = STRETCH * width >= fabs(left) || e->last.t + width == e->last.t;
@@ -130,7 +160,8 @@ static int look_ahead(event_search *e, double end) {
 }
 
 int events_find(event_search *e) {
-    const step *s = e->solution->u.step;
+    step *s = e->solution->u.step;
+    weights_set(&e->weights, &s->tolerances, s->to.y);
     memset(e->found, 0, e->given->event_count * sizeof *e->found);
     e->has_before &= (e->last.t > e->before.t) == (s->to.t > s->from.t);
     while (e->last.t != s->to.t) {

@@ -4,9 +4,9 @@
 
 #include "runtime/control/pieces.h"
 
-/* The functions at one time. */
+/* The state and the functions at one time. */
 typedef struct {
-    double t, *g;
+    double t, *g, *y;
 } event_values;
 
 typedef struct {
@@ -15,12 +15,14 @@ typedef struct {
     event_values before, last, next, trial; /* the search has come to `last` */
     bool has_before;
     double spacing; /* at which the functions have been nearly straight */
-    double *noise;  /* for a function that has just had its event: what counts as its zero */
+    double latest;  /* the time of the last event */
+    double *noise;  /* what counts as zero there, for each function that had it */
     int *found;
+    error_weights weights;
 } event_search;
 
 /* It leaves `found` and `noise` as they are, so that the last event outlasts a reset. */
-EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution,
+EPIRK_LOCAL event_search events_create(const epirk_extension *given, pieces *solution, size_t n,
                                        arena *memory);
 
 /* Takes up the search at the start of the step, whose state the caller has given. */

@@ -43,10 +43,18 @@ void tolerances_set_least(const tolerances *t, const double *y, double size) {
             t->least_atol[i] = larger(MIN_ATOL, NEGLIGIBLE_STATE * size);
 }
 
-/* What stands for every |y_i| with EPIRK_WHOLE_STATE, and else -1. */
+/* What stands for every |y_i| with EPIRK_WHOLE_STATE, and else -1. Only still zeros do not count.
+ */
 static double whole_size(const tolerances *t, const double *y) {
-    const bool is_whole = t->options->norm == EPIRK_WHOLE_STATE;
-    return is_whole ? space_rms(t->space, y, NULL) * sqrt(1 + t->pairs) : -1;
+    vector_space *space = t->space;
+    if (t->options->norm != EPIRK_WHOLE_STATE)
+        return -1;
+    double counted = 0;
+    for (size_t i = 0; space->moving < space->size && i < space->n; i++)
+        counted += y[i] != 0 || y[i ^ t->pairs] != 0;
+    counted = space->moving < space->size ? space_total(space, counted) : 0;
+    return space_rms(space, y, NULL) *
+           sqrt((1 + t->pairs) * space->moving / larger(space->moving, counted));
 }
 
 /* The common case. False if a square may have left the range. */

@@ -103,8 +103,8 @@ EVERY_STEPPER(events_come_in_order_and_by_direction) {
     const double times[] = {1.2, log(27.0 / 7), log(9)};
     for (int outputs = 0; outputs <= 10; outputs += 10) {
         start(x, model_logistic(3, 0.1));
-        x->system.extension =
-            &(epirk_extension){sizeof(epirk_extension), 5, levels, .directions = (int[]){1, 0, -1, 0, 0}};
+        x->system.extension = &(epirk_extension){sizeof(epirk_extension), 5, levels,
+                                                 .directions = (int[]){1, 0, -1, 0, 0}};
         x->outputs = outputs;
         epirk_solver *solver = trial_create(x);
         for (size_t i = 0; i < COUNT(times); i++) {
@@ -197,7 +197,8 @@ EVERY_STEPPER(event_functions_may_jump_or_fail) {
         start(x, model_logistic(3, 0.1));
         x->context = &returned;
         x->options.max_step = returned ? 0.3 : 0;
-        x->system.extension = &(epirk_extension){sizeof(epirk_extension), 1, troubled, .directions = NULL};
+        x->system.extension =
+            &(epirk_extension){sizeof(epirk_extension), 1, troubled, .directions = NULL};
         epirk_solver *solver = trial_create(x);
         trial_advance(x, solver, 1);
         expect(x, x->status == EPIRK_EVENT && fabs(x->t - 0.3) < 1e-14);
@@ -230,6 +231,91 @@ static void faulty_extensions_are_refused_with_the_cause(void **state) {
     assert_null(epirk_check(&epirkw54, &system, NULL));
 }
 
+static int swing(double t, const double *y, double *f, void *user) {
+    (void)t, (void)user;
+    f[0] = y[1];
+    f[1] = -y[0];
+    return 0;
+}
+
+static int mostly_flat(double t, const double *y, double *g, void *shape) {
+    (void)t;
+    const double shapes[] = {fmax(y[0], 0), y[0] > 0.5, pow(y[0], 9), y[0]};
+    g[0] = shapes[*(const int *)shape] - 0.5;
+    return 0;
+}
+
+/* After a long rest the state is kicked, and y = sin t passes each level twice in a turn. */
+static void flat_functions_and_a_rest_hide_no_event(void **state) {
+    (void)state;
+    const epirk_extension events = {sizeof events, 1, .events = mostly_flat};
+    for (int shape = 0; shape < 4; shape++) {
+        const epirk_system system = {2, swing, .user = &shape, .autonomous = 1,
+                                     .extension = &events};
+        double t = 0, y[] = {0, 0};
+        int count = 0;
+        epirk_solver *solver;
+        assert_int_equal(epirk_create(&solver, &exprb53s3, &system, NULL), EPIRK_OK);
+        assert_int_equal(epirk_advance(solver, &t, 1000, y), EPIRK_OK);
+        for (y[1] = 1; epirk_advance(solver, &t, 1100, y) == EPIRK_EVENT;)
+            count++;
+        epirk_free(solver);
+        assert_true(t == 1100);
+        assert_int_equal(count, 32);
+    }
+}
+
+static int nothing(double t, const double *y, double *n, void *user) {
+    (void)t, (void)y, (void)user;
+    n[0] = n[1] = 0;
+    return 0;
+}
+
+/* y = exp(i w t) first falls to 1/2 at w t = pi / 3. */
+static void the_first_event_of_a_long_first_step_is_found(void **state) {
+    (void)state;
+    const epirk_extension events = {sizeof events, 1, .events = mostly_flat};
+    const epirk_system system = {2,
+                                 .user = &(int){3},
+                                 .nonlinear = nothing,
+                                 .linear = (double[]){0, 1e5},
+                                 .complex_pairs = 1,
+                                 .extension = &events};
+    double t = 0, y[] = {1, 0};
+    epirk_solver *solver;
+    assert_int_equal(
+        epirk_create(&solver, &epirkw54, &system, &(epirk_options){.rtol = 1e-6, .fixed_step = 1}),
+        EPIRK_OK);
+    assert_int_equal(epirk_advance(solver, &t, 1, y), EPIRK_EVENT);
+    epirk_free(solver);
+    assert_true(fabs(1e5 * t - acos(0.5)) < 1e-9);
+}
+
+static int first_moves(double t, const double *y, double *f, void *n) {
+    memset(f, 0, *(const size_t *)n * sizeof *f);
+    f[0] = cos(3 * t) - y[0] * y[0];
+    return 0;
+}
+
+static void still_components_do_not_loosen_the_whole_state_norm(void **state) {
+    (void)state;
+    const epirk_options options = {.rtol = 1e-6, .matrix = EPIRK_ZERO, .norm = EPIRK_WHOLE_STATE};
+    long steps[2];
+    for (size_t k = 0, n = 1; k < 2; k++, n = 2000) {
+        double t = 0, y[2000];
+        epirk_solver *solver;
+        for (size_t i = 0; i < n; i++)
+            y[i] = 1;
+        assert_int_equal(
+            epirk_create(&solver, &epirkw54, &(epirk_system){n, first_moves, .user = &n}, &options),
+            EPIRK_OK);
+        assert_int_equal(epirk_advance(solver, &t, 3, y), EPIRK_OK);
+        steps[k] = epirk_get_stats(solver).steps;
+        epirk_free(solver);
+    }
+    assert_true(10 * steps[1] > 7 * steps[0]);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(single_steps_are_those_of_one_call),
@@ -237,6 +323,9 @@ int main(void) {
         cmocka_unit_test(only_the_last_step_is_interpolated),
         cmocka_unit_test(events_come_in_order_and_by_direction),
         cmocka_unit_test(no_event_is_missed_within_a_long_step),
+        cmocka_unit_test(flat_functions_and_a_rest_hide_no_event),
+        cmocka_unit_test(the_first_event_of_a_long_first_step_is_found),
+        cmocka_unit_test(still_components_do_not_loosen_the_whole_state_norm),
         cmocka_unit_test(a_ball_bounces_once_at_each_landing),
         cmocka_unit_test(event_functions_may_jump_or_fail),
         cmocka_unit_test(faulty_extensions_are_refused_with_the_cause),
