@@ -299,21 +299,24 @@ static int first_moves(double t, const double *y, double *f, void *n) {
 
 static void still_components_do_not_loosen_the_whole_state_norm(void **state) {
     (void)state;
-    const epirk_options options = {.rtol = 1e-6, .matrix = EPIRK_ZERO, .norm = EPIRK_WHOLE_STATE};
+    /* Among ones the state has the size 1, so rtol acts as that atol does. */
+    const epirk_options options[] = {
+        {.atol = 1e-6, .matrix = EPIRK_ZERO},
+        {.rtol = 1e-6, .matrix = EPIRK_ZERO, .norm = EPIRK_WHOLE_STATE}};
     long steps[2];
     for (size_t k = 0, n = 1; k < 2; k++, n = 2000) {
         double t = 0, y[2000];
         epirk_solver *solver;
         for (size_t i = 0; i < n; i++)
             y[i] = 1;
-        assert_int_equal(
-            epirk_create(&solver, &epirkw54, &(epirk_system){n, first_moves, .user = &n}, &options),
-            EPIRK_OK);
+        assert_int_equal(epirk_create(&solver, &epirkw54,
+                                      &(epirk_system){n, first_moves, .user = &n}, &options[k]),
+                         EPIRK_OK);
         assert_int_equal(epirk_advance(solver, &t, 3, y), EPIRK_OK);
         steps[k] = epirk_get_stats(solver).steps;
         epirk_free(solver);
     }
-    assert_true(10 * steps[1] > 7 * steps[0]);
+    assert_true(10 * steps[1] > 8 * steps[0]);
 }
 
 int main(void) {
