@@ -159,6 +159,9 @@ static bool add_candidate(scope *s, role_source *out, const candidate *c, int sh
     value number = {VALUE_NUMBER, d->at,
                     .id = c->symbol < 0 ? d->result.id : s->reading->method.symbols[c->symbol].id};
     d->is_used = true;
+    if (c->indices[0] < 0 && c->symbol >= 0 && c->role != ROLE_DIAGONAL &&
+        s->algebra.pool->nodes[number.id].kind == EXPR_UNKNOWN)
+        return REFUSE(s, d->at, "for a part with one unknown entry, write %s = [?]", d->name);
     if (c->indices[0] < 0)
         return c->symbol < 0 ? value_copy(&s->algebra, &out->whole, &d->result)
                              : matrix_add(&s->algebra, &out->whole, &number, 0);

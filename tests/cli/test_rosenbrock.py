@@ -133,6 +133,7 @@ class Reading(CliTest):
             (RK4["slopes"].replace("ynew", "y"), "call the result ynew"),
             (RK4["names"] + "btilde1 = 1", "call them bhat"),
             ("a = [1]\nb = [1/2, 1/2; 1, 0]", "embedded weights are bhat"),
+            ("a = ?\nb = [0, 1]", "write a = [?]"),
             ("a = [1/4, 0; 1/2, 1/4]\nb = [1/2, 1/2]", "implicit method"),
             ("a = [0, 1; 0, 0]\nb = [1/2, 1/2]", "transposed"),
             (RK4["matrices"] + "btilde = [0, 1, 0, 0]", "call them bhat"),

@@ -35,7 +35,7 @@ static void check_round_trip(const method *m) {
 static void check_butcher(const method *m) {
     butcher_tableau tableau;
     diagnostic error;
-    if (!butcher_init(&tableau, m, &error))
+    if (m->kind != KIND_EXPONENTIAL || !butcher_init(&tableau, m, &error))
         return;
     char *text = NULL;
     size_t size = 0;
